@@ -1,0 +1,1 @@
+"""Calibrated rainfall from weather radar and rain gauges."""

@@ -1,0 +1,49 @@
+"""What the later stages need of any mesh."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from .plane import Plane
+
+
+class Mesh(ABC):
+    """Cells indexed from 0; the `mesh_id` that users see is the index plus 1."""
+
+    @property
+    @abstractmethod
+    def size(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def plane(self) -> Plane: ...
+
+    @property
+    @abstractmethod
+    def centres(self) -> np.ndarray:
+        """(cells, 2) metres on the plane."""
+
+    @property
+    @abstractmethod
+    def area_km2(self) -> np.ndarray: ...
+
+    @property
+    @abstractmethod
+    def quantitative(self) -> np.ndarray:
+        """Whether each cell is near enough to the radar to be measured, not only mapped."""
+
+    @abstractmethod
+    def polygons(self, cells: np.ndarray | None = None) -> np.ndarray:
+        """Outlines on the plane, of all cells or of those given."""
+
+    @abstractmethod
+    def locate(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        """The cell of each position; -1 outside the mesh or without a position."""
+
+    @abstractmethod
+    def label(self, cell: int) -> str:
+        """A cell's name in tables: '(ring,sector)' or '(row,column)', from 1."""
+
+    @abstractmethod
+    def to_json(self) -> dict[str, Any]: ...

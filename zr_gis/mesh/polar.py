@@ -1,0 +1,171 @@
+"""The Miyama radar's mesh, and its like about any site."""
+
+import math
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..errors import InputError
+from ..limits import MAX_POLAR_MESHES
+from .base import Mesh
+from .plane import Plane
+
+EARTH_RADIUS_M = 6_371_000.0
+# Chords this short lose 0.0006% of a circle's area.
+_LEAST_POINTS_PER_CIRCLE = 1024
+
+
+@dataclass(frozen=True)
+class Site:
+    lat: float
+    lon: float
+    height_m: float = 0.0
+
+
+MIYAMA = Site(35.0419, 135.3773, 800.0)
+
+
+@dataclass(frozen=True)
+class PolarMesh(Mesh):
+    """Rings and sectors, both from 1, sectors clockwise from true north.
+
+    Rings beyond the quantitative range have twice the sectors. Cells are indexed ring by ring.
+
+    >>> mesh = PolarMesh()
+    >>> mesh.size, mesh.label(mesh.locate(np.array([136.108]), np.array([34.185]))[0])
+    (11520, '(39,52)')
+    """
+
+    site: Site = MIYAMA
+    ring_width_km: float = 3.0
+    sectors: int = 128
+    quantitative_range_km: float = 120.0
+    max_range_km: float = 193.0
+    elevation_deg: float = 0.8
+
+    def __post_init__(self) -> None:
+        lengths = (self.ring_width_km, self.quantitative_range_km, self.max_range_km)
+        if not all(0 < km <= 2000 for km in lengths) or self.sectors < 2:
+            raise InputError(
+                "The mesh needs a ring width and ranges between 0 and 2000 km, and at least "
+                "2 sectors. Check --ring-width-km, --sectors and --max-range-km.",
+                "メッシュの距離間隔と範囲は 0〜2000 km、方位分割数は 2 以上にしてください"
+                "（--ring-width-km、--sectors、--max-range-km）。",
+            )
+        rings = self.max_range_km / self.ring_width_km
+        inner_rings = min(self.quantitative_range_km / self.ring_width_km, rings)
+        if (count := round((2 * rings - inner_rings) * self.sectors)) > MAX_POLAR_MESHES:
+            raise InputError(
+                f"These settings give about {count:,} meshes; the limit is {MAX_POLAR_MESHES:,}. "
+                "Use wider rings, fewer sectors or a shorter range.",
+                f"この設定ではメッシュが約 {count:,} 個になり、上限 {MAX_POLAR_MESHES:,} 個を"
+                "超えます。距離間隔を広げるか、方位分割数または範囲を減らしてください。",
+            )
+
+    @cached_property
+    def edges_km(self) -> np.ndarray:
+        """Ring boundaries from 0; the last ring may be narrower than the rest."""
+        rings = math.ceil(round(self.max_range_km / self.ring_width_km, 9))
+        return np.append(np.arange(rings) * self.ring_width_km, self.max_range_km)
+
+    @cached_property
+    def sectors_of_ring(self) -> np.ndarray:
+        inside = self.edges_km[1:] <= self.quantitative_range_km + 1e-9
+        return np.where(inside, self.sectors, 2 * self.sectors)
+
+    @cached_property
+    def first_of_ring(self) -> np.ndarray:
+        """The index of each ring's sector 1, and at the end the number of cells."""
+        return np.append(0, np.cumsum(self.sectors_of_ring))
+
+    @property
+    def size(self) -> int:
+        return int(self.first_of_ring[-1])
+
+    @cached_property
+    def ring(self) -> np.ndarray:
+        return np.repeat(np.arange(1, len(self.edges_km)), self.sectors_of_ring)
+
+    @cached_property
+    def sector(self) -> np.ndarray:
+        return np.arange(self.size) - self.first_of_ring[self.ring - 1] + 1
+
+    @cached_property
+    def plane(self) -> Plane:
+        return Plane(self.site.lon, self.site.lat)
+
+    @cached_property
+    def range_km(self) -> np.ndarray:
+        """Ground range of each cell's middle."""
+        return (self.edges_km[self.ring - 1] + self.edges_km[self.ring]) / 2
+
+    @cached_property
+    def centres(self) -> np.ndarray:
+        angle = 2 * np.pi * (self.sector - 0.5) / self.sectors_of_ring[self.ring - 1]
+        return 1000 * self.range_km[:, None] * np.column_stack([np.sin(angle), np.cos(angle)])
+
+    @cached_property
+    def area_km2(self) -> np.ndarray:
+        """Areas on the curved earth."""
+        radius_km = EARTH_RADIUS_M / 1000
+        caps = 4 * np.pi * (radius_km * np.sin(self.edges_km / (2 * radius_km))) ** 2
+        return (np.diff(caps) / self.sectors_of_ring)[self.ring - 1]
+
+    @cached_property
+    def quantitative(self) -> np.ndarray:
+        return self.sectors_of_ring[self.ring - 1] == self.sectors
+
+    @cached_property
+    def beam_height_m(self) -> np.ndarray:
+        """Height above sea level of the beam's axis over each cell's middle (4/3-earth model)."""
+        radius_m = 4 / 3 * EARTH_RADIUS_M
+        elevation = math.radians(self.elevation_deg)
+        arc = 1000 * self.range_km / radius_m
+        return self.site.height_m + radius_m * (math.cos(elevation) / np.cos(elevation + arc) - 1)
+
+    def index(self, ring: np.ndarray, sector: np.ndarray) -> np.ndarray:
+        """The cell of each (ring, sector); -1 where the mesh has none."""
+        ring, sector = np.asarray(ring, np.int64), np.asarray(sector, np.int64)
+        row = np.clip(ring - 1, 0, len(self.sectors_of_ring) - 1)
+        exists = (row == ring - 1) & (sector >= 1) & (sector <= self.sectors_of_ring[row])
+        return np.where(exists, self.first_of_ring[row] + sector - 1, -1)
+
+    def locate(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        range_m, azimuth = self.plane.polar(lon, lat)
+        # Rounding keeps a point on an inner or anticlockwise edge in its own mesh.
+        ring = np.searchsorted(np.round(self.edges_km * 1000, 5), np.round(range_m, 5), "right")
+        sectors = self.sectors_of_ring[np.clip(ring - 1, 0, len(self.sectors_of_ring) - 1)]
+        turns = np.round(np.nan_to_num(azimuth) / 360 * sectors, 8)
+        return self.index(ring, np.floor(turns) % sectors + 1)
+
+    def polygons(self, cells: np.ndarray | None = None) -> np.ndarray:
+        cells = np.arange(self.size) if cells is None else np.asarray(cells)
+        # All arcs take their points from one circle, so neighbours share them to the last bit.
+        points = 2 * self.sectors * math.ceil(_LEAST_POINTS_PER_CIRCLE / (2 * self.sectors))
+        angle = 2 * np.pi * np.arange(points) / points
+        circle = 1000 * np.column_stack([np.sin(angle), np.cos(angle)])
+        outlines = np.empty(len(cells), object)
+        rings = self.ring[cells]
+        for ring in np.unique(rings):
+            chosen = rings == ring
+            chords = points // self.sectors_of_ring[ring - 1]
+            first = (self.sector[cells[chosen], None] - 1) * chords
+            arc = circle[(first + np.arange(chords + 1)) % points]
+            inner = arc * self.edges_km[ring - 1] if ring > 1 else np.zeros_like(arc[:, :1])
+            outer = arc[:, ::-1] * self.edges_km[ring]
+            outlines[chosen] = shapely.polygons(np.concatenate([inner, outer], axis=1))
+        return outlines
+
+    def label(self, cell: int) -> str:
+        return f"({self.ring[cell]},{self.sector[cell]})"
+
+    def to_json(self) -> dict[str, Any]:
+        return {"kind": "polar", **asdict(self)}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "PolarMesh":
+        layout = {key: value for key, value in stored.items() if key not in ("kind", "site")}
+        return cls(Site(**stored["site"]), **layout)

@@ -1,0 +1,48 @@
+"""What a run tells its user: fallbacks, assumptions, dropped data and progress."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from .text import Text
+
+# Called with the stage, the steps done and the steps in all. Raising from it cancels the run.
+Progress = Callable[[Text, int, int], None]
+
+
+def no_progress(stage: Text, done: int, total: int) -> None:
+    """The default progress callback."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A `warning` may change how far the numbers can be trusted; `info` records a choice."""
+
+    level: Literal["info", "warning"]
+    text: Text
+
+    def __str__(self) -> str:
+        return self.text.en
+
+
+class Notices:
+    """Collects notices for the result and passes each on as it comes, once."""
+
+    def __init__(self, listener: Callable[[Notice], None] | None = None) -> None:
+        self._listener = listener
+        self._seen: dict[Notice, None] = {}
+
+    def info(self, en: str, ja: str) -> None:
+        self.add(Notice("info", Text(en, ja)))
+
+    def warn(self, en: str, ja: str) -> None:
+        self.add(Notice("warning", Text(en, ja)))
+
+    def add(self, notice: Notice) -> None:
+        if notice not in self._seen:
+            self._seen[notice] = None
+            if self._listener:
+                self._listener(notice)
+
+    def __iter__(self) -> Iterator[Notice]:
+        return iter(self._seen)

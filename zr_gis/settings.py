@@ -1,0 +1,117 @@
+"""Kinds of setting. Each takes a value from Python, TOML or the command line to one form."""
+
+import math
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import MISSING, dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`convert` raises ValueError or TypeError for a value that is not of the `form`."""
+
+    convert: Callable[[Any], Any]
+    form: str
+    many: bool = False
+
+
+def setting(kind: Kind, help: str, default: Any = MISSING) -> Any:
+    """A field of Study, which is also a key of study.toml and a flag of `zr-gis run`."""
+    return field(default=default, metadata={"kind": kind, "help": help})
+
+
+def _several(value: Any) -> list[Any]:
+    single = isinstance(value, str | os.PathLike) or not isinstance(value, Iterable)
+    return [value] if single else list(value)
+
+
+def _split(value: Any) -> list[Any]:
+    return [part.strip() for part in value.split(",")] if isinstance(value, str) else list(value)
+
+
+def _path(value: Any) -> Path:
+    if not os.fspath(value):
+        raise ValueError
+    return Path(os.path.normpath(Path(value).expanduser().absolute()))
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str | int) or isinstance(value, bool):
+        raise TypeError
+    return str(value)
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, bool) or not math.isfinite(float(value)):
+        raise ValueError
+    return float(value)
+
+
+def _integer(value: Any) -> int:
+    if not _number(value).is_integer():
+        raise ValueError
+    return int(float(value))
+
+
+def _flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise TypeError
+    return value
+
+
+def _site(value: Any) -> tuple[float, ...]:
+    numbers = tuple(map(_number, _split(value)))
+    if len(numbers) not in (2, 3) or abs(numbers[0]) > 90 or abs(numbers[1]) > 180:
+        raise ValueError
+    return numbers
+
+
+def _relation(value: Any) -> tuple[float, float]:
+    b, beta = map(_number, _split(value))
+    if b <= 0 or beta <= 0:
+        raise ValueError
+    return b, beta
+
+
+def _relation_or_name(value: Any) -> tuple[float, float] | str:
+    return value if isinstance(value, str) and value[:1].isalpha() else _relation(value)
+
+
+def choice(*options: str | int) -> Kind:
+    by_text = {str(option).lower(): option for option in options}
+
+    def convert(value: Any) -> str | int:
+        if str(value).lower() not in by_text:
+            raise ValueError
+        return by_text[str(value).lower()]
+
+    return Kind(convert, "|".join(map(str, options)))
+
+
+def some_choices(*options: str) -> Kind:
+    def convert(value: Any) -> tuple[str, ...]:
+        chosen = {name.lower() for name in _split(value)}
+        if not chosen or not chosen <= {*options, "all"}:
+            raise ValueError
+        return tuple(option for option in options if option in chosen or "all" in chosen)
+
+    return Kind(convert, f"all|{','.join(options)}")
+
+
+def text(form: str) -> Kind:
+    return Kind(_text, form)
+
+
+PATH = Kind(_path, "PATH")
+PATHS = Kind(lambda value: tuple(map(_path, _several(value))), "PATH", many=True)
+IDS = Kind(lambda value: tuple(map(_text, _several(value))), "ID", many=True)
+TIME = Kind(lambda value: value.isoformat() if isinstance(value, date) else _text(value), "TIME")
+KILOMETRES = Kind(_number, "KM")
+INTEGER = Kind(_integer, "N")
+FLAG = Kind(_flag, "true|false")
+SITE = Kind(_site, "LAT,LON[,HEIGHT_M]")
+RELATION = Kind(_relation, "B,BETA")
+RELATION_OR_PRESET = Kind(_relation_or_name, "B,BETA|PRESET")
