@@ -1,0 +1,101 @@
+"""zrgis:mesh and zrgis:joingauges."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsFeature,
+    QgsFields,
+    QgsMapLayerStyle,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingParameterFeatureSink,
+    QgsVectorLayer,
+)
+
+from ..engine.settings import MESH, SETTINGS, Values, arguments
+from ..text import tr
+from .base import TYPES, Algorithm, Inputs, add_feature
+
+
+class _Restyle(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, style: QgsMapLayerStyle) -> None:
+        super().__init__()
+        self._style = style
+
+    def postProcessLayer(self, layer: Any, _context: Any, _feedback: Any) -> None:
+        crs = layer.crs()
+        self._style.writeToLayer(layer)
+        layer.setCrs(crs)
+
+
+# Processing does not keep a post-processor's Python half alive.
+_restyles: list[_Restyle] = []
+
+
+def _engine_layer(inputs: Inputs, command: list[str], name: str) -> Values:
+    """Run a command that writes one layer, and copy that into OUTPUT with the engine's style."""
+    path = inputs.scratch / "layer.gpkg"
+    inputs.call([*command, f"--out={path}"])
+    layer, fields = QgsVectorLayer(f"{path}|layername={name}", name, "ogr"), QgsFields()
+    for field in layer.fields():
+        if field.name() != "fid":
+            fields.append(field)
+    sink, destination = inputs.get("Sink", "OUTPUT", fields, layer.wkbType(), layer.crs())
+    for original in layer.getFeatures():
+        feature = QgsFeature(fields)
+        feature.setGeometry(original.geometry())
+        feature.setAttributes([original[name] for name in fields.names()])
+        add_feature(sink, feature)
+    if inputs.context.willLoadLayerOnCompletion(destination):
+        style = QgsMapLayerStyle()
+        style.readFromLayer(layer)
+        _restyles.append(_Restyle(style))
+        inputs.context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_restyles[-1])
+    return {"OUTPUT": destination}
+
+
+class CreateMesh(Algorithm):
+    key, icon_name = "mesh", "mesh"
+    title = tr("Create radar mesh", "レーダーメッシュの作成")
+    help_text = tr(
+        "The polar mesh of rings and sectors, each with its zone, area and beam height. "
+        "With nothing filled in it is the Miyama radar's: 11,520 meshes out to 193 km.",
+        "距離と方位で区切った極座標メッシュを、観測範囲の区分・面積・ビーム高度とともに作ります。"
+        "すべて空欄なら深山レーダーのメッシュ（半径 193 km、11,520 個）です。",
+    )
+
+    def initAlgorithm(self, _config: Any = None) -> None:
+        self.add_settings(MESH)
+        name = tr("Radar mesh", "レーダーメッシュ")
+        self.addParameter(
+            QgsProcessingParameterFeatureSink("OUTPUT", name, TYPES.TypeVectorPolygon)
+        )
+
+    def work(self, inputs: Inputs) -> Values:
+        return _engine_layer(
+            inputs, ["mesh", *arguments(inputs.values(MESH, inputs.scratch))], "meshes"
+        )
+
+
+class JoinGauges(Algorithm):
+    key, icon_name = "joingauges", "fit"
+    title = tr("Join gauges to the mesh", "雨量計とメッシュの対応付け")
+    help_text = tr(
+        "Finds each gauge's mesh (ring and sector). Gauges outside the mesh or without a position "
+        "are kept, and their status says so. Gauges are files or a point layer, as for a run.",
+        "各雨量計が入るメッシュ（距離番号と方位番号）を求めます。メッシュ外や位置不明の雨量計も残し、"
+        "status に示します。雨量計は補正計算と同じく、ファイルまたはポイントレイヤで指定します。",
+    )
+    _INPUTS = (SETTINGS["gauges"], SETTINGS["stations"], *MESH)
+    _READING = tuple(SETTINGS[name] for name in ("tz", "gauge_step", "station_crs", "encoding"))
+
+    def initAlgorithm(self, _config: Any = None) -> None:
+        self.add_settings(self._INPUTS)
+        self.add_settings(self._READING, advanced=True)
+        name = tr("Gauges with their meshes", "メッシュ番号付きの雨量計")
+        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", name, TYPES.TypeVectorPoint))
+
+    def work(self, inputs: Inputs) -> Values:
+        values = inputs.values(self._INPUTS + self._READING, inputs.scratch)
+        return _engine_layer(inputs, ["join", *arguments(values)], "gauges")

@@ -1,0 +1,70 @@
+"""zrgis:run."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingOutputFile,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFolderDestination,
+)
+
+from ..engine.settings import ADVANCED, INPUTS, MAIN, SETTINGS, Values, arguments
+from ..text import tr
+from .base import Algorithm, Inputs
+
+_MAIN = (*INPUTS, *(setting for setting in MAIN if setting.name != "out"))
+_ADVANCED = tuple(setting for group in ADVANCED.values() for setting in group)
+_FILES = {
+    "RESULT": "result.gpkg",
+    "REPORT": "report.html",
+    "BASIN_RAIN": "basin_rain.csv",
+    "TOTAL": "total.tif",
+}
+_LAYERS = {"RESULT_MESHES": "meshes", "RESULT_GAUGES": "gauges", "RESULT_BASINS": "basins"}
+
+
+class Run(Algorithm):
+    key, icon_name = "run", "calibrate"
+    title = tr("Calibrate radar rainfall", "レーダー雨量の補正計算")
+    help_text = tr(
+        "Calibrates the radar against the gauges and writes the rainfall maps, basin rainfall and "
+        "report into a folder. Only the radar is required. Each parameter is the flag of "
+        "zr-gis run of the same name, and one left empty keeps its default or the study's value.\n"
+        "Use Open result on the zr-gis toolbar to explore result.gpkg.",
+        "レーダーを雨量計で補正し、雨量分布・流域平均雨量・報告書をフォルダに出力します。必須なのは"
+        "レーダーだけです。各項目は zr-gis run の同名のオプションに対応し、空欄なら既定値または"
+        "計算条件ファイルの値になります。\n"
+        "result.gpkg は zr-gis ツールバーの［結果を開く］で表示できます。",
+    )
+
+    def initAlgorithm(self, _config: Any = None) -> None:
+        self.add_settings(_MAIN)
+        study = tr("Start from a study.toml", "元にする計算条件（study.toml）")
+        self.addParameter(
+            QgsProcessingParameterFile("STUDY", study, extension="toml", optional=True)
+        )
+        self.add_settings(_ADVANCED, advanced=True)
+        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", SETTINGS["out"].label))
+        for name, file in _FILES.items():
+            self.addOutput(QgsProcessingOutputFile(name, file))
+        for name, layer in _LAYERS.items():
+            self.addOutput(QgsProcessingOutputVectorLayer(name, layer))
+
+    def work(self, inputs: Inputs) -> Values:
+        out, study = (
+            Path(inputs.get("FileOutput", "OUTPUT")).absolute(),
+            inputs.get("File", "STUDY"),
+        )
+        values = inputs.values(_MAIN + _ADVANCED, out / "layers")
+        studies = [str(Path(study).absolute())] if study else []
+        reply = inputs.call(["run", *studies, *arguments(values), f"--out={out}"])
+        outputs = {name: str(path) for name, file in _FILES.items() if (path := reply.file(file))}
+        if "RESULT" in outputs:
+            outputs |= {
+                name: f"{outputs['RESULT']}|layername={layer}" for name, layer in _LAYERS.items()
+            }
+        return {"OUTPUT": str(out), **outputs}

@@ -1,0 +1,145 @@
+"""What the toolbar's and the menu's actions do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.PyQt.QtWidgets import QDialog, QFileDialog
+
+from .app import App
+from .engine.client import Reply
+from .engine.jobs import Worker
+from .engine.locate import EngineMissing
+from .engine.profile import private_folder
+from .maps.print_layout import add_print_layout
+from .text import Problem, tr
+from .ui.dock import Dock
+from .ui.export_dialog import ExportDialog
+from .ui.help_dialog import HelpDialog
+from .ui.mesh_dialog import MeshDialog
+from .ui.messages import open_outside
+from .ui.path_editor import ask, ask_to_save
+from .ui.setup_dialog import SetupDialog
+from .ui.widgets import while_waiting
+
+
+class Commands:
+    def __init__(self, app: App, dock: Dock) -> None:
+        self._app, self._dock, self._window = app, dock, app.iface.mainWindow()
+        self._probe = Worker(app)
+        app.engine_needed.connect(self._offer_setup)
+
+    def close_dialogs(self) -> None:
+        for kind in (MeshDialog, ExportDialog, SetupDialog, HelpDialog):
+            for dialog in self._window.findChildren(kind):
+                dialog.reject()
+
+    def _raise(self, kind: type[QDialog], *arguments: Any) -> Any:
+        shown = [dialog for dialog in self._window.findChildren(kind) if dialog.isVisible()]
+        dialog = shown[0] if shown else kind(*arguments)
+        dialog.show()
+        dialog.raise_()
+        return dialog
+
+    def _offer_setup(self, missing: Problem, then: Callable[[], Any] | None) -> None:
+        dialog = self._raise(SetupDialog, self._app, missing.detail)
+        dialog.then = then or dialog.then
+
+    def setup(self) -> None:
+        found = self._app.client.interpreter
+        reason = found and tr(
+            f"The engine already runs in {found.python}. Set up again only to repair it.",
+            f"計算エンジンは {found.python} で動作しています。"
+            "修復するときだけ設定し直してください。",
+        )
+        self._raise(SetupDialog, self._app, reason or "")
+
+    def mesh(self) -> None:
+        self._raise(MeshDialog, self._app)
+
+    def calibrate(self) -> None:
+        """The engine is looked for at once, so that it can be set up while the form is filled."""
+
+        def answer(outcome: Any) -> None:
+            if isinstance(outcome, EngineMissing):
+                self._offer_setup(outcome, None)
+            elif isinstance(outcome, Problem):
+                self._app.messages.problem(outcome)
+
+        self._dock.turn_to(self._dock.calibrate)
+        if not (self._app.client.interpreter or self._probe.busy):
+            self._probe.start("", self._app.client.find, answer)
+
+    def map(self) -> None:
+        self._dock.turn_to(self._dock.map)
+
+    def inspect(self) -> None:
+        self._dock.turn_to(self._dock.inspect)
+        self._dock.inspect.start()
+
+    def fit(self) -> None:
+        self._dock.turn_to(self._dock.fit)
+
+    def basins(self) -> None:
+        self._dock.turn_to(self._dock.basins)
+
+    def geopackage(self) -> None:
+        app, result = self._app, self._app.map.require()
+        app.worker.require_idle()
+        title = tr("Export GeoPackage", "GeoPackage の出力")
+        path = ask_to_save(self._window, title, "rainfall.gpkg", "GeoPackage")
+        if path is None:
+            return
+        if path.resolve() != result.path.resolve():
+            app.held_files.release([path])
+            try:
+                while_waiting(lambda: result.copy_to(path))
+            finally:
+                app.held_files.restore()
+        app.messages.written(path)
+
+    def export(self) -> None:
+        self._raise(ExportDialog, self._app)
+
+    def report(self) -> None:
+        """A report.html that merely lies beside the result could be of another run."""
+        app, result = self._app, self._app.map.require()
+
+        def show(reply: Reply) -> None:
+            if app.map.result is result:
+                app.report = reply.file("report.html")
+            open_outside(folder / "report.html")
+
+        if app.report and app.report.is_file():
+            open_outside(app.report)
+            return
+        folder = private_folder() / "report"
+        command = ["export", str(result.path), "--outputs=html", f"--out={folder}"]
+        app.call(tr("Writing the report", "報告書を作っています"), command, show)
+
+    def layout(self) -> None:
+        self._app.map.require()
+        self._app.iface.openLayoutDesigner(add_print_layout(self._app.canvas))
+
+    def open(self) -> None:
+        title = tr("Open a result", "結果を開く")
+        for path in ask(
+            QFileDialog.getOpenFileName, self._window, title, "", "GeoPackage (*.gpkg)"
+        ):
+            self._app.messages.clear()
+            self._app.map.open(path)
+            self.map()
+            self._app.messages.warnings(self._app.map.require().notices("warning"))
+
+    def example(self) -> None:
+        def fill_an_empty_form() -> None:
+            # Without its folder and title: the user's own run must not land on the example's.
+            if not self._dock.calibrate.form.values()["radar"]:
+                study = self._app.map.require().study
+                self._dock.calibrate.set_values({**study, "out": None, "title": None, "lang": None})
+
+        self._app.calculate(["demo"], private_folder() / "example", fill_an_empty_form)
+
+    def help(self) -> None:
+        self._raise(HelpDialog, self._window)

@@ -1,0 +1,104 @@
+"""Run one of the engine's commands and read its JSON lines. Safe on any thread."""
+
+from __future__ import annotations
+
+import json
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..text import Problem, language, tr
+from .locate import Interpreter, find_engine
+from .process import Control, run_process
+
+_RUN_WITH_LISTED_ARGUMENTS = (
+    "import json, pathlib, runpy, sys; "
+    "sys.argv[1:] = json.loads(pathlib.Path(sys.argv[1]).read_text()); "
+    "runpy.run_module('zr_gis', run_name='__main__', alter_sys=True)"
+)
+
+
+@dataclass
+class Reply:
+    events: list[dict[str, Any]] = field(default_factory=list)
+
+    def of(self, kind: str) -> list[dict[str, Any]]:
+        return [event for event in self.events if event["type"] == kind]
+
+    @property
+    def files(self) -> list[Path]:
+        return [Path(path) for event in self.of("done") for path in event.get("files", [])]
+
+    def file(self, name: str) -> Path | None:
+        return next((path for path in self.files if path.name == name), None)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [event["message"] for event in self.of("notice") if event["level"] == "warning"]
+
+
+@contextmanager
+def _command(interpreter: Interpreter, arguments: list[str]) -> Iterator[list[str]]:
+    """A week of scans, chosen file by file, outgrows Windows's command line of 32,767 letters."""
+    if sum(len(argument) + 3 for argument in arguments) < 20_000:
+        yield [*interpreter.command, *arguments]
+        return
+    with tempfile.TemporaryDirectory(prefix="zr-gis-") as folder:
+        listing = Path(folder, "arguments.json")
+        listing.write_text(json.dumps(arguments), encoding="ascii")
+        yield [interpreter.python, "-c", _RUN_WITH_LISTED_ARGUMENTS, str(listing)]
+
+
+class Client:
+    def __init__(self, environment: Path) -> None:
+        self.environment = environment
+        self.interpreter: Interpreter | None = None
+
+    def find(self, control: Control) -> Interpreter:
+        self.interpreter = self.interpreter or find_engine(self.environment, control)
+        return self.interpreter
+
+    def call(self, arguments: Sequence[str], control: Control) -> Reply:
+        interpreter, reply = self.find(control), Reply()
+
+        def read(line: str) -> None:
+            try:
+                event = json.loads(line)
+                kind = event["type"]
+            except (ValueError, KeyError, TypeError):
+                return  # a C library talking; it is kept in the output for the details
+            if kind == "progress":
+                control.progress(event["stage"], event["fraction"])
+                return
+            reply.events.append(event)
+            if kind == "notice":
+                control.notice(event["level"], event["message"])
+
+        # --lang goes first, so that a study's own choice of language wins.
+        arguments = [arguments[0], "--json", f"--lang={language()}", *arguments[1:]]
+        try:
+            with _command(interpreter, arguments) as command:
+                code, output = run_process(command, control, read, interpreter.variables)
+        except OSError as error:
+            self.interpreter = None
+            raise Problem(
+                tr(
+                    f"The engine could not be started ({error}). Try again.",
+                    f"計算エンジンを起動できませんでした（{error}）。もう一度実行してください。",
+                )
+            ) from error
+        if errors := reply.of("error"):
+            raise Problem(errors[0]["message"])
+        if code or not reply.of("done"):
+            message = tr(
+                f"The engine stopped before it finished (exit code {code}). Earlier results are "
+                "unchanged. Run again; if memory ran out, choose a shorter period.",
+                f"計算エンジンが途中で停止しました（終了コード {code}）。以前の結果はそのまま"
+                "です。もう一度実行してください。メモリ不足のときは期間を短くします。",
+            )
+            lines = [line for line in output.splitlines() if not line.startswith('{"type"')]
+            raise Problem(message, "\n".join(lines[-60:]))
+        return reply

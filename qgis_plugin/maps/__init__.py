@@ -1,0 +1,1 @@
+"""Layers, styles, map tools and the print layout."""

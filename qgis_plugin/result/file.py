@@ -1,0 +1,209 @@
+"""A result.gpkg. It is opened for each read and never held, so that a rerun can replace it."""
+
+from __future__ import annotations
+
+import json
+import math
+import sqlite3
+import sys
+import tempfile
+import zlib
+from array import array
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from ..text import Problem, language, tr
+from .clock import HOUR_S, Clock, seconds_of
+
+FORMAT_VERSION = 1
+Row = dict[str, Any]
+_ENVELOPE_BYTES = (0, 32, 48, 48, 64)
+
+
+def wkb_of(blob: bytes) -> bytes:
+    """A GeoPackage geometry without its header."""
+    return blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
+
+
+def _signature(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+class Result:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._signature = _signature(path)
+        try:
+            self.about = {row["key"]: json.loads(row["value"]) for row in self.table("zr_gis")}
+            version = self.about["format_version"]
+        except (KeyError, ValueError) as error:
+            raise self._unreadable(error) from error
+        if version > FORMAT_VERSION:
+            raise Problem(
+                tr(
+                    f"{path} has format version {version}, from a newer zr-gis. Update the plugin.",
+                    f"{path} は新しい zr-gis の形式（版 {version}）です。"
+                    "プラグインを更新してください。",
+                )
+            )
+        self.study: Row = self.about["study"]
+        self.mesh: Row = self.about["mesh"]
+        self.start_s = seconds_of(self.about["period"]["start"])
+        self.hours: int = self.about["period"]["hours"]
+        self.synthetic = bool(self.about["radar"].get("synthetic"))
+        self.clock = Clock(self.study.get("tz") or "Asia/Tokyo")
+        stored = self.rows("SELECT rowid AS id, kind, time_end FROM fields")
+        self._field_ids = {(r["kind"], self.hour_of(r["time_end"])): r["id"] for r in stored}
+        self.kinds = {kind for kind, _ in self._field_ids}
+
+    @property
+    def replaced(self) -> bool:
+        return _signature(self.path) not in (self._signature, None)
+
+    @property
+    def end_s(self) -> int:
+        return self.time_s(self.hours)
+
+    def time_s(self, hour: int) -> int:
+        """The start of an hour; hours count from 0."""
+        return self.start_s + hour * HOUR_S
+
+    def hour_of(self, time_end: str) -> int:
+        return (seconds_of(time_end) - self.start_s) // HOUR_S - 1
+
+    def _unreadable(self, error: Exception) -> Problem:
+        message = tr(
+            f"{self.path} cannot be read as a zr-gis result. Choose the result.gpkg of a run.",
+            f"{self.path} は zr-gis の結果として読めません。result.gpkg を選んでください。",
+        )
+        return Problem(message, repr(error))
+
+    @contextmanager
+    def connect(self) -> Iterator[sqlite3.Connection]:
+        # Values of a new run must never be drawn on the mesh or the hours of the old one.
+        if self.replaced:
+            raise Problem(
+                tr(
+                    f"{self.path} has changed and is being opened again. Try once more.",
+                    f"{self.path} が更新されたため開き直します。もう一度操作してください。",
+                )
+            )
+        posix = self.path.absolute().as_posix()
+        uri = f"file://{quote(posix if posix.startswith('/') else '/' + posix)}?mode=ro"
+        try:
+            with closing(sqlite3.connect(uri, uri=True)) as database:
+                yield database
+        except (sqlite3.Error, zlib.error) as error:
+            raise self._unreadable(error) from error
+
+    def copy_to(self, path: Path) -> None:
+        """Written beside and then moved, so that a failure spoils no earlier copy."""
+        if Path(f"{path}-wal").exists():
+            raise Problem(
+                tr(
+                    f"{path} is open in another program. Close it there, or choose another name.",
+                    f"{path} は他のプログラムで開かれています。閉じるか、別の名前にしてください。",
+                )
+            )
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            draft = Path(folder, path.name)
+            with self.connect() as database, closing(sqlite3.connect(draft)) as copy:
+                database.backup(copy)
+                copy.execute("PRAGMA journal_mode = DELETE")
+            draft.replace(path)
+
+    def rows(self, sql: str, *parameters: Any) -> list[Row]:
+        with self.connect() as database:
+            cursor = database.execute(sql, parameters)
+            names = [column[0] for column in cursor.description]
+            return [dict(zip(names, row)) for row in cursor]
+
+    def table(self, name: str) -> list[Row]:
+        """All rows of one of the format's tables; none where the run did not make it."""
+        if not self.rows("SELECT 1 FROM sqlite_master WHERE name = ?", name):
+            return []
+        return self.rows(f'SELECT * FROM "{name}"')  # nosec B608: names are the plugin's own
+
+    def features(self, name: str) -> list[Row]:
+        """Rows of a layer, each with its geometry under `wkb`."""
+        rows = self.table(name)
+        about = self.rows("SELECT * FROM gpkg_geometry_columns WHERE table_name = ?", name)
+        for row in rows:
+            blob = row.pop(about[0]["column_name"])
+            row["wkb"] = blob and wkb_of(blob)
+        return rows
+
+    @cached_property
+    def crs_wkt(self) -> str:
+        return self.rows(
+            "SELECT definition FROM gpkg_spatial_ref_sys JOIN gpkg_contents USING (srs_id) "
+            "WHERE table_name = 'meshes'"
+        )[0]["definition"]
+
+    @cached_property
+    def bounds(self) -> tuple[float, ...]:
+        sql = "SELECT min_x, min_y, max_x, max_y FROM gpkg_contents WHERE table_name = 'meshes'"
+        return tuple(self.rows(sql)[0].values())
+
+    @cached_property
+    def meshes(self) -> dict[str, tuple[Any, ...]]:
+        """Columns in the order of the hourly fields."""
+        sql = (
+            "SELECT mesh_id, total_mm, standard_total_mm, mean_rate_mm_h, coverage "
+            "FROM meshes ORDER BY mesh_id"
+        )
+        with self.connect() as database:
+            cursor = database.execute(sql)
+            return dict(zip((column[0] for column in cursor.description), zip(*cursor)))
+
+    @property
+    def size(self) -> int:
+        return len(self.meshes["mesh_id"])
+
+    @cached_property
+    def events(self) -> list[tuple[str, range]]:
+        """Each event's name and the hours that lie wholly within it, even beyond the period."""
+        found = []
+        for row in self.table("events"):
+            first = -((self.start_s - seconds_of(row["start"])) // HOUR_S)
+            found.append((row["event"], range(first, self.hour_of(row["end"]) + 1)))
+        return [(name, hours) for name, hours in found if hours]
+
+    @property
+    def verdict(self) -> str:
+        return (self.about.get("verdict") or {}).get(language(), "")
+
+    def notices(self, level: str) -> list[str]:
+        return [r[f"message_{language()}"] for r in self.table("notices") if r["level"] == level]
+
+    def fields(self, kind: str, hours: range, cells: int = 0) -> Iterator[array]:
+        """Each hour's values, NaN where missing; only the first `cells`, if that is given."""
+        with self.connect() as database:
+            for hour in hours:
+                if (kind, hour) not in self._field_ids:
+                    yield array("f", [math.nan]) * (cells or self.size)
+                    continue
+                sql, key = "SELECT data FROM fields WHERE rowid = ?", (self._field_ids[kind, hour],)
+                data = database.execute(sql, key).fetchone()[0]
+                values = array("f", zlib.decompressobj().decompress(data, 4 * cells))
+                if len(values) != (cells or self.size):
+                    raise zlib.error(f"the {kind} field of hour {hour} is cut short")
+                if sys.byteorder == "big":
+                    values.byteswap()
+                yield values
+
+    def cell_series(self, kind: str, cell: int) -> list[float]:
+        return [values[cell] for values in self.fields(kind, range(self.hours), cell + 1)]
+
+    def series(self, rows: list[Row], column: str) -> list[float]:
+        """A column of rows that have a time_end, as one value per hour of the period."""
+        by_hour = {self.hour_of(r["time_end"]): r[column] for r in rows if r[column] is not None}
+        return [by_hour.get(hour, math.nan) for hour in range(self.hours)]

@@ -1,0 +1,78 @@
+"""Hourly pairs of gauge and radar, for the scatter plot."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..text import tr
+from .file import Result
+
+# Zero has no logarithm. Smaller amounts are drawn on the axis, so that false alarms still show.
+FLOOR_MM = 0.1
+CLOUDS = {
+    "left_out": tr("Each gauge left out of its estimate", "その雨量計を除いた推定（交差検証）"),
+    "estimate_mm": tr("Result in the gauge's mesh", "雨量計のメッシュの計算値"),
+    "standard_mm": tr("Standard Z–R (200, 1.6)", "標準定数（200, 1.6）"),
+    "relation": tr("Z against R, with the relation", "Z と R の関係"),
+}
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+    gauge_id: str
+    time_end: str
+
+
+class Guide(NamedTuple):
+    """The line y = factor * x ** power."""
+
+    factor: float
+    power: float
+    main: bool
+
+
+@dataclass(frozen=True)
+class Cloud:
+    points: list[Point]
+    x_name: str
+    y_name: str
+    guides: list[Guide] = field(default_factory=list)
+    same_units: bool = False
+    note: str = ""
+
+
+def _relation(result: Result) -> Cloud:
+    """Equation (10) of the paper: log(k Zt) against log(k Rg)."""
+    rows = result.rows("SELECT * FROM gauge_rain WHERE gauge_mm > 0 AND mean_z > 0 AND k > 0")
+    points = [
+        Point(r["k"] * r["gauge_mm"], r["k"] * r["mean_z"], r["gauge_id"], r["time_end"])
+        for r in rows
+    ]
+    applied = [Guide(fit["b"], fit["beta"], True) for fit in result.table("fits") if fit["applied"]]
+    note = tr("Solid: applied. Dashed: standard.", "実線：適用した関係、破線：標準定数")
+    x_name = tr("k × gauge rate (mm/h)", "k × 地上雨量強度 (mm/h)")
+    return Cloud(points, x_name, "k × Z (mm⁶/m³)", [Guide(200, 1.6, False), *applied], note=note)
+
+
+def cloud_of(result: Result, kind: str) -> Cloud:
+    if kind == "relation":
+        return _relation(result)
+    if kind == "left_out":
+        sql = "SELECT * FROM validation WHERE method = ?"
+        rows, column = result.rows(sql, result.about["method"]), "estimate_mm"
+    else:
+        rows, column = result.table("gauge_rain"), kind
+    points = [
+        Point(max(r["gauge_mm"], FLOOR_MM), max(r[column], FLOOR_MM), r["gauge_id"], r["time_end"])
+        for r in rows
+        if None not in (r["gauge_mm"], r[column]) and max(r["gauge_mm"], r[column]) >= FLOOR_MM
+    ]
+    guides = [Guide(ratio, 1, ratio == 1) for ratio in (1 / 3, 1 / 2, 1, 2, 3)]
+    note = tr(
+        f"{len(points)} wet hours. Dashed: factors of 2 and 3. Under 0.1 mm: on the axis.",
+        f"降雨あり {len(points)} 組。破線は 2 倍・3 倍。0.1 mm 未満は軸上。",
+    )
+    names = tr("gauge (mm/h)", "地上雨量 (mm/h)"), tr("estimate (mm/h)", "推定雨量 (mm/h)")
+    return Cloud(points, *names, guides, True, note)

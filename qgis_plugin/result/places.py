@@ -1,0 +1,129 @@
+"""The series and totals of a mesh, a gauge or a basin."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..text import is_complete, is_missing, language, total_text, tr
+from .captions import STATUSES, sources
+from .file import Result, Row
+
+
+@dataclass(frozen=True)
+class Series:
+    """One value per hour of the result, NaN where missing."""
+
+    rain_mm: Sequence[float]
+    standard_mm: Sequence[float] = ()
+    gauge_mm: Sequence[float] = ()
+    coverage: Sequence[float] = ()  # of the area; given for basins only
+
+    def is_whole(self, hour: int) -> bool:
+        covered = not self.coverage or is_complete(self.coverage[hour])
+        return covered and not is_missing(self.rain_mm[hour])
+
+
+Description = tuple[Series, list[str]]
+
+
+def interval_text(row: Row) -> str:
+    low, high = row.get("total_low_mm"), row.get("total_high_mm")
+    return "–" if low is None or high is None else f"{low:.1f} – {high:.1f}"
+
+
+def gauge_name(gauge: Row) -> str:
+    name, gauge_id = gauge["name"], gauge["gauge_id"]
+    return f"{name} ({gauge_id})" if name and name != gauge_id else gauge_id
+
+
+def gauge_status(gauge: Row) -> str:
+    status = STATUSES.get(gauge["status"]) or gauge["status"]
+    reason = gauge[f"reason_{language()}"]
+    return f"{status}{tr(': ', '：')}{reason}" if reason else status
+
+
+def _line(name: str, text: str) -> str:
+    return f"{name[0].upper()}{name[1:]}{tr(': ', '：')}{text}"
+
+
+def _sum_line(name: str, values: Sequence[float]) -> str:
+    present = [value for value in values if value == value]
+    return _line(
+        name,
+        total_text(sum(present), len(present) / len(values)) if present else total_text(None, 0),
+    )
+
+
+def total_lines(result: Result, row: Row) -> list[str]:
+    lines = [_line(sources(result)["rain"], total_text(row["total_mm"], row["coverage"]))]
+    if row.get("total_low_mm") is not None:
+        lines.append(_line(tr("90% interval", "90% 区間"), f"{interval_text(row)} mm"))
+    return lines
+
+
+def _gauge_mm(result: Result, gauge_id: str) -> list[float]:
+    rows = result.rows("SELECT time_end, gauge_mm FROM gauge_rain WHERE gauge_id = ?", gauge_id)
+    return result.series(rows, "gauge_mm")
+
+
+def _mean(values: Sequence[float]) -> float:
+    present = [value for value in values if value == value]
+    return sum(present) / len(present) if present else math.nan
+
+
+def describe_mesh(result: Result, mesh_id: int, gauges: Sequence[Row] | None = None) -> Description:
+    """With the mean of the given gauges; by default, of those in the mesh that were not dropped."""
+    cell = result.meshes["mesh_id"].index(mesh_id)
+    mesh = result.rows("SELECT * FROM meshes WHERE mesh_id = ?", mesh_id)[0]
+    if gauges is None:
+        sql = "SELECT * FROM gauges WHERE mesh_id = ? AND status IN ('used', 'qualitative')"
+        gauges = result.rows(sql, mesh_id)
+    gauge_mm = list(map(_mean, zip(*(_gauge_mm(result, gauge["gauge_id"]) for gauge in gauges))))
+    series = Series(
+        result.cell_series("rain", cell), result.cell_series("standard", cell), gauge_mm
+    )
+    lines = [*total_lines(result, mesh), _sum_line(sources(result)["standard"], series.standard_mm)]
+    if gauges:
+        names = " + ".join(map(gauge_name, gauges))
+        mean = tr(" (mean)", "（平均）") * (len(gauges) > 1)
+        lines.append(_sum_line(tr("gauge ", "雨量計 ") + names + mean, gauge_mm))
+    if mesh["zone"] == "qualitative":
+        lines.append(
+            tr("In the qualitative zone: less reliable.", "定性観測範囲のため精度が劣ります。")
+        )
+    return series, lines
+
+
+def describe_gauge(result: Result, gauge: Row) -> Description:
+    if gauge["mesh_id"] is None:
+        gauge_mm = _gauge_mm(result, gauge["gauge_id"])
+        series = Series([math.nan] * result.hours, (), gauge_mm)
+        lines = [_sum_line(tr("gauge", "雨量計"), gauge_mm)]
+    else:
+        series, lines = describe_mesh(result, gauge["mesh_id"], [gauge])
+    return series, [*lines, _line(tr("status", "状態"), gauge_status(gauge))]
+
+
+def basin_series(result: Result, name: str, gauge_mm: Sequence[float] = ()) -> Series:
+    rows = result.rows("SELECT * FROM basin_rain WHERE basin = ?", name)
+    rain, standard, coverage = (
+        result.series(rows, c) for c in ("rain_mm", "standard_mm", "coverage")
+    )
+    return Series(rain, standard, gauge_mm, coverage)
+
+
+def describe_basin(result: Result, basin: Row) -> Description:
+    """The stored weights hold only while every gauge reports, so other hours stay missing."""
+    weights = [row for row in result.table("thiessen") if row["basin"] == basin["basin"]]
+    parts = [[w["weight"] * mm for mm in _gauge_mm(result, w["gauge_id"])] for w in weights]
+    gauge_mm: list[float] = list(map(sum, zip(*parts)))
+    lines = total_lines(result, basin)
+    if weights:
+        name = tr(
+            "Thiessen, hours when all its gauges report", "ティーセン法（全雨量計がそろう時間）"
+        )
+        lines.append(_sum_line(name, gauge_mm))
+    lines.append(_line(tr("area", "面積"), f"{basin['area_km2']:,.1f} km²"))
+    return basin_series(result, basin["basin"], gauge_mm), lines

@@ -1,0 +1,135 @@
+"""The form of a study: choose inputs, see them understood, run."""
+
+from __future__ import annotations
+
+import json
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject, QgsSettings
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtCore import QStandardPaths
+from qgis.PyQt.QtWidgets import QFileDialog, QFrame, QScrollArea, QWidget
+
+from ..app import App
+from ..engine.client import Reply
+from ..engine.settings import ADVANCED, INPUTS, MAIN, SETTINGS, Values
+from ..text import Problem, tr
+from .editors import Form
+from .path_editor import ask, ask_to_save
+from .previews import Previews
+from .widgets import button, column, icon, row
+
+_REMEMBERED = "zr_gis/study"
+_STUDY = tr("zr-gis study", "zr-gis 計算条件")
+
+
+class CalibratePage(QWidget):
+    def __init__(self, app: App) -> None:
+        super().__init__()
+        self._app, self.form = app, Form()
+        self._groups = {title: QgsCollapsibleGroupBoxBasic(title) for title in ADVANCED}
+        main = self.form.layout(INPUTS + MAIN)
+        for title, group in self._groups.items():
+            group.setLayout(self.form.layout(ADVANCED[title]))
+            group.setCollapsed(True)
+        geopackage = self.form.editors["outputs"].boxes["gpkg"]
+        geopackage.setEnabled(False)  # the map is drawn from it
+        content, scroll = QWidget(), QScrollArea()
+        content.setLayout(column(main, *self._groups.values(), None, margin=6))
+        scroll.setWidget(content)
+        scroll.setWidgetResizable(True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+
+        self.open_button = button(tr("Open…", "開く…"), app.guarded(self._ask_to_open))
+        self.save_button = button(tr("Save…", "保存…"), app.guarded(self._save))
+        self.new_button = button(tr("New", "新規"), lambda: self.set_values({}))
+        self.run_button = button(tr("Run", "実行"), app.guarded(self._run))
+        self.open_button.setToolTip(tr("Open a study.toml", "計算条件（study.toml）を開く"))
+        self.save_button.setToolTip(tr("Save these settings as a study", "計算条件を保存する"))
+        self.new_button.setToolTip(tr("Empty the form", "入力をすべて消す"))
+        self.run_button.setIcon(icon("calibrate"))
+        self.run_button.setStyleSheet("font-weight: bold")
+        app.worker.busy_changed.connect(self.run_button.setDisabled)
+        buttons = row(self.new_button, self.open_button, self.save_button, None, self.run_button)
+        self.setLayout(column(scroll, buttons, margin=2))
+
+        self.previews = Previews(app, self.form)
+        self._recall()
+        for editor in self.form.editors.values():
+            editor.changed.connect(self._edited)
+        self.form.editors["basins"].changed.connect(self._suggest_name_fields)
+
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        self.previews.schedule()
+
+    def _recall(self) -> None:
+        try:
+            self.set_values(dict(json.loads(QgsSettings().value(_REMEMBERED, "{}"))))
+        except (TypeError, ValueError):
+            self.set_values({})
+
+    def _edited(self) -> None:
+        QgsSettings().setValue(_REMEMBERED, json.dumps(self.form.values()))
+        self._mark_groups()
+        if self.isVisible():
+            self.previews.schedule()
+
+    def _mark_groups(self) -> None:
+        """A setting left over from another study must not act unseen in a closed group."""
+        values = self.form.values()
+        for title, group in self._groups.items():
+            count = sum(not setting.is_default(values[setting.name]) for setting in ADVANCED[title])
+            group.setTitle(title + (tr(f" ● {count} set", f" ● {count} 件設定") if count else ""))
+
+    def _suggest_name_fields(self) -> None:
+        layer = QgsProject.instance().mapLayer(self.form.editors["basins"].layer_id)
+        self.form.editors["basin_field"].suggest([] if layer is None else layer.fields().names())
+
+    def set_values(self, values: Values) -> None:
+        kept = {n: v for n, v in values.items() if n in SETTINGS and not SETTINGS[n].is_default(v)}
+        self.form.set_values(kept)
+        self.form.editors["outputs"].boxes["gpkg"].setChecked(True)
+        self._mark_groups()
+
+    def _out(self) -> Path:
+        if not (self.form.values()["radar"]):
+            raise Problem(
+                tr("Choose the radar files first.", "レーダーのファイルを選んでください。")
+            )
+        editor = self.form.editors["out"]
+        documents = QStandardPaths.writableLocation(
+            QStandardPaths.StandardLocation.DocumentsLocation
+        )
+        typed = Path(editor.value() or f"{datetime.now():%Y%m%d-%H%M%S}").expanduser()
+        out = Path(documents, "zr-gis", typed)  # a full path stands as it is
+        editor.set_value(out)
+        return out
+
+    def _run(self) -> None:
+        self._app.worker.require_idle()
+        out = self._out()
+        warnings: list[str] = []
+        self._app.calculate(["run", *self.form.flags(out, warnings.append, out=None)], out)
+        self._app.messages.warnings(warnings)
+
+    def _ask_to_open(self) -> None:
+        for path in ask(QFileDialog.getOpenFileName, self, _STUDY, "", f"{_STUDY} (*.toml)"):
+            self.open_study(path)
+
+    def open_study(self, path: Path, **overrides: Any) -> None:
+        def fill(reply: Reply) -> None:
+            self.set_values(reply.of("study")[0]["settings"] | overrides)
+
+        self._app.call(
+            tr("Opening the study", "計算条件を開いています"), ["study", str(path)], fill
+        )
+
+    def _save(self) -> None:
+        out, messages = self._out(), self._app.messages
+        if path := ask_to_save(self, _STUDY, "study.toml", _STUDY):
+            command = ["study", *self.form.flags(out, lambda warning: None), f"--save={path}"]
+            title = tr("Saving the study", "計算条件を保存しています")
+            self._app.call(title, command, lambda _: messages.written(path))

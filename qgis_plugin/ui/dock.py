@@ -1,0 +1,89 @@
+"""The one dock, with a page for each step of the job."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtWidgets import QTabWidget, QWidget
+
+from ..app import App
+from ..result import captions
+from ..text import tr
+from .accuracy_page import AccuracyPage
+from .basins_page import BasinsPage
+from .calibrate_page import CalibratePage
+from .fit_page import FitPage
+from .inspect_page import InspectPage
+from .map_page import MapPage
+from .result_page import ResultPage
+from .widgets import ALERT_STYLE, JobBar, column, label, say
+
+
+class Dock(QgsDockWidget):
+    def __init__(self, app: App) -> None:
+        super().__init__("zr-gis", app.iface.mainWindow())
+        self.setObjectName("ZrGisDock")
+        self._app = app
+        self.calibrate, self.map, self.inspect = CalibratePage(app), MapPage(app), InspectPage(app)
+        self.fit, self.accuracy, self.basins = FitPage(app), AccuracyPage(app), BasinsPage(app)
+        self.tabs = QTabWidget()
+        self.tabs.setDocumentMode(True)
+        for page, title in (
+            (self.calibrate, tr("Calibrate", "計算")),
+            (self.map, tr("Map", "分布図")),
+            (self.inspect, tr("Inspect", "時系列")),
+            (self.fit, tr("Fit", "散布図")),
+            (self.accuracy, tr("Accuracy", "精度")),
+            (self.basins, tr("Basins", "流域")),
+        ):
+            self.tabs.addTab(page, title)
+        self.synthetic, self.job = label(), JobBar(app.worker)
+        self.synthetic.setStyleSheet(ALERT_STYLE)
+        content = QWidget()
+        content.setLayout(column(self.synthetic, self.tabs, self.job, margin=2))
+        self.setWidget(content)
+        app.map.result_changed.connect(self._follow_result)
+        app.worker.busy_changed.connect(self._show_progress)
+        app.calculated.connect(self._leave_the_form)
+        app.page_wanted.connect(self.turn_to)
+        self.fit.refitted.connect(self._carry_gauge_choices)
+        self._follow_result()
+
+    def unload(self) -> None:
+        for page in self.findChildren(ResultPage):
+            page.outline.clear()
+        for tool in (self.inspect.tool, self.basins.tool):
+            self._app.canvas.unsetMapTool(tool)
+            tool.deleteLater()
+
+    def turn_to(self, page: Any) -> None:
+        if page is not self.calibrate:
+            self._app.map.require()
+        self.tabs.setCurrentWidget(page)
+        self.setUserVisible(True)
+
+    def _show_progress(self, busy: bool) -> None:
+        if busy:
+            self.setUserVisible(True)
+
+    def _leave_the_form(self) -> None:
+        if self.tabs.currentWidget() is self.calibrate:
+            self.turn_to(self.map)
+
+    def _follow_result(self) -> None:
+        result = self._app.map.result
+        say(self.synthetic, captions.SYNTHETIC if result and result.synthetic else "")
+        self.setWindowTitle(f"zr-gis: {'/'.join(result.path.parts[-2:])}" if result else "zr-gis")
+        if result is None:
+            self.tabs.setCurrentWidget(self.calibrate)
+        for index in range(1, self.tabs.count()):
+            self.tabs.setTabEnabled(index, result is not None)
+
+    def _carry_gauge_choices(self) -> None:
+        """Or the next Run into the same folder would quietly undo the refit."""
+        result, editors = self._app.map.require(), self.calibrate.form.editors
+        if Path(editors["out"].value()) == result.path.parent:
+            for name in ("exclude_gauges", "keep_gauges"):
+                editors[name].set_value(result.study.get(name))

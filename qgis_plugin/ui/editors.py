@@ -1,0 +1,172 @@
+"""An editor for each kind of setting. All have `value`, `set_value` and a `changed` signal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGridLayout, QWidget
+
+from ..engine.settings import (
+    BASIN_FILES,
+    DEFAULT_OUTPUTS,
+    Setting,
+    Values,
+    arguments,
+    as_text,
+    split_ids,
+)
+from ..text import Problem
+from .path_editor import PathEditor
+from .widgets import Choice, column, line_edit
+
+
+class TextEditor(QWidget):
+    changed = pyqtSignal()
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__()
+        self._is_list = setting.kind == "ids"
+        self.line = line_edit(setting.hint)
+        self.line.textChanged.connect(self.changed)
+        self._suggestions = Choice()
+        if setting.choices or setting.name == "basin_field":
+            self._suggestions.setEditable(True)
+            self._suggestions.setLineEdit(self.line)
+            self._suggestions.setCompleter(None)  # it would turn "1" into "1h" unasked
+            self._suggestions.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+            self.suggest(setting.choices)
+            self.setLayout(column(self._suggestions))
+        else:
+            self.setLayout(column(self.line))
+
+    def suggest(self, texts: Iterable[str]) -> None:
+        typed = self.line.text()
+        self._suggestions.offer({text: text for text in texts})
+        self._suggestions.setCurrentIndex(-1)
+        self.line.setText(typed)
+
+    def value(self) -> Any:
+        text = self.line.text().strip()
+        return split_ids(text) if self._is_list else text
+
+    def set_value(self, value: Any) -> None:
+        self.line.setText("; ".join(value or ()) if self._is_list else as_text(value))
+
+
+class ChoiceEditor(Choice):
+    changed = pyqtSignal()
+
+    def __init__(self, setting: Setting) -> None:
+        default = next((key for key, text in setting.choices.items() if text == setting.hint), "")
+        super().__init__(setting.choices if default else {"": setting.hint, **setting.choices})
+        self._default = default
+        self.currentIndexChanged.connect(self.changed)
+
+    def value(self) -> str:
+        return "" if self.currentData() == self._default else self.currentData()
+
+    def set_value(self, value: Any) -> None:
+        self.select(as_text(value) or self._default)
+
+
+class FlagEditor(QCheckBox):
+    changed = pyqtSignal()
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting.label)
+        self.toggled.connect(self.changed)
+
+    def value(self) -> bool:
+        return self.isChecked()
+
+    def set_value(self, value: Any) -> None:
+        self.setChecked(bool(value))
+
+
+class OutputsEditor(QWidget):
+    changed = pyqtSignal()
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__()
+        self.boxes = {name: QCheckBox(text) for name, text in setting.choices.items()}
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        for place, box in enumerate(self.boxes.values()):
+            grid.addWidget(box, place % 4, place // 4)
+            box.toggled.connect(self.changed)
+        self.set_value(None)
+
+    def value(self) -> list[str]:
+        return [name for name, box in self.boxes.items() if box.isChecked()]
+
+    def set_value(self, value: Any) -> None:
+        for name, box in self.boxes.items():
+            box.setChecked(name in (value or DEFAULT_OUTPUTS))
+
+
+_EDITORS: dict[str, Any] = {
+    "text": TextEditor,
+    "ids": TextEditor,
+    "choice": ChoiceEditor,
+    "flag": FlagEditor,
+    "some": OutputsEditor,
+}
+
+
+class Form:
+    """The editors of some settings, wherever they are laid out."""
+
+    def __init__(self) -> None:
+        self.editors: dict[str, Any] = {}
+
+    def layout(self, settings: Iterable[Setting]) -> QFormLayout:
+        layout = QFormLayout()
+        layout.setVerticalSpacing(4)
+        layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for setting in settings:
+            editor = self.editors[setting.name] = _EDITORS.get(setting.kind, PathEditor)(setting)
+            editor.setObjectName(setting.name)
+            editor.setToolTip(f"{setting.label} ({setting.flag})\n{setting.hint}".strip())
+            if setting.kind in ("flag", "some"):
+                layout.addRow(editor)
+            else:
+                layout.addRow(setting.label, editor)
+            if isinstance(editor, PathEditor):
+                layout.addRow(editor.preview)
+        return layout
+
+    def values(self) -> Values:
+        """What is typed. A path editor that has a layer gives nothing here."""
+        return {name: editor.value() for name, editor in self.editors.items()}
+
+    def set_values(self, values: Values) -> None:
+        for name, editor in self.editors.items():
+            editor.set_value(values.get(name))
+
+    def layer_editors(self) -> dict[str, PathEditor]:
+        editors = self.editors.items()
+        return {name: e for name, e in editors if isinstance(e, PathEditor) and e.layer_id}
+
+    def with_layers(
+        self, folder: Path, warn: Callable[[str], None]
+    ) -> tuple[Values, dict[str, Problem]]:
+        """The values with each chosen layer as a file in `folder`, and why any is unusable."""
+        values, unusable = self.values(), {}
+        for name, editor in self.layer_editors().items():
+            try:
+                values[name] = [str(editor.layer_as_file(folder, warn))]
+            except Problem as problem:
+                unusable[name] = problem
+            if name == "basins":  # these would describe some other file
+                values |= {setting.name: "" for setting in BASIN_FILES}
+        return values, unusable
+
+    def flags(self, out: Path, warn: Callable[[str], None], /, **others: Any) -> list[str]:
+        """Layers are kept beside the result, so that its study.toml can be run again."""
+        values, unusable = self.with_layers(out / "layers", warn)
+        for problem in unusable.values():
+            raise problem
+        return arguments(values | others)

@@ -1,0 +1,63 @@
+"""Reports and exports in any form, from the open result alone."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+from ..app import App
+from ..engine.client import Reply
+from ..engine.settings import REPORT, SETTINGS, Setting
+from ..maps.held_files import outputs_in
+from ..text import Problem, tr
+from .dialog import Dialog
+from .editors import Form
+from .widgets import label
+
+TITLE = tr("Export reports and data", "報告書・データの出力")
+_AS_BEFORE = tr("as in the result", "計算結果のまま")
+_SETTINGS = (
+    *REPORT,
+    replace(SETTINGS["basins"], label=tr("Other basins", "別の流域"), hint=_AS_BEFORE),
+    SETTINGS["basin_field"],
+    replace(SETTINGS["events"], label=tr("Other events", "別のイベント"), hint=_AS_BEFORE),
+    Setting("out", tr("Folder", "出力先フォルダ"), kind="folder"),
+)
+
+
+class ExportDialog(Dialog):
+    def __init__(self, app: App) -> None:
+        self._result = app.map.require()
+        super().__init__(app, TITLE, tr("Export", "出力"))
+        self.form = Form()
+        note = tr(
+            "Made from the open result, with no refit.",
+            "開いている結果から作ります（再計算はしません）。",
+        )
+        self.arrange(label(note), self.form.layout(_SETTINGS))
+        kept = {name: self._result.study.get(name) for name in ("title", "day_end")}
+        # Not the result's own folder, where other basins or events would contradict its files.
+        out = self._result.path.parent / "export"
+        self.form.set_values({**kept, "outputs": ["pdf", "xlsx"], "out": out})
+        app.map.result_changed.connect(self.reject)
+
+    def act(self) -> None:
+        app, values = self.app, self.form.values()
+        out = Path(values["out"]).expanduser()
+        if not values["outputs"] or not out.is_absolute():
+            raise Problem(
+                tr(
+                    "Tick at least one form, and choose a folder.",
+                    "形式を 1 つ以上選び、フォルダを指定してください。",
+                )
+            )
+
+        def announce(_: Reply) -> None:
+            app.messages.written(out)
+
+        # The day's end is always given, since leaving it out would mean the result's own.
+        flags = self.form.flags(
+            out, lambda warning: None, out=str(out), day_end=values["day_end"] or 24
+        )
+        app.call(TITLE, ["export", str(self._result.path), *flags], announce, outputs_in(out))
+        self.accept()

@@ -1,0 +1,118 @@
+"""The scatter plot of the fit, linked to the map, and the gauges to tick or untick for a refit."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+
+from ..app import App
+from ..engine.settings import arguments
+from ..result import pairs, places
+from ..result.file import Result, Row
+from ..text import Problem, tr
+from .result_page import ResultPage
+from .scatter import Scatter
+from .table import Figure, Table, text_cell, total_cell
+from .widgets import Choice, button, column, label, row
+
+_DROPPED = ("screened", "excluded")
+_CAN_BE_TICKED = ("used", "qualitative", "daily", *_DROPPED)
+
+
+class FitPage(ResultPage):
+    refitted = pyqtSignal()
+
+    def __init__(self, app: App) -> None:
+        super().__init__(app)
+        self.kind, self.scatter, self.note = Choice(), Scatter(), label()
+        self.note.setStyleSheet("font-size: 8.5pt")
+        self.table = Table(
+            tr("Gauge", "雨量計"),
+            tr("Total\nmm", "総雨量\nmm"),
+            "RMSE\nmm",
+            tr("Bias", "偏り"),
+            tr("Status", "状態"),
+        )
+        self.table.setMinimumHeight(110)
+        self.refit_button = button(tr("Refit", "再計算"), app.guarded(self._refit))
+        self._gauges: list[Row] = []
+        hint = label(tr("Untick a bad gauge, then refit.", "不良な雨量計のチェックを外して再計算"))
+        parts = (self.kind, self.scatter, self.note, self.table, row(hint, self.refit_button))
+        self.setLayout(column(*parts, margin=6))
+        self.kind.activated.connect(app.guarded(self._plot))
+        self.table.picked.connect(self._point_out_gauge)
+        self.scatter.point_clicked.connect(self._go_to_point)
+
+    def load(self, result: Result) -> None:
+        method, chosen = result.about["method"], self.kind.currentData()
+        scores = {
+            score["name"]: score
+            for score in result.table("scores")
+            if (score["scope"], score["method"]) == ("gauge", method)
+        }
+        # Dropped gauges lead, so that a screening is never missed.
+        self._gauges = sorted(result.features("gauges"), key=lambda g: g["status"] not in _DROPPED)
+        self.table.fill([self._cells(g, scores.get(g["gauge_id"], {})) for g in self._gauges])
+        self.refit_button.setEnabled(bool(self._gauges))
+        self.kind.offer({k: text for k, text in pairs.CLOUDS.items() if scores or k != "left_out"})
+        self.kind.select(chosen)
+        self._plot()
+
+    @staticmethod
+    def _cells(gauge: Row, score: Row) -> list:
+        name = text_cell(places.gauge_name(gauge))
+        if gauge["status"] in _CAN_BE_TICKED:
+            dropped = gauge["status"] in _DROPPED
+            name.setCheckState(Qt.CheckState.Unchecked if dropped else Qt.CheckState.Checked)
+        return [
+            name,
+            total_cell(gauge["total_mm"], gauge["coverage"]),
+            Figure(score.get("rmse_mm"), ".2f"),
+            Figure(score.get("bias"), "+.0%"),
+            text_cell(places.gauge_status(gauge)),
+        ]
+
+    def _plot(self) -> None:
+        self.scatter.plot(pairs.Cloud([], "", ""))
+        self.note.setText(tr("This result has no gauges.", "この結果には雨量計がありません。"))
+        if self._gauges:
+            self.scatter.plot(pairs.cloud_of(self.app.map.require(), self.kind.currentData()))
+            self.note.setText(self.scatter.cloud.note)
+
+    def _point_out_gauge(self, index: int) -> None:
+        self.scatter.highlight(self._gauges[index]["gauge_id"])
+        self.point_out(self._gauges[index]["wkb"])
+
+    def _go_to_point(self, point: pairs.Point) -> None:
+        self.table.pick([gauge["gauge_id"] for gauge in self._gauges].index(point.gauge_id))
+        self.show_hour(self.app.map.require().hour_of(point.time_end))
+
+    def _choices(self, result: Result) -> dict[str, list[str]]:
+        """Ticking a screened gauge overrules the screening; leaving it unticked changes nothing."""
+        exclude, keep = [], []
+        for index, cell in sorted(self.table.first_cells().items()):
+            gauge_id, status = self._gauges[index]["gauge_id"], self._gauges[index]["status"]
+            if status not in _CAN_BE_TICKED:
+                continue
+            if cell.checkState() != Qt.CheckState.Checked:
+                exclude += [gauge_id] * (status != "screened")
+            elif status == "screened" or gauge_id in (result.study.get("keep_gauges") or ()):
+                keep.append(gauge_id)
+        return {"exclude_gauges": exclude, "keep_gauges": keep}
+
+    def _refit(self) -> None:
+        result = self.app.map.require()
+        study = result.path.with_name("study.toml")
+        if result.path.name != "result.gpkg" or not study.is_file():
+            raise Problem(
+                tr(
+                    "A refit needs the run's own folder, with its study.toml, and the input files. "
+                    "Open the result.gpkg in that folder.",
+                    "再計算には、study.toml のある出力フォルダと入力ファイルが必要です。"
+                    "そのフォルダの result.gpkg を開いてください。",
+                )
+            )
+        choices = self._choices(result)
+        unset = [f"--unset={name}" for name, ids in choices.items() if not ids]
+        language = arguments({"lang": result.study.get("lang")})
+        command = ["run", str(study), *arguments(choices), *unset, *language]
+        self.app.calculate(command, study.parent, self.refitted.emit)

@@ -1,0 +1,94 @@
+"""Create the polar mesh about Miyama, or about a site that is typed or clicked."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsPointXY,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+from ..app import App
+from ..engine.settings import MESH, arguments
+from ..maps.held_files import file_of
+from ..maps.layer_input import WGS84
+from ..maps.tools import ClickTool
+from ..text import Problem, tr
+from .dialog import Dialog
+from .editors import Form
+from .path_editor import ask_to_save
+from .widgets import button, label, row
+
+TITLE = tr("Create mesh", "メッシュ作成")
+
+
+class MeshDialog(Dialog):
+    def __init__(self, app: App) -> None:
+        super().__init__(app, TITLE, tr("Create…", "作成…"))
+        self.form, self.tool = Form(), ClickTool(app.canvas)
+        self.tool.clicked.connect(self._take_site)
+        self.pick = button(
+            tr("Click the site on the map", "位置を地図でクリック"), self._start_picking
+        )
+        note = tr(
+            "Leave the site empty for the Miyama radar. A run makes its own mesh; "
+            "this one is for maps and planning.",
+            "位置が空欄なら深山レーダーです。補正計算はメッシュを自動で作ります。"
+            "ここで作るメッシュは図面や検討用です。",
+        )
+        self.arrange(label(note), self.form.layout(MESH), row(self.pick, None))
+
+    def _start_picking(self) -> None:
+        self.app.canvas.setMapTool(self.tool)
+
+    def _take_site(self, point: QgsPointXY) -> None:
+        crs, degrees = (
+            self.app.canvas.mapSettings().destinationCrs(),
+            QgsCoordinateReferenceSystem(WGS84),
+        )
+        try:
+            site = QgsCoordinateTransform(crs, degrees, QgsProject.instance()).transform(point)
+        except QgsCsException:
+            site = None
+        if site is None or not crs.isValid():
+            message = tr(
+                "That is no place on the earth: check the project's CRS.",
+                "位置を求められません。プロジェクトの座標系を確かめてください。",
+            )
+            self.complain(Problem(message))
+            return
+        self.form.editors["site"].set_value(f"{site.y():.5f},{site.x():.5f}")
+        self.app.canvas.unsetMapTool(self.tool)
+        self.raise_()
+
+    def done(self, code: int) -> None:
+        self.app.canvas.unsetMapTool(self.tool)
+        self.tool.deleteLater()
+        super().done(code)
+
+    def act(self) -> None:
+        app = self.app
+        if path := ask_to_save(self, TITLE, "mesh.gpkg", "GeoPackage"):
+            command = ["mesh", f"--out={path}", *arguments(self.form.values())]
+            app.call(TITLE, command, lambda _: _add_mesh(app.canvas, path), [path])
+            self.accept()
+
+
+def _add_mesh(canvas: Any, path: Path) -> None:
+    project = QgsProject.instance()
+    if any(file_of(layer) == path.resolve() for layer in project.mapLayers().values()):
+        return
+    layer = QgsVectorLayer(f"{path}|layername=meshes", tr("Radar mesh", "レーダーメッシュ"), "ogr")
+    if project.crs().isGeographic() or not project.crs().isValid():
+        project.setCrs(layer.crs())  # in degrees the mesh would be an ellipse
+    project.addMapLayer(layer)
+    canvas.setExtent(
+        canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()).scaled(1.04)
+    )
+    canvas.refresh()

@@ -1,0 +1,76 @@
+"""The message bar."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis.core import Qgis
+from qgis.gui import QgsMessageBarItem, QgsMessageViewer
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+
+from ..engine.jobs import log
+from ..engine.settings import name_the_fields
+from ..text import Problem, tr
+from .widgets import button
+
+_TITLE = "zr-gis"
+_LEVELS = Qgis.MessageLevel
+
+
+def open_outside(path: Path) -> None:
+    if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
+        raise Problem(
+            tr(
+                f"No program could open {path}. Open it yourself.",
+                f"{path} を開くプログラムがありません。手動で開いてください。",
+            )
+        )
+
+
+class Messages:
+    def __init__(self, bar: Any) -> None:
+        self._bar = bar
+
+    def _push(self, text: str, level: Any, seconds: int = 0, extra: Any = None) -> None:
+        # The bar reads HTML, and messages quote users' names and paths.
+        item = QgsMessageBarItem(_TITLE, html.escape(text), extra, level, seconds)
+        self._bar.pushItem(item)
+
+    def _details(self, text: str) -> Any:
+        def show() -> None:
+            viewer = QgsMessageViewer(self._bar.window())
+            viewer.setWindowTitle(_TITLE)
+            viewer.setMessageAsPlainText(text)
+            viewer.show()
+
+        return button(tr("Details", "詳細"), show)
+
+    def info(self, text: str) -> None:
+        self._push(text, _LEVELS.Info, 6)
+
+    def written(self, path: Path) -> None:
+        self._push(tr(f"Written to {path}", f"{path} に出力しました"), _LEVELS.Success, 8)
+
+    def warnings(self, texts: Sequence[str]) -> None:
+        """They stay until they are dismissed, since they bear on the numbers."""
+        texts = list(map(name_the_fields, texts))
+        if texts:
+            more = len(texts) - 1
+            suffix = tr(f" (and {more} more)", f"（ほか {more} 件）") if more else ""
+            self._push(texts[0] + suffix, _LEVELS.Warning, 0, self._details("\n\n".join(texts)))
+
+    def problem(self, problem: Problem) -> None:
+        text = name_the_fields(str(problem))
+        everything = f"{text}\n\n{problem.detail}".strip()
+        log("warning", everything)
+        self._push(text, _LEVELS.Critical, 0, self._details(everything))
+
+    def clear(self) -> None:
+        """Take down our own messages, which were about an earlier job."""
+        for item in self._bar.items():
+            if item.title() == _TITLE:
+                self._bar.popWidget(item)

@@ -1,0 +1,113 @@
+"""Shows under each input what the engine makes of it, one input at a time."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import QObject, QTimer
+
+from ..app import App
+from ..engine.jobs import Worker
+from ..engine.locate import EngineMissing
+from ..engine.process import Cancelled, Control
+from ..engine.settings import (
+    BASIN_FILES,
+    GAUGE_FILES,
+    INPUTS,
+    MESH,
+    RADAR_FILES,
+    arguments,
+    name_the_fields,
+)
+from ..text import Problem, tr
+from .editors import Form
+from .widgets import say
+
+_GAUGE_FLAGS = [setting.name for setting in GAUGE_FILES]
+_FLAGS_THAT_MATTER = {
+    "radar": ["tz", *(s.name for s in RADAR_FILES + MESH if s.name != "mesh")],
+    "gauges": ["tz", "stations", *_GAUGE_FLAGS],
+    "stations": ["station_crs", "encoding"],
+    "basins": ["basin_field", "encoding", *(setting.name for setting in BASIN_FILES)],
+    "events": ["tz", "encoding"],
+}
+
+
+class Previews(QObject):
+    def __init__(self, app: App, form: Form) -> None:
+        super().__init__(app)
+        self._app, self._form = app, form
+        self._worker = Worker(self)
+        self._wanted: dict[str, list[str]] = {}
+        self._shown: dict[str, list[str]] = {}
+        self._running = ""
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.setInterval(500)
+        self._timer.timeout.connect(self._compare)
+        app.engine_ready.connect(self.start_afresh)
+
+    @property
+    def settled(self) -> bool:
+        return not (self._timer.isActive() or self._worker.busy)
+
+    def schedule(self) -> None:
+        self._timer.start()
+
+    def start_afresh(self) -> None:
+        self._shown.clear()
+        self.schedule()
+
+    def _say(self, name: str, text: str, colour: str = "") -> None:
+        preview = self._form.editors[name].preview
+        preview.setStyleSheet(f"font-size: 8.5pt; color: {colour or 'palette(text)'}")
+        say(preview, name_the_fields(text))
+
+    def _compare(self) -> None:
+        earlier, self._wanted = self._wanted, {}
+        values, unusable = self._form.with_layers(self._app.scratch, lambda warning: None)
+        for name in (setting.name for setting in INPUTS):
+            paths = [values[name]] if isinstance(values[name], str) else values[name]
+            if not any(paths):
+                self._shown.pop(name, None)
+                self._say(name, str(unusable.get(name, "")), "#c00000")
+                continue
+            flags = arguments({key: values[key] for key in _FLAGS_THAT_MATTER[name]})
+            files = [str(Path(path).expanduser().absolute()) for path in paths]
+            self._wanted[name] = ["inspect", *files, f"--as={name}", *flags]
+            if self._wanted[name] != self._shown.get(name):
+                self._shown.pop(name, None)
+                self._say(name, tr("Reading…", "読み込み中…"))
+        if self._wanted.get(self._running) != earlier.get(self._running):
+            self._worker.cancel()
+        self._next()
+
+    def _next(self) -> None:
+        name = next((n for n in self._wanted if n not in self._shown), None)
+        if name is None or self._worker.busy:
+            return
+        self._running, command = name, self._wanted[name]
+
+        def show(outcome: Any) -> None:
+            if self._wanted.get(name) == command and not isinstance(outcome, Cancelled):
+                self._shown[name] = command
+                self._say(name, *self._describe(outcome))
+            self._next()
+
+        # Only the cancel is passed on: a preview's notices would fill the log as the user types.
+        client = self._app.client
+        self._worker.start("", lambda c: client.call(command, Control(c.cancelled)), show)
+
+    @staticmethod
+    def _describe(outcome: Any) -> tuple[str, str]:
+        if isinstance(outcome, EngineMissing):
+            return tr("Read once the engine is set up.", "計算エンジンの設定後に読み込みます。"), ""
+        if isinstance(outcome, Problem):
+            return f"✗ {outcome}", "#c00000"
+        lines = [line for summary in outcome.of("summary") for line in summary["lines"]]
+        found = "✓ " + tr("; ", "／").join(
+            f"{name}{tr(': ', '：')}{value}" for name, value in lines
+        )
+        warnings = [f"⚠ {warning}" for warning in outcome.warnings]
+        return "\n".join([found, *warnings]), "#a05000" if warnings else ""

@@ -1,0 +1,118 @@
+"""A sortable table whose rows can be copied into a spreadsheet."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtGui import QColor, QKeySequence
+from qgis.PyQt.QtWidgets import QAbstractItemView, QApplication, QTableWidget, QTableWidgetItem
+
+from ..text import coverage_text, is_complete, is_missing, number, total_text
+
+_KEY = Qt.ItemDataRole.UserRole
+
+
+class Figure(QTableWidgetItem):
+    """Sorts by value, with the missing lowest."""
+
+    def __init__(self, value: float | None, form: str = ".1f", text: str | None = None) -> None:
+        super().__init__(text or number(value, form))
+        self.value = -math.inf if value is None or is_missing(value) else value
+        self.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+
+    def __lt__(self, other: Any) -> bool:
+        return self.value < other.value
+
+
+def total_cell(total_mm: float | None, coverage: float | None) -> Figure:
+    """An incomplete total has a closing bracket, as in JMA's tables, and stands out."""
+    if is_missing(total_mm) or is_complete(coverage):
+        return Figure(total_mm)
+    cell = Figure(total_mm, text=f"{total_mm:.1f} ]")
+    cell.setBackground(QColor("#ffe0b2"))
+    cell.setForeground(QColor("black"))
+    cell.setToolTip(total_text(total_mm, coverage))
+    return cell
+
+
+def coverage_cell(coverage: float | None) -> Figure:
+    return Figure(coverage, text=coverage_text(coverage))
+
+
+def text_cell(text: str | None) -> QTableWidgetItem:
+    cell = QTableWidgetItem(text or "")
+    cell.setToolTip(f"<qt>{html.escape(text)}</qt>" if text else "")
+    return cell
+
+
+class Table(QTableWidget):
+    picked = pyqtSignal(int)  # the row's place in what was given, however it is sorted now
+
+    def __init__(self, *headers: str) -> None:
+        super().__init__(0, len(headers))
+        self.setHorizontalHeaderLabels(headers)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setWordWrap(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+        self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.horizontalHeader().setHighlightSections(False)
+        self.itemSelectionChanged.connect(self._announce)
+
+    def fill(self, rows: Sequence[Sequence[QTableWidgetItem]]) -> None:
+        self.setSortingEnabled(False)
+        self.setRowCount(0)
+        self.setRowCount(len(rows))
+        for index, cells in enumerate(rows):
+            cells[0].setData(_KEY, index)
+            for place, cell in enumerate(cells):
+                self.setItem(index, place, cell)
+        self.resizeColumnsToContents()
+        for place in range(self.columnCount()):
+            # Qt keeps room for a sort arrow in every header; the dock has none to spare.
+            lines = self.horizontalHeaderItem(place).text().splitlines()
+            header = max(map(self.fontMetrics().horizontalAdvance, lines)) + 14
+            most = 130 if place == 0 else 400
+            self.setColumnWidth(place, min(max(header, self.sizeHintForColumn(place) + 6), most))
+        self.setSortingEnabled(True)
+
+    def first_cells(self) -> dict[int, QTableWidgetItem]:
+        cells = (self.item(line, 0) for line in range(self.rowCount()))
+        return {cell.data(_KEY): cell for cell in cells}
+
+    def pick(self, index: int) -> None:
+        self.setCurrentItem(self.first_cells()[index])
+
+    def _announce(self) -> None:
+        if self.selectedItems() and self.currentRow() >= 0:
+            self.picked.emit(self.item(self.currentRow(), 0).data(_KEY))
+
+    def as_text(self) -> str:
+        """Tab-separated: the selected rows if there are several, otherwise all."""
+
+        def plain(cell: QTableWidgetItem) -> str:
+            text = " ".join(cell.text().split())
+            is_formula = not isinstance(cell, Figure) and text.startswith(("=", "+", "-", "@", '"'))
+            return "'" + text if is_formula else text
+
+        chosen = sorted({cell.row() for cell in self.selectedItems()})
+        places = range(self.columnCount())
+        lines = [[self.horizontalHeaderItem(place) for place in places]]
+        for line in chosen if len(chosen) > 1 else range(self.rowCount()):
+            lines.append([self.item(line, place) for place in places])
+        return "\n".join("\t".join(map(plain, cells)) for cells in lines)
+
+    def copy(self) -> None:
+        QApplication.clipboard().setText(self.as_text())
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)

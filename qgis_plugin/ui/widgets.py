@@ -1,0 +1,134 @@
+"""Small widgets and layouts that the pages share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QProgressBar,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from .. import package
+from ..engine.jobs import Worker
+from ..text import tr
+
+ALERT_STYLE = "background: #c00000; color: white; font-weight: bold; padding: 2px 6px;"
+
+
+def icon(name: str) -> QIcon:
+    return QIcon(package.icon_path(name))
+
+
+def label(text: str = "") -> QLabel:
+    """Plain text: Qt would otherwise take a name such as <b> for markup."""
+    widget = QLabel(text)
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setWordWrap(True)
+    widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return widget
+
+
+def say(widget: QLabel, text: str) -> None:
+    """A label with nothing to say takes no room."""
+    widget.setText(text)
+    widget.setVisible(bool(text))
+
+
+def line_edit(hint: str) -> QLineEdit:
+    widget = QLineEdit()
+    widget.setPlaceholderText(hint)
+    return widget
+
+
+def button(text: str, action: Callable[[], Any]) -> QPushButton:
+    widget = QPushButton(text)
+    widget.setAutoDefault(False)
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+class Choice(QComboBox):
+    """A list that neither widens the dock nor changes as the page is scrolled past it."""
+
+    def __init__(self, choices: Mapping[Any, str] | None = None) -> None:
+        super().__init__()
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(8)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.offer(choices or {})
+
+    def offer(self, choices: Mapping[Any, str]) -> None:
+        self.clear()
+        for key, text in choices.items():
+            self.addItem(text, key)
+
+    def select(self, key: Any) -> None:
+        self.setCurrentIndex(max(self.findData(key), 0))
+
+    def wheelEvent(self, event: Any) -> None:
+        event.ignore()
+
+
+def _arranged(layout: Any, parts: tuple[Any, ...]) -> Any:
+    for part in parts:
+        if part is None:
+            layout.addStretch()
+        elif isinstance(part, QWidget):
+            layout.addWidget(part)
+        else:
+            layout.addLayout(part)
+    return layout
+
+
+def row(*parts: Any) -> QHBoxLayout:
+    """Widgets and layouts side by side; None is a stretch."""
+    return _arranged(QHBoxLayout(), parts)
+
+
+def column(*parts: Any, margin: int = 0) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(4)
+    return _arranged(layout, parts)
+
+
+def while_waiting(work: Callable[[], Any]) -> Any:
+    QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+    try:
+        return work()
+    finally:
+        QApplication.restoreOverrideCursor()
+
+
+class JobBar(QWidget):
+    """A worker's progress and its Cancel button, shown while it works."""
+
+    def __init__(self, worker: Worker) -> None:
+        super().__init__()
+        self.stage, self.bar = label(), QProgressBar()
+        self.stage.setWordWrap(False)
+        self.stage.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.bar.setFixedWidth(110)
+        self.cancel = button(tr("Cancel", "中止"), worker.cancel)
+        self.setLayout(column(row(self.stage, self.bar, self.cancel)))
+        self.setVisible(worker.busy)
+        worker.busy_changed.connect(self.setVisible)
+        worker.progress.connect(self._show)
+
+    def _show(self, stage: str, fraction: float) -> None:
+        self.stage.setText(stage)
+        self.bar.setRange(0, 0 if fraction < 0 else 100)
+        self.bar.setValue(max(round(100 * fraction), 0))
