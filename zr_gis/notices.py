@@ -1,6 +1,7 @@
 """What a run tells its user: fallbacks, assumptions, dropped data and progress."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,6 +21,7 @@ class Notice:
 
     level: Literal["info", "warning"]
     text: Text
+    subject: str = ""  # "basins" for those that no longer hold once the basins are replaced
 
     def __str__(self) -> str:
         return self.text.en
@@ -31,12 +33,21 @@ class Notices:
     def __init__(self, listener: Callable[[Notice], None] | None = None) -> None:
         self._listener = listener
         self._seen: dict[Notice, None] = {}
+        self._subject = ""
+
+    @contextmanager
+    def about(self, subject: str) -> Iterator[None]:
+        self._subject = subject
+        try:
+            yield
+        finally:
+            self._subject = ""
 
     def info(self, en: str, ja: str) -> None:
-        self.add(Notice("info", Text(en, ja)))
+        self.add(Notice("info", Text(en, ja), self._subject))
 
     def warn(self, en: str, ja: str) -> None:
-        self.add(Notice("warning", Text(en, ja)))
+        self.add(Notice("warning", Text(en, ja), self._subject))
 
     def add(self, notice: Notice) -> None:
         if notice not in self._seen:

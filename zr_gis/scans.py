@@ -22,7 +22,7 @@ class Scans:
 
     values: np.ndarray
     z_of_code: np.ndarray | None = None
-    unreadable: tuple[Text, ...] = ()  # one message per scan that failed; its row is missing
+    problems: tuple[Text, ...] = ()  # scans that could not be read, values that were dropped
 
     def map(self, formula: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """A function of Z for every value."""
@@ -48,7 +48,7 @@ class RadarInfo:
 
 
 class RadarSource(ABC):
-    """A series of scans, decoded on demand. It is pickled to workers, so holds no open file.
+    """A series of scans, decoded on demand. It can be pickled to workers.
 
     Scan i stands for `durations_s[i]` seconds from `starts[i]`; these spans ascend and never
     overlap.
@@ -62,6 +62,10 @@ class RadarSource(ABC):
     @abstractmethod
     def read(self, first: int, stop: int, cells: np.ndarray | None = None) -> Scans:
         """Scans first..stop-1, for the ascending mesh indices `cells` or for the whole mesh."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Let go of any file kept open between reads."""
 
     @property
     def ends(self) -> np.ndarray:

@@ -1,7 +1,9 @@
 """A study: every input and setting of one run."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from . import settings as kinds
 from .errors import InputError
@@ -9,7 +11,15 @@ from .settings import choice, setting, text
 from .text import default_language
 from .zones import span_seconds, time_zone
 
+if TYPE_CHECKING:
+    from .mesh import PolarMesh, Site
+
 OUTPUTS = ("gpkg", "csv", "tif", "html", "xlsx", "pdf", "nc", "rri")
+# Those that can change when outputs are made again from a result.
+EXPORT_SETTINGS = (
+    *("outputs", "basins", "basin_field", "basin_layer", "basin_crs", "encoding", "events"),
+    *("lang", "tz", "title", "day_end"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +77,9 @@ class Study:
         kinds.RELATION, "relation that made the radar's rates (default: 200,1.6)", None
     )
     sweep: int | None = setting(kinds.INTEGER, "sweep to read, from 0 (default: lowest)", None)
+    masked: str = setting(
+        choice("missing", "dry"), "masked bins of sweeps that have no mark for no echo", "missing"
+    )
     clutter_filter: bool = setting(kinds.FLAG, "remove clutter and speckle from sweeps", False)
 
     gauge_step: str | None = setting(text("10min|1h|1d|..."), "interval of gauge totals", None)
@@ -95,6 +108,16 @@ class Study:
                 f"--window: 「{self.window}」ではなく 1h、2h のように時間単位で指定してください。",
             )
 
+    @classmethod
+    def of(cls, settings: dict[str, Any]) -> "Study":
+        check_setting_names(settings, "study")
+        if lacking := [flag_of(name) for name in ("radar", "out") if name not in settings]:
+            raise InputError(
+                f"Give {' and '.join(lacking)}, or a study.toml that has them.",
+                f"{' と '.join(lacking)} を指定するか、それを含む study.toml を指定してください。",
+            )
+        return cls(**settings)
+
     @property
     def window_h(self) -> int:
         return span_seconds(self.window, "--window") // 3600
@@ -103,9 +126,30 @@ class Study:
     def language(self) -> str:
         return self.lang or default_language()
 
+    def polar_mesh(self, site: "Site | None" = None, elevation_deg: float = 0.8) -> "PolarMesh":
+        """The mesh about this study's site; failing that about `site`, or Miyama."""
+        from .mesh import MIYAMA, PolarMesh, Site
+
+        site = site or MIYAMA
+        if self.site:
+            same_place = abs(self.site[0] - site.lat) + abs(self.site[1] - site.lon) < 0.02
+            height_m = self.site[2] if len(self.site) == 3 else site.height_m * same_place
+            site = Site(self.site[0], self.site[1], height_m)
+        layout = (self.ring_width_km, self.sectors, self.quantitative_range_km, self.max_range_km)
+        return PolarMesh(site, *layout, elevation_deg)
+
 
 def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def check_setting_names(names: Iterable[str], where: object, known: Collection[str] = ()) -> None:
+    known = known or Study.__dataclass_fields__
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(
+            f"{where}: '{unknown[0]}' is not a setting. They are: {', '.join(known)}.",
+            f"{where}: 「{unknown[0]}」という設定はありません。候補: {', '.join(known)}。",
+        )
 
 
 def convert_setting(name: str, value: object) -> object:

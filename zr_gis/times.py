@@ -22,6 +22,12 @@ class Hours:
     start: np.datetime64
     count: int
 
+    @classmethod
+    def covering(cls, start: np.datetime64, end: np.datetime64, phase_s: int) -> "Hours":
+        """The fewest hours that hold a period and begin `phase_s` after the UTC hour."""
+        first = start - (start.astype(int) - phase_s) % 3600 * SECOND
+        return cls(first, int(-((first - end) // HOUR)))
+
     @property
     def end(self) -> np.datetime64:
         return self.start + self.count * HOUR
@@ -57,6 +63,12 @@ def to_utc(moment: datetime, tz: str) -> np.datetime64:
 
 def to_local(time: np.datetime64, tz: str) -> datetime:
     return datetime.fromtimestamp(int(time.astype("datetime64[s]").astype(int)), time_zone(tz))
+
+
+def clock_phase_s(time: np.datetime64, tz: str) -> int:
+    """How long after the UTC hour the zone's own hour begins: 0 in Japan, 1800 in India."""
+    local = to_local(time, tz)
+    return (int(local.timestamp()) - 60 * local.minute - local.second) % 3600
 
 
 def show_time(time: np.datetime64, tz: str) -> str:

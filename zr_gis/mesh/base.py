@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .plane import Plane
 
@@ -26,6 +27,11 @@ class Mesh(ABC):
 
     @property
     @abstractmethod
+    def reach_m(self) -> float:
+        """No point of a cell is further than this from its centre."""
+
+    @property
+    @abstractmethod
     def area_km2(self) -> np.ndarray: ...
 
     @property
@@ -36,6 +42,10 @@ class Mesh(ABC):
     @abstractmethod
     def polygons(self, cells: np.ndarray | None = None) -> np.ndarray:
         """Outlines on the plane, of all cells or of those given."""
+
+    @abstractmethod
+    def sampler(self, xy: np.ndarray, shift_m: np.ndarray) -> sparse.csr_array:
+        """(points, cells) weights that interpolate a field smoothly at `xy` plus a shift."""
 
     @abstractmethod
     def locate(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:

@@ -1,15 +1,19 @@
 """A radar product's own rectangular cells."""
 
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyproj
 import shapely
+from scipy import sparse
 
 from .base import Mesh
 from .plane import Plane
+
+_SHIFTED_REACH_KM = 1.5
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,21 @@ class GridMesh(Mesh):
         x, y = self._to_lonlat.transform(lon, lat, direction="INVERSE")
         return (self.north - np.asarray(y)) / self.dy, (np.asarray(x) - self.west) / self.dx
 
+    def part(self, rows: slice, columns: slice) -> "GridMesh":
+        return replace(
+            self,
+            west=self.west + columns.start * self.dx,
+            north=self.north - rows.start * self.dy,
+            rows=rows.stop - rows.start,
+            columns=columns.stop - columns.start,
+        )
+
+    def window(self, part: "GridMesh") -> tuple[slice, slice]:
+        """The rows and columns that a part of this grid takes up."""
+        row = round((self.north - part.north) / self.dy)
+        column = round((part.west - self.west) / self.dx)
+        return slice(row, row + part.rows), slice(column, column + part.columns)
+
     @cached_property
     def plane(self) -> Plane:
         lon, lat = self.lonlat(np.array(self.rows / 2), np.array(self.columns / 2))
@@ -48,13 +67,20 @@ class GridMesh(Mesh):
 
     @cached_property
     def _corners(self) -> np.ndarray:
+        return self._corners_on(self.plane)
+
+    def _corners_on(self, plane: Plane) -> np.ndarray:
         row, column = np.indices((self.rows + 1, self.columns + 1))
-        return self.plane.xy(*self.lonlat(row, column))
+        return plane.xy(*self.lonlat(row, column))
 
     @cached_property
     def centres(self) -> np.ndarray:
         at = self._corners
         return ((at[:-1, :-1] + at[:-1, 1:] + at[1:, :-1] + at[1:, 1:]) / 4).reshape(-1, 2)
+
+    @cached_property
+    def reach_m(self) -> float:
+        return float(max(np.abs(np.diff(self._corners, axis=axis)).max() for axis in (0, 1)) * 2)
 
     @cached_property
     def area_km2(self) -> np.ndarray:
@@ -69,10 +95,50 @@ class GridMesh(Mesh):
         return np.ones(self.size, bool)
 
     def polygons(self, cells: np.ndarray | None = None) -> np.ndarray:
-        cells = np.arange(self.size) if cells is None else np.asarray(cells)
+        return self._outlines(self._corners, np.arange(self.size) if cells is None else cells)
+
+    def _outlines(self, corners: np.ndarray, cells: np.ndarray) -> np.ndarray:
         row, column = np.divmod(cells[:, None], self.columns)
         down, right = np.array([0, 1, 1, 0]), np.array([0, 0, 1, 1])
-        return np.asarray(shapely.polygons(self._corners[row + down, column + right]))
+        return np.asarray(shapely.polygons(corners[row + down, column + right]))
+
+    def polygons_on(self, plane: Plane) -> np.ndarray:
+        """All outlines, on another mesh's plane."""
+        return self._outlines(self._corners_on(plane), np.arange(self.size))
+
+    @property
+    def in_degrees(self) -> bool:
+        return pyproj.CRS(self.crs).is_geographic
+
+    def sampler(self, xy: np.ndarray, shift_m: np.ndarray) -> sparse.csr_array:
+        row, column = self.row_column(*self.plane.lonlat(xy))
+        rows, columns, weights = self.tent(row - 0.5, column - 0.5, shift_m)
+        inside = (rows >= 0) & (rows < self.rows) & (columns >= 0) & (columns < self.columns)
+        points = np.broadcast_to(np.arange(len(xy))[:, None, None], weights.shape)
+        entries = weights[inside], (points[inside], (rows * self.columns + columns)[inside])
+        return sparse.csr_array(entries, shape=(len(xy), self.size))
+
+    def tent(self, row: np.ndarray, column: np.ndarray, shift_m: np.ndarray) -> list[np.ndarray]:
+        """Rows, columns and weights, each (points, n, m), about shifted cell indices.
+
+        Bilinear, but wider on fine grids when shifted, so that a few shifts blend without ghosts.
+        """
+        middle = np.array(
+            self.row_column(*self.plane.lonlat(np.array([[0, 0], [1e3, 0], [0, 1e3]])))
+        )
+        cells_per_km = middle[:, 1:] - middle[:, :1]
+        axes = []
+        for at, per_km in zip((row, column), cells_per_km, strict=True):
+            at = at + per_km @ shift_m / 1000
+            reach = max(1.0, _SHIFTED_REACH_KM * np.hypot(*per_km) * shift_m.any())
+            index = np.floor(at).astype(int)[:, None] + np.arange(
+                1 - math.ceil(reach), math.ceil(reach) + 1
+            )
+            weight = np.maximum(1 - np.abs(index - at[:, None]) / reach, 0)
+            axes.append((index, weight / weight.sum(axis=1, keepdims=True)))
+        (rows, down), (columns, across) = axes
+        weights = down[:, :, None] * across[:, None]
+        return list(np.broadcast_arrays(rows[:, :, None], columns[:, None], weights))
 
     def locate(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         row, column = self.row_column(lon, lat)

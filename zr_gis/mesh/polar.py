@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy import sparse
 
 from ..errors import InputError
-from ..limits import MAX_POLAR_MESHES
+from ..limits import MAX_MESH_CELLS
 from .base import Mesh
 from .plane import Plane
 
@@ -57,11 +58,11 @@ class PolarMesh(Mesh):
             )
         rings = self.max_range_km / self.ring_width_km
         inner_rings = min(self.quantitative_range_km / self.ring_width_km, rings)
-        if (count := round((2 * rings - inner_rings) * self.sectors)) > MAX_POLAR_MESHES:
+        if (count := round((2 * rings - inner_rings) * self.sectors)) > MAX_MESH_CELLS:
             raise InputError(
-                f"These settings give about {count:,} meshes; the limit is {MAX_POLAR_MESHES:,}. "
+                f"These settings give about {count:,} meshes; the limit is {MAX_MESH_CELLS:,}. "
                 "Use wider rings, fewer sectors or a shorter range.",
-                f"この設定ではメッシュが約 {count:,} 個になり、上限 {MAX_POLAR_MESHES:,} 個を"
+                f"この設定ではメッシュが約 {count:,} 個になり、上限 {MAX_MESH_CELLS:,} 個を"
                 "超えます。距離間隔を広げるか、方位分割数または範囲を減らしてください。",
             )
 
@@ -108,6 +109,11 @@ class PolarMesh(Mesh):
         return 1000 * self.range_km[:, None] * np.column_stack([np.sin(angle), np.cos(angle)])
 
     @cached_property
+    def reach_m(self) -> float:
+        half_arc_km = np.pi * (self.edges_km[1:] / self.sectors_of_ring).max()
+        return float(1000 * (self.ring_width_km / 2 + half_arc_km))
+
+    @cached_property
     def area_km2(self) -> np.ndarray:
         """Areas on the curved earth."""
         radius_km = EARTH_RADIUS_M / 1000
@@ -140,6 +146,23 @@ class PolarMesh(Mesh):
         sectors = self.sectors_of_ring[np.clip(ring - 1, 0, len(self.sectors_of_ring) - 1)]
         turns = np.round(np.nan_to_num(azimuth) / 360 * sectors, 8)
         return self.index(ring, np.floor(turns) % sectors + 1)
+
+    def sampler(self, xy: np.ndarray, shift_m: np.ndarray) -> sparse.csr_array:
+        x, y = (xy + shift_m).T
+        middles_m = 1000 * self.range_km[self.first_of_ring[:-1]]
+        ring_at = np.interp(np.hypot(x, y), middles_m, np.arange(len(middles_m)))
+        turn = np.arctan2(x, y) / (2 * np.pi)
+        cells, weights = [], []
+        for ring in (np.floor(ring_at), np.floor(ring_at) + 1):
+            row = np.minimum(ring, len(middles_m) - 1).astype(int)
+            sectors = self.sectors_of_ring[row]
+            sector_at = turn * sectors - 0.5
+            for sector in (np.floor(sector_at), np.floor(sector_at) + 1):
+                cells.append(self.first_of_ring[row] + sector.astype(int) % sectors)
+                weights.append((1 - np.abs(ring_at - ring)) * (1 - np.abs(sector_at - sector)))
+        points = np.tile(np.arange(len(xy)), 4)
+        entries = np.concatenate(weights).round(9), (points, np.concatenate(cells))
+        return sparse.csr_array(entries, shape=(len(xy), self.size))
 
     def polygons(self, cells: np.ndarray | None = None) -> np.ndarray:
         cells = np.arange(self.size) if cells is None else np.asarray(cells)

@@ -1,0 +1,224 @@
+"""What files hold, as `zr-gis inspect` and the plugin's preview tell it."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from ..errors import InputError
+from ..mesh import GridMesh, PolarMesh
+from ..mesh.plane import geodesic_area_km2
+from ..notices import Notices
+from ..text import Text, some_of
+from ..times import clock_phase_s
+from .basins import read_basins
+from .context import Context
+from .events import find_event_header, read_events
+from .files import File, plain_files
+from .gauges import NotGaugesError, period_of, read_series, read_station_tables, to_gauges
+from .netcdf import is_netcdf
+from .radar import NotRadarError, open_radar
+from .tables import load_tables
+from .vector import is_vector, read_layers
+
+_QUANTITIES = {"counts": "counts (0-255)", "reflectivity": "dBZ", "rate": "mm/h", "amount": "mm"}
+_STEP, _UNITS, _GAPS, _NAMES = (
+    Text("step", "時間間隔"),
+    Text("units", "単位"),
+    Text("gaps", "欠測"),
+    Text("names", "名称"),
+)
+
+
+@dataclass(frozen=True)
+class Summary:
+    kind: str
+    format: str
+    facts: list[tuple[Text, Text | str]]
+    period: tuple[np.datetime64, np.datetime64] | None = None
+    lonlat: np.ndarray | None = None  # points that span it
+
+    @property
+    def bounds(self) -> list[float] | None:
+        if self.lonlat is None or not np.isfinite(self.lonlat).any():
+            return None
+        return [*np.nanmin(self.lonlat, axis=0).tolist(), *np.nanmax(self.lonlat, axis=0).tolist()]
+
+
+def describe(paths: list[Path], kind: str | None, context: Context) -> Summary:
+    """The paths read together, as a run would; `kind` is told from the content if not given."""
+    kind = kind or _kind_of(paths, replace(context, notices=Notices()))
+    study = replace(context.study, **{kind: paths[0] if kind == "events" else paths})  # type: ignore[arg-type]
+    return KINDS[kind](replace(context, study=study))
+
+
+def _kind_of(paths: list[Path], context: Context) -> str:
+    files = plain_files(paths, context)
+    if vector := next(filter(is_vector, files), None):
+        layers = read_layers(vector, context)
+        if any((shapely.get_dimensions(layer.geometries) == 2).any() for layer in layers):
+            return "basins"
+    for file in files[:5]:
+        if (
+            is_netcdf(file.head())
+            and b"rainfall_amount" in file.head(2**20)
+            and _reads(read_series, "gauges", file, context)
+        ):
+            return "gauges"
+        try:
+            open_radar(replace(context, study=replace(context.study, radar=(file.path,))))
+        except NotRadarError:
+            continue
+        except InputError:
+            pass
+        return "radar"
+    file = vector or files[0]
+    if file.head().lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{") and not vector:
+        return "stations"
+    if any(map(find_event_header, load_tables(file, context))):
+        return "events"
+    try:
+        read_series(replace(context, study=replace(context.study, gauges=(file.path,))))
+    except NotGaugesError:
+        if _reads(read_station_tables, "stations", file, context):
+            return "stations"
+        raise file.error(
+            "is not a radar, gauge, station, basin or event file of any known layout.",
+            "対応するレーダ、雨量計、観測所一覧、流域、イベントのどの形式でもありません。",
+        ) from None
+    except InputError:
+        pass  # a gauge file with a fault, which reading it properly will name
+    return "gauges"
+
+
+def _reads(reader: Callable[[Context], object], setting: str, file: File, context: Context) -> bool:
+    try:
+        reader(replace(context, study=replace(context.study, **{setting: file.path})))  # type: ignore[arg-type]
+    except InputError:
+        return False
+    return True
+
+
+def _radar(context: Context) -> Summary:
+    with closing(open_radar(context)) as series:
+        mesh, info, first = series.mesh, series.info, series.files[0]
+        # One scan is decoded, since a sound header proves little; of a huge grid, its middle.
+        sample = mesh
+        if isinstance(mesh, GridMesh):
+            sample = mesh.part(
+                *(
+                    slice(max(size // 2 - 500, 0), min(size // 2 + 500, size))
+                    for size in (mesh.rows, mesh.columns)
+                )
+            )
+        with closing(replace(series, mesh=sample)) as probe:
+            scans = probe.read(0, 1)
+    for problem in scans.problems:
+        if np.isnan(scans.z()).all() and len(series.starts) == 1:
+            raise InputError(problem.en, problem.ja)
+        context.notices.warn(problem.en, problem.ja)
+    gaps_s = (series.starts[1:] - series.ends[:-1]).astype(int)
+    count, minutes = int((gaps_s > 0).sum()), gaps_s.sum() / 60
+    facts: list[tuple[Text, Text | str]] = [
+        (Text("scans", "スキャン数"), str(len(series.starts))),
+        (_STEP, f"{info.step_s / 60:g} min"),
+        (_UNITS, _QUANTITIES[info.quantity] + (f" ({first.variable})" if first.variable else "")),
+        (_GAPS, Text(f"{count}, {minutes:g} minutes in all", f"{count} か所、計 {minutes:g} 分")),
+    ]
+    if isinstance(mesh, PolarMesh):
+        facts.append(
+            (
+                Text("site", "サイト"),
+                f"{mesh.site.lat:.4f}, {mesh.site.lon:.4f}, {mesh.site.height_m:.0f} m",
+            )
+        )
+        held = np.isfinite(scans.z()[0])
+        facts.append(
+            (Text("meshes with data", "データのあるメッシュ"), f"{held.sum()} / {mesh.size}")
+        )
+        lonlat = np.column_stack(mesh.plane.lonlat(mesh.centres[held]))
+    else:
+        assert isinstance(mesh, GridMesh)
+        facts.append(
+            (Text("grid", "格子"), f"{mesh.columns} × {mesh.rows}, {mesh.dx:g} × {mesh.dy:g}")
+        )
+        row, column = np.meshgrid(np.linspace(0, mesh.rows, 9), np.linspace(0, mesh.columns, 9))
+        lonlat = np.column_stack(mesh.lonlat(row.ravel(), column.ravel()))
+    return Summary("radar", info.format, facts, (series.starts[0], series.ends[-1]), lonlat)
+
+
+def _gauges(context: Context) -> Summary:
+    found = read_series(context)
+    period = period_of(found)
+    gauges = to_gauges(found, period, clock_phase_s(period[1], context.study.tz), context)
+    length_s = int((period[1] - period[0]).astype(int))
+    expected = sum(length_s // (series.span_s or 1) for series in found)
+    missing = expected - sum(int(np.isfinite(series.rain_mm).sum()) for series in found)
+    totals = [float(np.nansum(series.rain_mm)) for series in found]
+    placed = int(np.isfinite(gauges.lon).sum())
+    facts: list[tuple[Text, Text | str]] = [
+        (
+            Text("gauges", "地点数"),
+            Text(f"{len(gauges)}, {placed} with a position", f"{len(gauges)}（位置あり {placed}）"),
+        ),
+        (_NAMES, some_of(gauges.names)),
+        (
+            _STEP,
+            ", ".join(
+                f"{span / 60:g} min" for span in sorted({series.span_s or 0 for series in found})
+            ),
+        ),
+        (_UNITS, "mm"),
+        (_GAPS, Text(f"{missing} of {expected} values", f"{expected} 個中 {missing} 個")),
+        (
+            Text("totals", "総雨量"),
+            Text(
+                f"{min(totals):.1f} to {max(totals):.1f} mm, mean {np.mean(totals):.2f}",
+                f"{min(totals):.1f}〜{max(totals):.1f} mm、平均 {np.mean(totals):.2f}",
+            ),
+        ),
+    ]
+    formats = ", ".join(dict.fromkeys(series.format for series in found))
+    return Summary("gauges", formats, facts, period, np.column_stack([gauges.lon, gauges.lat]))
+
+
+def _stations(context: Context) -> Summary:
+    stations = [station for table in read_station_tables(context) for station in table]
+    names = {station.id: station.name for station in stations}
+    facts: list[tuple[Text, Text | str]] = [
+        (Text("stations", "地点数"), str(len(names))),
+        (_NAMES, some_of(list(names.values()))),
+    ]
+    return Summary(
+        "stations", "station table", facts, None, np.array([(one.lon, one.lat) for one in stations])
+    )
+
+
+def _basins(context: Context) -> Summary:
+    basins = read_basins(context)
+    areas = geodesic_area_km2(basins.polygons)
+    facts: list[tuple[Text, Text | str]] = [
+        (Text("basins", "流域数"), str(len(basins))),
+        (_NAMES, some_of(basins.names)),
+        (Text("areas", "面積"), f"{areas.min():,.2f} – {areas.max():,.2f} km²"),
+    ]
+    return Summary("basins", "polygon layer", facts, None, shapely.get_coordinates(basins.polygons))
+
+
+def _events(context: Context) -> Summary:
+    assert context.study.events
+    events = read_events(File(context.study.events, context.study.events.name), context)
+    names = some_of([event.name for event in events])
+    return Summary("events", "event table", [(_NAMES, names)], (events[0].start, events[-1].end))
+
+
+KINDS = {
+    "radar": _radar,
+    "gauges": _gauges,
+    "stations": _stations,
+    "basins": _basins,
+    "events": _events,
+}

@@ -1,0 +1,61 @@
+"""Which encoding a text is in."""
+
+import codecs
+import re
+
+from .context import Context
+from .files import File
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def encoding_of(raw: bytes, file: File, context: Context) -> str:
+    """The encoding that the bytes mark or prove; else `--encoding`; else a guess, announced."""
+    for mark, name in _MARKS:
+        if raw.startswith(mark):
+            return name
+    head = raw[:2000]
+    if head.count(0) > len(head) / 5:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if raw.isascii() or _decoded(raw, "utf-8") is not None:
+        return "utf-8"
+    if chosen := context.study.encoding:
+        if _decoded(raw, chosen) is None:
+            raise file.error(
+                f"is not in the encoding '{chosen}'. Correct --encoding.",
+                f"文字コード「{chosen}」では読めません。--encoding を確認してください。",
+            )
+        return chosen
+    name = next((name for name in ("euc_jp", "cp932") if _is_japanese(raw, name)), "cp1252")
+    name = name if _decoded(raw, name) is not None else "latin-1"
+    context.notices.info(
+        f"{file.name}: read as {name}. If names look garbled, give --encoding.",
+        f"{file.name}: 文字コード {name} として読みました。文字化けする場合は --encoding を"
+        "指定してください。",
+    )
+    return name
+
+
+def _decoded(raw: bytes, encoding: str) -> str | None:
+    try:
+        return raw.decode(encoding)
+    except (UnicodeError, LookupError):
+        return None
+
+
+def _is_japanese(raw: bytes, encoding: str) -> bool:
+    """Accented Latin letters may decode too, but to lone signs in the middle of words."""
+    text = _decoded(raw, encoding)
+    if text is None:
+        return False
+    text = text[:1_000_000]
+    lone = re.findall(
+        r"[a-zA-Z][^\x00-\x7f](?![^\x00-\x7f])|(?<![^\x00-\x7f])[^\x00-\x7f][a-z]", text
+    )
+    return 2 * len(lone) <= len(re.findall(r"[^\x00-\x7f]+", text))

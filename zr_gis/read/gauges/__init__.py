@@ -1,0 +1,129 @@
+"""Rain gauges, from any layout that is known here. A new layout is one more entry in LAYOUTS."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ...errors import InputError
+from ...records import Gauges
+from ...text import Text, some_of
+from ..context import Context
+from ..files import File, leave_out, plain_files
+from ..netcdf import is_netcdf
+from ..tables import Table, load_tables
+from ..vector import SIDECARS
+from .hourly import daily_totals, hourly_totals
+from .jma import read_download, read_latest_values
+from .mlit import read_mlit
+from .opensense import read_opensense
+from .plain import read_plain
+from .regular import regularised
+from .series import Series
+from .stations import Station, StationFinder, read_stations
+
+# Each returns None for a table that is not its own.
+LAYOUTS = (read_mlit, read_latest_values, read_download, read_plain)
+_SAME_PLACE_DEG = 0.005
+
+Period = tuple[np.datetime64, np.datetime64]
+
+
+class NotGaugesError(InputError):
+    """The file is of no gauge layout at all, as against a gauge file with a fault."""
+
+
+def read_series(context: Context) -> list[Series]:
+    """Every gauge's record, cleaned, in file order."""
+    found: list[Series] = []
+    files = plain_files(context.study.gauges, context)
+    for done, file in enumerate(files):
+        context.progress(Text("Reading gauges", "雨量計の読み込み"), done, len(files))
+        if file.named or file.path.suffix.lower() not in SIDECARS:
+            try:
+                found += _read_file(file, context)
+            except NotGaugesError as error:
+                if file.named or len(files) == 1:
+                    raise
+                leave_out(error, context)
+    _refuse_shared_ids(found)
+    if not (found := regularised(found, context)):
+        where = some_of([path.name for path in context.study.gauges])
+        raise InputError(f"{where}: no gauge data found.", f"{where}: 雨量計のデータがありません。")
+    return found
+
+
+def read_station_tables(context: Context) -> list[list[Station]]:
+    return [
+        read_stations(file, context)
+        for file in plain_files(context.study.stations, context)
+        if file.named or file.path.suffix.lower() not in SIDECARS
+    ]
+
+
+def period_of(found: list[Series]) -> Period:
+    starts = [series.ends[0] - (series.span_s or 0) for series in found]
+    return min(starts), max(series.ends[-1] for series in found)
+
+
+def to_gauges(found: list[Series], period: Period, phase_s: int, context: Context) -> Gauges:
+    """The gauges over a period, each where it stood then."""
+    by_id = defaultdict(list)
+    for series in found:
+        by_id[series.id].append(series)
+    finder = StationFinder(read_station_tables(context), context)
+    names, places = [], []
+    for gauge, parts in by_id.items():
+        name = parts[0].name
+        place = next(
+            ((part.lon, part.lat) for part in parts if np.isfinite(part.lon + part.lat)), None
+        )
+        start, end = period_of(parts)
+        if start < period[1] and end > period[0]:
+            start, end = max(start, period[0]), min(end, period[1])
+        if place is None and (station := finder.find(gauge, name, start, end)):
+            place, name = (station.lon, station.lat), station.name if name == gauge else name
+        names.append(name)
+        places.append(place if place and place != (0, 0) else (np.nan, np.nan))
+    column_of = {gauge: column for column, gauge in enumerate(by_id)}
+    hours, rain_mm = hourly_totals(found, column_of, period, phase_s, context)
+    lon, lat = np.array(places, float).T
+    return Gauges(
+        tuple(by_id), tuple(names), lon, lat, hours, rain_mm, daily_totals(found, column_of)
+    )
+
+
+def _read_file(file: File, context: Context) -> list[Series]:
+    if is_netcdf(file.head()):
+        return read_opensense(file)
+    tables = load_tables(file, context)
+    read = [_read_table(table, file, context) for table in tables]
+    if not any(read):
+        raise NotGaugesError(
+            f"{file.name}: no header of a gauge table was found. Expected the columns "
+            "gauge_id,lat,lon,time,rain_mm; a time and a column per gauge; or a JMA or MLIT file.",
+            f"{file.name}: 雨量の表の見出しが見つかりません。gauge_id,lat,lon,time,rain_mm の列、"
+            "日時と観測所ごとの列、または気象庁・国土交通省の形式にしてください。",
+        )
+    for table, series in zip(tables, read, strict=True):
+        if not series:
+            leave_out(table.error("is not a table of rain.", "雨量の表ではありません。"), context)
+    return [one for series in read for one in series]
+
+
+def _read_table(table: Table, file: File, context: Context) -> list[Series]:
+    attempts = (layout(table, file, context) for layout in LAYOUTS)
+    return next((series for series in attempts if series is not None), [])
+
+
+def _refuse_shared_ids(found: list[Series]) -> None:
+    placed: dict[str, Series] = {}
+    for series in found:
+        if np.isfinite(series.lon + series.lat):
+            first = placed.setdefault(series.id, series)
+            if max(abs(first.lon - series.lon), abs(first.lat - series.lat)) > _SAME_PLACE_DEG:
+                raise InputError(
+                    f"Gauge '{series.id}' stands at different places in {first.source} and "
+                    f"{series.source}. Give each site its own id.",
+                    f"観測所「{series.id}」の位置が {first.source} と {series.source} で違います。"
+                    "地点ごとに別の ID を付けてください。",
+                )

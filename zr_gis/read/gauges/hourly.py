@@ -1,0 +1,102 @@
+"""Gauges' totals on one axis of hours, and daily totals beside them."""
+
+from collections import Counter
+
+import numpy as np
+
+from ...errors import InputError
+from ...limits import MAX_SERIES_VALUES
+from ...records import DailyTotals
+from ...text import some_of
+from ...times import Hours
+from ..context import Context
+from .series import DAY_S, Series
+
+
+def hourly_totals(
+    found: list[Series],
+    column_of: dict[str, int],
+    period: tuple[np.datetime64, np.datetime64],
+    usual_phase_s: int,
+    context: Context,
+) -> tuple[Hours, np.ndarray]:
+    """Hours that cover the period, and each gauge's total where all its intervals reported.
+
+    The hours end `usual_phase_s` after the UTC hour unless the gauges' own intervals forbid it.
+    """
+    found = [series for series in found if series.span_s != DAY_S]
+    hours = Hours.covering(*period, _phase(found, usual_phase_s)) if found else Hours(period[0], 0)
+    if hours.count * len(column_of) > MAX_SERIES_VALUES:
+        raise InputError(
+            f"{len(column_of):,} gauges over {hours.count:,} hours pass the limit of "
+            f"{MAX_SERIES_VALUES:,} values. Shorten the period with --start and --end.",
+            f"雨量計 {len(column_of):,} 地点 × {hours.count:,} 時間は上限 {MAX_SERIES_VALUES:,} 個を"
+            "超えます。--start と --end で期間を短くしてください。",
+        )
+    rain_mm = np.full((hours.count, len(column_of)), np.nan)
+    astray, incomplete, clashing = [], [], []
+    for series in found:
+        span_s = series.span_s or 0
+        seconds = (series.ends - hours.start).astype(int)
+        present = (seconds > 0) & (seconds <= hours.count * 3600) & ~np.isnan(series.rain_mm)
+        aligned = seconds % span_s == 0
+        if (present & ~aligned).any():
+            astray.append(series.id)
+        present &= aligned
+        hour = (seconds[present] - 1) // 3600
+        counts = np.bincount(hour, minlength=hours.count)
+        sums = np.bincount(hour, series.rain_mm[present], hours.count)
+        whole = counts == 3600 // span_s
+        if (counts[~whole] > 0).any():
+            incomplete.append(series.id)
+        column = rain_mm[:, column_of[series.id]]
+        clash = whole & (np.abs(column - sums) > 0.05)
+        column[whole] = np.round(sums[whole], 6)
+        if clash.any():
+            column[clash] = np.nan
+            clashing.append(series.id)
+    _tell(astray, incomplete, clashing, context)
+    return hours, rain_mm
+
+
+def _phase(found: list[Series], usual_s: int) -> int:
+    """The minute past the hour at which the most gauges can be summed."""
+    grids = Counter(
+        (int(one.ends[0].astype(int)) % (one.span_s or 1), one.span_s or 1) for one in found
+    )
+    candidates = [usual_s, *(offset for offset, _ in grids)]
+    return max(
+        candidates,
+        key=lambda phase: sum(
+            n for (offset, span), n in grids.items() if (phase - offset) % span == 0
+        ),
+    )
+
+
+def _tell(astray: list[str], incomplete: list[str], clashing: list[str], context: Context) -> None:
+    if astray:
+        context.notices.warn(
+            f"Totals that end at another minute than the other gauges' were left out: {some_of(astray)}.",
+            f"他の雨量計と区切りの分が合わない値を除外しました: {some_of(astray)}。",
+        )
+    if incomplete:
+        context.notices.info(
+            f"Hours that lack some of their intervals are missing at: {some_of(incomplete)}.",
+            f"1 時間分がそろわない時間は欠測としました: {some_of(incomplete)}。",
+        )
+    if clashing:
+        context.notices.warn(
+            f"Hours on which two files disagree are missing at: {some_of(clashing)}.",
+            f"ファイル間で値が食い違う時間は欠測としました: {some_of(clashing)}。",
+        )
+
+
+def daily_totals(found: list[Series], column_of: dict[str, int]) -> DailyTotals | None:
+    found = [series for series in found if series.span_s == DAY_S]
+    if not found:
+        return None
+    ends = np.unique(np.concatenate([series.ends for series in found]))
+    rain_mm = np.full((len(ends), len(column_of)), np.nan)
+    for series in found:
+        rain_mm[np.searchsorted(ends, series.ends), column_of[series.id]] = series.rain_mm
+    return DailyTotals(ends, rain_mm)

@@ -1,0 +1,48 @@
+"""Gauges in OpenSense's NetCDF convention: rainfall_amount(id, time), end-stamped, UTC."""
+
+import numpy as np
+
+from ..files import File
+from ..netcdf import opened, read_times
+from .series import Series
+
+
+def read_opensense(file: File) -> list[Series]:
+    import netCDF4
+
+    with opened(file) as dataset:
+        variables = dataset.variables
+        rain = variables.get("rainfall_amount")
+        lon = variables.get("lon", variables.get("longitude"))
+        lat = variables.get("lat", variables.get("latitude"))
+        if (
+            rain is None
+            or lon is None
+            or lat is None
+            or rain.ndim != 2
+            or "time" not in rain.dimensions
+        ):
+            raise file.error(
+                "is not an OpenSense gauge file: it needs rainfall_amount(id, time), lon and lat.",
+                "OpenSense の雨量計ファイルではありません。rainfall_amount(id, time)、lon、lat が"
+                "必要です。",
+            )
+        if (units := getattr(rain, "units", "mm")) not in ("mm", "kg m-2"):
+            raise file.error(
+                f"has rain in '{units}', not mm.", f"雨量の単位が mm ではなく {units} です。"
+            )
+
+        def texts(name: str) -> list[str]:
+            values = variables[name][:]
+            return list(map(str, netCDF4.chartostring(values) if values.ndim == 2 else values))
+
+        time_axis = rain.dimensions.index("time")
+        ids = texts(rain.dimensions[1 - time_axis])
+        names = texts("location") if "location" in variables else ids
+        ends = read_times(variables["time"], file)
+        rows = np.moveaxis(np.ma.filled(rain[:].astype(float), np.nan), time_axis, 1)
+        places = (np.ma.filled(axis[:].astype(float), np.nan) for axis in (lon, lat))
+        return [
+            Series(file.name, "OpenSense NetCDF", gauge, name, ends, rain_mm, None, x, y)
+            for gauge, name, rain_mm, x, y in zip(ids, names, rows, *places, strict=True)
+        ]

@@ -1,0 +1,75 @@
+"""Columns that say which gauge a row is, and where it stands."""
+
+import numpy as np
+import pyproj
+
+from ...text import Text
+from ..context import Context
+from ..crs import parse_crs, to_lonlat, unknown_crs
+from ..files import File
+from ..tables.numbers import parse_degrees, parse_number
+from ..tables.table import Table, find_column
+
+ID = (
+    "gaugeid",
+    "(gauge|gage|station|stn|site)(id|no|number|code)|amdno|(観測所|地点)(番号|記号|コード|id)",
+    "id|code|コード",
+)
+NAME = (
+    "kjname|(gauge|gage|station|site)?name|観測所名?|地点名?|名称|局名|gauge|gage|station|site",
+)
+_LAT = "(lat|latitude|緯度|北緯)(deg|degrees?|dd|n|度|precipitation)?"
+_LON = "(lon|lng|long|longitude|経度|東経)(deg|degrees?|dd|e|度|precipitation)?"
+_EAST, _NORTH = "easting|east|東西", "northing|north|南北"
+_X, _Y = "x(m|座標|座標m|coord)?", "y(m|座標|座標m|coord)?"
+
+
+def has_positions(header: list[str]) -> bool:
+    return any(_pair(header, *keys) for keys in ((_LON, _LAT), (_EAST, _NORTH), (_X, _Y)))
+
+
+def read_positions(body: Table, header: list[str], file: File, context: Context) -> np.ndarray:
+    """(rows, 2) longitudes and latitudes; NaN where a row, or the table, has none."""
+    stated = context.study.station_crs
+    crs = parse_crs(stated, "--station-crs") if stated and not body.in_lonlat else None
+    if pair := _pair(header, _LON, _LAT):
+        lon = _degrees(body, header, pair[0], "(lon|longitude|経度|東経)", 360)
+        lat = _degrees(body, header, pair[1], "(lat|latitude|緯度|北緯)", 90)
+        crs = crs if crs and crs.is_geographic else pyproj.CRS(4326)
+        return to_lonlat(np.column_stack([lon, lat]), crs, file, "--station-crs")
+    pair = _pair(header, _EAST, _NORTH) or _pair(header, _X, _Y)
+    if not pair:
+        return np.full((len(body), 2), np.nan)
+    if crs is None:
+        raise unknown_crs(file, "--station-crs")
+    north_first = crs.is_projected and crs.axis_info[0].direction == "north"
+    if north_first and not _pair(header, _EAST, _NORTH):
+        raise body.error(
+            f"in {crs.name} surveyors' X points north but a GIS's X points east. Rename the "
+            "columns to easting and northing.",
+            f"{crs.name} では測量の X は北向き、GIS の X は東向きで、判別できません。"
+            "列名を easting（東西）と northing（南北）に変えてください。",
+        )
+    what = Text("a coordinate", "座標")
+    xy = [body.parse(body.columns[index], parse_number, float, what) for index in pair]
+    return to_lonlat(np.column_stack(xy), crs, file, "--station-crs")
+
+
+def _pair(header: list[str], first: str, second: str) -> tuple[int, int] | None:
+    one, other = find_column(header, first), find_column(header, second)
+    return None if one is None or other is None else (one, other)
+
+
+def _degrees(body: Table, header: list[str], index: int, word: str, most: int) -> np.ndarray:
+    def parse(text: str) -> float:
+        if abs(degrees := parse_degrees(text)) > most:
+            raise ValueError(text)
+        return degrees
+
+    what = Text(f"a '{header[index]}' in degrees", f"「{header[index]}」（度）")
+    degrees = body.parse(body.columns[index], parse, float, what)
+    for unit, per_degree in (("(min|minutes?|分)", 60), ("(sec|seconds?|秒)", 3600)):
+        if (part := find_column(header, word + unit)) is not None:
+            fraction = body.parse(body.columns[part], parse_number, float, what) / per_degree
+            degrees = degrees + np.copysign(fraction, degrees)
+    return degrees

@@ -1,0 +1,166 @@
+"""Long tables (a row per gauge and time) and wide ones (a column per gauge)."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ..context import Context
+from ..files import File
+from ..tables import Table
+from ..tables.stamps import TimeColumns, find_time_columns, read_stamps
+from ..tables.table import Column, find_column, header_key, narrow
+from .places import ID, NAME, has_positions, read_positions
+from .series import DAY_S, Series, drop_flagged, read_rain
+
+_SPANS = {
+    "10(min|m|分)間?": 600,
+    "1h|60(min|分)間?|hourly|1?時間|毎時": 3600,
+    "24h|24時間|daily|日": DAY_S,
+}
+_SPAN = f"({'|'.join(_SPANS)})?"
+_RAIN = (
+    f"{_SPAN}(rain|rainfall|precip|precipitation|prcp|雨量|降水量|降雨量)(amount|の合計)?{_SPAN}"
+)
+_RAIN_COLUMNS = ("rainmm", f"{_RAIN}(mm)?", f"{_RAIN}mmhr?", "(value|amount|値)(mm)?|mm")
+_NOT_RAIN = (
+    "流量|水位|気温|湿度|風速|気圧|日照|積雪|降雪|貯水|流入|放流|累加|累計|積算|m3s|discharge|flow"
+    "|temp(erature)?(c|degc)?$|level|stage|humidity|wind|pressure|cumul|inch|(rain|precip).*in$"
+)
+_NOT_A_GAUGE = "no|index|unnamed0|合計|平均|total|mean|average|備考|notes?|remarks?|comments?"
+_SAME_PLACE_DEG = 0.002
+
+
+def read_plain(table: Table, file: File, context: Context) -> list[Series] | None:
+    for row, header in enumerate(table.top()):
+        times = find_time_columns(header)
+        if times and sum(map(bool, header)) > len(times.all):
+            body = table.below(row)
+            body.check_width(header)
+            if not len(body):
+                raise table.error("has a header but no rows.", "見出しだけでデータがありません。")
+            is_long = find_column(header, *ID, *NAME, *_RAIN_COLUMNS) is not None
+            layout = _long if is_long or has_positions(header) else _wide
+            return layout(body, header, times, file, context)
+    return None
+
+
+def not_rain(table: Table, titles: list[str]) -> InputError:
+    listed = ", ".join(list(dict.fromkeys(filter(None, titles)))[:10])
+    return table.error(
+        f"holds no rainfall, only: {listed}. Give a file of rain per interval, in mm (rain_mm).",
+        f"雨量のデータがありません（内容: {listed}）。時間ごとの雨量（mm）のファイルを指定して"
+        "ください。",
+    )
+
+
+def _long(
+    body: Table, header: list[str], times: TimeColumns, file: File, context: Context
+) -> list[Series]:
+    rain = find_column(header, *_RAIN_COLUMNS)
+    if rain is None:
+        raise not_rain(body, header)
+    if [header_key(title) for title in header].count(header_key(header[rain])) > 1:
+        raise body.error(
+            f"has several columns '{header[rain]}'. Keep one, or head each with its gauge's name.",
+            f"列「{header[rain]}」が複数あります。1 つにするか、見出しを観測所名にしてください。",
+        )
+    ends, daily = read_stamps(body, times.joined(body), times.zone, context, days_end=True)
+    (rain_mm,) = read_rain(body, [body.columns[rain]], context)
+    if (flag := find_column(header, "品質情報")) is not None:
+        usable = body.columns[flag].map(lambda text: narrow(text) in ("8", "5"), bool)
+        rain_mm = drop_flagged(body, rain_mm, usable, header[rain], context)
+    lonlat = read_positions(body, header, file, context)
+    id_at, name_at = find_column(header, *ID), find_column(header, *NAME)
+    lone = Column(np.zeros(len(body), int), [file.path.stem])
+    ids = (
+        body.columns[id_at]
+        if id_at is not None
+        else lone
+        if name_at is None
+        else body.columns[name_at]
+    )
+    names = ids if name_at is None else body.columns[name_at]
+    keys = Column.of(map(narrow, ids.labels))
+    gauge_of_row = keys.codes[ids.codes]
+    if (blank := ~ids.map(bool, bool)).any():
+        raise body.error("names no gauge.", "観測所が空欄です。", int(blank.argmax()))
+
+    title = header_key(header[rain])
+    stated = next((span for key, span in _SPANS.items() if re.search(key, title)), None)
+    found = []
+    order = np.argsort(gauge_of_row, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(gauge_of_row[order])) + 1)
+    for group in sorted(groups, key=lambda rows: rows[0]):
+        gauge = keys.labels[gauge_of_row[group[0]]]
+        places = _by_place(group, lonlat)
+        if len(places) > 1 and id_at is not None:
+            raise body.error(
+                f"gauge '{gauge}' has another position than on line {body.lines[group[0]]}. "
+                "Give each site its own id.",
+                f"観測所「{gauge}」の位置が {body.lines[group[0]]} 行目と違います。"
+                "地点ごとに別の ID を付けてください。",
+                int(places[1][0][0]),
+            )
+        for rows, (lon, lat) in places:
+            series = Series(
+                body.name,
+                f"long table ({body.format})",
+                gauge if len(places) == 1 else f"{gauge} ({lat:.3f}, {lon:.3f})",
+                names.labels[names.codes[rows[0]]] or gauge,
+                ends[rows],
+                rain_mm[rows],
+                DAY_S if daily else stated,
+            )
+            found.append(
+                replace(series, lon=lon, lat=lat, is_rate=bool(re.search("mmhr?$", title)))
+            )
+    return found
+
+
+def _by_place(rows: np.ndarray, lonlat: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The rows of each position; rows without one go with the first."""
+    places = []
+    while len(rows):
+        here = lonlat[rows]
+        first = here[np.isfinite(here).all(axis=1).argmax()]
+        elsewhere = (np.abs(here - first) > _SAME_PLACE_DEG).any(axis=1)
+        places.append((rows[~elsewhere], first))
+        rows = rows[elsewhere]
+    return places
+
+
+def _wide(
+    body: Table, header: list[str], times: TimeColumns, file: File, context: Context
+) -> list[Series]:
+    titled = [index for index, title in enumerate(header) if title and index not in times.all]
+    others = [
+        i for i in titled if re.search(f"{_NOT_RAIN}|^({_NOT_A_GAUGE})$", header_key(header[i]))
+    ]
+    gauges = [index for index in titled if index not in others]
+    if not gauges:
+        raise not_rain(body, [header[index] for index in others])
+    if others:
+        listed = ", ".join(header[index] for index in others)
+        context.notices.warn(
+            f"{body.name}: columns that are not a gauge's rain were left out: {listed}.",
+            f"{body.name}: 観測所の雨量ではない列を除外しました: {listed}。",
+        )
+    ends, daily = read_stamps(body, times.joined(body), times.zone, context, days_end=True)
+    columns = read_rain(body, [body.columns[index] for index in gauges], context)
+    names = [re.sub(r"[\s_]*[(\[]mm[)\]]$", "", narrow(header[index])) for index in gauges]
+    refuse_namesakes(body, names)
+    form = f"wide table ({body.format})"
+    return [
+        Series(body.name, form, name, name, ends, rain_mm, DAY_S if daily else None)
+        for name, rain_mm in zip(names, columns, strict=True)
+    ]
+
+
+def refuse_namesakes(table: Table, names: list[str]) -> None:
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise table.error(
+            f"two stations are called '{twice}'. Replace the names with their station numbers.",
+            f"「{twice}」という観測所が 2 つあります。名前を観測所番号に書き換えてください。",
+        )

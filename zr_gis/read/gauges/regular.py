@@ -1,0 +1,161 @@
+"""From rows as they came to totals at one known step, each time once."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...text import some_of
+from ...times import show_time
+from ...zones import span_seconds
+from ..context import Context
+from .series import DAY_S, Series
+
+# Above the world records: 305 mm in an hour, 1825 mm in a day.
+_MOST_MM_PER_HOUR, _MOST_MM_PER_DAY = 400.0, 2000.0
+
+
+def regularised(found: list[Series], context: Context) -> list[Series]:
+    """Series sorted and cleaned, each with its `span_s`; one per gauge and span."""
+    study = context.study
+    shift_s = span_seconds(study.gauge_shift, "--gauge-shift") if study.gauge_shift else 0
+    if shift_s:
+        context.notices.info(
+            f"Gauge times were shifted by {study.gauge_shift}.",
+            f"雨量計の時刻を {study.gauge_shift} ずらしました。",
+        )
+    # To the minute, since spreadsheets leave 09:59:59.
+    found = [replace(one, ends=_to_minute(one.ends + shift_s)) for one in found if len(one.ends)]
+    groups = defaultdict(list)
+    for series in _with_spans(found, context):
+        groups[series.id, series.span_s].append(series)
+    merged = [_merged(parts, context) for parts in groups.values()]
+    return [_plausible(_without_overlap(series, context), context) for series in merged]
+
+
+def _to_minute(times: np.ndarray) -> np.ndarray:
+    return (times + 30).astype("datetime64[m]").astype("datetime64[s]")
+
+
+def _gaps(times: np.ndarray) -> Counter[int]:
+    gaps, counts = np.unique(np.diff(np.unique(times)).astype(int), return_counts=True)
+    return Counter(dict(zip(gaps.tolist(), counts.tolist(), strict=True)))
+
+
+def _with_spans(found: list[Series], context: Context) -> list[Series]:
+    """A gauge's own spacing decides, if it has enough rows; else its file's."""
+    stated = context.study.gauge_step
+    gaps = [Counter[int]() if one.span_s else _gaps(one.ends) for one in found]
+    of_file: dict[str, Counter[int]] = defaultdict(Counter)
+    of_gauge = defaultdict(list)
+    for series, own in zip(found, gaps, strict=True):
+        of_file[series.source].update(own)
+        of_gauge[series.id].append(series.ends)
+    spanned = []
+    for series, own in zip(found, gaps, strict=True):
+        span_s = series.span_s or (span_seconds(stated, "--gauge-step") if stated else None)
+        if span_s is None:
+            telling = own.total() >= 3 and _is_usable(own.most_common(1)[0][0])
+            seen = (
+                own
+                if telling
+                else of_file[series.source] or _gaps(np.concatenate(of_gauge[series.id]))
+            )
+            span_s = _usual_gap(seen, series, context)
+        if not _is_usable(span_s):
+            raise InputError(
+                f"{series.source}: '{series.id}' has totals every {span_s / 60:g} minutes. The "
+                "step must divide the hour, or be a day; if rows are absent, give --gauge-step.",
+                f"{series.source}: 「{series.id}」は {span_s / 60:g} 分間隔です。1 時間を割り切る"
+                "間隔か日単位にしてください。行が抜けているだけなら --gauge-step を指定します。",
+            )
+        if series.is_rate and span_s != 3600:
+            context.notices.warn(
+                f"{series.source}: values in mm/h were taken as the mean rate of each interval.",
+                f"{series.source}: mm/h の値は各時間間隔の平均強度とみなしました。",
+            )
+        hours = span_s / 3600 if series.is_rate else 1
+        spanned.append(replace(series, span_s=span_s, rain_mm=series.rain_mm * hours))
+    return spanned
+
+
+def _is_usable(span_s: int) -> bool:
+    return span_s > 0 and (3600 % span_s == 0 or span_s == DAY_S)
+
+
+def _usual_gap(gaps: Counter[int], series: Series, context: Context) -> int:
+    if not gaps:
+        context.notices.warn(
+            f"{series.source}: has one time only; its values are taken as 1-hour totals "
+            "(--gauge-step).",
+            f"{series.source}: 時刻が 1 つだけのため 1 時間雨量とみなします（--gauge-step）。",
+        )
+        return 3600
+    usual = gaps.most_common(1)[0][0]
+    if usual > 3600 and 3600 in gaps:  # hourly, with rows absent
+        usual = 3600
+    if odd := [gap for gap in gaps if gap % usual and abs(gap - DAY_S) != 3600]:
+        raise InputError(
+            f"{series.source}: '{series.id}' has totals every {usual / 60:g} minutes but also "
+            f"{odd[0] / 60:g} minutes apart. Correct the times, split the file where the step "
+            "changes, or give --gauge-step.",
+            f"{series.source}: 「{series.id}」は {usual / 60:g} 分間隔ですが {odd[0] / 60:g} 分の"
+            "間隔もあります。時刻を直すか、ファイルを分けるか、--gauge-step を指定してください。",
+        )
+    return usual
+
+
+def _merged(parts: list[Series], context: Context) -> Series:
+    """Repeated rows become one if they agree, and missing if they do not."""
+    first = parts[0]
+    ends, rain_mm = (
+        np.concatenate(arrays) for arrays in zip(*((p.ends, p.rain_mm) for p in parts), strict=True)
+    )
+    order = np.argsort(ends, kind="stable")
+    times, at = np.unique(ends[order], return_index=True)
+    low, high = np.fmin.reduceat(rain_mm[order], at), np.fmax.reduceat(rain_mm[order], at)
+    clash = high - low > 1e-9
+    where = some_of(list(dict.fromkeys(part.source for part in parts)), 3)
+    if clash.any():
+        listed = some_of([show_time(time, context.study.tz) for time in times[clash]], 3)
+        context.notices.warn(
+            f"{where}: '{first.id}' has different values for one time, taken as missing: {listed}.",
+            f"{where}: 「{first.id}」は同じ時刻に異なる値があるため欠測としました: {listed}。",
+        )
+    elif len(times) < len(ends):
+        context.notices.info(
+            f"{where}: repeated rows that agree were merged.",
+            f"{where}: 内容が同じ重複行は 1 つにまとめました。",
+        )
+    return replace(first, ends=times, rain_mm=np.where(clash, np.nan, low))
+
+
+def _without_overlap(series: Series, context: Context) -> Series:
+    """Of running totals, such as the last hour's every 10 minutes, keep those that abut."""
+    span_s = series.span_s or 0
+    least_s = span_s - 3600 * (span_s == DAY_S)  # daylight saving shortens a day
+    if (np.diff(series.ends).astype(int) >= least_s).all():
+        return series
+    phases = (series.ends.astype(int) + 9 * 3600) % span_s
+    values, counts = np.unique(phases, return_counts=True)
+    kept = phases == values[(counts >= counts.max() - 1).argmax()]
+    context.notices.warn(
+        f"{series.source}: totals overlap in time; only those {span_s // 60} minutes apart are used.",
+        f"{series.source}: 積算期間が重なるため {span_s // 60} 分おきの値だけを使います。",
+    )
+    return replace(series, ends=series.ends[kept], rain_mm=series.rain_mm[kept])
+
+
+def _plausible(series: Series, context: Context) -> Series:
+    most_mm = _MOST_MM_PER_DAY if series.span_s == DAY_S else _MOST_MM_PER_HOUR
+    absurd = (series.rain_mm < 0) | (series.rain_mm > most_mm)
+    if absurd.any():
+        value, when = series.rain_mm[absurd][0], show_time(series.ends[absurd][0], context.study.tz)
+        context.notices.warn(
+            f"{series.source}: {absurd.sum()} impossible value(s) of '{series.id}' were taken as "
+            f"missing, the first {value:g} mm at {when}.",
+            f"{series.source}: 「{series.id}」のありえない値 {absurd.sum()} 個を欠測としました"
+            f"（最初は {when} の {value:g} mm）。",
+        )
+    return replace(series, rain_mm=np.where(absurd, np.nan, series.rain_mm))

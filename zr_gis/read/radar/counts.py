@@ -1,0 +1,195 @@
+"""Count files, CSV and NetCDF: the Miyama radar's E for some or all meshes."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...limits import MAX_SERIES_VALUES
+from ...mesh import MIYAMA, Mesh, PolarMesh, Site
+from ...scans import Scans
+from ...text import Text
+from ...times import show_time
+from ...zr import MIYAMA_E0, z_of_counts
+from ..context import Context
+from ..files import File
+from ..netcdf import cache_chunk_row, is_netcdf, opened, read_times
+from ..tables import Table, load_tables
+from ..tables.numbers import is_missing, parse_whole
+from ..tables.stamps import find_time_columns, read_stamps
+from ..tables.table import find_column
+from .base import NetCdfFile, RadarFile, as_index
+from .site import site_mesh
+
+_ABSENT = 256
+_COLUMNS = ("ring|距離番号", "sector|方位番号", "e|counts?")
+
+
+@dataclass(kw_only=True, eq=False)
+class _Counts(RadarFile):
+    column_of_cell: np.ndarray  # -1 for a mesh that the file lacks
+
+    def scans(self, stored: np.ndarray, cells: np.ndarray | None) -> Scans:
+        columns = self.column_of_cell if cells is None else self.column_of_cell[cells]
+        if (columns < 0).any():
+            codes = np.full((len(stored), len(columns)), _ABSENT, np.uint16)
+            codes[:, columns >= 0] = stored.take(columns[columns >= 0], axis=1)
+        else:
+            index = as_index(columns)
+            codes = stored[:, index] if isinstance(index, slice) else stored.take(index, axis=1)
+        z = z_of_counts(np.arange(256.0), self.e0 or MIYAMA_E0)
+        return Scans(codes, z if codes.dtype == np.uint8 else np.append(z, np.nan))
+
+
+@dataclass(kw_only=True, eq=False)
+class _CountTable(_Counts):
+    codes: np.ndarray
+
+    def read(self, frames: np.ndarray, mesh: Mesh, cells: np.ndarray | None) -> Scans:
+        return self.scans(self.codes[frames], cells)
+
+
+@dataclass(kw_only=True, eq=False)
+class _CountNetCdf(_Counts, NetCdfFile):
+    def prepare(self, variable: Any) -> None:
+        # The library would mask 255, the default fill value of a byte, which is a valid count.
+        variable.set_auto_mask(variable.dtype.itemsize > 1)
+        cache_chunk_row(variable, variable.dimensions.index("time"))
+
+    def read(self, frames: np.ndarray, mesh: Mesh, cells: np.ndarray | None) -> Scans:
+        variable, index = self.open_variable(), as_index(frames)
+        stored = variable[index] if variable.dimensions[0] == "time" else variable[:, index].T
+        if stored.dtype != np.uint8:
+            stored = np.ma.masked_invalid(stored)
+            if ((stored < 0) | (stored > 255) | (stored % 1 != 0)).any():
+                raise self.file.error(
+                    "'e' holds values that are not counts from 0 to 255.",
+                    "e に 0〜255 の整数以外の値があります。",
+                )
+            stored = np.ma.filled(stored.astype(float), _ABSENT).astype(np.uint16)
+        return self.scans(stored, cells)
+
+
+def open_count_netcdf(file: File, context: Context) -> RadarFile | None:
+    if not is_netcdf(file.head()):
+        return None
+    with opened(file) as dataset:
+        if "e" not in dataset.variables:
+            return None
+        if not {"time", "ring", "sector"} <= set(dataset.variables) or dataset["e"].ndim != 2:
+            raise file.error(
+                "a count file needs e(time, mesh), time, ring(mesh) and sector(mesh).",
+                "カウント値ファイルには e(time, mesh)、time、ring(mesh)、sector(mesh) が必要です。",
+            )
+        stated = dataset.__dict__
+        site = None
+        if "site_lat" in stated and "site_lon" in stated:
+            site = Site(
+                *(float(stated.get(f"site_{key}", 0)) for key in ("lat", "lon", "height_m"))
+            )
+        e0 = float(stated.get("e0", MIYAMA_E0))
+        if not e0 > 0:
+            raise file.error(
+                f"e0 is {e0}; it must be positive.", f"e0 が {e0} です。正の値が必要です。"
+            )
+        mesh = site_mesh(site, file, context, default=MIYAMA)
+        rings, sectors = np.asarray(dataset["ring"][:]), np.asarray(dataset["sector"][:])
+        return _CountNetCdf(
+            file=file,
+            format="counts (NetCDF)",
+            mesh=mesh,
+            quantity="counts",
+            times=read_times(dataset["time"], file),
+            variable="e",
+            e0=e0,
+            synthetic=str(stated.get("synthetic", "")).lower() in ("1", "true", "yes"),
+            column_of_cell=_columns(mesh, rings, sectors, file, context),
+        )
+
+
+def open_count_table(file: File, context: Context) -> RadarFile | None:
+    head = file.head(8192)
+    plain = head.replace(b"\0", b"").lower()
+    japanese = any("方位番号".encode(name) in head for name in ("utf-8", "cp932", "utf-16-le"))
+    if not (b"sector" in plain or japanese or head.startswith(b"PK")):
+        return None
+    for table in load_tables(file, context):
+        for row, header in enumerate(table.top()):
+            columns = [i for key in _COLUMNS if (i := find_column(header, key)) is not None]
+            if len(columns) == 3 and find_time_columns(header):
+                return _from_rows(table.below(row), header, columns, file, context)
+    return None
+
+
+def _from_rows(
+    body: Table, header: list[str], columns: list[int], file: File, context: Context
+) -> RadarFile:
+    time_columns = find_time_columns(header)
+    if not len(body) or time_columns is None:
+        raise body.error("has a header but no rows.", "見出しだけでデータがありません。")
+    body.check_width(header)
+    stamps, _ = read_stamps(body, time_columns.joined(body), time_columns.zone, context)
+    ring, sector, e = (body.columns[index] for index in columns)
+    number = partial(parse_whole, lowest=1, highest=2**20 - 1)
+    what = Text("a ring or sector number, from 1", "距離・方位の番号（1 から）")
+    keys = body.parse(ring, number, np.int64, what) << 20 | body.parse(
+        sector, number, np.int64, what
+    )
+    counts = body.parse(
+        e, _parse_count, np.uint16, Text("a count from 0 to 255", "カウント値（0〜255）")
+    )
+    times, row = np.unique(stamps, return_inverse=True)
+    keys, column = np.unique(keys, return_inverse=True)
+    if len(times) * len(keys) > MAX_SERIES_VALUES:
+        raise body.error(
+            "is too large for CSV. Use NetCDF.", "CSV には大きすぎます。NetCDF にしてください。"
+        )
+    codes = np.full((len(times), len(keys)), _ABSENT, np.uint16)
+    codes[row, column] = counts
+    if (clash := codes[row, column] != counts).any():
+        when = show_time(stamps[clash.argmax()], context.study.tz)
+        raise body.error(
+            f"this mesh has another count for {when} further down. Remove one.",
+            f"このメッシュの {when} の値が重複し、食い違っています。一方を削除してください。",
+            int(clash.argmax()),
+        )
+    mesh = site_mesh(None, file, context, default=MIYAMA)
+    return _CountTable(
+        file=file,
+        format=f"counts ({body.format})",
+        mesh=mesh,
+        quantity="counts",
+        times=times,
+        variable="e",
+        e0=MIYAMA_E0,
+        codes=codes,
+        column_of_cell=_columns(mesh, keys >> 20, keys & (2**20 - 1), file, context),
+    )
+
+
+def _parse_count(text: str) -> int:
+    return _ABSENT if is_missing(text) else parse_whole(text, 0, 255)
+
+
+def _columns(
+    mesh: PolarMesh, rings: np.ndarray, sectors: np.ndarray, file: File, context: Context
+) -> np.ndarray:
+    cells = mesh.index(rings, sectors)
+    beyond = rings > mesh.ring[-1]
+    if (unknown := (cells < 0) & (~beyond | beyond.all())).any():
+        label = f"({rings[unknown][0]},{sectors[unknown][0]})"
+        raise file.error(
+            f"there is no mesh {label}. Rings and sectors count from 1; check --sectors and the ranges.",
+            f"メッシュ {label} は存在しません。番号は 1 から数えます。--sectors と範囲を確認してください。",
+        )
+    if beyond.any():
+        context.notices.warn(
+            f"Counts beyond {mesh.max_range_km:g} km were left out; see --max-range-km.",
+            f"{mesh.max_range_km:g} km より遠いカウント値は除外しました（--max-range-km）。",
+        )
+    if len(np.unique(cells[~beyond])) < (~beyond).sum():
+        raise file.error("lists a mesh twice.", "同じメッシュが 2 回あります。")
+    column_of_cell = np.full(mesh.size, -1, np.int32)
+    column_of_cell[cells[~beyond]] = np.flatnonzero(~beyond)
+    return column_of_cell

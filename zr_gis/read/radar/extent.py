@@ -1,0 +1,151 @@
+"""The cells that a gridded radar is worked on: a cut of its own grid, or the polar mesh."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from ...errors import InputError
+from ...limits import MAX_MESH_CELLS
+from ...mesh import GridMesh, Mesh, Plane
+from ...mesh.overlap import overlap_shares
+from ...mesh.sweep import LEAST_MEASURED_SHARE
+from ...records import Basins, Gauges
+from ...scans import RadarInfo, RadarSource, Scans
+from ...text import Text
+from ..context import Context
+from .series import FileSeries
+
+MARGIN_KM = 15.0
+_WIDE_MARGIN_KM = 60.0
+
+
+@dataclass(eq=False)
+class _OnPolarMesh(RadarSource):
+    mesh: Mesh
+    info: RadarInfo
+    starts: np.ndarray
+    durations_s: np.ndarray
+    grid: FileSeries
+    shares: sparse.csr_array
+
+    def read(self, first: int, stop: int, cells: np.ndarray | None = None) -> Scans:
+        shares = self.shares if cells is None else self.shares[cells]
+        means = np.full((stop - first, shares.shape[0]), np.nan, np.float32)
+        problems: list[Text] = []
+        # Rain that is already a total must keep its volume; otherwise it is Z that is averaged.
+        relation = self.info.source_zr if self.info.quantity == "amount" else None
+        for scan, mean in enumerate(means, first):  # one at a time: the grid may be far larger
+            scans = self.grid.read(scan, scan + 1)
+            values = (scans.map(relation.rate_mm_h) if relation else scans.z())[0]
+            measured = shares @ ~np.isnan(values)
+            enough = measured >= LEAST_MEASURED_SHARE
+            mean[enough] = (shares @ np.nan_to_num(values))[enough] / measured[enough]
+            problems += scans.problems
+        return Scans(relation.z(means) if relation else means, problems=tuple(problems))
+
+    def close(self) -> None:
+        self.grid.close()
+
+
+def fitted_to(series: FileSeries, basins: Basins, gauges: Gauges, context: Context) -> RadarSource:
+    """The series on the mesh that the study asks for."""
+    grid = series.mesh
+    if not isinstance(grid, GridMesh):
+        if context.study.mesh == "native" and series.info.quantity != "counts":
+            context.notices.info(
+                "--mesh native applies to grids; sweeps are put on the polar mesh.",
+                "--mesh native は格子データ用です。スイープは極座標メッシュに平均します。",
+            )
+        return series
+    polar = context.study.polar_mesh()
+    angle = np.radians(np.arange(360))
+    rim = 1000 * polar.max_range_km * np.column_stack([np.sin(angle), np.cos(angle)])
+    about_site = np.column_stack(polar.plane.lonlat(rim))
+    if context.study.mesh != "polar":
+        return replace(series, mesh=_cut(grid, basins, gauges, about_site, context))
+    part = _within_limit(_part(grid, about_site, 0))
+    outlines = shapely.transform(
+        polar.polygons(), lambda xy: part.plane.xy(*polar.plane.lonlat(xy))
+    )
+    context.notices.info(
+        f"The grid was averaged by area onto the polar mesh about {polar.site.lat}, {polar.site.lon}.",
+        f"格子を {polar.site.lat}, {polar.site.lon} 中心の極座標メッシュに面積平均しました。",
+    )
+    shares = overlap_shares(part, outlines)
+    return _OnPolarMesh(
+        polar, series.info, series.starts, series.durations_s, replace(series, mesh=part), shares
+    )
+
+
+def _cut(
+    grid: GridMesh, basins: Basins, gauges: Gauges, about_site: np.ndarray, context: Context
+) -> GridMesh:
+    outlines = shapely.get_coordinates(
+        shapely.segmentize(shapely.convex_hull(basins.polygons), 0.1)
+    )
+    stations = np.column_stack([gauges.lon, gauges.lat])[grid.locate(gauges.lon, gauges.lat) >= 0]
+    if len(outlines) or len(stations):
+        part = _part(grid, np.concatenate([outlines, stations]), MARGIN_KM) or grid
+        if part.size > MAX_MESH_CELLS and len(outlines):
+            part = _part(grid, outlines, _WIDE_MARGIN_KM) or grid
+            context.notices.warn(
+                f"The gauges span too many cells, so only those within about {_WIDE_MARGIN_KM:g} km "
+                "of the basins are used.",
+                f"雨量計の範囲が広すぎるため、流域から約 {_WIDE_MARGIN_KM:g} km 以内だけを使います。",
+            )
+    elif grid.size > MAX_MESH_CELLS:
+        part = _part(grid, about_site, 0) or grid
+        context.notices.warn(
+            "The grid is too large to map whole, so it was cut to the range about the site "
+            "(Miyama unless --site is given). Give --basins or --site for another place.",
+            "格子が大きすぎるため、サイト（--site がなければ深山）の観測範囲だけを切り出しました。"
+            "別の場所は --basins か --site で指定してください。",
+        )
+    else:
+        part = grid
+    if part.size < grid.size:
+        context.notices.info(
+            f"The radar's grid was cut to {part.columns} x {part.rows} cells.",
+            f"レーダの格子から {part.columns} × {part.rows} セルを切り出しました。",
+        )
+    return _within_limit(part)
+
+
+def _part(grid: GridMesh, lonlat: np.ndarray, margin_km: float) -> GridMesh | None:
+    """The cells about some positions; None if they all lie far off the grid."""
+    row, column = grid.row_column(*lonlat.T)
+    seen = np.isfinite(row + column)
+    if not seen.any():
+        return None
+    middle = np.array([[0, 1, 0], [0, 0, 1]]) + np.array([[grid.rows / 2], [grid.columns / 2]])
+    lon, lat = grid.lonlat(*middle)
+    _, height_m, width_m = Plane(lon[0], lat[0]).polar(lon, lat)[0]
+    spans = []
+    for at, size, cell_m in (
+        (row[seen], grid.rows, height_m),
+        (column[seen], grid.columns, width_m),
+    ):
+        margin = 1 + 1000 * margin_km / cell_m
+        spans.append(
+            slice(max(math.floor(at.min() - margin), 0), min(math.ceil(at.max() + margin), size))
+        )
+    return grid.part(*spans) if all(span.stop > span.start for span in spans) else None
+
+
+def _within_limit(part: GridMesh | None) -> GridMesh:
+    if part is None:
+        raise InputError(
+            "The radar's grid does not reach the polar mesh. Give the mesh's centre with --site.",
+            "レーダの格子が極座標メッシュの範囲にありません。--site で中心を指定してください。",
+        )
+    if part.size > MAX_MESH_CELLS:
+        raise InputError(
+            f"The area takes {part.size:,} cells of the radar's grid; the limit is "
+            f"{MAX_MESH_CELLS:,}. Give --basins of a smaller area, or a shorter --max-range-km.",
+            f"対象範囲の格子数 {part.size:,} が上限 {MAX_MESH_CELLS:,} を超えます。"
+            "より狭い範囲の --basins か、短い --max-range-km を指定してください。",
+        )
+    return part

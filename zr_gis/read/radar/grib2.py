@@ -1,0 +1,120 @@
+"""The parts of GRIB2 that JMA's radar products use. Malformed bytes raise ValueError.
+
+Offsets here are the specification's octet numbers less one.
+"""
+
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+_SECONDS_PER_UNIT = {0: 60, 1: 3600, 2: 86400, 13: 1}
+
+
+@dataclass(frozen=True)
+class Field:
+    """Sections 3, 4, 5 and 7 of one field."""
+
+    grid: bytes
+    product: bytes
+    packing: bytes
+    data: bytes
+
+    @property
+    def grid_template(self) -> int:
+        return int.from_bytes(self.grid[12:14])
+
+    @property
+    def product_template(self) -> int:
+        return int.from_bytes(self.product[7:9])
+
+    @property
+    def parameter(self) -> tuple[int, ...]:
+        return tuple(self.product[9:11])
+
+    @property
+    def end(self) -> np.datetime64:
+        return np.datetime64(datetime(*struct.unpack_from(">H5B", self.product, 34)), "s")
+
+    @property
+    def span_s(self) -> int:
+        unit, length = struct.unpack_from(">BI", self.product, 48)
+        return int(length * _SECONDS_PER_UNIT[unit])
+
+    def extent(self) -> tuple[float, float, float, float, int, int]:
+        """West and north edges, steps east and south, rows and columns (template 3.0)."""
+        columns, rows = struct.unpack_from(">II", self.grid, 30)
+        north, west, _, south, east = struct.unpack_from(">IIBII", self.grid, 46)
+        north, west, south, east = (_signed(value) / 1e6 for value in (north, west, south, east))
+        if self.grid[71] or rows < 2 or columns < 2 or north <= south or east <= west:
+            raise ValueError("the grid does not run from the north-west")
+        # The stored steps are rounded, so they come from the corners, to a hundredth of a second.
+        dx = round((east - west) / (columns - 1) * 3600, 2) / 3600
+        dy = round((north - south) / (rows - 1) * 3600, 2) / 3600
+        return round(west - dx / 2, 5), round(north + dy / 2, 5), dx, dy, rows, columns
+
+    def values(self, first_row: int, stop_row: int) -> np.ndarray:
+        """Some rows of a run-length packed field (template 5.200); NaN where missing."""
+        *_, rows, columns = self.extent()
+        points, template, bits, highest, levels, exponent = struct.unpack_from(
+            ">IHBHHB", self.packing, 5
+        )
+        if (template, bits, points) != (200, 8, rows * columns) or highest > min(levels, 253):
+            raise ValueError("the packing is not JMA's 8-bit run length")
+        table = np.append(np.nan, np.frombuffer(self.packing, ">u2", levels, 17) / 10.0**exponent)
+        run_levels, lengths = _runs(np.frombuffer(self.data, np.uint8, offset=5), highest)
+        ends = np.cumsum(lengths)
+        if ends[-1] != points:
+            raise ValueError(f"the runs cover {ends[-1]} cells, not {points}")
+        wanted = np.diff(
+            ends.clip(first_row * columns, stop_row * columns), prepend=first_row * columns
+        )
+        return table.astype(np.float32)[run_levels].repeat(wanted).reshape(-1, columns)
+
+
+def read_fields(content: bytes) -> Iterator[Field]:
+    """Every field of every message."""
+    start = content.find(b"GRIB")
+    while start >= 0:
+        end = start + int.from_bytes(content[start + 8 : start + 16])
+        if content[start + 7 : start + 8] != b"\x02":
+            raise ValueError("not GRIB edition 2")
+        if end < start + 20 or content[end - 4 : end] != b"7777":
+            raise ValueError("the end mark is missing")
+        latest: dict[int, bytes] = {}
+        at = start + 16
+        while at < end - 4:
+            length, number = struct.unpack_from(">IB", content, at)
+            if length < 5 or at + length > end - 4:
+                raise ValueError(f"section {number} has an impossible length")
+            latest[number] = content[at : at + length]
+            if number == 7:
+                if not {3, 4, 5} <= set(latest) or latest.get(6, b"\xff")[-1] != 255:
+                    raise ValueError("a section is missing, or a bitmap is used")
+                yield Field(latest[3], latest[4], latest[5], latest[7])
+            at += length
+        start = content.find(b"GRIB", end)
+
+
+def _signed(value: int) -> int:
+    return -(value & 0x7FFFFFFF) if value >> 31 else value
+
+
+def _runs(codes: np.ndarray, highest: int) -> tuple[np.ndarray, np.ndarray]:
+    """Levels and run lengths. Codes above `highest` are digits of a run, lowest first.
+
+    >>> _runs(np.array([1, 0, 6, 5, 2], np.uint8), highest=3)
+    (array([1, 0, 2], dtype=uint8), array([  1, 255,   1]))
+    """
+    is_level = codes <= highest
+    if not is_level[:1].any():
+        raise ValueError("the data does not start with a level")
+    starts, digits = np.flatnonzero(is_level), np.flatnonzero(~is_level)
+    run = np.cumsum(is_level)[digits] - 1
+    place = digits - starts[run] - 1
+    if place.max(initial=0) * np.log2(255 - highest) > 32:
+        raise ValueError("a run is impossibly long")
+    extra = (codes[digits].astype(np.int64) - highest - 1) * (255 - highest) ** place
+    return codes[starts], 1 + np.bincount(run, extra, len(starts)).astype(np.int64)

@@ -1,0 +1,114 @@
+"""JMA's 全国合成レーダー (1 km and 250 m) and 解析雨量."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...mesh import GridMesh
+from ..context import Context
+from ..files import File
+from .base import NotRainError, RadarFile
+from .grib2 import Field, read_fields
+from .grids import GridFile, checked_grid
+
+_ANALYSED_RAIN, _INTENSITIES = (1, 200), {(1, 201), (1, 203)}
+_OBSERVED, _FORECAST = {50008, 50011}, {50009, 50012}
+_NATIONAL = (118.0, 48.0, 150.0, 20.0)  # west, north, east, south
+
+
+@dataclass(kw_only=True, eq=False)
+class _JmaGrib(GridFile):
+    def read_window(self, frames: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
+        fields = _rain(list(read_fields(self.file.path.read_bytes())))
+        shape = (len(frames), rows.stop - rows.start, columns.stop - columns.start)
+        values = np.full(shape, np.nan, np.float32)
+        for frame, canvas in zip(frames, values, strict=True):
+            tiles = [field for field in fields if field.end == self.times[frame]]
+            for tile in sorted(tiles, key=lambda tile: -tile.extent()[2]):  # the finest last
+                self._paint(tile, canvas, rows, columns)
+        return values
+
+    def _paint(self, tile: Field, canvas: np.ndarray, rows: slice, columns: slice) -> None:
+        grid = self.mesh
+        assert isinstance(grid, GridMesh)
+        west, north, dx, dy, height, width = tile.extent()
+        down, tile_rows = _overlap(rows, (grid.north - north) / grid.dy, dy / grid.dy, height)
+        across, tile_columns = _overlap(columns, (west - grid.west) / grid.dx, dx / grid.dx, width)
+        if len(tile_rows) and len(tile_columns):
+            values = tile.values(tile_rows[0], tile_rows[-1] + 1)
+            values = values.take(tile_columns, axis=1)[tile_rows - tile_rows[0]]
+            np.copyto(canvas[down, across], values, where=~np.isnan(values))
+
+
+def _overlap(window: slice, offset: float, scale: float, size: int) -> tuple[slice, np.ndarray]:
+    """Along one axis: the part of the window that a tile covers, and the tile's index for each."""
+    first, scale = round(offset), round(scale)
+    start, stop = max(window.start, first), min(window.stop, first + size * scale)
+    return slice(start - window.start, stop - window.start), (
+        np.arange(start, stop) - first
+    ) // scale
+
+
+def open_jma_grib(file: File, context: Context) -> RadarFile | None:
+    if not file.head().startswith(b"GRIB"):
+        return None
+    every = list(read_fields(file.path.read_bytes()))
+    fields = _rain(every)
+    if not fields:
+        raise _refusal(every[0], file)
+    if len({(field.parameter, field.span_s) for field in fields}) > 1:
+        raise file.error(
+            "mixes products. Give each as its own file.", "複数のプロダクトが混在しています。"
+        )
+    analysed = fields[0].parameter == _ANALYSED_RAIN
+    return _JmaGrib(
+        file=file,
+        format="JMA 解析雨量 (GRIB2)" if analysed else "JMA 全国合成レーダー (GRIB2)",
+        mesh=checked_grid(_grid(fields), file),
+        quantity="amount" if analysed else "rate",
+        times=np.unique([field.end for field in fields]),
+        span_s=fields[0].span_s,
+        end_stamped=True,
+        gauge_adjusted=analysed,
+    )
+
+
+def _rain(fields: list[Field]) -> list[Field]:
+    return [
+        field
+        for field in fields
+        if field.grid_template == 0
+        and field.product_template in _OBSERVED
+        and field.parameter in {_ANALYSED_RAIN, *_INTENSITIES}
+    ]
+
+
+def _refusal(field: Field, file: File) -> Exception:
+    if field.product_template in _FORECAST:
+        return file.error(
+            "is a forecast, not an observation. Use 解析雨量 (ANAL) or the radar composite.",
+            "予報値であり観測値ではありません。解析雨量（ANAL）か合成レーダーを使ってください。",
+        )
+    if field.grid_template in (50120, 50121):
+        return file.error(
+            "is JMA's polar GRIB2, which is not supported. Convert it to CfRadial.",
+            "気象庁の極座標 GRIB2 には対応していません。CfRadial に変換してください。",
+        )
+    kind = f"template 4.{field.product_template}, parameter {'/'.join(map(str, field.parameter))}"
+    return NotRainError(
+        f"{file.name}: is GRIB2 ({kind}), but not JMA's radar rainfall.",
+        f"{file.name}: 気象庁のレーダー雨量ではない GRIB2 です（{kind}）。",
+    )
+
+
+def _grid(fields: list[Field]) -> GridMesh:
+    west, north, dx, dy, rows, columns = np.array([field.extent() for field in fields]).T
+    edges = west.min(), north.max(), (west + columns * dx).max(), (north - rows * dy).min()
+    if len(np.unique([west, north], axis=1).T) > 1 and all(
+        np.greater_equal(np.subtract(edges, _NATIONAL) * (1, -1, -1, 1), -1e-4)
+    ):
+        edges = _NATIONAL  # files differ in their tiles, but must share one grid
+    left, top, right, bottom = map(float, edges)
+    step_x, step_y = float(dx.min()), float(dy.min())
+    shape = round((top - bottom) / step_y), round((right - left) / step_x)
+    return GridMesh("EPSG:4326", left, top, step_x, step_y, *shape)

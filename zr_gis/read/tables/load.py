@@ -1,0 +1,156 @@
+"""A file's bytes, to tables of text."""
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+
+import numpy as np
+import shapely
+
+from ...limits import MAX_TABLE_BYTES
+from ..context import Context
+from ..encoding import encoding_of
+from ..files import File
+from ..vector import is_vector, read_layers
+from .table import Column, Table
+
+_INVISIBLE = " \t\r\n\u3000\xa0\ufeff\u200b\u200e\u200f\x1a"
+_MOST_COLUMNS = 20_000
+
+
+def load_tables(file: File, context: Context) -> list[Table]:
+    """One table for a text file; one per sheet or point layer otherwise."""
+    head = file.head()
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise file.error(
+            "is an old .xls or a locked workbook. Save it as .xlsx or CSV.",
+            "旧形式（.xls）または保護されたブックです。.xlsx か CSV で保存し直してください。",
+        )
+    if file.path.stat().st_size > MAX_TABLE_BYTES:
+        raise file.error(
+            f"is larger than the limit of {MAX_TABLE_BYTES // 2**30} GiB. Split it.",
+            f"上限 {MAX_TABLE_BYTES // 2**30} GiB を超えています。分割してください。",
+        )
+    if head.startswith(b"PK\x03\x04"):
+        tables = _sheets(file)
+    else:
+        tables = _point_layers(file, context) if is_vector(file) else [_delimited(file, context)]
+    tables = [table for table in tables if len(table) and table.columns]
+    if not tables:
+        raise file.error("holds no table.", "表がありません。")
+    return tables
+
+
+def _delimited(file: File, context: Context) -> Table:
+    import pandas as pd
+
+    raw = file.path.read_bytes()
+    encoding = encoding_of(raw, file, context)
+    try:
+        if encoding != "utf-8":
+            raw = raw.decode(encoding).encode()
+        raw = raw.rstrip(b"\0")
+        if b"\0" in raw:
+            raise file.error("is not a text table.", "テキストの表ではありません。")
+        raw = raw.replace(b"\r\r\n", b"\n")
+        separator, width = _layout(raw[:2_000_000].decode(errors="ignore"))
+        if not 0 < width <= _MOST_COLUMNS:
+            return Table.of_rows(file.name, "CSV", [])
+        frame = pd.read_csv(
+            io.BytesIO(raw),
+            sep=separator,
+            header=None,
+            names=range(width),
+            dtype="category",
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=separator != "\t",
+        )
+    except (ValueError, csv.Error) as error:
+        cause = str(error).strip().rpartition("C error: ")[2]
+        raise file.error(
+            f"is not a well-formed table ({cause}). Look for a stray comma or quote.",
+            f"表として読めません（{cause}）。余分なカンマや引用符がないか確認してください。",
+        ) from None
+    columns = [
+        Column(cells.cat.codes.to_numpy(), [_clean(text) for text in cells.cat.categories])
+        for _, cells in frame.items()
+    ]
+    return Table(file.name, "CSV", columns, np.arange(1, len(frame) + 1))
+
+
+def _layout(sample: str) -> tuple[str, int]:
+    """The separator that splits the most lines alike, and the widest row."""
+    lines = re.split(r"\r\n|\r|\n", sample)[:400]
+    best, layout = (0, 0), (",", int(any(lines)))
+    for separator in ("\t", ";", ",", "|"):
+        widths = [
+            len(row)
+            for row in csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
+            if len(row) > 1
+        ]
+        if widths:
+            width, count = Counter(widths).most_common(1)[0]
+            if (count, width) > best:
+                best, layout = (count, width), (separator, max(widths))
+    return layout
+
+
+def _clean(text: str) -> str:
+    text = text.strip(_INVISIBLE)
+    kept_as_text = re.fullmatch(r'="(.*)"', text)  # how Excel is made to keep leading zeros
+    return kept_as_text[1] if kept_as_text else text
+
+
+def _sheets(file: File) -> list[Table]:
+    import openpyxl
+
+    try:
+        with file.path.open("rb") as stream, warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # about styles and extensions
+            sheets = openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets
+            tables = []
+            for sheet in sheets:
+                sheet.reset_dimensions()  # other programs often write them wrong
+                name = f"{file.name} [{sheet.title}]" if len(sheets) > 1 else file.name
+                rows = [[_cell_text(value) for value in row] for row in sheet.values]
+                tables.append(Table.of_rows(name, "xlsx", rows if any(map(any, rows)) else []))
+            return tables
+    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        raise file.damaged(error) from None
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, datetime):
+        moment = (value + timedelta(milliseconds=500)).replace(microsecond=0)
+        if moment.year <= 1900:  # how Excel holds a bare 24:00
+            return f"{24 + moment.hour}:{moment.minute:02}"
+        return moment.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, timedelta):
+        return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "" if value is None else _clean(str(value))
+
+
+def _point_layers(file: File, context: Context) -> list[Table]:
+    tables = []
+    layers = read_layers(file, context)
+    for layer in layers:
+        if not (shapely.get_dimensions(layer.geometries) == 0).any():
+            continue
+        shapes = layer.in_lonlat(file, context.study.station_crs, "--station-crs", context)
+        lon, lat = shapely.bounds(shapely.centroid(shapes)).T[:2]
+        # The geometry comes first, so that it wins over attributes of the same name.
+        columns = [["lon", *map(str, lon)], ["lat", *map(str, lat)]]
+        columns += [[key, *values] for key, values in layer.fields.items()]
+        name = f"{file.name} [{layer.name}]" if len(layers) > 1 else file.name
+        rows = [list(row) for row in zip(*columns, strict=True)]
+        tables.append(replace(Table.of_rows(name, "point layer", rows), in_lonlat=True))
+    return tables

@@ -1,0 +1,151 @@
+"""Cells as text, with the line each came from."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...text import Text
+
+HEADER_SEARCH_ROWS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Each distinct text once, so that millions of rows cost only as much as their variety."""
+
+    codes: np.ndarray
+    labels: list[str]
+
+    @classmethod
+    def of(cls, texts: Iterable[str]) -> "Column":
+        index: dict[str, int] = {}
+        codes = [index.setdefault(text, len(index)) for text in texts]
+        return cls(np.array(codes, np.int32), list(index))
+
+    def used(self) -> np.ndarray:
+        return np.flatnonzero(np.bincount(self.codes, minlength=1))
+
+    def texts(self) -> list[str]:
+        """The distinct texts."""
+        return [self.labels[code] for code in self.used()]
+
+    def map(self, function: Callable[[str], Any], dtype: Any) -> np.ndarray:
+        return np.array([function(label) for label in self.labels], dtype)[self.codes]
+
+    def join(self, other: "Column", separator: str) -> "Column":
+        width = len(other.labels)
+        pairs, codes = np.unique(
+            self.codes.astype(np.int64) * width + other.codes, return_inverse=True
+        )
+        joined = (
+            self.labels[pair // width] + separator + other.labels[pair % width] for pair in pairs
+        )
+        return Column(codes, [text.strip() for text in joined])
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str  # the file, and the sheet if it has several
+    format: str
+    columns: list[Column]
+    lines: np.ndarray
+    in_lonlat: bool = False  # a point layer, whose positions are already WGS 84
+
+    @classmethod
+    def of_rows(cls, name: str, format: str, rows: list[list[str]]) -> "Table":
+        width = max(map(len, rows), default=0)
+        columns = [Column.of(row[i] if i < len(row) else "" for row in rows) for i in range(width)]
+        return cls(name, format, columns, np.arange(1, len(rows) + 1))
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def row(self, index: int) -> list[str]:
+        return [column.labels[column.codes[index]] for column in self.columns]
+
+    def top(self) -> list[list[str]]:
+        """The rows among which a header may be."""
+        return [self.row(index) for index in range(min(len(self), HEADER_SEARCH_ROWS))]
+
+    def select(self, rows: np.ndarray | slice) -> "Table":
+        columns = [Column(column.codes[rows], column.labels) for column in self.columns]
+        return replace(self, columns=columns, lines=self.lines[rows])
+
+    def below(self, header_row: int) -> "Table":
+        """The rows under a header, less empty rows, comments and repeats of the header."""
+        header, body = self.row(header_row), self.select(slice(header_row + 1, None))
+        filled = np.zeros(len(body), int)
+        repeats = np.ones(len(body), bool)
+        for column, title in zip(body.columns, header, strict=True):
+            filled += column.map(bool, bool)
+            repeats &= column.map(title.__eq__, bool)
+        comments = body.columns[0].map(lambda text: text.startswith("#"), bool)
+        # '#12' is a gauge's name; a comment has a space after its mark, or stands alone.
+        comments &= (filled == 1) | body.columns[0].map(lambda text: text[1:2] == " ", bool)
+        return body.select((filled > 0) & ~repeats & ~comments)
+
+    def check_width(self, header: list[str]) -> None:
+        """Refuse cells beyond the header: an unquoted comma has shifted them there."""
+        last = max(index for index, title in enumerate(header) if title)
+        for column in self.columns[last + 1 :]:
+            if (filled := column.map(bool, bool)).any():
+                raise self.error(
+                    "more cells than the header has. Look for a stray or decimal comma.",
+                    "見出しより列が多い行です。余分なカンマがないか確認してください。",
+                    int(filled.argmax()),
+                )
+
+    def parse(
+        self, column: Column, parser: Callable[[str], Any], dtype: Any, what: Text
+    ) -> np.ndarray:
+        """A column through `parser`, whose ValueError becomes an error that names the line."""
+        values = np.zeros(len(column.labels), dtype)
+        failed = np.zeros(len(column.labels), bool)
+        for code in column.used():
+            try:
+                values[code] = parser(column.labels[code])
+            except (ValueError, OverflowError):
+                failed[code] = True
+        if failed.any():
+            row = int(failed[column.codes].argmax())
+            text = column.labels[column.codes[row]][:60]
+            raise self.error(
+                f"'{text}' is not {what.en}. Correct it or remove the row.",
+                f"「{text}」は{what.ja}として読めません。修正するか行を削除してください。",
+                row,
+            )
+        return values[column.codes]
+
+    def error(self, en: str, ja: str, row: int | None = None) -> InputError:
+        if row is None:
+            return InputError(f"{self.name}: {en}", f"{self.name}: {ja}")
+        line = self.lines[row]
+        return InputError(f"{self.name}, line {line}: {en}", f"{self.name} {line} 行目: {ja}")
+
+
+def narrow(text: str) -> str:
+    """Full-width letters and digits as plain ones."""
+    return unicodedata.normalize("NFKC", text).strip()
+
+
+def header_key(title: str) -> str:
+    """A title without its case, width, spaces and punctuation.
+
+    >>> header_key("Rain (ｍｍ)")
+    'rainmm'
+    """
+    return re.sub(r"[\W_]", "", narrow(title).lower())
+
+
+def find_column(header: list[str], *patterns: str) -> int | None:
+    """The first column whose `header_key` matches; earlier patterns win."""
+    keys = [header_key(title) for title in header]
+    matches = (
+        i for pattern in patterns for i, key in enumerate(keys) if re.fullmatch(pattern, key)
+    )
+    return next(matches, None)
