@@ -1,0 +1,1 @@
+"""Basin averages, and the figures that a flood study takes from them."""

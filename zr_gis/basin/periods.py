@@ -1,0 +1,107 @@
+"""Totals, maxima, days and events of basin rain."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import groupby
+
+import numpy as np
+
+from ..calibrate.best.uncertainty import ErrorModel, interval
+from ..hourly import total
+from ..records import Event
+from ..times import HOUR, SECOND, Hours, to_local
+from .means import WHOLE, BasinRain
+
+DURATIONS_H = (1, 3, 6, 12, 24, 48, 72)
+DRY_SPELL_H, WET_HOUR_MM, LEAST_EVENT_MM = 6, 0.1, 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """Per basin, for one period."""
+
+    total_mm: np.ndarray
+    low_mm: np.ndarray
+    high_mm: np.ndarray
+    coverage: np.ndarray
+    standard_mm: np.ndarray
+    filled_share: np.ndarray
+    volume_m3: np.ndarray  # the total over the whole basin's area
+
+
+@dataclass(frozen=True, eq=False)
+class Maximum:
+    """Per basin: the wettest run of hours, the row of its last hour, and whether it has no gap."""
+
+    rain_mm: np.ndarray
+    last_hour: np.ndarray
+    complete: np.ndarray
+
+
+def period_totals(
+    rain: BasinRain, rows: slice, errors: ErrorModel | None, hours: float | None = None
+) -> Totals:
+    """`hours` is the period's true length, where it runs beyond the result's."""
+    count = rows.stop - rows.start
+    length = max(hours or count, 1)
+    total_mm = total(rain.rain_mm[rows])
+    low = high = np.full(total_mm.shape, np.nan)
+    if errors and rain.spread_mm is not None:
+        spread_mm = rain.spread_mm[rows]
+        low, high = interval(total_mm, errors.of_sum(total(spread_mm), total(spread_mm**2), count))
+    filled = rain.coverage[:0] if rain.filled_share is None else rain.filled_share[rows]
+    return Totals(
+        total_mm,
+        low,
+        high,
+        rain.coverage[rows].sum(axis=0, dtype=float) / length,
+        total(rain.standard_mm[rows]),
+        filled.sum(axis=0, dtype=float) / length,
+        total_mm * rain.area_km2 * 1000,
+    )
+
+
+def maximum(rain_mm: np.ndarray, coverage: np.ndarray, duration_h: int) -> Maximum | None:
+    """The earliest wins a tie. None if the period is shorter than the duration.
+
+    >>> found = maximum(np.array([[1.0], [4.0], [0.0], [2.0], [3.0]]), np.ones((5, 1)), 2)
+    >>> found.rain_mm, found.last_hour
+    (array([5.]), array([1]))
+    """
+    if len(rain_mm) < duration_h:
+        return None
+    running = np.zeros((len(rain_mm) + 1, rain_mm.shape[1]))
+    np.cumsum(np.nan_to_num(rain_mm), axis=0, dtype=float, out=running[1:])
+    sums = running[duration_h:] - running[:-duration_h]
+    first = (sums >= sums.max(axis=0) - 1e-4).argmax(axis=0)
+    basins = np.arange(rain_mm.shape[1])
+    window = first + np.arange(duration_h)[:, None]
+    return Maximum(
+        total(rain_mm[window, basins]), window[-1], (coverage[window, basins] >= WHOLE).all(axis=0)
+    )
+
+
+def days_of(hours: Hours, tz: str, day_end: int) -> dict[date, slice]:
+    """The rows of each day, which is named for the date on which it begins."""
+    back = timedelta(hours=day_end % 24)
+    labels = [(to_local(end - SECOND, tz) - back).date() for end in hours.ends]
+    days, first = {}, 0
+    for day, group in groupby(labels):
+        days[day] = slice(first, first := first + len(list(group)))
+    return days
+
+
+def find_events(rain_mm: np.ndarray, hours: Hours) -> tuple[Event, ...]:
+    """Spells of rain parted by 6 hours without any, that bring some basin 5 mm."""
+    wet = np.flatnonzero(np.nan_to_num(rain_mm).max(axis=1, initial=0) >= WET_HOUR_MM)
+    spells = np.split(wet, np.flatnonzero(np.diff(wet) > DRY_SPELL_H) + 1) if len(wet) else []
+    spells = [
+        spell
+        for spell in spells
+        if np.nansum(rain_mm[spell[0] : spell[-1] + 1], axis=0).max() >= LEAST_EVENT_MM
+    ]
+    ends = hours.ends
+    return tuple(
+        Event(f"E{number}", ends[spell[0]] - HOUR, ends[spell[-1]])
+        for number, spell in enumerate(spells, 1)
+    )

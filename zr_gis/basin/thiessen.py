@@ -1,0 +1,91 @@
+"""The Thiessen figure: gauges weighted by the part of the basin that is nearest to each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+_MARGIN_M = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """The hours in which the same gauges were missing, and the weights that held then."""
+
+    missing: np.ndarray  # indices of gauges
+    hours: np.ndarray
+    weights: sparse.csr_array  # (basins, gauges)
+
+
+class Thiessen:
+    """Positions and basins are on one plane. Gauges at one spot share its weight equally."""
+
+    def __init__(self, gauge_xy: np.ndarray, basins: np.ndarray) -> None:
+        self._xy, self._areas = gauge_xy, shapely.area(basins)
+        corners = np.concatenate([gauge_xy, shapely.get_coordinates(shapely.envelope(basins))])
+        self._frame = shapely.box(
+            *corners.min(axis=0) - _MARGIN_M, *corners.max(axis=0) + _MARGIN_M
+        )
+        self._sites, self._site_of = np.unique(gauge_xy.round(), axis=0, return_inverse=True)
+        cells = self._cells(np.arange(len(self._sites)))
+        self.polygons = shapely.intersection(cells, self._frame)[self._site_of]
+        self._basin, self._site, self._pieces = _overlay(basins, cells)
+        self._piece_areas = shapely.area(self._pieces)
+
+    def weights(self, reporting: np.ndarray) -> sparse.csr_array:
+        """(basins, gauges), each row summing to 1; all 0 if no gauge reports."""
+        at_site = np.bincount(self._site_of, reporting, len(self._sites))
+        kept = at_site[self._site] > 0
+        basin, site, area = self._basin[kept], self._site[kept], self._piece_areas[kept]
+        if not kept.all() and reporting.any():
+            # Only the pieces of silent gauges change hands.
+            alive = np.flatnonzero(at_site)
+            piece, heir, parts = _overlay(self._pieces[~kept], self._cells(alive))
+            basin = np.append(basin, self._basin[~kept][piece])
+            site, area = np.append(site, alive[heir]), np.append(area, shapely.area(parts))
+        by_site = sparse.csr_array(
+            (area / self._areas[basin], (basin, site)), (len(self._areas), len(at_site))
+        )
+        gauges = np.flatnonzero(reporting)
+        sites = self._site_of[gauges]
+        return by_site @ sparse.csr_array(
+            (1 / at_site[sites], (sites, gauges)), (len(at_site), len(reporting))
+        )
+
+    def patterns(self, gauge_mm: np.ndarray) -> list[Pattern]:
+        """In order of first occurrence."""
+        found: dict[bytes, list[int]] = {}
+        silent = np.isnan(gauge_mm)
+        for hour, row in enumerate(np.packbits(silent, axis=1)):
+            found.setdefault(row.tobytes(), []).append(hour)
+        return [
+            Pattern(
+                np.flatnonzero(silent[hours[0]]), np.array(hours), self.weights(~silent[hours[0]])
+            )
+            for hours in found.values()
+        ]
+
+    def _cells(self, sites: np.ndarray) -> np.ndarray:
+        if len(sites) == 1:
+            return np.array([self._frame])
+        points = shapely.multipoints(self._sites[sites])
+        return shapely.get_parts(
+            shapely.voronoi_polygons(points, extend_to=self._frame, ordered=True)
+        )
+
+
+def _overlay(shapes: np.ndarray, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    shape, cell = shapely.STRtree(cells).query(shapes, predicate="intersects")
+    pieces = shapely.intersection(shapes[shape], cells[cell])
+    real = shapely.area(pieces) > 0
+    return shape[real], cell[real], pieces[real]
+
+
+def thiessen_rain(patterns: list[Pattern], gauge_mm: np.ndarray) -> np.ndarray:
+    """(hours, basins); missing in hours when no gauge reported."""
+    rain_mm = np.full((len(gauge_mm), patterns[0].weights.shape[0]), np.nan)
+    for pattern in patterns:
+        if pattern.weights.nnz:
+            rain_mm[pattern.hours] = (pattern.weights @ np.nan_to_num(gauge_mm[pattern.hours]).T).T
+    return rain_mm

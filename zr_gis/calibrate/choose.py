@@ -1,0 +1,71 @@
+"""Which of the paper's fits is applied when. A flagged one never is, unless asked for by name."""
+
+from dataclasses import replace
+
+from ..errors import InputError
+from ..notices import Notices
+from ..text import some_of
+from ..zr import STANDARD
+from .fits import ALL, FLAGS, Fit, Schedule
+
+
+def choose_fits(
+    fits: list[Fit], window_h: int, events: dict[str, slice], notices: Notices
+) -> tuple[Schedule, list[Fit]]:
+    """Each event's fit pooled over meshes, and the overall fit elsewhere; and the rows so used."""
+    pooled = {
+        fit.event: fit
+        for fit in fits
+        if (fit.mesh, fit.method, fit.window_h) == (ALL, "paper", window_h)
+    }
+    overall = STANDARD if pooled[ALL].flag else pooled[ALL].relation
+    for fit in pooled.values():
+        if fit.flag:
+            why, numbers = FLAGS[fit.flag], f"n = {fit.n}, B = {fit.b:.3g}, beta = {fit.beta:.3g}"
+            standard = overall is STANDARD
+            notices.warn(
+                f"The fit for event '{fit.event}' was not applied ({why.en}: {numbers}). The "
+                f"{'standard relation' if standard else 'overall fit'}, {overall}, is used instead.",
+                f"イベント「{fit.event}」の同定結果は適用しません（{why.ja}: {numbers}）。代わりに"
+                f"{'標準値' if standard else '全期間の同定結果'} {overall} を使います。",
+            )
+    sound = {event: fit for event, fit in pooled.items() if not fit.flag}
+    by_event = tuple(
+        (rows, sound[event].relation) for event, rows in events.items() if event in sound
+    )
+    return Schedule(overall, by_event), list(sound.values())
+
+
+def named_fit(fits: list[Fit], name: str, window_h: int, notices: Notices) -> Fit:
+    """The row called EVENT/MESH[/METHOD], such as 'T/39,52' or 'all/all/reverse'."""
+
+    def plain(text: str) -> str:
+        return text.replace("(", "").replace(")", "").replace(" ", "")
+
+    rows = {f"{fit.event}/{fit.mesh}/{fit.method}": fit for fit in fits if fit.window_h == window_h}
+    wanted = (plain(name), f"{plain(name)}/paper")
+    fit = next((fit for key, fit in rows.items() if plain(key) in wanted), None)
+    if fit is None:
+        known = some_of([key.removesuffix("/paper") for key in rows])
+        raise InputError(
+            f"--apply-fit: there is no fit '{name}'. There are: {known}.",
+            f"--apply-fit: 同定結果「{name}」はありません。候補: {known}。",
+        )
+    if not (fit.b > 0 and fit.beta > 0.1):
+        raise InputError(
+            f"--apply-fit: '{name}' has B = {fit.b:.3g} and beta = {fit.beta:.3g}, which give no "
+            "rain. Choose another row.",
+            f"--apply-fit: 「{name}」は B = {fit.b:.3g}、beta = {fit.beta:.3g} で雨量を計算できません。"
+            "別の行を選んでください。",
+        )
+    if fit.flag:
+        notices.warn(
+            f"The fit '{name}' is applied as you asked, although flagged: {FLAGS[fit.flag].en}.",
+            f"同定結果「{name}」は{FLAGS[fit.flag].ja}ですが、指定により適用します。",
+        )
+    return fit
+
+
+def marked_applied(fits: list[Fit], applied: list[Fit]) -> list[Fit]:
+    chosen = set(map(id, applied))
+    return [replace(fit, applied=True) if id(fit) in chosen else fit for fit in fits]

@@ -1,0 +1,34 @@
+"""Daily gauge totals: a check on the radar's days and, lacking hourly gauges, a correction."""
+
+import numpy as np
+
+from ..records import DailyTotals
+from ..times import HOUR, Hours
+
+_STEADYING_MM = 2.0  # added to both sums, so that a drizzly day cannot give a wild ratio
+_WIDEST_FACTOR = 5.0
+
+
+def sum_by_day(hourly_mm: np.ndarray, hours: Hours, day_ends: np.ndarray) -> np.ndarray:
+    """(days, gauges) sums of the 24 hours before each end; NaN unless all have a value."""
+    sums = np.full((len(day_ends), hourly_mm.shape[1]), np.nan)
+    for day, end in enumerate(day_ends):
+        rows = hours.within(end - 24 * HOUR, end)
+        if rows.stop - rows.start == 24:
+            sums[day] = hourly_mm[rows].sum(axis=0)
+    return sums
+
+
+def daily_factors(daily: DailyTotals, radar_mm: np.ndarray, hours: Hours) -> np.ndarray:
+    """For each hour, its day's gauge rain over the radar's at the gauges; NaN without a pair."""
+    radar = sum_by_day(radar_mm, hours, daily.ends)
+    paired = np.isfinite(radar + daily.rain_mm)
+    sums = np.zeros((3, hours.count))
+    for day in np.flatnonzero(paired.any(axis=1)):
+        rows = hours.within(daily.ends[day] - 24 * HOUR, daily.ends[day])
+        pairs = paired[day]
+        sums[:, rows] += np.array(
+            [[daily.rain_mm[day, pairs].sum()], [radar[day, pairs].sum()], [1]]
+        )
+    factors = (sums[0] + _STEADYING_MM) / (sums[1] + _STEADYING_MM)
+    return np.where(sums[2] > 0, factors.clip(1 / _WIDEST_FACTOR, _WIDEST_FACTOR), np.nan)

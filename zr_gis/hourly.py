@@ -1,0 +1,85 @@
+"""From scans to hours: equation (7), and the rule for hours with scans missing."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .scans import RadarSource, Scans
+from .times import Hours
+
+LEAST_SHARE = 0.75 - 1e-6
+
+Formula = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class HourlyScans:
+    """The scans that touch some hours. Each counts for the part of an hour that it stands for."""
+
+    scans: Scans
+    start_s: np.ndarray  # from the start of the first hour
+    end_s: np.ndarray
+    count: int
+
+    @classmethod
+    def read(cls, source: RadarSource, hours: Hours, cells: np.ndarray | None) -> "HourlyScans":
+        first = max(int(np.searchsorted(source.starts, hours.start, "right")) - 1, 0)
+        first += int(source.starts[first] + source.durations_s[first] <= hours.start)
+        stop = max(int(np.searchsorted(source.starts, hours.end)), first)
+        start_s = (source.starts[first:stop] - hours.start).astype(int)
+        end_s = start_s + source.durations_s[first:stop]
+        return cls(source.read(first, stop, cells), start_s, end_s, hours.count)
+
+    def share(self) -> np.ndarray:
+        """(hours, cells): the part of each hour that has a scan."""
+        values, table = self.scans.values, self.scans.z_of_code
+        gapless = table is not None and not np.isnan(table).any()
+        share = np.empty((self.count, values.shape[1]))
+        for hour in range(self.count):
+            rows, weights = self._of_hour(hour)
+            if gapless:
+                share[hour] = weights.sum()
+            else:
+                share[hour] = weights @ Scans(values[rows], table).map(np.isfinite)
+        return share
+
+    def mean(
+        self, formula: Formula, share: np.ndarray, hours: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The mean of a function of Z over the scans present, for all hours or those given.
+
+        It is never the function of the mean Z. NaN where an hour has no scan at all.
+        """
+        hours = np.arange(self.count) if hours is None else hours
+        values, table = self.scans.values, self.scans.z_of_code
+        table = None if table is None else np.nan_to_num(formula(table))
+        sums = np.empty((len(hours), values.shape[1]))
+        for total, hour in zip(sums, hours, strict=True):
+            rows, weights = self._of_hour(hour)
+            if table is None:
+                total[:] = weights @ np.fmax(formula(values[rows]), 0)
+            else:
+                total[:] = weights @ table.take(values[rows])
+        with np.errstate(invalid="ignore"):
+            return np.divide(sums, share[hours], out=sums)
+
+    def _of_hour(self, hour: int) -> tuple[slice, np.ndarray]:
+        begin, end = hour * 3600, hour * 3600 + 3600
+        rows = slice(self.end_s.searchsorted(begin, "right"), self.start_s.searchsorted(end))
+        seconds = np.minimum(self.end_s[rows], end) - np.maximum(self.start_s[rows], begin)
+        return rows, seconds / 3600
+
+
+def whole_hours(means: np.ndarray, share: np.ndarray) -> np.ndarray:
+    """An hour with at least 75% of its scans is the mean of those present; with fewer, missing."""
+    return np.where(share >= LEAST_SHARE, means, np.nan)
+
+
+def total(hourly_mm: np.ndarray) -> np.ndarray:
+    """The sum of the hours that have a value; missing, not zero, where none has.
+
+    >>> total(np.array([[1.0, np.nan], [np.nan, np.nan], [2.0, np.nan]]))
+    array([ 3., nan])
+    """
+    return np.where(np.isnan(hourly_mm).all(axis=0), np.nan, np.nansum(hourly_mm, 0, float))

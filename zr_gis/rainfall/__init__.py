@@ -1,0 +1,1 @@
+"""From a calibration and the scans to hourly rain on every mesh."""

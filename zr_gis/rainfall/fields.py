@@ -1,0 +1,102 @@
+"""Hourly fields, a block of hours at a time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..calibrate.best.align import Aligner
+from ..calibrate.best.kriging import Neighbourhoods
+from ..calibrate.best.train import Adjustment
+from ..calibrate.fits import Schedule
+from ..calibrate.gauges_only import InverseDistance
+from ..hourly import LEAST_SHARE, HourlyScans, whole_hours
+from ..mesh import Mesh
+from ..zr import STANDARD
+
+FILL_REACH_KM = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    schedule: Schedule
+    adjustment: Adjustment | None = None
+    factors: np.ndarray | None = None  # per hour, from daily gauges
+    fill_from: tuple[np.ndarray, np.ndarray] | None = None  # gauges' positions and hourly rain
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """(hours, cells). `fields` has rain and standard, and may have spread and filled."""
+
+    fields: dict[str, np.ndarray]
+    rate_mm_h: np.ndarray  # over the scans present, also in hours with too few for a total
+    share: np.ndarray
+
+
+def scheduled_rate(
+    scans: HourlyScans, share: np.ndarray, schedule: Schedule, first: int
+) -> np.ndarray:
+    """Equation (7), each hour by its own relation; `first` is the block's first hour."""
+    relations = schedule.split(first, scans.count)
+    if len(relations) == 1:
+        return scans.mean(next(iter(relations)).rate_mm_h, share)
+    rate_mm_h = np.empty(share.shape)
+    for relation, hours in relations.items():
+        rate_mm_h[hours] = scans.mean(relation.rate_mm_h, share, hours)
+    return rate_mm_h
+
+
+@dataclass(eq=False)
+class RainMaker:
+    """Applies a calibration. Only the schedule and factors can work on a part of the mesh."""
+
+    mesh: Mesh
+    calibration: Calibration
+
+    def __call__(self, scans: HourlyScans, first: int) -> Block:
+        calibration, share = self.calibration, scans.share()
+        rate_mm_h = scheduled_rate(scans, share, calibration.schedule, first)
+        uncalibrated = calibration.schedule == Schedule(STANDARD)
+        standard_mm = whole_hours(
+            rate_mm_h if uncalibrated else scans.mean(STANDARD.rate_mm_h, share), share
+        )
+        fields = {"standard": standard_mm}
+        if calibration.factors is not None:
+            rate_mm_h *= calibration.factors[first : first + scans.count, None]
+        rain_mm = whole_hours(rate_mm_h, share)
+        if adjustment := calibration.adjustment:
+            fields["spread"] = np.empty(share.shape)
+            for row, plain_mm in enumerate(rain_mm):
+                aligned_mm = self._aligner(plain_mm, adjustment.shift_weights[first + row])
+                rain_mm[row], fields["spread"][row] = adjustment.apply(
+                    first + row, plain_mm, aligned_mm, self._around
+                )
+            rate_mm_h = np.where(share >= LEAST_SHARE, rain_mm, rate_mm_h)
+        if calibration.fill_from:
+            fields["filled"] = self._fill(rain_mm, calibration.fill_from[1][first:])
+            if adjustment:  # nothing measures the error of filled rain, so it is taken as large
+                fields["spread"] = np.where(fields["filled"], rain_mm, fields["spread"])
+        return Block({"rain": rain_mm, **fields}, rate_mm_h, share)
+
+    def _fill(self, rain_mm: np.ndarray, gauge_mm: np.ndarray) -> np.ndarray:
+        gaps = np.isnan(rain_mm)
+        for row in np.flatnonzero(gaps.any(axis=1)):
+            rain_mm[row, gaps[row]] = self._from_gauges(gauge_mm[row])[gaps[row]]
+        return gaps & ~np.isnan(rain_mm)
+
+    @cached_property
+    def _aligner(self) -> Aligner:
+        return Aligner(self.mesh)
+
+    @cached_property
+    def _around(self) -> Neighbourhoods:
+        assert self.calibration.adjustment
+        return Neighbourhoods(self.calibration.adjustment.xy, self.mesh.centres)
+
+    @cached_property
+    def _from_gauges(self) -> InverseDistance:
+        assert self.calibration.fill_from
+        return InverseDistance(
+            self.calibration.fill_from[0], self.mesh.centres, 1000 * FILL_REACH_KM
+        )

@@ -1,0 +1,73 @@
+"""A field of the mesh as a square raster on the plane, and its isohyets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..mesh import Mesh
+
+_ISOHYET_PIXELS = 500
+
+
+@dataclass(frozen=True)
+class Raster:
+    """Square pixels on a mesh's plane, from the north-west."""
+
+    west: float
+    north: float
+    pixel_m: float
+    rows: int
+    columns: int
+
+    @classmethod
+    def over(cls, bounds: np.ndarray, pixel_m: float) -> "Raster":
+        west, south = np.floor(bounds[:2] / pixel_m)
+        east, north = np.ceil(bounds[2:] / pixel_m)
+        return cls(west * pixel_m, north * pixel_m, pixel_m, int(north - south), int(east - west))
+
+    @property
+    def centres(self) -> np.ndarray:
+        """(rows, columns, 2)."""
+        row, column = np.indices((self.rows, self.columns)) + 0.5
+        return np.stack(
+            [self.west + column * self.pixel_m, self.north - row * self.pixel_m], axis=-1
+        )
+
+    def cells(self, mesh: Mesh) -> np.ndarray:
+        """The cell under each pixel's middle; -1 off the mesh."""
+        return mesh.locate(*mesh.plane.lonlat(self.centres))
+
+
+def bounds_of(mesh: Mesh, chosen: np.ndarray) -> np.ndarray:
+    """West, south, east and north of the chosen cells."""
+    centres = mesh.centres[chosen]
+    return np.concatenate([centres.min(axis=0) - mesh.reach_m, centres.max(axis=0) + mesh.reach_m])
+
+
+def painted(values: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    return np.where(cells >= 0, values[cells], np.nan)
+
+
+def isohyets(
+    mesh: Mesh, total_mm: np.ndarray, levels_mm: np.ndarray
+) -> dict[float, shapely.Geometry]:
+    """Lines of equal rain on the plane. They stop at cells without a total."""
+    from contourpy import contour_generator
+
+    known = np.isfinite(total_mm)
+    if not known.any():
+        return {}
+    bounds = bounds_of(mesh, known)
+    raster = Raster.over(bounds, (bounds[2:] - bounds[:2]).max() / _ISOHYET_PIXELS)
+    centres = raster.centres
+    inside = painted(known, raster.cells(mesh)) == 1
+    sampler = mesh.sampler(centres[inside], np.zeros(2))
+    smooth = np.ma.masked_all(inside.shape)
+    smooth[inside] = (sampler @ np.nan_to_num(total_mm)) / np.maximum(sampler @ known, 1e-9)
+    contours = contour_generator(centres[..., 0], centres[..., 1], smooth, line_type="Separate")
+    lines = {
+        float(level): [line for line in contours.lines(level) if len(line) > 1]
+        for level in levels_mm
+    }  # type: ignore[arg-type]
+    return {level: shapely.MultiLineString(parts) for level, parts in lines.items() if parts}
