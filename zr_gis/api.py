@@ -1,0 +1,147 @@
+"""The public functions. Each imports what it needs, so that `import zr_gis` stays quick."""
+
+import json
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError
+from .notices import Notices
+from .study import EXPORT_SETTINGS, Study, check_setting_names
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+
+    from .pipeline.progress import Stages
+
+PathLike = str | os.PathLike[str]
+_TIME_COLUMNS = {"time_end", "start", "end"}
+
+
+@dataclass(frozen=True)
+class Result:
+    """The files of a run or an export, and its warnings. Tables are read from result.gpkg."""
+
+    files: tuple[Path, ...]
+    warnings: tuple[str, ...]
+    _gpkg: Path | None
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """A table of result.gpkg, such as 'basins' or 'basin_rain', less its geometry. Times are UTC."""
+        import pandas as pd
+
+        from .read.result import opened_result
+
+        with opened_result(self._stored()) as database:
+            known = [table for (table,) in database.execute("SELECT table_name FROM gpkg_contents")]
+            if name not in known:
+                raise InputError(
+                    f"There is no table '{name}'. There are: {', '.join(known)}.",
+                    f"テーブル「{name}」はありません。候補: {', '.join(known)}。",
+                )
+            types = {
+                column[1]: column[2] for column in database.execute(f'PRAGMA table_info("{name}")')
+            }
+            real = {column: float for column, kind in types.items() if kind == "REAL"}
+            frame = pd.read_sql_query(f'SELECT * FROM "{name}" ORDER BY fid', database, dtype=real)  # nosec B608
+        for column in _TIME_COLUMNS & set(frame):
+            frame[column] = pd.to_datetime(frame[column], utc=True)
+        return frame.drop(columns=["fid", "geom"], errors="ignore")
+
+    def rain_mm(self, time_end: str) -> "np.ndarray":
+        """One hour's rain per mesh, in order of mesh_id. A time without a zone is in the study's."""
+        from .analysis import unpack
+        from .read.dates import parse_setting_time
+        from .read.result import opened_result
+
+        with opened_result(self._stored()) as database:
+            (study,) = database.execute("SELECT value FROM zr_gis WHERE key = 'study'").fetchone()
+            end = parse_setting_time(str(time_end), json.loads(study)["tz"], "time_end")
+            query = "SELECT data FROM fields WHERE kind = 'rain' AND time_end = ?"
+            if found := database.execute(query, (f"{end}Z",)).fetchone():
+                return unpack(found[0]).copy()
+        raise InputError(
+            f"No hour of the result ends at {time_end}.",
+            f"{time_end} に終わる時間は結果にありません。",
+        )
+
+    def _stored(self) -> Path:
+        if self._gpkg is None:
+            raise InputError(
+                "Add 'gpkg' to the outputs to read tables.",
+                "テーブルを読むには outputs に gpkg が必要です。",
+            )
+        return self._gpkg
+
+
+def run(
+    study: Study,
+    *,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[str, float], None] | None = None,
+) -> Result:
+    """Run a study. `progress` gets the stage and the fraction done; raising from it cancels."""
+    from .pipeline.run import run_study
+
+    notices = _logged(study.language)
+    _, files = run_study(study, notices, _stages(progress, study.language), workers, scheduler)
+    return _result(files, notices, study.language)
+
+
+def export(result: PathLike, out: PathLike, **settings: Any) -> Result:
+    """Outputs from a result.gpkg alone. `settings` are those of `zr-gis export`."""
+    from .pipeline.export import export_result
+
+    check_setting_names(settings, "export", EXPORT_SETTINGS)
+    lang = Study(radar=(), out=Path(out), lang=settings.get("lang")).language
+    notices = _logged(lang)
+    _, files = export_result(Path(result), Path(out), settings, notices, _stages(None, lang))
+    return _result(files, notices, lang)
+
+
+def open_result(path: PathLike) -> Result:
+    """A result.gpkg, or the folder that holds one."""
+    from .read.result import opened_result
+    from .text import Text, default_language
+
+    gpkg = Path(path, "result.gpkg") if Path(path).is_dir() else Path(path)
+    with opened_result(gpkg) as database:
+        stored = database.execute(
+            "SELECT message_en, message_ja FROM notices WHERE level = 'warning'"
+        )
+        return Result((gpkg,), tuple(Text(*row).get(default_language()) for row in stored), gpkg)
+
+
+def load_study(path: PathLike, **changes: Any) -> Study:
+    """The study in a study.toml, with some settings changed."""
+    from .study_file import read_settings
+
+    return Study.of(read_settings(Path(path)) | changes)
+
+
+def _logged(lang: str) -> Notices:
+    import logging
+
+    levels = {"info": logging.INFO, "warning": logging.WARNING}
+    return Notices(
+        lambda notice: logging.getLogger("zr_gis").log(
+            levels[notice.level], "%s", notice.text.get(lang)
+        )
+    )
+
+
+def _stages(progress: Callable[[str, float], None] | None, lang: str) -> "Stages":
+    from .pipeline.progress import Stages
+
+    return Stages(
+        (lambda step: progress(step.stage.get(lang), step.fraction)) if progress else None
+    )
+
+
+def _result(files: tuple[Path, ...], notices: Notices, lang: str) -> Result:
+    warnings = tuple(notice.text.get(lang) for notice in notices if notice.level == "warning")
+    return Result(files, warnings, next((file for file in files if file.suffix == ".gpkg"), None))

@@ -1,0 +1,40 @@
+"""The `zr-gis` command. Nothing heavy is imported until a subcommand needs it."""
+
+import sys
+from collections.abc import Sequence
+
+from ..errors import InputError, ZrGisError
+from ..text import Text, default_language
+from .arguments import build_parser
+from .console import Console
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit status: 0 done, 2 bad input, 1 could not write, 130 cancelled."""
+    arguments = build_parser().parse_args(argv)
+    from . import commands
+
+    console = Console(getattr(arguments, "lang", None) or default_language(), arguments.json)
+    try:
+        return int(getattr(commands, arguments.command)(arguments, console) or 0)
+    except ZrGisError as error:
+        console.error(error.text)
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        console.error(
+            Text(
+                "Out of memory. Try a smaller area or period.",
+                "メモリが不足しました。範囲か期間を小さくしてください。",
+            )
+        )
+        return 1
+    except KeyboardInterrupt:
+        console.error(
+            Text(
+                "Cancelled. Earlier results are unchanged; the same command resumes the run.",
+                "中止しました。以前の結果は変更していません。同じコマンドで再開できます。",
+            )
+        )
+        return 130
+    finally:
+        sys.stdout.flush()

@@ -1,0 +1,137 @@
+"""The command's flags. Those of a study come from the fields of Study."""
+
+import argparse
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from .. import settings as kinds
+from ..study import EXPORT_SETTINGS, Study, flag_of
+from ..version import __version__
+
+SETTINGS = Study.__dataclass_fields__
+_MESH = ("site", "max_range_km", "ring_width_km", "sectors", "quantitative_range_km")
+_GAUGES = ("stations", "tz", "gauge_step", "gauge_shift", "station_crs", "encoding")
+_RADAR = (
+    "variable",
+    "units",
+    "step",
+    "stamp",
+    "crs",
+    "source_zr",
+    "sweep",
+    "masked",
+    "clutter_filter",
+)
+_BASINS = ("basin_field", "basin_layer", "basin_crs")
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # Abbreviations would break as soon as a new flag began the same way.
+        super().__init__(allow_abbrev=False, **options)
+        # So that '--gauge-shift -9h' and '--site -33.7,151.2' are values, not flags.
+        self._negative_number_matcher = re.compile(r"-\d")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="zr-gis",
+        description="Calibrated rainfall maps and basin rainfall from radar and rain gauges.",
+    )
+    parser.add_argument("--version", action="version", version=f"zr-gis {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(
+        name: str, help: str, settings: Iterable[str] = (), within: Any = commands
+    ) -> argparse.ArgumentParser:
+        sub = within.add_parser(name, help=help, description=help)
+        for setting in dict.fromkeys([*settings, "lang"]):
+            _add_setting(sub, setting)
+        sub.add_argument("--json", action="store_true", help="report as JSON lines, for programs")
+        return sub
+
+    demo = command("demo", "make a synthetic storm about Miyama and run it", ("method", "outputs"))
+    demo.add_argument(
+        "--out", type=Path, default=Path("zr-gis-demo"), metavar="DIR", help="default: zr-gis-demo"
+    )
+
+    run = command("run", "calibrate the radar; write maps, basin rain and a report", SETTINGS)
+    run.add_argument("--workers", type=int, default=1, metavar="N", help="local processes to use")
+    run.add_argument(
+        "--scheduler", metavar="ADDRESS", help="a Dask cluster that sees the same files"
+    )
+    study = command("study", "show a study's settings, or save them without running", SETTINGS)
+    study.add_argument("--save", type=Path, metavar="FILE.toml", help="write them to a file")
+    for sub in (run, study):
+        sub.add_argument(
+            "study_file",
+            nargs="?",
+            type=Path,
+            metavar="STUDY.toml",
+            help="saved settings; flags win",
+        )
+        sub.add_argument(
+            "--unset",
+            nargs="+",
+            action="extend",
+            default=[],
+            metavar="NAME",
+            help="saved settings to drop",
+        )
+
+    inspect = command(
+        "inspect",
+        "say what radar, gauge, station or basin files hold",
+        (*_MESH, *_RADAR, *_GAUGES, *_BASINS),
+    )
+    inspect.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    inspect.add_argument(
+        "--as",
+        dest="kind",
+        choices=("radar", "gauges", "stations", "basins", "events"),
+        help="read all together as this",
+    )
+
+    export = command(
+        "export", "reports, exports or new basins from a result alone", EXPORT_SETTINGS
+    )
+    export.add_argument("result", type=Path, metavar="RESULT.gpkg")
+    export.add_argument("--out", type=Path, metavar="DIR", help="folder to write to")
+    export.add_argument(
+        "--print-basins",
+        action="store_true",
+        help="print each basin's rain; --out is then optional",
+    )
+
+    mesh = command("mesh", "write the polar mesh", _MESH)
+    join = command("join", "find each gauge's mesh", ("gauges", *_GAUGES, *_MESH))
+    for sub in (mesh, join):
+        sub.add_argument("--out", type=Path, required=True, metavar="FILE.gpkg")
+
+    plugin = commands.add_parser("plugin", help="install or pack the QGIS plugin")
+    actions = plugin.add_subparsers(dest="action", required=True)
+    install = command("install", "put the plugin into QGIS", within=actions)
+    install.add_argument(
+        "--profile", type=Path, metavar="DIR", help="a QGIS profile other than the default"
+    )
+    command("zip", "write the ZIP for 'Install from ZIP'", within=actions).add_argument(
+        "--out", type=Path, required=True, metavar="FILE.zip"
+    )
+    return parser
+
+
+def _add_setting(parser: argparse.ArgumentParser, name: str) -> None:
+    field = SETTINGS[name]
+    kind, help = field.metadata["kind"], field.metadata["help"]
+    if isinstance(field.default, str | float | int) and kind is not kinds.FLAG:
+        help += f" (default: {field.default})"
+    options: dict[str, Any] = {"metavar": kind.form.replace("[", "{").replace("]", "}")}
+    if kind is kinds.FLAG:
+        options = {"action": argparse.BooleanOptionalAction}
+    elif kind.many:
+        options |= {"nargs": "+", "action": "extend"}
+    elif name == "lang":
+        options = {"choices": ("en", "ja")}
+    parser.add_argument(flag_of(name), default=argparse.SUPPRESS, help=help, **options)

@@ -1,0 +1,196 @@
+"""One function per subcommand, named for it."""
+
+import math
+import tempfile
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
+from ..notices import Notices
+from ..study import Study, check_setting_names, convert_setting
+from ..study_file import plain_settings, read_settings, write_settings
+from ..text import Text
+from .arguments import SETTINGS
+from .console import Console
+
+if TYPE_CHECKING:
+    from ..analysis import Analysis
+
+_MOST_BASINS_SHOWN = 12
+
+
+def run(arguments: Namespace, console: Console) -> None:
+    _run(
+        Study.of(_study_settings(arguments, console)),
+        console,
+        arguments.workers,
+        arguments.scheduler,
+    )
+
+
+def demo(arguments: Namespace, console: Console) -> None:
+    from ..demo import write_demo_inputs
+    from ..pipeline.workspace import disk_faults
+
+    settings = _flags(arguments)
+    with disk_faults(settings["out"]):
+        inputs = write_demo_inputs(settings["out"] / "input")
+    _run(Study.of(inputs | settings), console)
+
+
+def study(arguments: Namespace, console: Console) -> None:
+    settings = _study_settings(arguments, console)
+    shown = plain_settings(vars(Study.of({"radar": (), "out": "."} | settings)))
+    shown["out"] = shown["out"] if "out" in settings else None
+    console.emit("study", settings=shown)
+    if arguments.save:
+        from ..pipeline.workspace import disk_faults
+
+        with disk_faults(arguments.save):
+            write_settings(shown, arguments.save)
+    else:
+        console.say(
+            "\n".join(
+                f"{name} = {value}" for name, value in shown.items() if value not in (None, [])
+            )
+        )
+    console.done([arguments.save] if arguments.save else [])
+
+
+def inspect(arguments: Namespace, console: Console) -> int:
+    from ..read.context import Context
+    from ..read.describe import describe
+    from .summaries import show_summary
+
+    settings, status = Study.of({"radar": (), "out": ".", **_flags(arguments)}), 0
+    for paths in [arguments.files] if arguments.kind else [[path] for path in arguments.files]:
+        with tempfile.TemporaryDirectory() as scratch:
+            try:
+                summary = describe(
+                    paths, arguments.kind, Context(settings, Notices(console.notice), Path(scratch))
+                )
+            except InputError as error:
+                console.error(error.text)
+                status = 2
+                continue
+        show_summary(", ".join(map(str, paths)), summary, settings.tz, console)
+    if not status:
+        console.done([])
+    return status
+
+
+def export(arguments: Namespace, console: Console) -> None:
+    from ..pipeline.export import export_result
+    from ..pipeline.progress import Stages
+
+    changes = {name: value for name, value in _flags(arguments).items() if name != "out"}
+    if not arguments.out and not arguments.print_basins:
+        raise InputError(
+            "Give --out, the folder to write to.", "--out で出力フォルダを指定してください。"
+        )
+    with tempfile.TemporaryDirectory() as unwanted:
+        changes |= {} if arguments.out else {"outputs": "csv"}
+        out = arguments.out or Path(unwanted)
+        analysis, files = export_result(
+            arguments.result, out, changes, Notices(console.notice), Stages(console.progress)
+        )
+    if arguments.print_basins:
+        _show_basins(analysis, console, every=True)
+    console.done(files if arguments.out else [])
+
+
+def mesh(arguments: Namespace, console: Console) -> None:
+    from ..pipeline.single_files import write_mesh
+
+    console.done([write_mesh(Study.of({"radar": (), **_flags(arguments)}))])
+
+
+def join(arguments: Namespace, console: Console) -> None:
+    from ..pipeline.single_files import write_join
+
+    if "gauges" not in arguments:
+        raise InputError(
+            "Give the gauge files with --gauges.", "--gauges で雨量計のファイルを指定してください。"
+        )
+    console.done(
+        [write_join(Study.of({"radar": (), **_flags(arguments)}), Notices(console.notice))]
+    )
+
+
+def plugin(arguments: Namespace, console: Console) -> None:
+    from ..plugin_package import install, write_zip
+
+    if arguments.action == "zip":
+        write_zip(arguments.out)
+        console.done([arguments.out])
+    else:
+        console.done(install(arguments.profile))
+        console.say(Text("Restart QGIS to load it.", "QGIS を再起動すると読み込まれます。"))
+
+
+def _flags(arguments: Namespace) -> dict[str, Any]:
+    given = {
+        name: value
+        for name, value in vars(arguments).items()
+        if name in SETTINGS and value is not None
+    }
+    return {name: convert_setting(name, value) for name, value in given.items()}
+
+
+def _study_settings(arguments: Namespace, console: Console) -> dict[str, Any]:
+    saved = read_settings(arguments.study_file) if arguments.study_file else {}
+    unset = [name.replace("-", "_") for name in arguments.unset]
+    check_setting_names(unset, "--unset")
+    flags = _flags(arguments)
+    # A method given now also overrules the saved settings of another method.
+    owners = {"zr": "fixed", "apply_fit": "paper"}
+    unset += [name for name, owner in owners.items() if flags.get("method", owner) != owner]
+    settings = {name: value for name, value in saved.items() if name not in unset} | flags
+    console.lang = settings.get("lang") or console.lang
+    return settings
+
+
+def _run(study: Study, console: Console, workers: int = 1, scheduler: str | None = None) -> None:
+    from ..pipeline.progress import Stages
+    from ..pipeline.run import run_study
+
+    analysis, files = run_study(
+        study, Notices(console.notice), Stages(console.progress), workers, scheduler
+    )
+    _show_basins(analysis, console, every=False)
+    console.say(analysis.verdict)
+    console.done(files)
+
+
+def _show_basins(analysis: "Analysis", console: Console, every: bool) -> None:
+    from ..basin.periods import period_totals
+
+    def known(value: float) -> float | None:
+        return None if math.isnan(value) else round(float(value), 6)
+
+    rain = analysis.basins
+    if not every and len(rain.basins) > _MOST_BASINS_SHOWN:
+        return
+    totals = period_totals(rain, slice(0, analysis.hours.count), analysis.errors)
+    for basin, name in enumerate(rain.basins.names):
+        total_mm, coverage = known(totals.total_mm[basin]), totals.coverage[basin]
+        share = f"{math.floor(1000 * coverage) / 10:g}%"
+        amount = "–" if total_mm is None else f"{total_mm:.1f} mm"
+        console.say(
+            Text(
+                f"{name}: {amount} (coverage {share})", f"{name}: {amount}（データ取得率 {share}）"
+            )
+        )
+        if every:
+            console.emit(
+                "basin",
+                basin=name,
+                area_km2=known(rain.area_km2[basin]),
+                total_mm=total_mm,
+                total_low_mm=known(totals.low_mm[basin]),
+                total_high_mm=known(totals.high_mm[basin]),
+                coverage=known(coverage),
+                rain_mm=list(map(known, rain.rain_mm[:, basin])),
+                hourly_coverage=list(map(known, rain.coverage[:, basin])),
+            )

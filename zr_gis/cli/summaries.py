@@ -1,0 +1,51 @@
+"""The output of `zr-gis inspect`."""
+
+from ..read.describe import Summary
+from ..text import Text
+from ..times import show_period
+from .console import Console
+
+_KINDS = {
+    "radar": "レーダ",
+    "gauges": "雨量計",
+    "stations": "観測所一覧",
+    "basins": "流域",
+    "events": "イベント",
+}
+
+
+def show_summary(path: str, summary: Summary, tz: str, console: Console) -> None:
+    facts = list(summary.facts)
+    if summary.period:
+        facts[:0] = [
+            (Text("period", "期間"), show_period(*summary.period, tz)),
+            (Text("zone shown", "表示の時刻帯"), tz),
+        ]
+    if bounds := summary.bounds:
+        facts.append(
+            (Text("extent", "範囲"), "{1:.3f} – {3:.3f} N, {0:.3f} – {2:.3f} E".format(*bounds))
+        )
+    lines = [
+        [label.get(console.lang), value if isinstance(value, str) else value.get(console.lang)]
+        for label, value in facts
+    ]
+    start, end = (f"{time}Z" for time in summary.period) if summary.period else (None, None)
+    console.emit(
+        "summary",
+        path=path,
+        kind=summary.kind,
+        format=summary.format,
+        lines=lines,
+        start=start,
+        end=end,
+        bounds=bounds,
+    )
+    kind = Text(summary.kind, _KINDS[summary.kind]).get(console.lang)
+    console.say(
+        "\n".join(
+            [
+                f"{path}: {kind}, {summary.format}",
+                *(f"  {label}: {value}" for label, value in lines),
+            ]
+        )
+    )

@@ -1,0 +1,104 @@
+"""Blocks of time: worked here, on local cores or on a cluster, and kept on disk as they finish."""
+
+import shutil
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..notices import Notices, Progress
+from ..scans import RadarSource
+from ..text import Text
+from ..times import Hours
+from .workers import Arrays, Task, run_tasks
+
+_VALUES_PER_BLOCK = 7_000_000
+_LONGEST_BLOCK_H = 24 * 30
+_MOST_PROBLEMS_NAMED = 20
+
+
+def split_hours(hours: Hours, source: RadarSource) -> list[slice]:
+    """Blocks of a bounded size, the same however many workers there are."""
+    per_hour = source.mesh.size * max(3600 // source.info.step_s, 12)
+    length = min(max(_VALUES_PER_BLOCK // per_hour, 1), _LONGEST_BLOCK_H)
+    return [
+        slice(first, min(first + length, hours.count)) for first in range(0, hours.count, length)
+    ]
+
+
+def pack_problems(problems: tuple[Text, ...]) -> np.ndarray:
+    return np.array([(text.en, text.ja) for text in problems], str)
+
+
+@dataclass(frozen=True)
+class Blocks:
+    folder: Path
+    rows: list[slice]
+    notices: Notices
+    workers: int
+    scheduler: str | None
+
+    def resume(self, fingerprint: str) -> None:
+        """Keep an interrupted run's blocks only if its inputs and settings were the same."""
+        mark = self.folder / "fingerprint"
+        if mark.exists() and mark.read_text() == fingerprint:
+            return
+        if any(self.folder.glob("*.npz")):
+            self.notices.info(
+                "Inputs or settings have changed since the interrupted run, so it starts afresh.",
+                "中断した計算から入力または設定が変わったため、最初から計算します。",
+            )
+        shutil.rmtree(self.folder, ignore_errors=True)
+        self.folder.mkdir()
+        mark.write_text(fingerprint)
+
+    def work(self, name: str, task: Task, stage: Text, progress: Progress) -> None:
+        """Run a pass over the blocks that are not yet on disk."""
+        waiting = [rows for rows in self.rows if not zipfile.is_zipfile(self._path(name, rows))]
+        if done := len(self.rows) - len(waiting):
+            self.notices.info(
+                f"{stage.en}: resumed, with {done} of {len(self.rows)} blocks already done.",
+                f"{stage.ja}: 全 {len(self.rows)} ブロック中 {done} 個が完了した状態から再開します。",
+            )
+        progress(stage, done, len(self.rows))
+        for rows, arrays in run_tasks(task, waiting, self.workers, self.scheduler):
+            partial = self.folder / "partial.npz"
+            np.savez(partial, allow_pickle=False, **arrays)
+            partial.replace(self._path(name, rows))
+            progress(stage, done := done + 1, len(self.rows))
+
+    def read(self, name: str, *keys: str) -> Iterator[tuple[slice, Arrays]]:
+        """Each block's rows, and those of the arrays that it has."""
+        for rows in self.rows:
+            with np.load(self._path(name, rows)) as stored:
+                yield rows, {key: stored[key] for key in keys if key in stored.files}
+
+    def joined(self, name: str, *keys: str) -> Arrays:
+        """Arrays with a row per hour, for the whole period."""
+        whole: Arrays = {}
+        for rows, arrays in self.read(name, *keys):
+            for key, values in arrays.items():
+                if key not in whole:
+                    whole[key] = np.empty((self.rows[-1].stop, *values.shape[1:]), values.dtype)
+                whole[key][rows] = values
+        return whole
+
+    def tell_problems(self, name: str) -> None:
+        found = (
+            tuple(map(str, pair))
+            for _, block in self.read(name, "problems")
+            for pair in block["problems"]
+        )
+        problems = list(dict.fromkeys(found))
+        for en, ja in problems[:_MOST_PROBLEMS_NAMED]:
+            self.notices.warn(en, ja)
+        if (more := len(problems) - _MOST_PROBLEMS_NAMED) > 0:
+            self.notices.warn(
+                f"{more} more radar files or scans had such faults.",
+                f"ほかに {more} 個のレーダファイルまたはスキャンに同様の問題があります。",
+            )
+
+    def _path(self, name: str, rows: slice) -> Path:
+        return self.folder / f"{name}-{rows.start}.npz"

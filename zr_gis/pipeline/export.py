@@ -1,0 +1,86 @@
+"""Outputs from an existing result.gpkg alone: no radar files and no refit."""
+
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..analysis import Analysis
+from ..basin.means import basin_rain, basin_shares, block_means
+from ..notices import Notices, Progress
+from ..read.basins import read_basins
+from ..read.context import Context
+from ..read.result import read_result
+from ..text import Text
+from .gaps import tell_basin_gaps
+from .inputs import basins_apart, checksums, events_in, input_files
+from .outputs import check_targets, write_outputs
+from .progress import Stages
+from .workspace import claimed
+
+_VALUES_PER_BLOCK = 2_000_000
+
+
+def export_result(
+    result: Path, out: Path, changes: dict[str, Any], notices: Notices, stages: Stages
+) -> tuple[Analysis, tuple[Path, ...]]:
+    """`changes` are EXPORT_SETTINGS. New events divide the report only; the fits keep theirs."""
+    stored = read_result(result)
+    settings = {"outputs": ("csv", "html"), **changes, "out": out}
+    if "basins" in changes:
+        settings = dict.fromkeys(("basin_field", "basin_layer", "basin_crs")) | settings
+    study = replace(stored.study, **settings)
+    new = replace(
+        study,
+        radar=(),
+        gauges=(),
+        stations=(),
+        basins=changes.get("basins", ()),
+        events=changes.get("events"),
+    )
+    files = input_files(new)
+    with claimed(study.out) as space:
+        check_targets(study, [result, *(path for _, path in files)])
+        context = Context(study, notices, space.scratch)
+        analysis = replace(stored, study=study)
+        if new.events:
+            analysis = replace(analysis, events=events_in(new.events, analysis.hours, context))
+        if new.basins:
+            with notices.about("basins"):
+                analysis = _with_new_basins(analysis, context, stages.part(0, 0.4))
+        replaced = {role for role, _ in files}
+        inputs = tuple(file for file in analysis.inputs if file.role not in replaced) + checksums(
+            files
+        )
+        analysis = replace(analysis, inputs=inputs)
+        return analysis, write_outputs(analysis, space, notices, stages.part(0.4, 1))
+
+
+def _with_new_basins(analysis: Analysis, context: Context, progress: Progress) -> Analysis:
+    basins, mesh, gauges = read_basins(context), analysis.mesh, analysis.gauges
+    shares = basin_shares(mesh, basins)
+    if not shares.nnz:
+        raise basins_apart(basins, mesh)
+    fields = {kind: analysis.fields.hourly(kind) for kind in analysis.fields.kinds}
+    length, parts = max(_VALUES_PER_BLOCK // mesh.size, 1), []
+    for done in range(0, analysis.hours.count, length):
+        progress(Text("Averaging over basins", "流域平均の計算"), done, analysis.hours.count)
+        parts.append(
+            block_means(
+                shares,
+                {
+                    kind: np.array(list(islice(hours, length)), float)
+                    for kind, hours in fields.items()
+                },
+            )
+        )
+    series = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    merged_xy = mesh.plane.xy(gauges.gauges.lon, gauges.gauges.lat)[gauges.merged]
+    rain = basin_rain(
+        basins, mesh, shares, series, analysis.totals.mean_rate_mm_h, analysis.errors, merged_xy
+    )
+    tell_basin_gaps(rain, context.notices)
+    kept = tuple(notice for notice in analysis.notices if notice.subject != "basins")
+    return replace(analysis, basins=rain, notices=kept)

@@ -1,0 +1,55 @@
+"""The small jobs that write one GeoPackage: the bare mesh, and the gauge join."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import InputError
+from ..notices import Notices
+from ..pair.join import join_gauges, tell_unused
+from ..read.context import Context
+from ..read.gauges import period_of, read_series, to_gauges
+from ..study import Study
+from ..times import clock_phase_s
+from ..write.geopackage.layers import write_join_file, write_mesh_file
+from .inputs import input_files, require_positions
+from .workspace import check_not_inputs, check_replaceable, disk_faults
+
+
+def write_mesh(study: Study) -> Path:
+    """`study.out` is the file."""
+    mesh = study.polar_mesh()
+    with _replacing(study.out) as path:
+        write_mesh_file(path, mesh, study.language)
+    return study.out
+
+
+def write_join(study: Study, notices: Notices) -> Path:
+    mesh = study.polar_mesh()
+    check_not_inputs([study.out], [path for _, path in input_files(study)])
+    with _replacing(study.out) as path:
+        context = Context(study, notices, path.parent)
+        found = read_series(context)
+        period = period_of(found)
+        gauges = to_gauges(found, period, clock_phase_s(period[0], study.tz), context)
+        require_positions(gauges)
+        join = join_gauges(gauges, mesh, study)
+        tell_unused(gauges, join.status, notices)
+        write_join_file(path, mesh, gauges, join.cells, join.status, study.language)
+    return study.out
+
+
+@contextmanager
+def _replacing(target: Path) -> Iterator[Path]:
+    if target.suffix.lower() != ".gpkg":
+        raise InputError(
+            f"--out: {target} must end in .gpkg.",
+            f"--out: {target} の拡張子は .gpkg にしてください。",
+        )
+    with disk_faults(target):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".zr-gis-", dir=target.parent) as folder:
+            yield Path(folder, target.name)
+            check_replaceable(target)
+            Path(folder, target.name).replace(target)

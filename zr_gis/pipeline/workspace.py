@@ -1,0 +1,186 @@
+"""The output folder: one run at a time, and earlier results whole until the new ones are."""
+
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError, OutputError
+
+
+@dataclass(frozen=True)
+class Workspace:
+    out: Path
+
+    @property
+    def root(self) -> Path:
+        return self.out / ".zr-gis-work"
+
+    @property
+    def scratch(self) -> Path:
+        return self.root / "scratch"
+
+    @property
+    def staging(self) -> Path:
+        """Outputs are written here, on the same disk, and moved into place together."""
+        return self.root / "staging"
+
+    @property
+    def blocks(self) -> Path:
+        """Finished blocks of time, which outlive an interrupted run."""
+        return self.root / "blocks"
+
+    def publish(self) -> tuple[Path, ...]:
+        staged = sorted(self.staging.iterdir())
+        targets = [self.out / file.name for file in staged]
+        for target in targets:
+            check_replaceable(target)
+        moved = []
+        try:
+            for file, target in zip(staged, targets, strict=True):
+                backup = self.scratch / f"earlier-{file.name}"
+                if target.exists():
+                    _keep_copy(target, backup)
+                file.replace(target)
+                moved.append((target, backup))
+        except BaseException as error:
+            for done, earlier in moved:
+                earlier.replace(done) if earlier.exists() else done.unlink()
+            if isinstance(error, PermissionError):
+                raise _held(target) from None
+            raise
+        return tuple(targets)
+
+
+@contextmanager
+def claimed(out: Path) -> Iterator[Workspace]:
+    """The folder, locked against other runs. Disk faults inside become an OutputError."""
+    from filelock import FileLock, Timeout
+
+    space, is_new, lock_file = Workspace(out), not out.exists(), out / ".zr-gis.lock"
+    if out.is_file():
+        raise InputError(
+            f"--out: {out} is a file. Give a folder.",
+            f"--out: {out} はファイルです。フォルダを指定してください。",
+        )
+    try:
+        with disk_faults(out):
+            out.mkdir(parents=True, exist_ok=True)
+            try:
+                lock = FileLock(lock_file, timeout=0).acquire()
+            except Timeout:
+                raise OutputError(
+                    f"{out}: another zr-gis run is writing here. Wait for it, or choose another --out.",
+                    f"{out}: 別の zr-gis が書き込み中です。終了を待つか、別の --out を指定してください。",
+                ) from None
+            try:
+                with lock, _work_folders(space):
+                    yield space
+            finally:
+                with suppress(OSError):
+                    lock_file.unlink()
+    finally:
+        if is_new:
+            with suppress(OSError):
+                out.rmdir()  # only if a refused run has left it empty
+
+
+@contextmanager
+def _work_folders(space: Workspace) -> Iterator[None]:
+    passing = (space.scratch, space.staging)
+    for folder in passing:
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(parents=True)
+    try:
+        yield
+        shutil.rmtree(space.blocks, ignore_errors=True)
+    finally:
+        for folder in passing:
+            shutil.rmtree(folder, ignore_errors=True)
+        with suppress(OSError):
+            space.root.rmdir()
+
+
+@contextmanager
+def disk_faults(place: Path) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        # GDAL, NetCDF and SQLite each report a full disk in an error of their own.
+        library = type(error).__module__.partition(".")[0]
+        from_netcdf = isinstance(error, RuntimeError) and "NetCDF" in str(error)
+        if (
+            isinstance(error, OSError | sqlite3.OperationalError)
+            or library == "pyogrio"
+            or from_netcdf
+        ):
+            raise _cannot_write(place, error) from error
+        raise
+
+
+def _cannot_write(place: Path, error: Exception) -> OutputError:
+    cause = getattr(error, "strerror", None) or error
+    return OutputError(
+        f"{place}: cannot be written ({cause}). Check the disk's free space and the folder's "
+        "permissions. Earlier results are unchanged.",
+        f"{place}: 書き込めません（{cause}）。ディスクの空き容量とフォルダの権限を確認してください。"
+        "以前の結果は変更していません。",
+    )
+
+
+def check_not_inputs(targets: list[Path], inputs: list[Path]) -> None:
+    existing = {target.resolve() for target in targets if target.exists()}
+    for path in inputs if existing else ():
+        if path.resolve() in existing:
+            raise InputError(
+                f"{path} is an input, and an output would overwrite it. Choose another --out.",
+                f"入力ファイル {path} が出力で上書きされます。別の --out を指定してください。",
+            )
+
+
+def check_replaceable(target: Path) -> None:
+    """A GeoPackage that is open for editing must not be swapped: its journal would corrupt ours."""
+    if target.is_dir():
+        raise OutputError(
+            f"{target}: a folder has this name. Rename it or choose another --out.",
+            f"{target}: 同じ名前のフォルダがあります。名前を変えるか別の --out を指定してください。",
+        )
+    if target.suffix != ".gpkg" or not target.exists():
+        return
+    try:
+        with closing(sqlite3.connect(target, timeout=0.5, isolation_level=None)) as database:
+            # Succeeds only with no other user, and folds in a journal that a crash left behind.
+            database.execute("PRAGMA journal_mode = DELETE")
+            database.execute("BEGIN IMMEDIATE")
+    except sqlite3.DatabaseError as error:
+        if "locked" in str(error):
+            raise _held(target) from None
+
+
+def _keep_copy(target: Path, backup: Path) -> None:
+    try:
+        backup.hardlink_to(target)
+    except OSError:  # not every file system has links
+        shutil.copy2(target, backup)
+
+
+def _held(target: Path) -> OutputError:
+    who = ", ".join(_holders(target)) or "QGIS, Excel, …"
+    return OutputError(
+        f"{target}: is locked by another program ({who}). Close it there and run again. Earlier "
+        "results are unchanged.",
+        f"{target}: 他のプログラム（{who}）が使用中です。閉じてから再実行してください。"
+        "以前の結果は変更していません。",
+    )
+
+
+def _holders(target: Path) -> set[str]:
+    """The programs that have the file open, where the system tells (Linux)."""
+    names = set()
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            if any(handle.readlink() == target.resolve() for handle in (process / "fd").iterdir()):
+                names.add(f"{(process / 'comm').read_text().strip()}, pid {process.name}")
+    return names

@@ -1,0 +1,1 @@
+"""Writers: an analysis to files."""

@@ -1,0 +1,169 @@
+"""QGIS styles, stored in the GeoPackage so that it looks right without the plugin."""
+
+import sqlite3
+import xml.etree.ElementTree as ET
+from itertools import pairwise
+
+from ...text import Text
+from ..scale import COLOURS, DRY, DRY_COLOUR, MISSING_COLOUR, Scale
+from .container import write_table
+
+# A rule: its label, its filter, and its symbol layer's class and properties.
+Rule = tuple[Text, str, str, dict[str, str]]
+
+_QUALITATIVE = Text("qualitative zone", "定性域")
+_NO_LABEL = Text("", "")
+_KINDS = {"SimpleFill": "fill", "SimpleLine": "line", "SimpleMarker": "marker"}
+
+
+def _fill(
+    colour: str, style: str = "solid", outline: str = "", width: str = "0"
+) -> tuple[str, dict[str, str]]:
+    stroke = {"outline_style": "solid" if outline else "no", "outline_color": outline or colour}
+    return "SimpleFill", {"color": colour, "style": style, "outline_width": width, **stroke}
+
+
+def _class_fill(colour: str) -> tuple[str, dict[str, str]]:
+    return _fill(colour, outline=colour)  # an outline of its own colour hides the seams
+
+
+def rain_style(scale: Scale, best_coverage: float, synthetic: bool, lang: str) -> str:
+    column, unit = f'"{scale.column}"', "mm" if scale.column == "total_mm" else "mm/h"
+    rules: list[Rule] = [(Text("dry", "無降水"), f"{column} < {DRY}", *_class_fill(DRY_COLOUR))]
+    for colour, (low, high) in zip(COLOURS, pairwise([DRY, *scale.breaks, None]), strict=True):
+        label = (
+            f"≥ {low:g}" if high is None else f"< {high:g}" if low == DRY else f"{low:g} – {high:g}"
+        )
+        within = f"{column} >= {low}" + (f" AND {column} < {high}" if high else "")
+        rules.append((Text(*[f"{label} {unit}"] * 2), within, *_class_fill(colour)))
+    rules += [
+        (Text("no data", "欠測"), f"{column} IS NULL", *_class_fill(MISSING_COLOUR)),
+        (_QUALITATIVE, "\"zone\" = 'qualitative'", *_fill("#50000000", "b_diagonal")),
+    ]
+    if scale.column == "total_mm":
+        rules.append(
+            (
+                Text("hours missing", "一部の時間が欠測"),
+                '"coverage" > 0 AND "coverage" < ' + repr(best_coverage),
+                *_fill("#80000000", "dense6"),
+            )
+        )
+        if best_coverage < 1:
+            text = Text(
+                f"all totals lack {1 - best_coverage:.1%} of the hours",
+                f"全域で {1 - best_coverage:.1%} の時間が欠測",
+            )
+            rules.append((text, "FALSE", *_fill("#000000", "no")))
+    if synthetic:
+        rules.insert(
+            0, (Text("SYNTHETIC data", "合成データ（架空）"), "FALSE", *_fill("#000000", "no"))
+        )
+    return _qml(rules, lang)
+
+
+def mesh_style(lang: str) -> str:
+    rules: list[Rule] = [
+        (
+            Text("quantitative zone", "定量域"),
+            "\"zone\" = 'quantitative'",
+            *_fill("#000000", "no", "#1f5fa8", "0.1"),
+        ),
+        (_QUALITATIVE, "\"zone\" = 'qualitative'", *_fill("#000000", "no", "#a0a0a0", "0.1")),
+    ]
+    return _qml(rules, lang)
+
+
+def gauge_style(lang: str) -> str:
+    def marker(shape: str, colour: str) -> tuple[str, dict[str, str]]:
+        return "SimpleMarker", {
+            "name": shape,
+            "color": colour,
+            "outline_color": "#000000",
+            "size": "2.2",
+        }
+
+    rules: list[Rule] = [
+        (Text("used", "使用"), "\"status\" = 'used'", *marker("circle", "#ffffff")),
+        (
+            Text("not used, or only in part", "不使用・一部使用"),
+            "\"status\" <> 'used'",
+            *marker("triangle", "#707070"),
+        ),
+    ]
+    return _qml(rules, lang, label="name")
+
+
+def basin_style(lang: str) -> str:
+    return _qml(
+        [(_NO_LABEL, "", *_fill("#000000", "no", "#000000", "0.5"))], lang, label="basin", size=10
+    )
+
+
+def thiessen_style(lang: str) -> str:
+    return _qml([(_NO_LABEL, "", *_fill("#000000", "no", "#606060", "0.2"))], lang)
+
+
+def isohyet_style(lang: str) -> str:
+    line = {"line_color": "#5a3a1a", "line_width": "0.2"}
+    return _qml([(_NO_LABEL, "", "SimpleLine", line)], lang, label="rain_mm", placement=2, size=7)
+
+
+def _qml(rules: list[Rule], lang: str, label: str = "", placement: int = 0, size: int = 8) -> str:
+    root = ET.Element(
+        "qgis",
+        version="3.22.0",
+        labelsEnabled=str(int(bool(label))),
+        styleCategories="Symbology|Labeling",
+    )
+    renderer = ET.SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="0")
+    listed, symbols = (
+        ET.SubElement(renderer, "rules", key="root"),
+        ET.SubElement(renderer, "symbols"),
+    )
+    for number, (text, condition, kind, properties) in enumerate(rules):
+        name = str(number)
+        ET.SubElement(
+            listed, "rule", key=f"rule{name}", symbol=name, label=text.get(lang), filter=condition
+        )
+        symbol = ET.SubElement(
+            symbols, "symbol", name=name, type=_KINDS[kind], alpha="1", clip_to_extent="1"
+        )
+        layer = ET.SubElement(symbol, "layer", {"class": kind, "enabled": "1", "pass": "0"})
+        options = ET.SubElement(layer, "Option", type="Map")
+        for key, value in properties.items():
+            ET.SubElement(options, "Option", name=key, value=value, type="QString")
+    if label:
+        settings = ET.SubElement(ET.SubElement(root, "labeling", type="simple"), "settings")
+        style = ET.SubElement(
+            settings,
+            "text-style",
+            fieldName=label,
+            fontSize=str(size),
+            textColor="0,0,0,255",
+            textOpacity="1",
+        )
+        ET.SubElement(
+            style,
+            "text-buffer",
+            bufferDraw="1",
+            bufferSize="0.7",
+            bufferColor="255,255,255,255",
+            bufferOpacity="1",
+        )
+        ET.SubElement(settings, "placement", placement=str(placement), dist="1", placementFlags="1")
+        ET.SubElement(settings, "rendering", drawLabels="1")
+    return ET.tostring(root, "unicode")
+
+
+def write_styles(database: sqlite3.Connection, styles: dict[str, str]) -> None:
+    write_table(
+        database,
+        "layer_styles",
+        "f_table_catalog TEXT, f_table_schema TEXT, f_table_name TEXT, f_geometry_column TEXT, "
+        "styleName TEXT, styleQML TEXT, styleSLD TEXT, useAsDefault BOOLEAN, description TEXT, "
+        "owner TEXT, ui TEXT, update_time DATETIME",
+        (
+            ("", "", layer, "geom", "zr-gis", qml, "", True, "", "", "", None)
+            for layer, qml in styles.items()
+        ),
+    )
