@@ -51,7 +51,8 @@ class _Weather:
         self._bands, self._texture, self._error = (_Waves(rng, km) for km in (170, 35, 70))
 
     def rate_mm_h(self, km: np.ndarray, hour: float) -> np.ndarray:
-        moving = km - self.wind * np.float32(hour)
+        east, north = km
+        moving = km - self.wind[:, None] * np.float32(hour)
         strength = np.sin(np.pi * (hour + 0.3) / (self._length_h + 0.6))
         bands = np.maximum(self._bands(moving, hour) + 1.3 * strength - 0.8, 0)
         rate = self._peak * strength * bands * np.exp(0.45 * self._texture(moving, hour))
@@ -67,29 +68,32 @@ class _Weather:
 
     def radar_error(self, km: np.ndarray, hour: float) -> np.ndarray:
         """A factor on Z: drop sizes vary, and far out the beam passes over some of the rain."""
-        overshoot = np.maximum(np.hypot(*km.T) - 110, 0) / 130
-        return np.exp(0.4 * self._error(km - self.wind * np.float32(hour / 3), hour) - overshoot)
+        overshoot = np.maximum(np.hypot(*km) - 110, 0) / 130
+        return np.exp(
+            0.4 * self._error(km - self.wind[:, None] * np.float32(hour / 3), hour) - overshoot
+        )
 
 
 class _Waves:
     """A smooth random field of unit variance that changes slowly."""
 
     def __init__(self, rng: np.random.Generator, wavelength_km: float) -> None:
-        self._numbers = rng.normal(0, 2 * np.pi / wavelength_km / 1.4, (2, 10)).astype("f4")
+        self._numbers = rng.normal(0, 2 * np.pi / wavelength_km / 1.4, (10, 2)).astype("f4")
         self._phases, self._speeds = rng.uniform(0, 2 * np.pi, 10), rng.normal(0, 0.3, 10)
 
     def __call__(self, km: np.ndarray, hour: float) -> np.ndarray:
-        angles = km @ self._numbers + (self._phases + self._speeds * hour).astype("f4")
-        return np.cos(angles) @ np.full(10, np.sqrt(2 / 10), "f4")
+        angles = self._numbers @ km + (self._phases + self._speeds * hour).astype("f4")[:, None]
+        return np.cos(angles).sum(axis=0) * np.float32(np.sqrt(2 / 10))
 
 
 def make_storm(seed: int = 1982) -> Storm:
     rng, mesh = np.random.default_rng(seed), PolarMesh()
     lonlat = _gauge_positions(mesh, rng)
-    mesh_km = (mesh.centres / 1000).astype("f4")
-    ground_km = np.concatenate([mesh_km, mesh.plane.xy(*lonlat.T) / 1000]).astype("f4")
+    ground_m = np.concatenate([mesh.centres, mesh.plane.xy(*lonlat.T)])
+    ground_km = np.ascontiguousarray(ground_m.T / 1000, "f4")  # (east and north, places)
+    mesh_km = ground_km[:, : mesh.size]
     counts = np.zeros((12 * HOURS.count, mesh.size), np.uint8)
-    true_mm = np.zeros((HOURS.count, len(ground_km)))
+    true_mm = np.zeros((HOURS.count, len(ground_m)))
     for event, relation in EVENTS:
         rows = HOURS.within(event.start, event.end)
         weather = _Weather(event.name, rows.stop - rows.start, rng)

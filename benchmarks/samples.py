@@ -1,0 +1,27 @@
+"""The real storms that the benchmarks run on."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+DATA = Path(os.environ.get("ZR_GIS_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+RADOLAN_CRS = "+proj=stere +lat_0=90 +lat_ts=60 +lon_0=10 +R=6370040 +units=km"
+
+STORMS: dict[str, dict[str, Any]] = {
+    "openmrg": {
+        "radar": DATA / "openmrg/openmrg_rad_8d.nc",
+        "gauges": [
+            DATA / f"openmrg/openmrg_{network}_gauge_8d.nc" for network in ("municp", "smhi")
+        ],
+        "source_zr": (200, 1.5),
+    },
+    "radolan": {
+        "radar": DATA / "radolan/radolan_ry_data_compressed.nc",
+        "gauges": DATA / "radolan/radolan_rain_gauge_data.csv",
+        "crs": RADOLAN_CRS,
+        "units": "mm",
+        "stamp": "start",
+        "tz": "UTC",
+    },
+    "counts": {"radar": DATA / "counts/counts.nc", "gauges": DATA / "counts/gauges.csv"},
+}

@@ -1,0 +1,212 @@
+"""Tables of basin rain."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from ...basin.periods import DURATIONS_H
+from ...times import HOUR
+from .document import Cell, Number, Table, amount, share
+from .view import Period, View
+
+_MOST_PATTERN_COLUMNS = 5
+
+
+def totals_header(view: View) -> list[str]:
+    t, analysis = view.t, view.analysis
+    return [
+        t("Rain (mm)", "総雨量 (mm)"),
+        *[t("90% low (mm)", "90% 下限 (mm)"), t("90% high (mm)", "90% 上限 (mm)")]
+        * bool(analysis.errors),
+        t("Coverage", "データ取得率"),
+        *[t("Filled from gauges", "雨量計で補填")] * (view.rain.filled_share is not None),
+        *[t("Thiessen (mm)", "ティーセン法 (mm)")] * bool(view.job.thiessen),
+        t("Uncalibrated (mm)", "未補正レーダ (mm)"),
+        t("Volume (m³)", "降水総量 (m³)"),
+    ]
+
+
+def totals_cells(view: View, period: Period, basin: int) -> list[Cell]:
+    totals = period.totals
+    coverage, filled = totals.coverage[basin], totals.filled_share[basin]
+    rain = amount(totals.total_mm[basin], coverage)
+    return [
+        rain,
+        *[amount(bound[basin], coverage) for bound in (totals.low_mm, totals.high_mm)]
+        * bool(view.analysis.errors),
+        share(coverage),
+        *[share(filled)] * (view.rain.filled_share is not None),
+        *[amount(period.thiessen_mm[basin], period.thiessen_coverage)] * bool(view.job.thiessen),
+        amount(totals.standard_mm[basin], coverage - filled),
+        Number(float(totals.volume_m3[basin]), 0, incomplete=rain.incomplete),
+    ]
+
+
+def totals_by_basin(view: View, period: Period, basins: Iterable[int], caption: str = "") -> Table:
+    header = [view.t("Basin", "流域"), view.t("Area (km²)", "面積 (km²)"), *totals_header(view)]
+    rows: list[list[Cell]] = [
+        [
+            view.names[basin],
+            Number(view.rain.area_km2[basin], 2),
+            *totals_cells(view, period, basin),
+        ]
+        for basin in basins
+    ]
+    return Table(header, rows, caption)
+
+
+def totals_by_period(view: View, basin: int) -> Table:
+    rows: list[list[Cell]] = [
+        [period.name, *totals_cells(view, period, basin)] for period in view.periods
+    ]
+    return Table([view.t("Period", "期間"), *totals_header(view)], rows)
+
+
+def maximum_cells(view: View, period: Period, basin: int, duration_h: int) -> list[Cell]:
+    """The rain, and the start and end of its hours."""
+    peak = period.maxima.get(duration_h)
+    if peak is None or np.isnan(peak.rain_mm[basin]):
+        return [Number(np.nan), "", ""]
+    end = view.hours.start + (period.rows.start + peak.last_hour[basin] + 1) * HOUR
+    return [
+        amount(peak.rain_mm[basin], peak.complete[basin]),
+        view.local(end - duration_h * HOUR),
+        view.local(end),
+    ]
+
+
+def maxima(view: View, basin: int) -> Table:
+    rows: list[list[Cell]] = []
+    form = "%m/%d %H:%M" if view.hours.count < 24 * 300 else "%y/%m/%d %H:%M"
+    for period in view.periods:
+        cells = [maximum_cells(view, period, basin, hours) for hours in DURATIONS_H]
+        rows.append(
+            [period.name, *(f"{rain}\n{end:{form}}" if end else rain for rain, _, end in cells)]
+        )
+    caption = view.t(
+        f"Maximum rain (mm), and when it ended ({view.zone})",
+        f"最大 N 時間雨量 (mm) と終了時刻 ({view.zone})",
+    )
+    return Table(
+        [
+            view.t("Period", "期間"),
+            *(view.t(f"{hours} h", f"{hours} 時間") for hours in DURATIONS_H),
+        ],
+        rows,
+        caption,
+    )
+
+
+def hours_by_day(view: View, basin: int, hourly: bool) -> Table:
+    """A row per day, as in MLIT's monthly table; a long period leaves out its dry days."""
+    first_hour = view.analysis.study.day_end % 24
+    rain_mm, coverage = view.rain.rain_mm[:, basin].tolist(), view.rain.coverage[:, basin].tolist()
+    rows: list[list[Cell]] = []
+    for day, (hours, totals) in view.days.items():
+        day_total = amount(totals.total_mm[basin], totals.coverage[basin])
+        if len(view.days) > 10 and day_total.value < 0.05 and not day_total.incomplete:
+            continue
+        cells: list[Cell] = [""] * 24 * hourly
+        for hour in range(hours.start, hours.stop) if hourly else ():
+            end = view.local_ends[hour]
+            slot, cell = (
+                (end.hour - (end.minute == 0) - first_hour) % 24,
+                amount(rain_mm[hour], coverage[hour]),
+            )
+            cells[slot] = (
+                f"{cells[slot]}\n{cell}" if cells[slot] else cell
+            )  # daylight saving repeats an hour
+        rows.append([day, *cells, day_total])
+    minute = view.local_ends[0].minute
+    labels = [(first_hour + slot) % 24 for slot in range(24)]
+    header = [f"{hour}:{minute:02}" if minute else str(hour + 1) for hour in labels] * hourly
+    ends = (
+        view.t("24:00", "24 時")
+        if not first_hour
+        else view.t("09:00 of the next date", "翌日 9 時")
+    )
+    caption = view.t(
+        f"{'Hourly and daily' if hourly else 'Daily'} rain (mm). Hours are named for their end ({view.zone}); a day ends at {ends}.",
+        f"{'時間雨量と' * hourly}日雨量 (mm)。時刻は各時間の終わり ({view.zone})、日界は{ends}。",
+    )
+    caption += view.t(" Dry days are left out.", "無降水の日は省略。") * (
+        len(rows) < len(view.days)
+    )
+    return Table(
+        [view.t("Date", "日付"), *header, view.t("Day", "日計")], rows, caption, dense=True
+    )
+
+
+def thiessen_patterns(view: View, basin: int) -> list[tuple[str, int, dict[int, float]]]:
+    """The basin's distinct sets of weights: which gauges were missing, the hours, and gauge to weight."""
+    figure, names = view.job.thiessen, view.analysis.gauges.gauges.names
+    assert figure
+
+    def row(matrix: sparse.csr_array) -> dict[int, float]:
+        part = slice(matrix.indptr[basin], matrix.indptr[basin + 1])
+        return dict(
+            sorted(
+                zip(
+                    figure.gauges[matrix.indices[part]].tolist(),
+                    matrix.data[part].tolist(),
+                    strict=True,
+                )
+            )
+        )
+
+    usual = row(figure.weights)
+    weights, hours = {tuple(usual): usual}, {tuple(usual): 0}
+    for pattern in figure.patterns:
+        found = row(pattern.weights)
+        weights.setdefault(tuple(found), found)
+        hours[tuple(found)] = hours.get(tuple(found), 0) + len(pattern.hours)
+    return [
+        (", ".join(names[gauge] for gauge in usual if gauge not in found), hours[key], found)
+        for key, found in weights.items()
+    ]
+
+
+def thiessen_coefficients(view: View, basin: int) -> Table:
+    t, names, area_km2 = view.t, view.analysis.gauges.gauges.names, view.rain.area_km2[basin]
+    (_, usual_hours, usual), *others = thiessen_patterns(view, basin)
+    shown = sorted(others, key=lambda pattern: -pattern[1])[:_MOST_PATTERN_COLUMNS]
+    columns = [usual, *(weights for _, _, weights in shown)]
+    rows: list[list[Cell]] = []
+    for gauge in dict.fromkeys(gauge for weights in columns for gauge in weights):
+        inside = shapely.contains_xy(view.job.outlines[basin], *view.job.gauge_xy[gauge])
+        weights = [Number(column.get(gauge, np.nan), 4) for column in columns]
+        rows.append(
+            [
+                names[gauge],
+                t("inside", "流域内") if inside else t("outside", "流域外"),
+                Number(weights[0].value * area_km2, 2),
+                *weights,
+            ]
+        )
+    rows.append(
+        [
+            t("Sum", "計"),
+            "",
+            Number(area_km2, 2),
+            *(Number(sum(column.values()), 4) for column in columns),
+        ]
+    )
+    header = [
+        t("Gauge", "観測所"),
+        t("Place", "位置"),
+        t("Area (km²)", "支配面積 (km²)"),
+        t(f"Weight ({usual_hours} h)", f"係数（{usual_hours} 時間）"),
+    ]
+    header += [
+        t(f"Without {missing[:40]} ({hours} h)", f"{missing[:40]} 欠測時（{hours} 時間）")
+        for missing, hours, _ in shown
+    ]
+    caption = t("Thiessen coefficients", "ティーセン係数")
+    if more := len(others) - len(shown):
+        caption += t(
+            f" ({more} rarer patterns are in report.xlsx)",
+            f"（ほか {more} 通りは report.xlsx に記載）",
+        )
+    return Table(header, rows, caption)

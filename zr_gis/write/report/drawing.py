@@ -1,0 +1,45 @@
+"""What the matplotlib figures share."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+
+from .document import font_file
+from .view import View
+
+_WIDTH_IN, _DPI = 7.2, 150
+
+
+@cache
+def _font_family() -> list[str]:
+    font_manager.fontManager.addfont(font_file())
+    return [font_manager.FontProperties(fname=font_file()).get_name(), "DejaVu Sans"]
+
+
+@contextmanager
+def figure(height_in: float) -> Iterator[Figure]:
+    # Without parse_math, a name such as '$x$' stays text.
+    style = {
+        "font.family": _font_family(),
+        "font.size": 8,
+        "text.parse_math": False,
+        "axes.linewidth": 0.6,
+    }
+    with matplotlib.rc_context(style):  # type: ignore[arg-type]
+        yield Figure((_WIDTH_IN, height_in), _DPI, layout="compressed")
+
+
+def png(drawn: Figure, view: View) -> bytes:
+    if view.synthetic_label:
+        drawn.suptitle(view.synthetic_label, color="#b00020", fontsize=8)
+    content = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a rare character in a label shows as a box
+        drawn.savefig(content, format="png", metadata={"Software": None})
+    return content.getvalue()

@@ -1,0 +1,199 @@
+"""The front of the report: the first page, the events and each basin."""
+
+import numpy as np
+
+from ...basin.means import WHOLE
+from ...basin.periods import DRY_SPELL_H, LEAST_EVENT_MM
+from ...calibrate.scores import METHODS
+from . import basin_tables as tables
+from .document import Block, Bullets, Fold, Heading, Paragraph, amount, share
+from .hyetograph import hyetograph
+from .rain_map import rain_map
+from .view import View
+
+_FIRST_PAGE_BASINS, _FIRST_PAGE_WARNINGS, _FEW_BASINS = 10, 6, 12
+_MOST_HOURLY_CELLS, _MOST_DAILY_ROWS = 320_000, 40_000
+
+
+def summary(view: View) -> list[Block]:
+    t, analysis, whole = view.t, view.analysis, view.periods[0]
+    period, method = view.span(whole.start, whole.end), view.say(METHODS[analysis.method])
+    blocks: list[Block] = [Heading(view.title, 1)]
+    blocks += [Paragraph(view.synthetic_label, "banner")] * bool(view.synthetic_label)
+    blocks.append(
+        Paragraph(
+            t(
+                f"{period} ({view.hours.count} h). Method: {method}.",
+                f"対象期間: {period}（{view.hours.count} 時間）　方法: {method}",
+            ),
+            "note",
+        )
+    )
+    blocks += [Paragraph(what_fell(view), "lead"), Paragraph(view.say(analysis.verdict))]
+    warnings = [
+        view.say(notice.text) for notice in view.job.all_notices if notice.level == "warning"
+    ]
+    if (more := len(warnings) - _FIRST_PAGE_WARNINGS) > 0:
+        warnings[_FIRST_PAGE_WARNINGS:] = [
+            t(
+                f"{more} more warnings are under Data quality.",
+                f"ほか {more} 件の警告は「データの品質」に記載。",
+            )
+        ]
+    blocks += [Bullets(warnings, warning=True)] * bool(warnings)
+    blocks.append(rain_map(view))
+    if not view.names:
+        return blocks
+    order, caption = list(range(len(view.names))), t("Basin totals", "流域別の総雨量")
+    if len(order) > _FIRST_PAGE_BASINS:
+        order = np.argsort(-np.nan_to_num(whole.totals.total_mm), kind="stable")[
+            :_FIRST_PAGE_BASINS
+        ].tolist()
+        caption = t(
+            f"The {len(order)} wettest of {len(view.names)} basins",
+            f"全 {len(view.names)} 流域のうち総雨量の多い {len(order)} 流域",
+        )
+    return [
+        *blocks,
+        tables.totals_by_basin(view, whole, order, caption),
+        Paragraph(marks_explained(view), "note"),
+    ]
+
+
+def what_fell(view: View) -> str:
+    totals, scale = view.job.totals, view.job.scale
+    cell = int(np.nanargmax(scale.values))
+    lon, lat = view.analysis.mesh.plane.lonlat(view.analysis.mesh.centres[cell])
+    if scale.column != "total_mm":
+        peak = f"{scale.values[cell]:.1f} mm/h"
+        return view.t(
+            f"No hour is complete, so there are no totals. The highest mean rate is {peak}.",
+            f"1 時間分そろったデータがなく、総雨量は求められません。平均降雨強度の最大は {peak} です。",
+        )
+    peak, place = (
+        f"{amount(scale.values[cell], view.analysis.totals.coverage[cell])} mm",
+        f"{lat:.2f}, {lon:.2f}",
+    )
+    sentence = view.t(
+        f"The wettest mesh had {peak}, at {place}.",
+        f"メッシュの最大は {peak}（{place} 付近）です。",
+    )
+    if np.isnan(totals.total_mm).all():
+        return sentence
+    most, least = (
+        f"{amount(totals.total_mm[basin], totals.coverage[basin])} mm ({view.names[basin]})"
+        for basin in (np.nanargmax(totals.total_mm), np.nanargmin(totals.total_mm))
+    )
+    if len(view.names) == 1:
+        return view.t(f"Basin rain was {most}. ", f"流域平均の総雨量は {most}、") + sentence
+    return (
+        view.t(
+            f"Basin rain ranged from {least} to {most}. ",
+            f"流域平均の総雨量は最小 {least}、最大 {most}、",
+        )
+        + sentence
+    )
+
+
+def marks_explained(view: View) -> str:
+    return view.t(
+        "* incomplete: some hours or some of the area had no data, and nothing was added for missing hours. – no value. "
+        "Coverage is the share of area and time with data. Volume is the rain times the whole basin's area.",
+        "* は欠測を含む不完全な値（欠測時間の雨量は加えていない）、– は値なし。データ取得率はデータのある面積・時間の割合。"
+        "降水総量は総雨量 × 流域全体の面積。",
+    )
+
+
+def events(view: View) -> list[Block]:
+    t, everyone = view.t, range(len(view.names))
+    few = len(everyone) <= _FEW_BASINS
+    periods = view.periods[len(everyone) <= _FIRST_PAGE_BASINS :]
+    if not periods or not view.names:
+        return []
+    blocks: list[Block] = [Heading(t("Totals by period", "期間別の総雨量"), new_page=True)]
+    if len(view.periods) > 1 and not view.analysis.events:
+        found, shown = len(view.job.events), len(view.periods) - 1
+        note = t(
+            f"No events were given. These are spells parted by {DRY_SPELL_H} dry hours that brought some basin {LEAST_EVENT_MM:g} mm; they play no part in the calibration.",
+            f"イベントの指定がないため、{DRY_SPELL_H} 時間の無降水で区切り、いずれかの流域で {LEAST_EVENT_MM:g} mm 以上の降雨を抽出した。同定には使っていない。",
+        )
+        note += t(
+            f" The {shown} wettest of {found} are shown.",
+            f"全 {found} 件のうち雨量の多い {shown} 件を示す。",
+        ) * (shown < found)
+        blocks.append(Paragraph(note, "note"))
+    for period in periods:
+        title = f"{period.name}: {view.span(period.start, period.end)}"
+        table = tables.totals_by_basin(view, period, everyone, title * few)
+        blocks.append(table if few else Fold(title, [table], open=period is view.periods[0]))
+    return blocks
+
+
+def basins(view: View) -> list[Block]:
+    if not view.names:
+        return []
+    t, count = view.t, len(view.names)
+    hourly, daily = (
+        count * view.hours.count <= _MOST_HOURLY_CELLS,
+        count * len(view.days) <= _MOST_DAILY_ROWS,
+    )
+    blocks: list[Block] = [Heading(t("Basins", "流域別の雨量"), new_page=True)]
+    if not hourly:
+        blocks.append(
+            Paragraph(
+                t(
+                    "The hourly tables would be too long here; they are in basin_rain.csv and report.xlsx.",
+                    "時間雨量表は長すぎるため省略した。basin_rain.csv と report.xlsx を参照。",
+                ),
+                "note",
+            )
+        )
+    # In a long period an event is too narrow to read, so each gets its own hyetograph.
+    charted = (
+        view.periods
+        if view.hours.count > 96 and count * len(view.periods) <= 60
+        else view.periods[:1]
+    )
+    for basin, name in enumerate(view.names):
+        totals = view.job.totals
+        inside: list[Block] = [Paragraph(_facts(view, basin), "note")]
+        inside += [hyetograph(view, basin, period) for period in charted]
+        inside += [tables.totals_by_period(view, basin), tables.maxima(view, basin)]
+        inside += [tables.hours_by_day(view, basin, hourly)] if daily else []
+        inside += [tables.thiessen_coefficients(view, basin)] if view.job.thiessen else []
+        blocks.append(
+            Fold(
+                f"{name}: {amount(totals.total_mm[basin], totals.coverage[basin])} mm",
+                inside,
+                count <= _FEW_BASINS,
+            )
+        )
+    return blocks
+
+
+def _facts(view: View, basin: int) -> str:
+    t, rain = view.t, view.rain
+    area, qualitative, outside = (
+        f"{rain.area_km2[basin]:,.2f} km²",
+        share(rain.qualitative_share[basin]),
+        share(rain.outside_share[basin]),
+    )
+    text = t(
+        f"Area {area}; {qualitative} in the qualitative zone, {outside} out of range.",
+        f"面積 {area}、うち定性域 {qualitative}、観測範囲外 {outside}。",
+    )
+    if basin in view.parents:
+        parent = view.names[view.parents[basin]]
+        text += t(f" Part of {parent}.", f"{parent} の一部。")
+    if children := [child for child, parent in view.parents.items() if parent == basin]:
+        part = rain.area_km2[children].sum() / rain.area_km2[basin]
+        listed = ", ".join(view.names[child] for child in children[:10]) + " …" * (
+            len(children) > 10
+        )
+        text += t(
+            f" Sub-basins, {part:.0%} of its area: {listed}.",
+            f"小流域（面積の {part:.0%}）: {listed}。",
+        )
+    if view.job.totals.coverage[basin] < WHOLE:
+        text += t(" Its totals are incomplete (*).", "欠測を含む（*）。")
+    return text
