@@ -58,12 +58,11 @@ class _Weather:
         rate = self._peak * strength * bands * np.exp(0.45 * self._texture(moving, hour))
         for cell in np.flatnonzero(np.abs(self._births - hour) < 1.2):
             age = hour - self._births[cell]
-            east, north = (km - self._origins[cell] - self.wind * np.float32(age)).T
-            peak = self._strengths[cell] * np.cos(np.pi * age / 2.4) ** 2
-            rate += (
-                peak * np.maximum(1 - (east**2 + north**2) / (2 * self._radii[cell]) ** 2, 0) ** 3
-            )
-        hills = np.exp(-((km[:, 0] - 60) ** 2 + (km[:, 1] + 85) ** 2) / 60**2)
+            (x, y), reach = self._origins[cell] + self.wind * np.float32(age), 2 * self._radii[cell]
+            near = np.flatnonzero(np.abs(east - x) < reach)
+            inside = np.maximum(1 - ((east[near] - x) ** 2 + (north[near] - y) ** 2) / reach**2, 0)
+            rate[near] += self._strengths[cell] * np.cos(np.pi * age / 2.4) ** 2 * inside**3
+        hills = np.exp(-((east - 60) ** 2 + (north + 85) ** 2) / 60**2)
         return rate * (0.75 + 1.1 * hills)
 
     def radar_error(self, km: np.ndarray, hour: float) -> np.ndarray:

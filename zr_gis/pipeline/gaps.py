@@ -74,8 +74,9 @@ def tell_basin_gaps(rain: BasinRain, notices: Notices) -> None:
         )
     if names := listed(rain.qualitative_share, rain.qualitative_share > 1e-6):
         notices.warn(
-            f"Basins reach into the qualitative zone, where the radar is less reliable: {names}.",
-            f"流域がレーダの精度の劣る定性域にかかります: {names}。",
+            f"Basins reach into the qualitative zone, where the radar is less reliable than "
+            f"any interval shows: {names}.",
+            f"流域が定性域にかかります。レーダの精度が劣り、その誤差は区間に含まれません: {names}。",
         )
     filled = (
         np.zeros(len(coverage)) if rain.filled_share is None else rain.filled_share.mean(axis=0)

@@ -93,7 +93,9 @@ def make_rainfall(
     whole = np.zeros((len(sums), source.mesh.size))
     whole[:, slice(None) if cells is None else cells] = sums
     adjustment = calibration.adjustment
-    totals = mesh_totals(whole, hours.count, adjustment.errors if adjustment else None)
+    totals = mesh_totals(
+        whole, hours.count, adjustment.errors if adjustment else None, source.mesh.quantitative
+    )
 
     def packed(kind: str) -> Iterator[bytes]:
         for _, block in blocks.read(_PASS, f"{kind}_bytes", f"{kind}_ends"):

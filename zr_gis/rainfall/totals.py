@@ -30,12 +30,16 @@ def block_sums(block: Block) -> np.ndarray:
     )
 
 
-def mesh_totals(sums: np.ndarray, hours: int, errors: ErrorModel | None) -> MeshTotals:
+def mesh_totals(
+    sums: np.ndarray, hours: int, errors: ErrorModel | None, quantitative: np.ndarray
+) -> MeshTotals:
     rain_mm, standard_mm, scanned_mm, spread_mm, spread_squares, valid, measured, scanned_h = sums
     total_mm = np.where(valid > 0, rain_mm, np.nan)
     low = high = np.full(total_mm.shape, np.nan)
     if errors:
-        low, high = interval(total_mm, errors.of_sum(spread_mm, spread_squares, valid))
+        # Further out the beam overshoots the rain, a lasting error that no gauge has measured.
+        bounded_mm = np.where(quantitative, total_mm, np.nan)
+        low, high = interval(bounded_mm, errors.of_sum(spread_mm, spread_squares, valid))
     mean_rate = scanned_mm / np.where(scanned_h > 0, scanned_h, np.nan)
     return MeshTotals(
         total_mm, mean_rate, valid / hours, np.where(measured > 0, standard_mm, np.nan), low, high

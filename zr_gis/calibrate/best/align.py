@@ -19,10 +19,10 @@ UNSHIFTED = int(np.flatnonzero(~SHIFTS_M.any(axis=1))[0])
 NO_SHIFT = np.eye(len(SHIFTS_M))[UNSHIFTED]
 
 _LEAST_GAUGES = 3
-_PRIOR_OF_NONE, _PRIOR_SPREAD_M = 0.9, 3500.0
+_PRIOR_OF_NONE, _PRIOR_SPREAD_M = 0.6, 3500.0
 # Neighbouring gauges and hours repeat each other's evidence, so it counts for less than its face.
-_WEIGHT_OVERALL, _WEIGHT_HOURLY = 0.2, 0.5
-_HOURLY_SPREAD_M, _MEMORY_H = 1500.0, 1.0
+_WEIGHT_OVERALL, _WEIGHT_HOURLY = 0.5, 0.4
+_HOURLY_SPREAD_M, _MEMORY_H = 1200.0, 1.0
 
 
 def evidence(radar_mm: np.ndarray, gauge_mm: np.ndarray) -> np.ndarray:
@@ -52,10 +52,10 @@ def shift_weights(scores: np.ndarray) -> np.ndarray:
     anywhere = _normalised(-0.5 * apart[UNSHIFTED] / _PRIOR_SPREAD_M**2)
     # Two rival accounts: no shift at all, or some shift about which the hours scatter.
     prior = np.append((1 - _PRIOR_OF_NONE) * anywhere, _PRIOR_OF_NONE)
-    summed = _WEIGHT_OVERALL * scores.sum(axis=0)
-    overall = _normalised(np.log(prior) + np.append(summed, summed[UNSHIFTED]))
     scatter = _normalised(-0.5 * apart / _HOURLY_SPREAD_M**2)
-    belief = overall[:-1] @ scatter + overall[-1] * NO_SHIFT + 1e-3 * anywhere
+    accounts = 0.999 * np.vstack([scatter, NO_SHIFT]) + 0.001 * anywhere
+    support = np.log(np.exp(_WEIGHT_HOURLY * scores) @ accounts.T).sum(axis=0)
+    belief = _normalised(np.log(prior) + _WEIGHT_OVERALL * support) @ accounts
     memory = np.exp(-np.abs(np.arange(-4, 5)) / _MEMORY_H)
     hourly = _WEIGHT_HOURLY * convolve1d(scores, memory, axis=0, mode="constant")
     weights = _normalised(np.log(belief) + hourly)

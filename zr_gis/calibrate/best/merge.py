@@ -10,8 +10,8 @@ _STEADYING_MM = 0.5
 _WIDEST_RATIO = 3.0
 _DRY_MM = 0.02
 _RANGES_KM, _NUGGETS = (3.0, 8.0, 20.0, 50.0), (0.03, 0.12, 0.4)
-_PRIOR = np.array([0.3, 0.1])  # of the two blends below
-_PRIOR_SPREAD = 0.12
+_PRIOR = np.array([0.55, 0.15])  # of the two blends below
+_PRIOR_SPREAD = 0.18
 _PRIOR_RANGE_KM, _PRIOR_NUGGET = 12.0, 0.2
 _MOST_TUNING_PAIRS = 3000
 _PAIRS_PER_INDEPENDENT = 4
@@ -22,6 +22,7 @@ class Merging:
     correlation: Correlation = Correlation(_PRIOR_RANGE_KM, _PRIOR_NUGGET)
     multiplicative: float = float(_PRIOR[0])  # 0 adds the gauges' residual, 1 scales by their ratio
     smoothing: float = float(_PRIOR[1])  # 1 less the weight of the radar's pattern between gauges
+    volume: float = 1.0  # gives back what smoothing and the floor at zero take or add
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +78,7 @@ def merge_hour(
     rain_mm = np.maximum(
         near.additive_mm + near.blends() @ (merging.multiplicative, merging.smoothing), 0
     )
+    rain_mm *= 1 + (merging.volume - 1) * near.weight
     # Where neither the radar nor the nearest gauge has rain, gauges further off make none.
     rain_mm[(radar_mm < _DRY_MM) & (neighbours_mm[:, 0] == 0)] = 0
     level_mm = (2 * rain_mm + radar_mm + near.gauges_mm) / 4

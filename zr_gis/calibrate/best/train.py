@@ -1,7 +1,7 @@
 """The steps of `best` in order, on any subset of the gauges."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +15,8 @@ from .relation import POWERS, STANDARD_POWER, fit_relations, rate_mm_h
 from .screen import RadarAtGauges, Screening, screen
 from .uncertainty import ErrorModel, measure_errors
 
-STEPS = frozenset({"screen", "align", "relation", "merge", "tune"})
+STEPS = frozenset({"screen", "align", "relation", "merge", "tune", "volume"})
+_PAIRS_FOR_HALF_TRUST = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,15 +95,12 @@ def train(
     radar_mm = aligned_mm[:, kept]
     gauge_mm = gauge_mm if "merge" in steps else np.full(gauge_mm.shape, np.nan)
     merging = tune(xy, gauge_mm, radar_mm) if "tune" in steps else Merging()
-    others = Neighbourhoods(xy, xy, own=True)
-    inner = np.array(
-        [
-            merge_hour(radar, rain, radar, others, merging)
-            for radar, rain in zip(radar_mm, gauge_mm, strict=True)
-        ]
-    )
+    estimate_mm, scale = _each_by_the_others(xy, gauge_mm, radar_mm, merging)
+    if "volume" in steps:
+        merging = replace(merging, volume=_volume_factor(gauge_mm, estimate_mm))
+        estimate_mm *= merging.volume
     wet = (gauge_mm >= 0.1) | (standard.rain_mm >= 0.1)
-    factor, errors = measure_errors(inner[:, 0], inner[:, 1], gauge_mm, wet, merging.correlation)
+    factor, errors = measure_errors(estimate_mm, scale, gauge_mm, wet, merging.correlation)
     adjustment = Adjustment(weights, xy, gauge_mm, radar_mm, merging, factor, errors)
 
     outer = np.empty((len(gauge_mm), 2, int(out.sum())))
@@ -111,6 +109,25 @@ def train(
         for hour, pair in enumerate(zip(plain_mm, aligned_mm[:, out], strict=True)):
             outer[hour] = adjustment.apply(hour, *pair, around)
     return Trained(fits, schedule, screening, adjustment, outer[:, 0], outer[:, 1])
+
+
+def _each_by_the_others(
+    xy: np.ndarray, gauge_mm: np.ndarray, radar_mm: np.ndarray, merging: Merging
+) -> np.ndarray:
+    """(rain and error scale, hours, gauges)."""
+    others = Neighbourhoods(xy, xy, own=True)
+    hours = zip(radar_mm, gauge_mm, strict=True)
+    return np.array(
+        [merge_hour(radar, rain, radar, others, merging) for radar, rain in hours]
+    ).swapaxes(0, 1)
+
+
+def _volume_factor(gauge_mm: np.ndarray, estimate_mm: np.ndarray) -> float:
+    paired = np.isfinite(gauge_mm + estimate_mm)
+    observed, estimated = gauge_mm[paired], estimate_mm[paired]
+    ratio = np.clip((observed.sum() + 1) / (estimated.sum() + 1), 0.85, 1.15)
+    wet = (observed > 0).sum()
+    return float(ratio ** (wet / (wet + _PAIRS_FOR_HALF_TRUST)))
 
 
 def _evidence(seen: Observations, kept: np.ndarray, gauge_mm: np.ndarray) -> np.ndarray:
