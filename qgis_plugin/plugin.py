@@ -26,7 +26,7 @@ ACTIONS = {
         tr("Calibrate", "補正計算"),
         tr(
             "Calculate rainfall from radar, gauges and basins",
-            "レーダー・雨量計・流域から雨量を計算します",
+            "レーダ・雨量計・流域から雨量を計算します",
         ),
     ),
     "map": (
@@ -44,7 +44,7 @@ ACTIONS = {
         tr("Check the fit", "散布図と再計算"),
         tr(
             "Radar against gauges; leave out bad gauges",
-            "レーダーと雨量計を比べ、不良な雨量計を除きます",
+            "レーダと雨量計を比べ、不良な雨量計を除きます",
         ),
     ),
     "basins": (

@@ -26,7 +26,8 @@ def is_missing(value: float | None) -> bool:
 
 def number(value: float | None, form: str = ".1f") -> str:
     """A dash for what is missing, which must never read as zero."""
-    return "–" if is_missing(value) else format(value, form)
+    text = "–" if is_missing(value) else format(value, form)
+    return text.lstrip("+-") if not text.strip("+-0.%") else text  # no "-0%"
 
 
 def is_complete(coverage: float | None) -> bool:

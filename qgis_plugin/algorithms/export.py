@@ -10,6 +10,7 @@ from qgis.core import QgsProcessingParameterFolderDestination
 from ..engine.settings import REPORT, SETTINGS, Values, arguments
 from ..text import tr
 from .base import Algorithm, Inputs
+from .replacing import replacing_outputs
 
 _SETTINGS = (*REPORT, *(SETTINGS[name] for name in ("basins", "basin_field", "events", "tz")))
 
@@ -22,7 +23,7 @@ class Export(Algorithm):
         "result, with no radar files and no refit. "
         "Basins or events given here replace the result's.",
         "既存の結果から報告書（html、pdf、xlsx）とデータ（gpkg、csv、tif、nc、rri）を出力します。"
-        "レーダーのファイルも再計算も不要です。流域やイベントを指定すると、結果のものと置き換えます。",
+        "レーダのファイルも再計算も不要です。流域やイベントを指定すると、結果のものと置き換えます。",
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
@@ -35,5 +36,6 @@ class Export(Algorithm):
     def work(self, inputs: Inputs) -> Values:
         out = Path(inputs.get("FileOutput", "OUTPUT")).absolute()
         flags = arguments(inputs.values(_SETTINGS, out / "layers"))
-        inputs.call(["export", str(inputs.result_path()), *flags, f"--out={out}"])
+        with replacing_outputs(out):
+            inputs.call(["export", str(inputs.result_path()), *flags, f"--out={out}"])
         return {"OUTPUT": str(out)}

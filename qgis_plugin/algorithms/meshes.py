@@ -57,17 +57,17 @@ def _engine_layer(inputs: Inputs, command: list[str], name: str) -> Values:
 
 class CreateMesh(Algorithm):
     key, icon_name = "mesh", "mesh"
-    title = tr("Create radar mesh", "レーダーメッシュの作成")
+    title = tr("Create radar mesh", "レーダメッシュの作成")
     help_text = tr(
         "The polar mesh of rings and sectors, each with its zone, area and beam height. "
         "With nothing filled in it is the Miyama radar's: 11,520 meshes out to 193 km.",
         "距離と方位で区切った極座標メッシュを、観測範囲の区分・面積・ビーム高度とともに作ります。"
-        "すべて空欄なら深山レーダーのメッシュ（半径 193 km、11,520 個）です。",
+        "すべて空欄なら深山レーダのメッシュ（半径 193 km、11,520 個）です。",
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
         self.add_settings(MESH)
-        name = tr("Radar mesh", "レーダーメッシュ")
+        name = tr("Radar mesh", "レーダメッシュ")
         self.addParameter(
             QgsProcessingParameterFeatureSink("OUTPUT", name, TYPES.TypeVectorPolygon)
         )

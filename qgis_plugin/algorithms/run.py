@@ -15,6 +15,7 @@ from qgis.core import (
 from ..engine.settings import ADVANCED, INPUTS, MAIN, SETTINGS, Values, arguments
 from ..text import tr
 from .base import Algorithm, Inputs
+from .replacing import replacing_outputs
 
 _MAIN = (*INPUTS, *(setting for setting in MAIN if setting.name != "out"))
 _ADVANCED = tuple(setting for group in ADVANCED.values() for setting in group)
@@ -29,14 +30,14 @@ _LAYERS = {"RESULT_MESHES": "meshes", "RESULT_GAUGES": "gauges", "RESULT_BASINS"
 
 class Run(Algorithm):
     key, icon_name = "run", "calibrate"
-    title = tr("Calibrate radar rainfall", "レーダー雨量の補正計算")
+    title = tr("Calibrate radar rainfall", "レーダ雨量の補正計算")
     help_text = tr(
         "Calibrates the radar against the gauges and writes the rainfall maps, basin rainfall and "
         "report into a folder. Only the radar is required. Each parameter is the flag of "
         "zr-gis run of the same name, and one left empty keeps its default or the study's value.\n"
         "Use Open result on the zr-gis toolbar to explore result.gpkg.",
-        "レーダーを雨量計で補正し、雨量分布・流域平均雨量・報告書をフォルダに出力します。必須なのは"
-        "レーダーだけです。各項目は zr-gis run の同名のオプションに対応し、空欄なら既定値または"
+        "レーダを雨量計で補正し、雨量分布・流域平均雨量・報告書をフォルダに出力します。必須なのは"
+        "レーダだけです。各項目は zr-gis run の同名のオプションに対応し、空欄なら既定値または"
         "計算条件ファイルの値になります。\n"
         "result.gpkg は zr-gis ツールバーの［結果を開く］で表示できます。",
     )
@@ -61,7 +62,8 @@ class Run(Algorithm):
         )
         values = inputs.values(_MAIN + _ADVANCED, out / "layers")
         studies = [str(Path(study).absolute())] if study else []
-        reply = inputs.call(["run", *studies, *arguments(values), f"--out={out}"])
+        with replacing_outputs(out):
+            reply = inputs.call(["run", *studies, *arguments(values), f"--out={out}"])
         outputs = {name: str(path) for name, file in _FILES.items() if (path := reply.file(file))}
         if "RESULT" in outputs:
             outputs |= {

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..text import Problem, language, tr
+from ..text import Problem, tr
 from .locate import Interpreter, find_engine
 from .process import Control, run_process
 
@@ -77,11 +77,11 @@ class Client:
             if kind == "notice":
                 control.notice(event["level"], event["message"])
 
-        # --lang goes first, so that a study's own choice of language wins.
-        arguments = [arguments[0], "--json", f"--lang={language()}", *arguments[1:]]
+        # As the locale and not as --lang, which would overrule a study's own language.
+        locale = {"LC_ALL": "", "LC_MESSAGES": tr("C", "ja_JP.UTF-8")}
         try:
-            with _command(interpreter, arguments) as command:
-                code, output = run_process(command, control, read, interpreter.variables)
+            with _command(interpreter, [*arguments, "--json"]) as command:
+                code, output = run_process(command, control, read, interpreter.variables | locale)
         except OSError as error:
             self.interpreter = None
             raise Problem(

@@ -50,7 +50,7 @@ _FROM_FILE = tr("as in the file", "ファイルのとおり")
 _AUTOMATIC = tr("automatic", "自動")
 _CRS = tr("if the file has none: EPSG:6674", "ファイルにないとき。例 EPSG:6674")
 _IDS = tr("gauge IDs, separated by ;", "雨量計 ID を ; で区切る")
-_RADARS_PERIOD = tr("as the radar; or 2023-08-15 09:00", "レーダーと同じ。例 2023-08-15 09:00")
+_RADARS_PERIOD = tr("as the radar; or 2023-08-15 09:00", "レーダと同じ。例 2023-08-15 09:00")
 _PRESETS = [
     f"paper-{event}-{mesh}-{window}"
     for event in ("FTD", "F", "T", "D")
@@ -58,9 +58,9 @@ _PRESETS = [
     for window in ("1h", "2h")
 ]
 METHODS = {
-    "best": tr("best: radar merged with gauges", "best：レーダーと雨量計を合成"),
-    "paper": tr("paper: B and β by regression", "paper：論文の回帰で B・β を同定"),
-    "fixed": tr("fixed: given B and β", "fixed：B・β を指定"),
+    "best": tr("best (radar merged with gauges)", "best（レーダと雨量計を合成）"),
+    "paper": tr("paper (B and β by regression)", "paper（論文の回帰で B・β を同定）"),
+    "fixed": tr("fixed (given B and β)", "fixed（B・β を指定）"),
 }
 OUTPUTS = {
     "gpkg": "GeoPackage",
@@ -77,7 +77,7 @@ DEFAULT_OUTPUTS = ("gpkg", "html", "csv", "tif")
 INPUTS = (
     Setting(
         "radar",
-        tr("Radar", "レーダー"),
+        tr("Radar", "レーダ"),
         tr("files, folder or *.nc", "ファイル・フォルダ・*.nc"),
         "paths",
     ),
@@ -117,9 +117,7 @@ MAIN = (
     ),
 )
 MESH = (
-    Setting(
-        "site", tr("Radar site", "レーダー位置"), tr("lat,lon[,height m]", "緯度,経度[,標高 m]")
-    ),
+    Setting("site", tr("Radar site", "レーダ位置"), tr("lat,lon[,height m]", "緯度,経度[,標高 m]")),
     Setting("max_range_km", tr("Range (km)", "観測範囲 (km)"), "193"),
     Setting("quantitative_range_km", tr("Quantitative zone (km)", "定量観測範囲 (km)"), "120"),
     Setting("ring_width_km", tr("Ring width (km)", "距離間隔 (km)"), "3"),
@@ -140,20 +138,20 @@ CALIBRATION = (
     Setting("exclude_gauges", tr("Gauges to leave out", "除外する雨量計"), _IDS, "ids"),
     Setting("keep_gauges", tr("Gauges never screened", "自動除外しない雨量計"), _IDS, "ids"),
     Setting(
-        "fill_gaps", tr("Fill radar gaps from gauges", "レーダー欠測を雨量計で補填"), kind="flag"
+        "fill_gaps", tr("Fill radar gaps from gauges", "レーダ欠測を雨量計で補填"), kind="flag"
     ),
 )
 RADAR_FILES = (
-    Setting("variable", tr("Radar field", "レーダーの変数名"), _AUTOMATIC),
-    _choice("units", tr("Radar units", "レーダーの単位"), _FROM_FILE, _plain("dBZ", "mm/h", "mm")),
+    Setting("variable", tr("Radar field", "レーダの変数名"), _AUTOMATIC),
+    _choice("units", tr("Radar units", "レーダの単位"), _FROM_FILE, _plain("dBZ", "mm/h", "mm")),
     Setting("step", tr("Scan interval", "観測間隔"), tr("automatic; or 5min", "自動。例 5min")),
     _choice(
         "stamp",
-        tr("Radar times mark", "レーダー時刻の意味"),
+        tr("Radar times mark", "レーダ時刻の意味"),
         _AUTOMATIC,
         {"start": tr("the start", "開始時刻"), "end": tr("the end", "終了時刻")},
     ),
-    Setting("crs", tr("Radar CRS", "レーダーの座標系"), _CRS),
+    Setting("crs", tr("Radar CRS", "レーダの座標系"), _CRS),
     Setting("source_zr", tr("B,β of the source", "元データの B,β"), "200,1.6"),
     _choice(
         "mesh",
@@ -205,12 +203,18 @@ REPORT = (
     ),
     _choice("day_end", tr("Days end at", "日界"), "24:00", {"24": "24:00", "9": "09:00"}),
 )
+# Flags of a run that are no part of a study.
+COMPUTING = (
+    Setting("workers", tr("Processes", "プロセス数"), "1"),
+    Setting("scheduler", tr("Dask scheduler", "Dask スケジューラ"), tr("none", "なし")),
+)
 ADVANCED = {
     tr("Report and exports", "報告書と出力"): REPORT,
     tr("Calibration", "補正の詳細"): CALIBRATION,
-    tr("Reading radar files", "レーダーの読み込み"): RADAR_FILES,
+    tr("Reading radar files", "レーダの読み込み"): RADAR_FILES,
     tr("Reading gauge and basin files", "雨量計・流域の読み込み"): GAUGE_FILES + BASIN_FILES,
     tr("Polar mesh", "極座標メッシュ"): MESH,
+    tr("Computing", "計算資源"): COMPUTING,
 }
 SETTINGS = {s.name: s for group in (INPUTS, MAIN, *ADVANCED.values()) for s in group}
 

@@ -22,6 +22,7 @@ from ..text import tr
 from . import styles
 
 _ROLE = "zr_gis/role"
+_NO_SCRATCH_WARNING = "skipMemoryLayersCheck"
 _TOTALS = "total_mm:double coverage:double"
 # From the top of the map down: name, geometry and fields.
 ROLES = {
@@ -75,6 +76,13 @@ def crs_of(result: Result) -> QgsCoordinateReferenceSystem:
     return QgsCoordinateReferenceSystem.fromWkt(result.crs_wkt)
 
 
+def name_the_ellipsoid() -> None:
+    """QGIS 3.22 measures NaN on the nameless ellipsoid that it takes from a CRS like ours."""
+    project = QgsProject.instance()
+    if project.ellipsoid().startswith("PARAMETER:6378137:"):
+        project.setEllipsoid("EPSG:7019")  # GRS80
+
+
 def fill(layer: QgsVectorLayer, crs: Any, rows: Iterable[Mapping[str, Any]]) -> list[int]:
     """Replace a layer's features, and give their ids."""
     names, features = layer.fields().names(), []
@@ -110,6 +118,7 @@ def node_of(role: str) -> Any:
 
 def disown(layer: QgsVectorLayer) -> None:
     layer.removeCustomProperty(_ROLE)
+    layer.removeCustomProperty(_NO_SCRATCH_WARNING)
 
 
 def _group() -> Any:
@@ -130,8 +139,7 @@ def ensure(role: str) -> QgsVectorLayer:
     layer = memory_layer(geometry, fields, name or "rain")
     layer.setCustomProperty(_ROLE, role)
     # Nothing is lost when the project closes, so QGIS need not warn of scratch layers.
-    layer.setCustomProperty("skipMemoryLayersCheck", 1)
-    layer.setCustomProperty("_noScratchLayerIndicator", 1)
+    layer.setCustomProperty(_NO_SCRATCH_WARNING, 1)
     layer.setReadOnly(True)
     styles.style(role, layer)
     group, above = _group(), list(ROLES)[: list(ROLES).index(role)]
@@ -139,7 +147,7 @@ def ensure(role: str) -> QgsVectorLayer:
     QgsProject.instance().addMapLayer(layer, False)
     node = group.insertLayer(place, layer)
     node.setItemVisibilityChecked(role not in _HIDDEN_AT_FIRST)
-    node.setExpanded(role == "rain")
+    node.setExpanded(False)
     return layer
 
 

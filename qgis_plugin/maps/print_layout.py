@@ -20,6 +20,7 @@ from qgis.core import (
     QgsTextFormat,
     QgsUnitTypes,
 )
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
 from .. import package
@@ -55,6 +56,7 @@ def _format(size: float, bold: bool = False, colour: str = "black") -> QgsTextFo
 
 def _label(layout: Any, expression: str, text: QgsTextFormat) -> QgsLayoutItemLabel:
     label = QgsLayoutItemLabel(layout)
+    label.setHAlign(Qt.AlignmentFlag.AlignLeft)
     label.setText(f"[% {expression} %]")
     if hasattr(label, "setTextFormat"):  # from QGIS 3.24
         label.setTextFormat(text)
@@ -111,6 +113,7 @@ def _free_name(manager: Any) -> str:
 
 def add_print_layout(canvas: Any) -> QgsPrintLayout:
     project = QgsProject.instance()
+    layers.name_the_ellipsoid()
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()  # A4, landscape
     layout.setName(_free_name(project.layoutManager()))
@@ -122,7 +125,10 @@ def add_print_layout(canvas: Any) -> QgsPrintLayout:
     # The canvas is usually wider than the page: leave out its margins beyond the rain.
     rain_extent = canvas.mapSettings().layerExtentToOutputExtent(rain, rain.extent()).scaled(1.04)
     extent = canvas.extent().intersect(rain_extent)
-    page_map.zoomToExtent(canvas.extent() if extent.isEmpty() else extent)
+    extent = canvas.extent() if extent.isEmpty() else extent
+    page_map.setExtent(extent)  # a new map has no shape for zoomToExtent to keep
+    page_map.attemptResize(QgsLayoutSize(_MAP_WIDTH_MM, _MAP_HEIGHT_MM))
+    page_map.zoomToExtent(extent)
     page_map.setFrameEnabled(True)
 
     title = f"layer_property({QgsExpression.quotedString(rain.id())}, 'name')"

@@ -90,6 +90,8 @@ class RainMap(QObject):
         except Problem:
             self._blank()
             raise
+        if is_new:
+            layers.node_of("rain").setExpanded(True)  # its legend
         if is_new and any(isinstance(x, QgsRasterLayer) for x in self.canvas.layers()):
             layers.ensure("rain").setOpacity(0.75)  # there is a base map to see
         if is_new or (earlier and not same_mesh):
@@ -127,6 +129,7 @@ class RainMap(QObject):
         if self.result:
             if QgsProject.instance().crs().isGeographic():
                 self._project_flat(self.result)
+            layers.name_the_ellipsoid()
             box = self.to_canvas().transformBoundingBox(QgsRectangle(*self.result.bounds))
             self.canvas.setExtent(box.scaled(1.04))
             self.canvas.refresh()
@@ -149,6 +152,8 @@ class RainMap(QObject):
         frame, rain = frame_of(result, view), layers.ensure("rain")
         scale = scale_for(result, view, frame)
         self.view, self.frame = view, frame
+        # A drawing that ended after this point would be cached as the picture of the new view.
+        self.canvas.stopRendering()
         self.cells.paint(frame, scale.bands(frame.values))
         if scale != self._scale:
             self._scale = scale
@@ -162,7 +167,7 @@ class RainMap(QObject):
         # QGIS's "Export animation" asks for other hours without telling us. With its own hour
         # as its range, the layer is left out of those frames and cannot be shown in the wrong one.
         hour = [qt_time(result.time_s(view.hour + n)) for n in (0, 1)]
-        rain.temporalProperties().setFixedTemporalRange(QgsDateTimeRange(*hour, False, False))
+        rain.temporalProperties().setFixedTemporalRange(QgsDateTimeRange(*hour, True, False))
         rain.temporalProperties().setIsActive(view.is_timed)
         rain.triggerRepaint()
 

@@ -62,7 +62,9 @@ def _label(layer: QgsVectorLayer, field: str, size: float, colour: str, bold: bo
     settings.setFormat(text)
     settings.priority = 8 if bold else 4
     settings.dist = 1.0 if field == "name" else 0.0
-    if field in ("label", "rain_mm"):
+    if field == "basin":
+        settings.placement = QgsPalLayerSettings.Placement.Horizontal
+    elif field in ("label", "rain_mm"):
         settings.placement = QgsPalLayerSettings.Placement.Line
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
@@ -75,7 +77,8 @@ def _draw(layer: QgsVectorLayer, kind: Any, **properties: str) -> None:
 def gauge_renderer(statuses: set[str]) -> Any:
     def marker(status: str) -> QgsSymbol:
         dropped = status in ("excluded", "screened")
-        colour = "black" if status == "used" else "#e00000" if dropped else "white"
+        colour = "#e00000" if "screened" in status or dropped else "white"
+        colour = "black" if status == "used" else colour
         return QgsMarkerSymbol.createSimple(
             {
                 "name": "triangle" if dropped else "circle",
@@ -95,10 +98,10 @@ def style(role: str, layer: QgsVectorLayer) -> None:
         _label(layer, "name", 7.5, "#202020")
     elif role == "basins":
         _draw(layer, QgsFillSymbol, style="no", outline_color="black", outline_width="0.5")
-        _label(layer, "basin", 9, "black", bold=True)
+        _label(layer, "basin", 8, "black", bold=True)
     elif role == "drawn":
         _draw(layer, QgsFillSymbol, style="no", outline_color="#00a050", outline_width="0.7")
-        _label(layer, "basin", 9, "#006030", bold=True)
+        _label(layer, "basin", 8, "#006030", bold=True)
     elif role == "thiessen_polygons":
         _draw(layer, QgsFillSymbol, style="no", outline_color="#606060", outline_style="dash")
     elif role == "isohyets":
@@ -108,6 +111,6 @@ def style(role: str, layer: QgsVectorLayer) -> None:
         _draw(layer, QgsLineSymbol, line_color="70,70,70,170", line_width="0.2")
         _label(layer, "label", 7.5, "#505050")
     elif role == "qualitative":
-        _draw(layer, QgsFillSymbol, style="dense7", color="60,60,60,150", outline_style="dash")
+        _draw(layer, QgsFillSymbol, style="dense7", color="60,60,60,110", outline_style="dash")
     elif role == "incomplete":
         _draw(layer, QgsFillSymbol, style="diagonal_x", color="40,40,40", outline_style="no")

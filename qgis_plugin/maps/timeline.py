@@ -52,21 +52,20 @@ class Timeline(QObject):
 
     def _controllers_hour(self) -> int | None:
         """The last hour that the controller's frame reaches into."""
-        end = self._map.canvas.temporalRange().end()
-        if self._map.result is None or not end.isValid():
+        frame, result = self._map.canvas.temporalRange(), self._map.result
+        if result is None or not (frame.begin().isValid() and frame.end().isValid()):
             return None
-        return math.ceil((end.toSecsSinceEpoch() - self._map.result.start_s) / HOUR_S) - 1
+        begin_h, end_h = (
+            (t.toSecsSinceEpoch() - result.start_s) / HOUR_S for t in (frame.begin(), frame.end())
+        )
+        return max(math.floor(begin_h), math.ceil(end_h) - 1)  # a frame may be an instant
 
     def _follow(self) -> None:
         hour, result, view = self._controllers_hour(), self._map.result, self._map.view
         if self._steering or hour is None or result is None:
             return
         if view.is_timed:
-            # The controller ends with a frame that starts where the period stops.
-            if hour == result.hours and self._controller.navigationMode() == _MODES.Animated:
-                self._map.show(hour=hour - 1)
-            else:
-                self._map.show(hour=hour)
+            self._map.show(hour=hour)
         elif self._controller.navigationMode() == _MODES.Animated and 0 <= hour < result.hours:
             self._map.show(mode="hour", hour=hour)
 

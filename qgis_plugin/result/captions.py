@@ -16,6 +16,8 @@ STATUSES = {
     "no_data": tr("no data", "データなし"),
     "daily": tr("daily totals only", "日雨量のみ"),
     "excluded": tr("left out by you", "手動で除外"),
+    "no_radar": tr("no radar data in its mesh", "レーダデータなし"),
+    "partly_screened": tr("some hours screened out", "一部の時間を自動で除外"),
     "screened": tr("screened out", "自動で除外"),
 }
 

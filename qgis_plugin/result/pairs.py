@@ -71,8 +71,8 @@ def cloud_of(result: Result, kind: str) -> Cloud:
     ]
     guides = [Guide(ratio, 1, ratio == 1) for ratio in (1 / 3, 1 / 2, 1, 2, 3)]
     note = tr(
-        f"{len(points)} wet hours. Dashed: factors of 2 and 3. Under 0.1 mm: on the axis.",
-        f"降雨あり {len(points)} 組。破線は 2 倍・3 倍。0.1 mm 未満は軸上。",
+        "Dashed: ×2 and ×3. Under 0.1 mm: drawn on the axis.",
+        "破線は 2 倍・3 倍。0.1 mm 未満は軸上。",
     )
     names = tr("gauge (mm/h)", "地上雨量 (mm/h)"), tr("estimate (mm/h)", "推定雨量 (mm/h)")
     return Cloud(points, *names, guides, True, note)

@@ -78,8 +78,8 @@ def describe_mesh(result: Result, mesh_id: int, gauges: Sequence[Row] | None = N
     cell = result.meshes["mesh_id"].index(mesh_id)
     mesh = result.rows("SELECT * FROM meshes WHERE mesh_id = ?", mesh_id)[0]
     if gauges is None:
-        sql = "SELECT * FROM gauges WHERE mesh_id = ? AND status IN ('used', 'qualitative')"
-        gauges = result.rows(sql, mesh_id)
+        sql = "SELECT * FROM gauges WHERE mesh_id = ? AND status NOT IN (?, ?, ?, ?)"
+        gauges = result.rows(sql, mesh_id, "excluded", "screened", "daily", "no_data")
     gauge_mm = list(map(_mean, zip(*(_gauge_mm(result, gauge["gauge_id"]) for gauge in gauges))))
     series = Series(
         result.cell_series("rain", cell), result.cell_series("standard", cell), gauge_mm

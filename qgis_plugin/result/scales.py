@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..text import tr
 from .file import Result
-from .frames import Frame, View
+from .frames import Frame, View, frame_of
 
 MISSING = -1
-DRY_BELOW_MM = 0.1
+DRY_BELOW_MM = 0.05
 JMA_BREAKS = (1, 5, 10, 20, 30, 50, 80)
 JMA_COLOURS = (
     "#f2f2ff",
@@ -47,38 +47,43 @@ class Scale:
         return f"{self.breaks[band - 1]:g}{tr(' to ', ' 〜 ')}{self.breaks[band]:g} {self.unit}"
 
 
-def round_step(least: float) -> float:
+def round_step(least: float, mantissas: Sequence[float] = (1, 2, 2.5, 4, 5)) -> float:
     """The smallest round number that is at least `least`."""
     power = 10.0 ** math.floor(math.log10(least))
-    return next(m * power for m in (1, 2, 2.5, 3, 4, 5, 10) if m * power >= least * (1 - 1e-9))
+    return next(m * power for m in (*mantissas, 10) if m * power >= least * (1 - 1e-9))
 
 
 def _rain(breaks: Sequence[float], unit: str) -> Scale:
     return Scale((DRY_BELOW_MM, *breaks), (None, *JMA_COLOURS), unit)
 
 
-def _near_top(values: Sequence[float | None]) -> float:
-    """Not the very top, or one cluttered mesh would flatten the whole map."""
+def _span(values: Sequence[float | None]) -> tuple[float, float]:
+    """Not quite the extremes, or one cluttered mesh would flatten the whole map."""
     sample = values[:: len(values) // 20_000 + 1]
-    sizes = sorted(abs(value) for value in sample if value and value == value)
-    return sizes[int(0.995 * len(sizes))] if sizes else 0.0
+    sizes = sorted(abs(value) for value in sample if value is not None and value == value) or [0.0]
+    return sizes[round(0.005 * (len(sizes) - 1))], sizes[round(0.999 * (len(sizes) - 1))]
+
+
+def _even_breaks(low: float, high: float) -> list[float]:
+    """By the report's rule, so that its map and this one agree."""
+    needed = max(high - low, 0.2 * high, 1.0) / len(JMA_COLOURS)
+    step = round_step(0.9 * needed, (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
+    return [round((low // step + n) * step, 6) for n in range(1, len(JMA_COLOURS))]
 
 
 def scale_for(result: Result, view: View, frame: Frame) -> Scale:
     """Timed views keep one scale for all their hours, so that frames can be compared."""
     window_h = view.window_h if view.mode == "running" else 1
     if view.source == "difference":
-        top = 10 * math.sqrt(window_h) if view.is_timed else _near_top(frame.values)
-        step = round_step(max(top / 10, 0.1))
+        top = 10 * math.sqrt(window_h) if view.is_timed else _span(frame.values)[1]
+        step = round_step(max(top / 12, 0.1))
         breaks = tuple(round(step * m, 6) for m in (-6, -3, -1, 1, 3, 6))
         return Scale(breaks, DIVERGING_COLOURS, "mm")
-    if view.mode != "total" and (view.mode == "rate" or window_h == 1):
+    if view.mode != "total" and window_h == 1:
         return _rain(JMA_BREAKS, "mm/h")
-    # Calibrated and standard share a scale too.
-    top = max(_near_top(result.meshes[name]) for name in ("total_mm", "standard_total_mm"))
+    # The standard radar takes the calibrated rain's scale, so that the two can be compared too.
     if view.is_timed:
-        top = min(top, 50 * math.sqrt(window_h))
-    elif view.hours(result) != range(result.hours):
-        top = _near_top(frame.values)
-    step = round_step(max(top / 8, 0.2))
-    return _rain([round(step * m, 6) for m in range(1, 8)], "mm")
+        top = min(_span(result.meshes["total_mm"])[1], 50 * math.sqrt(window_h))
+        return _rain(_even_breaks(0, top), "mm")
+    calibrated = frame if view.source == "rain" else frame_of(result, replace(view, source="rain"))
+    return _rain(_even_breaks(*_span(calibrated.values)), "mm")

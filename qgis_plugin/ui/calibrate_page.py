@@ -10,16 +10,16 @@ from typing import Any
 from qgis.core import QgsProject, QgsSettings
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import QStandardPaths
-from qgis.PyQt.QtWidgets import QFileDialog, QFrame, QScrollArea, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..app import App
 from ..engine.client import Reply
-from ..engine.settings import ADVANCED, INPUTS, MAIN, SETTINGS, Values
+from ..engine.settings import ADVANCED, COMPUTING, INPUTS, MAIN, SETTINGS, Values
 from ..text import Problem, tr
 from .editors import Form
 from .path_editor import ask, ask_to_save
 from .previews import Previews
-from .widgets import button, column, icon, row
+from .widgets import button, column, icon, row, scrolling
 
 _REMEMBERED = "zr_gis/study"
 _STUDY = tr("zr-gis study", "zr-gis 計算条件")
@@ -36,11 +36,7 @@ class CalibratePage(QWidget):
             group.setCollapsed(True)
         geopackage = self.form.editors["outputs"].boxes["gpkg"]
         geopackage.setEnabled(False)  # the map is drawn from it
-        content, scroll = QWidget(), QScrollArea()
-        content.setLayout(column(main, *self._groups.values(), None, margin=6))
-        scroll.setWidget(content)
-        scroll.setWidgetResizable(True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll = scrolling(column(main, *self._groups.values(), None, margin=6))
 
         self.open_button = button(tr("Open…", "開く…"), app.guarded(self._ask_to_open))
         self.save_button = button(tr("Save…", "保存…"), app.guarded(self._save))
@@ -95,10 +91,8 @@ class CalibratePage(QWidget):
         self._mark_groups()
 
     def _out(self) -> Path:
-        if not (self.form.values()["radar"]):
-            raise Problem(
-                tr("Choose the radar files first.", "レーダーのファイルを選んでください。")
-            )
+        if not self.form.values()["radar"]:
+            raise Problem(tr("Choose the radar files first.", "レーダのファイルを選んでください。"))
         editor = self.form.editors["out"]
         documents = QStandardPaths.writableLocation(
             QStandardPaths.StandardLocation.DocumentsLocation
@@ -130,6 +124,7 @@ class CalibratePage(QWidget):
     def _save(self) -> None:
         out, messages = self._out(), self._app.messages
         if path := ask_to_save(self, _STUDY, "study.toml", _STUDY):
-            command = ["study", *self.form.flags(out, lambda warning: None), f"--save={path}"]
+            flags = self.form.flags(out, lambda _: None, **{s.name: None for s in COMPUTING})
+            command = ["study", *flags, f"--save={path}"]
             title = tr("Saving the study", "計算条件を保存しています")
             self._app.call(title, command, lambda _: messages.written(path))

@@ -9,7 +9,7 @@ from ..app import App
 from ..engine.client import Reply
 from ..engine.settings import REPORT, SETTINGS, Setting
 from ..maps.held_files import outputs_in
-from ..text import Problem, tr
+from ..text import Problem, language, tr
 from .dialog import Dialog
 from .editors import Form
 from .widgets import label
@@ -55,9 +55,13 @@ class ExportDialog(Dialog):
         def announce(_: Reply) -> None:
             app.messages.written(out)
 
-        # The day's end is always given, since leaving it out would mean the result's own.
+        # These two are always given, since leaving them out would mean the result's own.
         flags = self.form.flags(
-            out, lambda warning: None, out=str(out), day_end=values["day_end"] or 24
+            out,
+            lambda warning: None,
+            out=str(out),
+            day_end=values["day_end"] or 24,
+            lang=values["lang"] or language(),
         )
         app.call(TITLE, ["export", str(self._result.path), *flags], announce, outputs_in(out))
         self.accept()

@@ -14,8 +14,13 @@ from .scatter import Scatter
 from .table import Figure, Table, text_cell, total_cell
 from .widgets import Choice, button, column, label, row
 
-_DROPPED = ("screened", "excluded")
-_CAN_BE_TICKED = ("used", "qualitative", "daily", *_DROPPED)
+_TICKED, _UNTICKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+_DROPPED = {
+    "screened": _UNTICKED,
+    "excluded": _UNTICKED,
+    "partly_screened": Qt.CheckState.PartiallyChecked,
+}
+_TICKS = {"used": _TICKED, "qualitative": _TICKED, "daily": _TICKED, **_DROPPED}
 
 
 class FitPage(ResultPage):
@@ -36,7 +41,8 @@ class FitPage(ResultPage):
         self.refit_button = button(tr("Refit", "再計算"), app.guarded(self._refit))
         self._gauges: list[Row] = []
         hint = label(tr("Untick a bad gauge, then refit.", "不良な雨量計のチェックを外して再計算"))
-        parts = (self.kind, self.scatter, self.note, self.table, row(hint, self.refit_button))
+        hint.setWordWrap(False)
+        parts = (self.kind, self.scatter, self.note, self.table, row(hint, None, self.refit_button))
         self.setLayout(column(*parts, margin=6))
         self.kind.activated.connect(app.guarded(self._plot))
         self.table.picked.connect(self._point_out_gauge)
@@ -60,9 +66,8 @@ class FitPage(ResultPage):
     @staticmethod
     def _cells(gauge: Row, score: Row) -> list:
         name = text_cell(places.gauge_name(gauge))
-        if gauge["status"] in _CAN_BE_TICKED:
-            dropped = gauge["status"] in _DROPPED
-            name.setCheckState(Qt.CheckState.Unchecked if dropped else Qt.CheckState.Checked)
+        if gauge["status"] in _TICKS:
+            name.setCheckState(_TICKS[gauge["status"]])
         return [
             name,
             total_cell(gauge["total_mm"], gauge["coverage"]),
@@ -88,14 +93,14 @@ class FitPage(ResultPage):
 
     def _choices(self, result: Result) -> dict[str, list[str]]:
         """Ticking a screened gauge overrules the screening; leaving it unticked changes nothing."""
-        exclude, keep = [], []
+        exclude, keep, kept = [], [], result.study.get("keep_gauges") or ()
         for index, cell in sorted(self.table.first_cells().items()):
             gauge_id, status = self._gauges[index]["gauge_id"], self._gauges[index]["status"]
-            if status not in _CAN_BE_TICKED:
+            if status not in _TICKS:
                 continue
-            if cell.checkState() != Qt.CheckState.Checked:
+            if cell.checkState() == _UNTICKED:
                 exclude += [gauge_id] * (status != "screened")
-            elif status == "screened" or gauge_id in (result.study.get("keep_gauges") or ()):
+            elif cell.checkState() == _TICKED and ("screened" in status or gauge_id in kept):
                 keep.append(gauge_id)
         return {"exclude_gauges": exclude, "keep_gauges": keep}
 
@@ -113,6 +118,5 @@ class FitPage(ResultPage):
             )
         choices = self._choices(result)
         unset = [f"--unset={name}" for name, ids in choices.items() if not ids]
-        language = arguments({"lang": result.study.get("lang")})
-        command = ["run", str(study), *arguments(choices), *unset, *language]
+        command = ["run", str(study), *arguments(choices), *unset]
         self.app.calculate(command, study.parent, self.refitted.emit)

@@ -16,7 +16,7 @@ from ..result.file import Result
 from ..text import tr
 from .hyetograph import Hyetograph
 from .result_page import ResultPage
-from .widgets import Choice, button, column, icon, label, row, while_waiting
+from .widgets import Choice, button, column, icon, label, row, scrolling, while_waiting
 
 _REACH_PX = 8
 _INVITATION = tr(
@@ -44,8 +44,9 @@ class InspectPage(ResultPage):
         self._places: list[_Place] = []
         pick = button(tr("Pick", "地図で選ぶ"), self.start)
         pick.setIcon(icon("inspect"))
-        self.setLayout(column(row(self.place, pick), self.chart, self.facts, None, margin=6))
-        self.layout().setStretchFactor(self.chart, 10)
+        parts = column(row(self.place, pick), self.chart, self.facts, None, margin=6)
+        parts.setStretchFactor(self.chart, 10)
+        self.setLayout(column(scrolling(parts)))
 
     def start(self) -> None:
         self.app.canvas.setMapTool(self.tool)

@@ -12,7 +12,7 @@ from ..result import captions
 from ..result.file import Result
 from ..text import is_complete, tr
 from .result_page import ResultPage
-from .widgets import Choice, button, column, label, row, say, while_waiting
+from .widgets import Choice, button, column, label, row, say, scrolling, while_waiting
 
 _MODES = {
     "total": tr("Total", "総雨量"),
@@ -49,7 +49,7 @@ class MapPage(ResultPage):
         player = row(self.previous, self.play, self.next, self.hour)
         zoom = button(tr("Zoom to the result", "結果の範囲を表示"), app.map.zoom_to_result)
         parts = (form, player, self.when, self.gaps, *self.overlays.values(), row(zoom, None))
-        self.setLayout(column(*parts, self.about, None, margin=8))
+        self.setLayout(column(scrolling(column(*parts, self.about, None, margin=8))))
 
         for choice in (self.mode, self.source, self.rain_event):
             choice.activated.connect(self._choose)

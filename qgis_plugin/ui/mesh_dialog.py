@@ -39,7 +39,7 @@ class MeshDialog(Dialog):
         note = tr(
             "Leave the site empty for the Miyama radar. A run makes its own mesh; "
             "this one is for maps and planning.",
-            "位置が空欄なら深山レーダーです。補正計算はメッシュを自動で作ります。"
+            "位置が空欄なら深山レーダです。補正計算はメッシュを自動で作ります。"
             "ここで作るメッシュは図面や検討用です。",
         )
         self.arrange(label(note), self.form.layout(MESH), row(self.pick, None))
@@ -84,7 +84,7 @@ def _add_mesh(canvas: Any, path: Path) -> None:
     project = QgsProject.instance()
     if any(file_of(layer) == path.resolve() for layer in project.mapLayers().values()):
         return
-    layer = QgsVectorLayer(f"{path}|layername=meshes", tr("Radar mesh", "レーダーメッシュ"), "ogr")
+    layer = QgsVectorLayer(f"{path}|layername=meshes", tr("Radar mesh", "レーダメッシュ"), "ogr")
     if project.crs().isGeographic() or not project.crs().isValid():
         project.setCrs(layer.crs())  # in degrees the mesh would be an ellipse
     project.addMapLayer(layer)

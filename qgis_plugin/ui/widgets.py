@@ -10,11 +10,13 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QComboBox,
+    QFrame,
     QHBoxLayout,
     QLabel,
     QLineEdit,
     QProgressBar,
     QPushButton,
+    QScrollArea,
     QSizePolicy,
     QVBoxLayout,
     QWidget,
@@ -103,6 +105,16 @@ def column(*parts: Any, margin: int = 0) -> QVBoxLayout:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(4)
     return _arranged(layout, parts)
+
+
+def scrolling(layout: QVBoxLayout) -> QScrollArea:
+    """For a page that would otherwise make the window taller than a small screen."""
+    content, area = QWidget(), QScrollArea()
+    content.setLayout(layout)
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    return area
 
 
 def while_waiting(work: Callable[[], Any]) -> Any:

@@ -1,0 +1,133 @@
+"""The Processing provider."""
+
+import processing
+from desk import EAST_TOTAL_MM, INPUTS, WEST_TOTAL_MM, near, same, until, within
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsVectorLayer,
+)
+
+BASINS = str(INPUTS / "basins.geojson")
+
+
+def check_every_algorithm_has_help_and_opens_its_dialog(desk):
+    algorithms = QgsApplication.processingRegistry().providerById("zrgis").algorithms()
+    names = ["basinaverages", "export", "joingauges", "mesh", "run"]
+    same(sorted(algorithm.name() for algorithm in algorithms), names)
+    for algorithm in algorithms:
+        assert len(algorithm.shortHelpString()) > 80
+        dialog = processing.createAlgorithmDialog(algorithm.id())
+        dialog.show()
+        dialog.close()
+
+
+def check_the_mesh_is_loaded_with_its_style(desk):
+    processing.runAndLoadResults("zrgis:mesh", {"OUTPUT": "TEMPORARY_OUTPUT"})
+    (layer,) = desk.project.mapLayers().values()
+    same(layer.featureCount(), 11520)
+    assert layer.renderer().type() != "singleSymbol"
+
+
+def check_gauges_of_a_layer_are_joined_to_the_papers_meshes(desk):
+    path = desk.folder / "gauges.csv"
+    rows = ["hinode,34.185,136.108", "gozaisho,35.02056,136.41778", "sapporo,43.06,141.33"]
+    lines = [f"{row},1982-07-31 {hour}:00,1" for row in rows for hour in (21, 22)]
+    path.write_text("\n".join(["gauge_id,lat,lon,time,rain_mm", *lines]))
+    layer = QgsVectorLayer(
+        f"{path.as_uri()}?xField=lon&yField=lat&crs=EPSG:4326", "g", "delimitedtext"
+    )
+    joined = processing.run("zrgis:joingauges", {"GAUGES_SOURCE": layer, "OUTPUT": "memory:"})
+    found = {f["gauge_id"]: f for f in joined["OUTPUT"].getFeatures()}
+    same(
+        [(found[n]["ring"], found[n]["sector"]) for n in ("hinode", "gozaisho")],
+        [(39, 52), (32, 33)],
+    )
+    same(found["sapporo"]["status"], "outside")
+
+
+def check_a_model_chains_a_run_into_averages(desk):
+    source, model = QgsProcessingModelChildParameterSource, QgsProcessingModelAlgorithm("chain")
+    run, average = (
+        QgsProcessingModelChildAlgorithm(f"zrgis:{n}") for n in ("run", "basinaverages")
+    )
+    run.setChildId("run")
+    average.setChildId("average")
+    for name, value in {
+        "RADAR": [str(INPUTS / "counts.nc")],
+        "ZR": "200,2",
+        "OUTPUTS": "gpkg",
+    }.items():
+        run.addParameterSources(name, [source.fromStaticValue(value)])
+    average.addParameterSources("RESULT", [source.fromChildOutput("run", "RESULT")])
+    average.addParameterSources("INPUT", [source.fromStaticValue(BASINS)])
+    output = QgsProcessingModelOutput("totals")
+    output.setChildId("average")
+    output.setChildOutputName("OUTPUT")
+    average.setModelOutputs({"totals": output})
+    model.addChildAlgorithm(run)
+    model.addChildAlgorithm(average)
+    model.updateDestinationParameters()
+    (name,) = [parameter.name() for parameter in model.destinationParameterDefinitions()]
+    totals = processing.run(model, {name: "memory:"})[name]
+    found = {feature["basin"]: feature["total_mm"] for feature in totals.getFeatures()}
+    near(found["<b>East</b>"], EAST_TOTAL_MM)
+    near(found["=West 川"], WEST_TOTAL_MM)
+
+
+def check_a_run_in_the_background_replaces_a_result_that_is_open(desk):
+    desk.open("fixed")
+    own = QgsVectorLayer(f"{desk.out / 'result.gpkg'}|layername=basins", "mine", "ogr")
+    desk.project.addMapLayer(own)
+    desk.drawn()
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("zrgis:run")
+    parameters = {"STUDY": str(desk.out / "study.toml"), "ZR": "800,2", "OUTPUT": str(desk.out)}
+    context, feedback, outcomes = QgsProcessingContext(), QgsProcessingFeedback(), []
+    task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+    task.executed.connect(lambda succeeded, _: outcomes.append(succeeded))
+    QgsApplication.taskManager().addTask(task)
+    until(lambda: outcomes)
+    assert outcomes == [True], feedback.textLog()
+    near(next(own.getFeatures())["total_mm"], EAST_TOTAL_MM / 2)
+    until(lambda: next(desk.layer("basins").getFeatures())["total_mm"] < 100, 10)
+
+
+def check_the_batch_dialog_takes_every_parameter(desk):
+    for name in ("run", "basinaverages"):
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"zrgis:{name}")
+        dialog = BatchAlgorithmDialog(algorithm, parent=desk.window)
+        assert dialog.mainWidget().tblParameters.columnCount() >= len(
+            algorithm.parameterDefinitions()
+        )
+        dialog.close()
+
+
+def check_hourly_averages_keep_missing_apart_from_zero(desk):
+    parameters = {"RESULT": str(INPUTS / "gappy" / "result.gpkg"), "INPUT": BASINS}
+    outputs = processing.run(
+        "zrgis:basinaverages", {**parameters, "OUTPUT": "memory:", "SERIES": "memory:"}
+    )
+    east = [f for f in outputs["SERIES"].getFeatures() if "East" in f["basin"]]
+    same(east[0]["time_end"], "1982-07-31T22:00:00+09:00")
+    same([isinstance(f["rain_mm"], float) for f in east], [True, True, True, False, True, True])
+    near(next(outputs["OUTPUT"].getFeatures())["coverage"], 5 / 6)
+
+
+def check_export_writes_and_bad_input_is_an_error(desk):
+    result = {"RESULT": str(INPUTS / "fixed" / "result.gpkg"), "OUTPUT": str(desk.out)}
+    processing.run("zrgis:export", {**result, "OUTPUTS": "csv", "TZ": "UTC"})
+    within("1982-07-31T13:00", (desk.out / "basin_rain.csv").read_text(encoding="utf-8-sig"))
+    try:
+        processing.run("zrgis:export", {**result, "OUTPUTS": "docx"})
+    except QgsProcessingException as error:
+        within("“Files to write”", str(error))
+    else:
+        raise AssertionError("an unknown form was accepted")

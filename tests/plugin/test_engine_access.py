@@ -1,0 +1,107 @@
+"""The plugin's parts that need no QGIS: finding Python, set-up failures, flags."""
+
+import sys
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+from qgis_plugin import package
+from qgis_plugin.engine import settings
+from qgis_plugin.engine.environment import build_environment, choose_base
+from qgis_plugin.engine.locate import EngineMissing, find_engine
+from qgis_plugin.engine.process import Control, clean_environment
+from qgis_plugin.engine.pythons import candidates, python_in
+from qgis_plugin.text import Problem, coverage_text, total_text
+from zr_gis.study import OUTPUTS, Study
+
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="stand-ins are shell scripts")
+
+
+@pytest.fixture
+def python_that_says(tmp_path, monkeypatch):
+    monkeypatch.setattr(package, "version", lambda: "1.2.3")
+
+    def make(words):
+        path = tmp_path / words.replace(" ", "-")
+        path.write_text(f"#!/bin/sh\necho {words}\n")
+        path.chmod(0o755)
+        return str(path)
+
+    return make
+
+
+def test_qgis_itself_is_never_taken_for_python():
+    qgis = r"C:\Program Files\QGIS 3.40"
+    windows = candidates("win32", rf"{qgis}\bin\qgis-bin.exe", rf"{qgis}\apps\Python312")
+    assert windows == [rf"{qgis}\apps\Python312\python.exe", "py", "python"]
+    bundle = "/Applications/QGIS.app/Contents/MacOS"
+    mac = candidates("darwin", f"{bundle}/QGIS", "/elsewhere")
+    assert {f"{bundle}/bin/python3", "/opt/homebrew/bin/python3"} <= set(mac)
+    assert f"{bundle}/QGIS" not in mac
+    assert python_in(Path("env"), "win32") == Path("env/Scripts/python.exe")
+
+
+def test_the_engine_gets_none_of_qgiss_python_gdal_or_proj():
+    qgis = dict.fromkeys(["PYTHONHOME", "PYTHONPATH", "PROJ_LIB", "PROJ_DATA", "GDAL_DATA"], "x")
+    cleaned = clean_environment({**qgis, "PATH": "/bin"})
+    assert cleaned["PATH"] == "/bin" and not qgis.keys() & cleaned.keys()
+
+
+@posix_only
+def test_each_unfit_python_gets_its_own_cure(python_that_says):
+    old, bare = python_that_says("python 3 9 True"), python_that_says("python 3 12 False")
+    with pytest.raises(Problem, match=r"3\.11 or newer.*\(3\.9\)"):
+        choose_base([old], Control())
+    with pytest.raises(Problem, match="python3-venv"):
+        choose_base([old, bare], Control())
+    assert choose_base(["/no/such/python", old, bare, sys.executable], Control()) == sys.executable
+
+
+@posix_only
+def test_an_engine_of_another_version_is_refused(python_that_says, tmp_path, monkeypatch):
+    other = python_that_says("zr-gis 0.0.1")
+    monkeypatch.setenv("ZR_GIS_PYTHON", other)
+    with pytest.raises(Problem, match=r"has zr-gis 0\.0\.1, but this plugin needs 1\.2\.3"):
+        find_engine(tmp_path, Control())
+    monkeypatch.delenv("ZR_GIS_PYTHON")
+    monkeypatch.setattr("qgis_plugin.engine.locate.installed_pythons", lambda: [other])
+    with pytest.raises(EngineMissing) as missing:
+        find_engine(tmp_path, Control())
+    assert "0.0.1" in missing.value.detail
+
+
+def test_a_folder_short_of_wheels_is_named_and_the_earlier_environment_kept(tmp_path, monkeypatch):
+    monkeypatch.setattr(package, "REQUIREMENTS", tmp_path / "requirements.txt")
+    package.REQUIREMENTS.write_text("wheel-that-is-not-there\n")
+    (tmp_path / "env").mkdir()
+    (tmp_path / "env" / "earlier").touch()
+    with pytest.raises(Problem, match="lacks a library") as problem:
+        build_environment(tmp_path / "env", [sys.executable], Control(), wheels=tmp_path)
+    assert "wheel-that-is-not-there" in problem.value.detail
+    assert [path.name for path in (tmp_path / "env").iterdir()] == ["earlier"]
+
+
+def test_the_plugin_offers_every_setting_with_the_engines_choices_and_defaults():
+    offered = {k: s for k, s in settings.SETTINGS.items() if s not in settings.COMPUTING}
+    assert offered.keys() == {field.name for field in fields(Study)}
+    assert set(settings.OUTPUTS) == set(OUTPUTS)
+    study = Study(radar="r", out="o")
+    for field in fields(Study):
+        setting = offered[field.name]
+        if setting.kind == "choice":
+            assert set(setting.choices) == set(field.metadata["kind"].form.split("|"))
+        if field.name not in ("radar", "out"):
+            assert setting.is_default(getattr(study, field.name)), field.name
+
+
+def test_values_become_flags():
+    values = {"radar": ["a,b.nc", "c"], "site": [-33.7, 151.25], "sweep": 0, "fill_gaps": False}
+    flags = ["--radar=a,b.nc", "--radar=c", "--site=-33.7,151.25", "--sweep=0", "--clutter-filter"]
+    assert settings.arguments({**values, "tz": "", "clutter_filter": True}) == flags
+
+
+def test_an_incomplete_total_never_reads_as_complete():
+    assert [coverage_text(c) for c in (1, 0.99996, 0.5, 0)] == ["100%", "99.9%", "50%", "0%"]
+    assert total_text(12.34, 0.9999) == "12.3 mm (incomplete: 99.9%)"
+    assert total_text(None, 0) == "no data"
