@@ -19,7 +19,7 @@ _PATH_SETTINGS = {
 def check_format_version(version: object, newest: int, path: Path) -> None:
     if not isinstance(version, int) or not 1 <= version <= newest:
         raise InputError(
-            f"{path}: has format version {version}, but this zr-gis reads up to {newest}. "
+            f"{path}: has format version {version!r}, but this zr-gis reads up to {newest}. "
             "Upgrade zr-gis to open it.",
             f"{path}: 形式のバージョンが {version} ですが、この zr-gis が読めるのは {newest} まで"
             "です。zr-gis を更新してください。",

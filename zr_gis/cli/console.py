@@ -26,7 +26,7 @@ class Console:
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="replace")
 
-    def emit(self, kind: str, **values: Any) -> None:
+    def emit(self, kind: str, /, **values: Any) -> None:
         if self.as_json:
             print(json.dumps({"type": kind, **values}, allow_nan=False), flush=True)
 

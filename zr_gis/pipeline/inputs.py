@@ -29,6 +29,8 @@ from ..study_file import plain_settings
 from ..times import HOUR, Hours, clock_phase_s, show_period
 from ..version import __version__
 
+_SLIVER = np.timedelta64(10, "m")
+
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
@@ -53,7 +55,7 @@ def load_inputs(context: Context) -> Inputs:
     gauges = _gauges((start, end), phase_s, context) if study.gauges else NO_GAUGES
     if gauges.hours.count:
         phase_s = int(gauges.hours.start.astype(int)) % 3600
-    hours = Hours.covering(start, end, phase_s)
+    hours = _without_slivers(Hours.covering(start, end, phase_s), start, end, context)
     _tell_hours(hours, series, hourly_amounts, context)
 
     with context.notices.about("basins"):
@@ -95,6 +97,22 @@ def _period(source: RadarSource, study: Study) -> Period:
             "するか、--start と --end を指定してください。",
         )
     return start, end
+
+
+def _without_slivers(
+    hours: Hours, start: np.datetime64, end: np.datetime64, context: Context
+) -> Hours:
+    """A last scan at 12:00, or one a few minutes early, should not add a missing hour."""
+    study = context.study
+    first = int(not study.start and hours.start + HOUR - start <= _SLIVER)
+    last = int(not study.end and end - (hours.end - HOUR) <= _SLIVER)
+    if not (first or last) or end - start < HOUR:
+        return hours
+    context.notices.info(
+        "Scans that fill only a few minutes before the first hour or after the last are not used.",
+        "最初の時間の前、または最後の時間の後の数分間だけのスキャンは使いません。",
+    )
+    return hours.part(slice(first, hours.count - last))
 
 
 def _gauges(period: Period, phase_s: int, context: Context) -> Gauges:

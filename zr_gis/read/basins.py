@@ -10,7 +10,7 @@ from ..records import NO_BASINS, Basins
 from ..text import some_of
 from .context import Context
 from .files import File, leave_out, plain_files
-from .vector import SIDECARS, Layer, is_vector, read_layers
+from .vector import Layer, is_sidecar, is_vector, read_layers
 
 _NAME_FIELDS = (
     *("name", "basin", "basin_name", "catchment", "流域名", "流域", "名称", "名前", "河川名"),
@@ -26,11 +26,10 @@ def read_basins(context: Context) -> Basins:
     names: list[str] = []
     polygons: list[shapely.Geometry] = []
     for file in plain_files(context.study.basins, context):
+        if is_sidecar(file):
+            continue
         if not (file.named or is_vector(file)):
-            if file.path.suffix.lower() not in SIDECARS:
-                leave_out(
-                    file.error("is not a vector file.", "ベクタ形式ではありません。"), context
-                )
+            leave_out(file.error("is not a vector file.", "ベクタ形式ではありません。"), context)
             continue
         for layer in _polygon_layers(file, context):
             shapes = layer.in_lonlat(file, context.study.basin_crs, "--basin-crs", context)

@@ -25,6 +25,12 @@ def encoding_of(raw: bytes, file: File, context: Context) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if raw.isascii() or _decoded(raw, "utf-8") is not None:
         return "utf-8"
+    if _is_nearly_utf8(raw):
+        context.notices.warn(
+            f"{file.name}: is UTF-8 but for a few bytes, which show as \ufffd in names.",
+            f"{file.name}: UTF-8 として不正なバイトがあり、名前の中では \ufffd になります。",
+        )
+        return "utf-8"
     if chosen := context.study.encoding:
         if _decoded(raw, chosen) is None:
             raise file.error(
@@ -47,6 +53,12 @@ def _decoded(raw: bytes, encoding: str) -> str | None:
         return raw.decode(encoding)
     except (UnicodeError, LookupError):
         return None
+
+
+def _is_nearly_utf8(raw: bytes) -> bool:
+    text = raw.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken > 3 * broken
 
 
 def _is_japanese(raw: bytes, encoding: str) -> bool:

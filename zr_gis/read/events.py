@@ -36,7 +36,7 @@ def read_events(file: File, context: Context) -> tuple[Event, ...]:
 
 
 def _events(table: Table, row: int, columns: list[int], context: Context) -> tuple[Event, ...]:
-    header, body = table.row(row), table.below(row)
+    header, body = table.row(row), table.below(row, context.notices)
     if not len(body):
         raise table.error("lists no events.", "イベントが 1 件もありません。")
     body.check_width(header)

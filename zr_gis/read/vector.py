@@ -42,7 +42,14 @@ class Layer:
         return np.asarray(shapely.set_coordinates(flat, to_lonlat(xy, crs, file, flag)))
 
 
+def is_sidecar(file: File) -> bool:
+    """A file that only accompanies a layer, as a shapefile's index does."""
+    return file.path.suffix.lower() in SIDECARS
+
+
 def is_vector(file: File) -> bool:
+    if is_sidecar(file):
+        return False
     head = file.head(4096)
     text = head.removeprefix(b"\xef\xbb\xbf").lstrip()
     return (
@@ -88,7 +95,9 @@ def _read_layer(file: File, name: str, context: Context) -> Layer:
     ]
     if unmarked:
         encoding = encoding_of("\n".join(map("\n".join, table)).encode("latin-1"), file, context)
-        table = [[text.encode("latin-1").decode(encoding) for text in row] for row in table]
+        table = [
+            [text.encode("latin-1").decode(encoding, "replace") for text in row] for row in table
+        ]
     if shapefile and (deleted := pyogrio.read_info(file.path)["features"] - len(wkb)) > 0:
         context.notices.info(
             f"{file.name}: {deleted} record(s) are marked as deleted and were not read.",

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import rasterio
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
@@ -36,7 +37,7 @@ def write(job: Job, folder: Path) -> None:
     height, width = cells.shape
     for name, (description, unit, values) in bands.items():
         # Built in memory, since GDAL reports a full disk only as a warning.
-        with MemoryFile() as memory:
+        with rasterio.Env(), MemoryFile() as memory:
             with memory.open(
                 driver="COG",
                 height=height,

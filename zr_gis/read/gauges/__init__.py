@@ -11,7 +11,7 @@ from ..context import Context
 from ..files import File, leave_out, plain_files
 from ..netcdf import is_netcdf
 from ..tables import Table, load_tables
-from ..vector import SIDECARS
+from ..vector import is_sidecar
 from .hourly import daily_totals, hourly_totals
 from .jma import read_download, read_latest_values
 from .mlit import read_mlit
@@ -38,7 +38,7 @@ def read_series(context: Context) -> list[Series]:
     files = plain_files(context.study.gauges, context)
     for done, file in enumerate(files):
         context.progress(Text("Reading gauges", "雨量計の読み込み"), done, len(files))
-        if file.named or file.path.suffix.lower() not in SIDECARS:
+        if not is_sidecar(file):
             try:
                 found += _read_file(file, context)
             except NotGaugesError as error:
@@ -56,7 +56,7 @@ def read_station_tables(context: Context) -> list[list[Station]]:
     return [
         read_stations(file, context)
         for file in plain_files(context.study.stations, context)
-        if file.named or file.path.suffix.lower() not in SIDECARS
+        if not is_sidecar(file)
     ]
 
 
@@ -81,7 +81,7 @@ def to_gauges(found: list[Series], period: Period, phase_s: int, context: Contex
         if start < period[1] and end > period[0]:
             start, end = max(start, period[0]), min(end, period[1])
         if place is None and (station := finder.find(gauge, name, start, end)):
-            place, name = (station.lon, station.lat), station.name if name == gauge else name
+            place, name = (station.lon, station.lat), (name == gauge and station.name) or name
         names.append(name)
         places.append(place if place and place != (0, 0) else (np.nan, np.nan))
     column_of = {gauge: column for column, gauge in enumerate(by_id)}

@@ -37,8 +37,10 @@ def read_download(table: Table, file: File, context: Context) -> list[Series] | 
         return None
     if times is None or names_row is None or "集計開始" in top[names_row]:
         raise table.error(
-            "holds totals over several days or months. Download hourly or daily values.",
-            "複数日または月単位の集計値です。時別値か日別値をダウンロードしてください。",
+            "has no hourly or daily dates; it may hold totals over longer periods. Download hourly "
+            "or daily values, and leave the header rows as they are.",
+            "時別・日別の日時がありません。より長い期間の集計値かもしれません。時別値か日別値を"
+            "ダウンロードし、見出し行は変えずに使ってください。",
         )
     first = next((i for i in range(row + 1, len(top)) if top[i][0]), len(top))
     labels = ["".join(cells[i] for cells in top[row + 1 : first]) for i in range(len(elements))]
@@ -46,7 +48,7 @@ def read_download(table: Table, file: File, context: Context) -> list[Series] | 
     values = [index for index, label in enumerate(labels) if is_rain[index] and not label]
     if not values:
         raise not_rain(table, elements[len(times.all) :])
-    body = table.below(row)
+    body = table.below(row, context.notices)
     body = body.select(
         body.lines >= table.lines[min(first, len(table) - 1)] + (first == len(table))
     )
@@ -78,7 +80,7 @@ def read_latest_values(table: Table, file: File, context: Context) -> list[Serie
     row = next((i for i, cells in enumerate(table.top()) if find_column(cells, "現在時刻年")), None)
     if row is None:
         return None
-    header, body = table.row(row), table.below(row)
+    header, body = table.row(row), table.below(row, context.notices)
     times, value = find_time_columns(header), find_column(header, "現在値mm")
     number, name = find_column(header, "観測所番号"), find_column(header, "地点")
     if times is None or value is None or number is None or name is None:

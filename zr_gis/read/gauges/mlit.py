@@ -28,7 +28,9 @@ def read_mlit(table: Table, file: File, context: Context) -> list[Series] | None
         raise not_rain(table, titles)
     # Below the heading every row is data, so that a damaged one is refused and not passed over.
     heading = ("水系名", "河川名", "観測所名", "観測所記号")
-    body = table.below(max(i for i, cells in enumerate(top) if cells[0] in heading))
+    body = table.below(
+        max(i for i, cells in enumerate(top) if cells[0] in heading), context.notices
+    )
     body = body.select(body.columns[0].map(lambda text: text[:1] not in ("", "#"), bool))
     monthly = any(narrow(cells[1]) == "1時" for cells in top)
     needed = 48 if monthly else 3

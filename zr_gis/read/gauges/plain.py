@@ -36,7 +36,7 @@ def read_plain(table: Table, file: File, context: Context) -> list[Series] | Non
     for row, header in enumerate(table.top()):
         times = find_time_columns(header)
         if times and sum(map(bool, header)) > len(times.all):
-            body = table.below(row)
+            body = table.below(row, context.notices)
             body.check_width(header)
             if not len(body):
                 raise table.error("has a header but no rows.", "見出しだけでデータがありません。")

@@ -40,7 +40,7 @@ def read_stations(file: File, context: Context) -> list[Station]:
     for table in load_tables(file, context):
         for row, header in enumerate(table.top()):
             if has_positions(header) and find_column(header, *ID, *NAME) is not None:
-                return _listed(table.below(row), header, file, context)
+                return _listed(table.below(row, context.notices), header, file, context)
     raise file.error(
         "is not a station table. It needs a header with gauge_id (or name), lat and lon.",
         "観測所の一覧ではありません。gauge_id（または観測所名）、緯度、経度の列が必要です。",
@@ -50,7 +50,7 @@ def read_stations(file: File, context: Context) -> list[Station]:
 def _amedas_json(file: File, context: Context) -> list[Station]:
     raw = file.path.read_bytes()
     try:
-        entries = json.loads(raw.decode(encoding_of(raw, file, context)))
+        entries = json.loads(raw.decode(encoding_of(raw, file, context), "replace"))
         return [
             Station(code, entry["kjName"], _degrees(*entry["lon"]), _degrees(*entry["lat"]))
             for code, entry in entries.items()
@@ -63,12 +63,12 @@ def _amedas_json(file: File, context: Context) -> list[Station]:
 
 
 def _degrees(degrees: float, minutes: float) -> float:
-    return float(degrees) + float(minutes) / 60
+    if not abs(total := float(degrees) + float(minutes) / 60) <= 180:
+        raise ValueError(f"{degrees}° {minutes}'")
+    return total
 
 
 def _listed(body: Table, header: list[str], file: File, context: Context) -> list[Station]:
-    if len(body) and "(Kanji)" in body.row(0):  # the history's second header row
-        body = body.select(slice(1, None))
     body.check_width(header)
     lonlat = read_positions(body, header, file, context)
     found = [find_column(header, *ID), find_column(header, *NAME)]
@@ -163,7 +163,9 @@ class StationFinder:
 
 
 def _id_key(code: str) -> str:
-    return code.lstrip("0") if code.isdigit() else code  # Excel drops leading zeros
+    """Spreadsheets drop leading zeros, and may add separators or a decimal point."""
+    digits = re.sub(r"[, ]|\.0+$", "", code)
+    return digits.lstrip("0") if digits.isdigit() else code
 
 
 def _name_key(name: str) -> str:

@@ -118,7 +118,7 @@ def open_count_table(file: File, context: Context) -> RadarFile | None:
         for row, header in enumerate(table.top()):
             columns = [i for key in _COLUMNS if (i := find_column(header, key)) is not None]
             if len(columns) == 3 and find_time_columns(header):
-                return _from_rows(table.below(row), header, columns, file, context)
+                return _from_rows(table.below(row, context.notices), header, columns, file, context)
     return None
 
 

@@ -7,6 +7,7 @@ import warnings
 from collections import Counter
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
+from typing import Any
 
 import numpy as np
 import shapely
@@ -51,8 +52,8 @@ def _delimited(file: File, context: Context) -> Table:
     raw = file.path.read_bytes()
     encoding = encoding_of(raw, file, context)
     try:
-        if encoding != "utf-8":
-            raw = raw.decode(encoding).encode()
+        if encoding != "utf-8" or not raw.isascii():
+            raw = raw.decode(encoding, "replace").encode()
         raw = raw.rstrip(b"\0")
         if b"\0" in raw:
             raise file.error("is not a text table.", "テキストの表ではありません。")
@@ -76,11 +77,14 @@ def _delimited(file: File, context: Context) -> Table:
             f"is not a well-formed table ({cause}). Look for a stray comma or quote.",
             f"表として読めません（{cause}）。余分なカンマや引用符がないか確認してください。",
         ) from None
-    columns = [
-        Column(cells.cat.codes.to_numpy(), [_clean(text) for text in cells.cat.categories])
-        for _, cells in frame.items()
-    ]
+    columns = [_column(cells.array) for _, cells in frame.items()]
     return Table(file.name, "CSV", columns, np.arange(1, len(frame) + 1))
+
+
+def _column(cells: Any) -> Column:
+    """From a pandas Categorical, in which what a short row lacks is NaN or has the code -1."""
+    labels = [_clean(text) if isinstance(text, str) else "" for text in cells.categories]
+    return Column(np.where(cells.codes < 0, len(labels), cells.codes), [*labels, ""])
 
 
 def _layout(sample: str) -> tuple[str, int]:

@@ -9,9 +9,13 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...text import Text
+from ...notices import Notices
+from ...text import Text, some_of
 
 HEADER_SEARCH_ROWS = 60
+_SUMMARY_ROWS = {"total", "sum", "mean", "average", "max", "合計", "計", "総計", "平均", "最大"}
+# A row with any other unit is refused as data, not passed over.
+_PLAIN_UNITS = "|mm|m|deg|degrees?|度|kanji|kana|yyyymmdd(hhmm(ss)?)?"
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +80,8 @@ class Table:
         columns = [Column(column.codes[rows], column.labels) for column in self.columns]
         return replace(self, columns=columns, lines=self.lines[rows])
 
-    def below(self, header_row: int) -> "Table":
-        """The rows under a header, less empty rows, comments and repeats of the header."""
+    def below(self, header_row: int, notices: Notices) -> "Table":
+        """The rows under a header, less empty rows, comments, units, totals and repeated headers."""
         header, body = self.row(header_row), self.select(slice(header_row + 1, None))
         filled = np.zeros(len(body), int)
         repeats = np.ones(len(body), bool)
@@ -87,7 +91,18 @@ class Table:
         comments = body.columns[0].map(lambda text: text.startswith("#"), bool)
         # '#12' is a gauge's name; a comment has a space after its mark, or stands alone.
         comments &= (filled == 1) | body.columns[0].map(lambda text: text[1:2] == " ", bool)
-        return body.select((filled > 0) & ~repeats & ~comments)
+        body = body.select((filled > 0) & ~repeats & ~comments)
+        extra = body.columns[0].map(lambda text: header_key(text) in _SUMMARY_ROWS, bool)
+        extra[:1] |= bool(len(body)) and all(
+            re.fullmatch(_PLAIN_UNITS, header_key(text)) for text in body.row(0)
+        )
+        if extra.any():
+            lines = some_of(list(map(str, body.lines[extra])))
+            notices.info(
+                f"{self.name}: rows of units or totals were passed over (line {lines}).",
+                f"{self.name}: 単位や合計の行は読み飛ばしました（{lines} 行目）。",
+            )
+        return body.select(~extra) if extra.any() else body
 
     def check_width(self, header: list[str]) -> None:
         """Refuse cells beyond the header: an unquoted comma has shifted them there."""

@@ -26,7 +26,7 @@ class Number:
         # Rounded as a spreadsheet does, halves away from zero, so that all forms show the same.
         shown = self.value * (100 if self.percent else 1) * (1 + 1e-9)
         return (
-            f"{shown:,.{self.decimals}f}" + "%" * self.percent + INCOMPLETE_MARK * self.incomplete
+            f"{shown:z,.{self.decimals}f}" + "%" * self.percent + INCOMPLETE_MARK * self.incomplete
         )
 
 
