@@ -109,7 +109,7 @@ class Plugin:
         self.app = App(self.iface)
         self.dock, self.caption = Dock(self.app), Caption(self.app)
         self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
-        self.iface.mainWindow().resizeDocks([self.dock], [420], Qt.Orientation.Horizontal)
+        self.iface.mainWindow().resizeDocks([self.dock], [430], Qt.Orientation.Horizontal)
         self.dock.hide()
         self.commands = Commands(self.app, self.dock)
         self.toolbar = self.iface.addToolBar(_MENU)

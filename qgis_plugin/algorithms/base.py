@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -118,7 +119,7 @@ class Inputs:
 
         def notice(level: str, message: str) -> None:
             (feedback.pushWarning if level == "warning" else feedback.pushInfo)(
-                name_the_fields(message)
+                name_the_fields(message, with_groups=False)
             )
 
         return Client(environment_folder()).call(
@@ -183,12 +184,16 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def processAlgorithm(self, parameters: Values, context: Any, feedback: Any) -> Values:
+        scratch = Path(tempfile.mkdtemp(prefix="zr-gis-"))
         try:
-            with tempfile.TemporaryDirectory(prefix="zr-gis-") as scratch:
-                return self.work(Inputs(self, parameters, context, feedback, Path(scratch)))
+            return self.work(Inputs(self, parameters, context, feedback, scratch))
         except Cancelled:
             # Not an empty answer, which the next step of a model would take for a result.
             raise QgsProcessingException(tr("Cancelled.", "中止しました。")) from None
         except Problem as problem:
-            message = f"{name_the_fields(str(problem))}\n{problem.detail}".strip()
+            message = (
+                f"{name_the_fields(str(problem), with_groups=False)}\n{problem.detail}".strip()
+            )
             raise QgsProcessingException(message) from None
+        finally:  # on Windows, QGIS may not yet have let go of a file there
+            shutil.rmtree(scratch, ignore_errors=True)

@@ -243,11 +243,15 @@ def arguments(values: Mapping[str, Any]) -> list[str]:
     return flags
 
 
-def name_the_fields(message: str) -> str:
-    """The engine's messages name flags; the user sees labels."""
+def name_the_fields(message: str, with_groups: bool = True) -> str:
+    """The engine's messages name flags; the user sees labels, some of them in closed groups."""
 
     def labelled(match: re.Match) -> str:
         setting = SETTINGS.get(match[1].replace("-", "_"))
-        return tr(f"“{setting.label}”", f"［{setting.label}］") if setting else match[0]
+        if setting is None:
+            return match[0]
+        groups = [title for title, group in ADVANCED.items() if with_groups and setting in group]
+        place = " > ".join([*groups, setting.label])
+        return tr(f"“{place}”", f"［{place}］")
 
     return re.sub(r"(?<![A-Za-z0-9/\\-])--([a-z]+(?:-[a-z]+)*)", labelled, message)

@@ -29,6 +29,8 @@ def _plain(value: Any) -> Any:
     """A value for JSON. A time keeps its zone, which QGIS's own writers can drop."""
     if isinstance(value, (QDateTime, QDate, QTime)):
         return value.toString(Qt.DateFormat.ISODate) or None
+    if isinstance(value, bool):  # as QGIS 3.40 reads a CSV column that holds only 0 and 1
+        return int(value)
     if isinstance(value, float) and value != value:
         return None
     return value if isinstance(value, (str, int, float)) else None

@@ -57,6 +57,7 @@ ROLES = {
         "mesh_id:integer ring:integer sector:integer value:double coverage:double band:integer",
     ),
 }
+_CROWDS = {"gauges": 200, "basins": 50}
 _HIDDEN_AT_FIRST = ("thiessen_polygons", "isohyets")
 
 
@@ -197,6 +198,10 @@ def show_overlays(result: Result) -> None:
         gauge["name"] = gauge["name"] or gauge["gauge_id"]
     for role in (*rows, "drawn"):
         show_rows(role, result, rows.get(role, []))
+    crowded = {role: len(rows[role]) > most for role, most in _CROWDS.items()}
+    for role in _CROWDS:
+        if (layer := find(role)) is not None:
+            styles.thin_out_labels(layer, crowded[role])
     if (gauges := find("gauges")) is not None:
         placed = {gauge["status"] for gauge in rows["gauges"] if gauge["wkb"]}
-        gauges.setRenderer(styles.gauge_renderer(placed))
+        gauges.setRenderer(styles.gauge_renderer(placed, crowded["gauges"]))

@@ -70,11 +70,21 @@ def _label(layer: QgsVectorLayer, field: str, size: float, colour: str, bold: bo
     layer.setLabelsEnabled(True)
 
 
+def thin_out_labels(layer: QgsVectorLayer, crowded: bool) -> None:
+    """Hundreds of names would hide the rain, so they wait until the map is zoomed in."""
+    if isinstance(layer.labeling(), QgsVectorLayerSimpleLabeling):
+        settings = layer.labeling().settings()
+        if settings.scaleVisibility != crowded:
+            settings.scaleVisibility = crowded
+            settings.minimumScale = 1_000_000 if settings.fieldName == "name" else 100_000
+            layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+
+
 def _draw(layer: QgsVectorLayer, kind: Any, **properties: str) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(kind.createSimple(properties)))
 
 
-def gauge_renderer(statuses: set[str]) -> Any:
+def gauge_renderer(statuses: set[str], crowded: bool) -> Any:
     def marker(status: str) -> QgsSymbol:
         dropped = status in ("excluded", "screened")
         colour = "#e00000" if "screened" in status or dropped else "white"
@@ -82,10 +92,10 @@ def gauge_renderer(statuses: set[str]) -> Any:
         return QgsMarkerSymbol.createSimple(
             {
                 "name": "triangle" if dropped else "circle",
-                "size": "3" if dropped else "1.9",
+                "size": "3" if dropped else "1" if crowded else "1.9",
                 "color": colour,
                 "outline_color": "black" if colour == "white" else "white",
-                "outline_width": "0.3",
+                "outline_width": "0.1" if crowded else "0.3",
             }
         )
 

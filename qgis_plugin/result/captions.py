@@ -30,6 +30,8 @@ def marked(result: Result, name: str) -> str:
 def sources(result: Result) -> dict[str, str]:
     is_fixed = result.about["method"] == "fixed"  # then nothing was calibrated
     rain = tr("fixed Z–R", "指定定数") if is_fixed else tr("calibrated", "補正後")
+    if "filled" in result.kinds:
+        rain += tr(" with gaps filled from gauges", "・欠測を雨量計で補填")
     standard = tr("standard Z–R", "標準定数")
     return {"rain": rain, "standard": standard, "difference": f"{rain} − {standard}"}
 
@@ -40,7 +42,7 @@ def what_is_shown(result: Result, view: View) -> str:
         "total": tr("Total rain", "総雨量") + (f" {view.event}" if is_event else ""),
         "hour": tr("Hourly rain", "時間雨量"),
         "running": tr(f"{view.window_h}-hour rain", f"{view.window_h} 時間雨量"),
-        "rate": tr("Mean rain rate", "平均降雨強度"),
+        "rate": tr("Mean rate of the scans present", "観測のあるスキャンの平均降雨強度"),
     }[view.mode]
     source = sources(result)[view.source]
     return tr(f"{quantity}, {source}", f"{quantity}（{source}）")

@@ -12,7 +12,7 @@ from ..engine.averages import average_command, averages_in
 from ..engine.client import Reply
 from ..maps import layer_input, layers
 from ..maps.tools import PolygonTool
-from ..result import places
+from ..result import captions, places
 from ..result.file import Result, Row
 from ..text import Problem, is_complete, tr
 from .hyetograph import Hyetograph
@@ -68,7 +68,8 @@ class BasinsPage(ResultPage):
         self.chart.hour_clicked.connect(self.show_hour)
 
     def load(self, result: Result) -> None:
-        self.period.setText(result.clock.period(result.start_s, result.end_s))
+        period = result.clock.period(result.start_s, result.end_s)
+        self.period.setText(f"{period}  {captions.sources(result)['rain']}")
         self._basins = result.features("basins")
         self._fill(0)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGridLayout, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QWidget
 
 from ..engine.settings import (
     BASIN_FILES,
@@ -122,21 +122,24 @@ class Form:
     def __init__(self) -> None:
         self.editors: dict[str, Any] = {}
 
-    def layout(self, settings: Iterable[Setting]) -> QFormLayout:
-        layout = QFormLayout()
-        layout.setVerticalSpacing(4)
-        layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    def layout(self, settings: Iterable[Setting]) -> QGridLayout:
+        """A grid, since a QFormLayout cuts off wrapped text that spans a row."""
+        grid = QGridLayout()
+        grid.setVerticalSpacing(4)
+        grid.setColumnStretch(1, 1)
         for setting in settings:
             editor = self.editors[setting.name] = _EDITORS.get(setting.kind, PathEditor)(setting)
             editor.setObjectName(setting.name)
             editor.setToolTip(f"{setting.label} ({setting.flag})\n{setting.hint}".strip())
+            line = grid.rowCount()
             if setting.kind in ("flag", "some"):
-                layout.addRow(editor)
+                grid.addWidget(editor, line, 0, 1, 2)
             else:
-                layout.addRow(setting.label, editor)
+                grid.addWidget(QLabel(setting.label), line, 0)
+                grid.addWidget(editor, line, 1)
             if isinstance(editor, PathEditor):
-                layout.addRow(editor.preview)
-        return layout
+                grid.addWidget(editor.preview, line + 1, 0, 1, 2)
+        return grid
 
     def values(self) -> Values:
         """What is typed. A path editor that has a layer gives nothing here."""

@@ -27,6 +27,7 @@ class HelpDialog(QDialog):
         docs = package.FOLDER / "docs"
         text = (docs / tr("plugin.md", "plugin.ja.md")).read_text(encoding="utf-8")
         # The other pages of the docs are not here to be linked to.
+        text = re.sub(r"(?m)^\[.*\)$", "", text)
         self.browser.setMarkdown(re.sub(r"(?<!!)\[([^\]]+)\]\([^)]+\)", r"\1", text))
         document = self.browser.document()
         document.setDocumentMargin(14)

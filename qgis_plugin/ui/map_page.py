@@ -48,7 +48,9 @@ class MapPage(ResultPage):
         form.addRow(tr("Opacity", "不透明度"), self.opacity)
         player = row(self.previous, self.play, self.next, self.hour)
         zoom = button(tr("Zoom to the result", "結果の範囲を表示"), app.map.zoom_to_result)
-        parts = (form, player, self.when, self.gaps, *self.overlays.values(), row(zoom, None))
+        boxes = list(self.overlays.values())
+        overlays = (row(*boxes[:2]), row(*boxes[2:4]), *boxes[4:])
+        parts = (form, player, self.when, self.gaps, *overlays, row(zoom, None))
         self.setLayout(column(scrolling(column(*parts, self.about, None, margin=8))))
 
         for choice in (self.mode, self.source, self.rain_event):

@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis.core import Qgis
 from qgis.gui import QgsMessageBarItem, QgsMessageViewer
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 
@@ -38,6 +39,8 @@ class Messages:
     def _push(self, text: str, level: Any, seconds: int = 0, extra: Any = None) -> None:
         # The bar reads HTML, and messages quote users' names and paths.
         item = QgsMessageBarItem(_TITLE, html.escape(text), extra, level, seconds)
+        if extra is not None:
+            sip.transferto(extra, item)  # or Python would collect it from under the bar
         self._bar.pushItem(item)
 
     def _details(self, text: str) -> Any:

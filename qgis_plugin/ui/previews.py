@@ -22,8 +22,9 @@ from ..engine.settings import (
 )
 from ..text import Problem, tr
 from .editors import Form
-from .widgets import say
+from .widgets import plain_tip, say
 
+_BRIEF_LETTERS = 34
 _GAUGE_FLAGS = [setting.name for setting in GAUGE_FILES]
 _FLAGS_THAT_MATTER = {
     "radar": ["tz", *(s.name for s in RADAR_FILES + MESH if s.name != "mesh")],
@@ -59,9 +60,10 @@ class Previews(QObject):
         self._shown.clear()
         self.schedule()
 
-    def _say(self, name: str, text: str, colour: str = "") -> None:
+    def _say(self, name: str, text: str, colour: str = "", tip: str = "") -> None:
         preview = self._form.editors[name].preview
         preview.setStyleSheet(f"font-size: 8.5pt; color: {colour or 'palette(text)'}")
+        preview.setToolTip(plain_tip(tip))
         say(preview, name_the_fields(text))
 
     def _compare(self) -> None:
@@ -100,14 +102,15 @@ class Previews(QObject):
         self._worker.start("", lambda c: client.call(command, Control(c.cancelled)), show)
 
     @staticmethod
-    def _describe(outcome: Any) -> tuple[str, str]:
+    def _describe(outcome: Any) -> tuple[str, ...]:
         if isinstance(outcome, EngineMissing):
             return tr("Read once the engine is set up.", "計算エンジンの設定後に読み込みます。"), ""
         if isinstance(outcome, Problem):
             return f"✗ {outcome}", "#c00000"
-        lines = [line for summary in outcome.of("summary") for line in summary["lines"]]
-        found = "✓ " + tr("; ", "／").join(
-            f"{name}{tr(': ', '：')}{value}" for name, value in lines
-        )
+        summary = outcome.of("summary")[0]
+        first, *rest = [f"{name}{tr(': ', '：')}{value}" for name, value in summary["lines"]]
+        # Lists of names and extents would bury the period and the units; the tooltip has them.
+        brief = tr("; ", "／").join(line for line in rest if len(line) <= _BRIEF_LETTERS)
         warnings = [f"⚠ {warning}" for warning in outcome.warnings]
-        return "\n".join([found, *warnings]), "#a05000" if warnings else ""
+        text = "\n".join(filter(None, [f"✓ {summary['format']}", first, brief, *warnings]))
+        return text, "#a05000" if warnings else "", "\n".join([first, *rest])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -12,6 +11,7 @@ from qgis.PyQt.QtGui import QColor, QKeySequence
 from qgis.PyQt.QtWidgets import QAbstractItemView, QApplication, QTableWidget, QTableWidgetItem
 
 from ..text import coverage_text, is_complete, is_missing, number, total_text
+from .widgets import plain_tip
 
 _KEY = Qt.ItemDataRole.UserRole
 
@@ -45,7 +45,7 @@ def coverage_cell(coverage: float | None) -> Figure:
 
 def text_cell(text: str | None) -> QTableWidgetItem:
     cell = QTableWidgetItem(text or "")
-    cell.setToolTip(f"<qt>{html.escape(text)}</qt>" if text else "")
+    cell.setToolTip(plain_tip(text or ""))
     return cell
 
 
@@ -64,6 +64,7 @@ class Table(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.itemSelectionChanged.connect(self._announce)
 
     def fill(self, rows: Sequence[Sequence[QTableWidgetItem]]) -> None:
@@ -78,9 +79,9 @@ class Table(QTableWidget):
         for place in range(self.columnCount()):
             # Qt keeps room for a sort arrow in every header; the dock has none to spare.
             lines = self.horizontalHeaderItem(place).text().splitlines()
-            header = max(map(self.fontMetrics().horizontalAdvance, lines)) + 14
-            most = 130 if place == 0 else 400
-            self.setColumnWidth(place, min(max(header, self.sizeHintForColumn(place) + 6), most))
+            header = max(map(self.fontMetrics().horizontalAdvance, lines)) + 9
+            most = 150 if place == 0 else 400
+            self.setColumnWidth(place, min(max(header, self.sizeHintForColumn(place) + 2), most))
         self.setSortingEnabled(True)
 
     def first_cells(self) -> dict[int, QTableWidgetItem]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -40,6 +41,11 @@ def label(text: str = "") -> QLabel:
     widget.setWordWrap(True)
     widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return widget
+
+
+def plain_tip(text: str) -> str:
+    """A tooltip that shows the text as it is; Qt would otherwise guess whether it is markup."""
+    return text and f"<p style='white-space: pre-wrap'>{html.escape(text)}</p>"
 
 
 def say(widget: QLabel, text: str) -> None:
@@ -133,9 +139,8 @@ class JobBar(QWidget):
         self.stage, self.bar = label(), QProgressBar()
         self.stage.setWordWrap(False)
         self.stage.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.bar.setFixedWidth(110)
         self.cancel = button(tr("Cancel", "中止"), worker.cancel)
-        self.setLayout(column(row(self.stage, self.bar, self.cancel)))
+        self.setLayout(column(self.stage, row(self.bar, self.cancel)))
         self.setVisible(worker.busy)
         worker.busy_changed.connect(self.setVisible)
         worker.progress.connect(self._show)

@@ -23,6 +23,10 @@ proxyEnabled=true
 proxyType=HttpProxy
 proxyHost=127.0.0.1
 proxyPort={port}
+[core]
+NewsFeed\\httpsfeedqgisorg\\disabled=true
+[fonts]
+downloadMissingFonts=false
 [qgis]
 showTips=false
 askToSaveProjectChanges=false

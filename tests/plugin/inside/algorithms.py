@@ -5,6 +5,8 @@ from desk import EAST_TOTAL_MM, INPUTS, WEST_TOTAL_MM, near, same, until, within
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis.core import (
     QgsApplication,
+    QgsFeature,
+    QgsGeometry,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
@@ -13,6 +15,7 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelOutput,
+    QgsRectangle,
     QgsVectorLayer,
 )
 
@@ -119,6 +122,25 @@ def check_hourly_averages_keep_missing_apart_from_zero(desk):
     same(east[0]["time_end"], "1982-07-31T22:00:00+09:00")
     same([isinstance(f["rain_mm"], float) for f in east], [True, True, True, False, True, True])
     near(next(outputs["OUTPUT"].getFeatures())["coverage"], 5 / 6)
+
+
+def check_polygons_of_awkward_names_each_get_their_own_average(desk):
+    layer = QgsVectorLayer("Polygon?crs=EPSG:4326&field=name:string", "mine", "memory")
+    names = ["流域１", "流域1", "a  b", "NA", "007", "twin", "twin", None]
+    for place, name in enumerate(names):
+        west = 135.0 if place % 2 else 135.6
+        feature = QgsFeature()
+        feature.setAttributes([name])
+        feature.setGeometry(QgsGeometry.fromRect(QgsRectangle(west, 35, west + 0.1, 35.1)))
+        layer.dataProvider().addFeature(feature)
+    parameters = {
+        "RESULT": str(INPUTS / "fixed" / "result.gpkg"),
+        "INPUT": layer,
+        "OUTPUT": "memory:",
+    }
+    averages = list(processing.run("zrgis:basinaverages", parameters)["OUTPUT"].getFeatures())
+    same([f["basin"] for f in averages], [*names[:5], "twin #6", "twin #7", "mine"])
+    same([f["total_mm"] and round(f["total_mm"], 1) for f in averages], [197.1, 14.1] * 4)
 
 
 def check_export_writes_and_bad_input_is_an_error(desk):

@@ -1,5 +1,6 @@
 """Calibrating from the dock."""
 
+import gc
 import os
 import signal
 from pathlib import Path
@@ -19,8 +20,10 @@ from desk import (
     until,
     within,
 )
-from qgis.core import Qgis, QgsRasterLayer, QgsVectorLayer
+from qgis import utils
+from qgis.core import Qgis, QgsApplication, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QPushButton, QTextEdit, QWidget
 
 HEAVIEST_TOTAL = "SELECT max(total_mm) FROM meshes"
 
@@ -48,6 +51,7 @@ def check_the_toolbar_runs_a_study_and_shows_its_layers(desk):
     within("=West 川", (desk.out / "basin_rain.csv").read_text(encoding="utf-8-sig"))
     assert desk.dock.synthetic.isVisible() and desk.plugin.caption.synthetic.isVisible()
     within("synthetic", desk.layer("rain").name())
+    within("SYNTHETIC", desk.messages(Qgis.MessageLevel.Warning))  # the engine's own warning
 
 
 def check_running_again_replaces_a_result_that_is_open(desk):
@@ -111,6 +115,11 @@ def check_bad_input_names_the_field_and_stays_text(desk):
     within("&lt;i&gt;Mars", desk.messages(Qgis.MessageLevel.Critical))
     within("“Time zone”", desk.messages())
     assert desk.app.map.result is None
+    gc.collect()
+    desk.iface.messageBar().currentItem().findChild(QPushButton).click()
+    details = desk.dialog("QgsMessageViewer")
+    within("<i>Mars", details.findChild(QTextEdit).toPlainText())
+    details.close()
 
 
 def check_inputs_are_previewed_before_a_run(desk):
@@ -171,10 +180,6 @@ def check_hundreds_of_files_do_not_outgrow_the_command_line(desk):
 
 
 def check_unloading_in_mid_run_leaves_nothing_and_reloading_works(desk):
-    from qgis import utils
-    from qgis.core import QgsApplication
-    from qgis.PyQt.QtWidgets import QWidget
-
     def ours():
         return [w for w in desk.window.findChildren(QWidget) if type(w).__module__.startswith(NAME)]
 
