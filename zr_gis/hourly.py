@@ -21,6 +21,7 @@ class HourlyScans:
     start_s: np.ndarray  # from the start of the first hour
     end_s: np.ndarray
     count: int
+    precise: bool = False  # double precision throughout, as fitting wants; slower
 
     @classmethod
     def read(cls, source: RadarSource, hours: Hours, cells: np.ndarray | None) -> "HourlyScans":
@@ -34,15 +35,13 @@ class HourlyScans:
     def share(self) -> np.ndarray:
         """(hours, cells): the part of each hour that has a scan."""
         values, table = self.scans.values, self.scans.z_of_code
-        gapless = table is not None and not np.isnan(table).any()
-        share = np.empty((self.count, values.shape[1]))
-        for hour in range(self.count):
-            rows, weights = self._of_hour(hour)
-            if gapless:
-                share[hour] = weights.sum()
-            else:
-                share[hour] = weights @ Scans(values[rows], table).map(np.isfinite)
-        return share
+        hours = map(self._of_hour, range(self.count))
+        if table is not None and not np.isnan(table).any():
+            shares = np.array([[weights.sum()] for _, weights in hours])
+            return np.broadcast_to(shares, (self.count, values.shape[1]))
+        return np.array(
+            [weights @ Scans(values[rows], table).map(np.isfinite) for rows, weights in hours]
+        )
 
     def mean(
         self, formula: Formula, share: np.ndarray, hours: np.ndarray | None = None
@@ -53,22 +52,49 @@ class HourlyScans:
         """
         hours = np.arange(self.count) if hours is None else hours
         values, table = self.scans.values, self.scans.z_of_code
-        table = None if table is None else np.nan_to_num(formula(table))
-        sums = np.empty((len(hours), values.shape[1]))
-        for total, hour in zip(sums, hours, strict=True):
+        lookup = None if table is None else _Lookup(np.nan_to_num(formula(table)), self.precise)
+        means = np.empty((len(hours), values.shape[1]))
+        for mean, hour in zip(means, hours, strict=True):
             rows, weights = self._of_hour(hour)
-            if table is None:
-                total[:] = weights @ np.fmax(formula(values[rows]), 0)
-            else:
-                total[:] = weights @ table.take(values[rows])
-        with np.errstate(invalid="ignore"):
-            return np.divide(sums, share[hours], out=sums)
+            summed = (
+                lookup(weights, values[rows])
+                if lookup
+                else weights @ np.fmax(formula(values[rows]), 0)
+            )
+            with np.errstate(invalid="ignore"):
+                np.divide(summed, share[hour], out=mean)
+        return means
 
     def _of_hour(self, hour: int) -> tuple[slice, np.ndarray]:
         begin, end = hour * 3600, hour * 3600 + 3600
         rows = slice(self.end_s.searchsorted(begin, "right"), self.start_s.searchsorted(end))
         seconds = np.minimum(self.end_s[rows], end) - np.maximum(self.start_s[rows], begin)
         return rows, seconds / 3600
+
+
+class _Lookup:
+    """Weighted sums of a table's entries. This is the inner loop of a long run."""
+
+    def __init__(self, table: np.ndarray, precise: bool) -> None:
+        self._table = table
+        self._pairs = (
+            None if precise else (table[:256, None] + table[:256]).astype(np.float32).ravel()
+        )
+
+    def __call__(self, weights: np.ndarray, codes: np.ndarray) -> np.ndarray:
+        if not codes.max(initial=0):  # most hours of most years
+            return weights.sum() * self._table[:1]
+        if (
+            self._pairs is None
+            or codes.dtype != np.uint8
+            or len(codes) % 2
+            or (weights[::2] != weights[1::2]).any()
+        ):
+            return weights @ self._table.take(codes)
+        # Two scans of equal weight make one 16-bit index, which halves the look-ups.
+        index = codes[::2] * np.uint16(256)
+        index += codes[1::2]
+        return weights[::2].astype(np.float32) @ self._pairs.take(index)
 
 
 def whole_hours(means: np.ndarray, share: np.ndarray) -> np.ndarray:

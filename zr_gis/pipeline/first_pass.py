@@ -1,7 +1,7 @@
 """The first pass over the radar: what it saw at and about the gauges."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -36,7 +36,9 @@ class _Task:
     basin_shares: sparse.csr_array
 
     def __call__(self, rows: slice) -> Arrays:
-        scans = HourlyScans.read(self.source, self.hours.part(rows), self.cells)
+        scans = replace(
+            HourlyScans.read(self.source, self.hours.part(rows), self.cells), precise=True
+        )
         share = scans.share()
 
         def hourly(formula: np.ufunc | ZR) -> np.ndarray:

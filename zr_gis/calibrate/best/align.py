@@ -77,19 +77,23 @@ def sample(samplers: sparse.csr_array, fields: np.ndarray) -> np.ndarray:
     """(hours, cells) through the samplers, to (hours, shifts, points); missing cells are skipped."""
     columns = np.ascontiguousarray(fields.T)
     missing = np.isnan(columns)
-    weight = (
-        samplers @ (~missing).astype(np.float32) if missing.any() else samplers.sum(axis=1)[:, None]
-    )
-    with np.errstate(invalid="ignore", divide="ignore"):
-        values = np.where(
-            weight > 0.05, (samplers @ np.where(missing, 0, columns)) / weight, np.nan
+    if missing.any():
+        sums, weight = (
+            samplers @ np.where(missing, 0, columns),
+            samplers @ (~missing).astype(np.float32),
         )
+    else:
+        sums, weight = samplers @ columns, samplers @ np.ones((len(columns), 1), np.float32)
+    values = sums / np.where(weight > 0.05, weight, np.nan)
     return values.T.reshape(len(fields), len(SHIFTS_M), -1)
 
 
 def blend(samples: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The weighted mean over the shifts that have a value: (hours, points)."""
-    weights = weights + 1e-6 * NO_SHIFT
+    weights = weights + 1e-9 * NO_SHIFT
+    summed = np.einsum("ts,tsp->tp", weights.astype(samples.dtype), samples)
+    if not np.isnan(summed).any():
+        return summed
     with np.errstate(invalid="ignore"):
         summed = np.einsum("ts,tsp->tp", weights, np.nan_to_num(samples))
         return summed / np.einsum("ts,tsp->tp", weights, np.isfinite(samples))

@@ -1,5 +1,6 @@
 """Simple kriging from the nearest gauges that reported."""
 
+from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 _NEIGHBOURS, _CANDIDATES = 10, 24
 _WIDE_SHARE, _WIDE_RANGE_KM = 0.3, 100.0  # errors common to a whole storm
 _FULL_REACH_KM, _LAST_REACH_KM = 40.0, 100.0
-_POINTS_AT_ONCE = 20_000
+_POINTS_AT_ONCE = 5_000
+_MOST_TABLED_PAIRS = 2_500**2
 
 
 @dataclass(frozen=True)
@@ -46,17 +48,20 @@ class Neighbourhoods:
     def __init__(self, gauge_xy: np.ndarray, xy: np.ndarray, own: bool = False) -> None:
         from scipy.spatial import KDTree
 
-        self._gauge_xy, self._xy = gauge_xy, xy
+        self._gauge_xy = gauge_xy
         ranks = np.arange(1, min(_CANDIDATES, len(gauge_xy)) + 1)
         distance_m, candidates = KDTree(gauge_xy).query(xy, ranks)
-        self._candidates = candidates.astype(np.int32)
-        self._allowed = (
-            candidates != np.arange(len(xy))[:, None] if own else np.ones(candidates.shape, bool)
+        self._candidates, self._distance_km = (
+            candidates.astype(np.int32),
+            (distance_m / 1000).astype(np.float32),
         )
-        self.nearest_km = distance_m[:, 0] / 1000
-        self._latest: tuple[np.ndarray, np.ndarray, Weights] | None = None
+        self._allowed = (candidates != np.arange(len(xy))[:, None]) | (not own)
+        self.nearest_km = self._distance_km[:, 0]
+        self._tabled: tuple[Correlation, np.ndarray] | None = None
+        self._usual: tuple[Correlation, Weights] | None = None
+        self._latest: tuple[Correlation, bytes, Weights] | None = None
 
-    def choose(self, points: np.ndarray | slice, reported: np.ndarray) -> np.ndarray:
+    def choose(self, points: np.ndarray, reported: np.ndarray) -> np.ndarray:
         """Which candidates serve; `reported` is (gauges,), or (points, gauges) for one hour each."""
         candidates = self._candidates[points]
         present = (
@@ -69,11 +74,14 @@ class Neighbourhoods:
 
     def solve(self, points: np.ndarray, chosen: np.ndarray, correlation: Correlation) -> Weights:
         order = np.argsort(~chosen, axis=1, kind="stable")[:, :_NEIGHBOURS]
-        gauges = np.take_along_axis(self._candidates[points], order, 1)
+        gauges, distance_km = (
+            self._candidates[points[:, None], order],
+            self._distance_km[points[:, None], order],
+        )
         serves = np.take_along_axis(chosen, order, 1)
-        places = self._gauge_xy[gauges]
-        distance_km = distances_km(self._xy[points, None], places)[:, 0]
-        between = correlation(distances_km(places, places)) * (serves[:, None] & serves[:, :, None])
+        between = self._between(gauges, correlation)
+        if not serves.all():
+            between *= serves[:, None] & serves[:, :, None]
         between[:, *np.diag_indices(order.shape[1])] = 1
         towards = correlation(distance_km) * serves
         weights = np.linalg.solve(between, towards[..., None])[..., 0]
@@ -81,24 +89,44 @@ class Neighbourhoods:
         # Negative weights would make negative rain; the others give up as much, to keep the sum.
         kept = np.maximum(weights, 0)
         kept *= (weights.sum(axis=1).clip(0, 1) / np.maximum(kept.sum(axis=1), 1e-12))[:, None]
-        fading = reach(np.where(serves, distance_km, np.inf).min(axis=1))
+        fading = reach(np.where(serves[:, 0], distance_km[:, 0], np.inf))
         return Weights(gauges, kept * fading[:, None], variance)
 
     def weights(self, reported: np.ndarray, correlation: Correlation) -> Weights:
-        """For every point in one hour, solving again only where the neighbours have changed."""
-        if self._latest and (self._latest[0] == reported).all():
+        """For every point in one hour. Only those that miss a usual neighbour are solved anew."""
+        if self._latest and self._latest[:2] == (correlation, reported.tobytes()):
             return self._latest[2]
-        chosen = self.choose(slice(None), reported)
-        if self._latest:
-            stale, found = np.flatnonzero((chosen != self._latest[1]).any(axis=1)), self._latest[2]
-        else:
-            shape = (len(chosen), min(_NEIGHBOURS, chosen.shape[1]))
-            stale = np.arange(len(chosen))
-            found = Weights(np.zeros(shape, np.int32), np.zeros(shape), np.ones(len(chosen)))
-        for first in range(0, len(stale), _POINTS_AT_ONCE):
-            points = stale[first : first + _POINTS_AT_ONCE]
-            part = self.solve(points, chosen[points], correlation)
-            found.gauges[points], found.weights[points] = part.gauges, part.weights
-            found.variance[points] = part.variance
-        self._latest = reported, chosen, found
+        if not self._usual or self._usual[0] != correlation:
+            self._usual = (
+                correlation,
+                self._solved(np.arange(len(self._candidates)), np.ones_like(reported), correlation),
+            )
+        found = self._usual[1]
+        if len(stale := np.flatnonzero(~reported[found.gauges].all(axis=1))):
+            found, part = deepcopy(found), self._solved(stale, reported, correlation)
+            found.gauges[stale], found.weights[stale], found.variance[stale] = (
+                part.gauges,
+                part.weights,
+                part.variance,
+            )
+        self._latest = correlation, reported.tobytes(), found
         return found
+
+    def _solved(
+        self, points: np.ndarray, reported: np.ndarray, correlation: Correlation
+    ) -> Weights:
+        chunks = np.array_split(points, len(points) // _POINTS_AT_ONCE + 1)
+        parts = [
+            vars(self.solve(chunk, self.choose(chunk, reported), correlation)).values()
+            for chunk in chunks
+        ]
+        return Weights(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _between(self, gauges: np.ndarray, correlation: Correlation) -> np.ndarray:
+        """(points, neighbours, neighbours); from a table of all pairs where that is the less work."""
+        count = len(self._gauge_xy)
+        if count**2 > min(_MOST_TABLED_PAIRS, len(self._candidates) * _NEIGHBOURS**3):
+            return correlation(distances_km(self._gauge_xy[gauges], self._gauge_xy[gauges]))
+        if not self._tabled or self._tabled[0] != correlation:
+            self._tabled = correlation, correlation(distances_km(self._gauge_xy, self._gauge_xy))
+        return self._tabled[1].take(gauges[:, :, None].astype(np.intp) * count + gauges[:, None])
