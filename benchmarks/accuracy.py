@@ -40,7 +40,8 @@ def score(analysis: Analysis, estimate_mm: np.ndarray) -> str:
         gauge_mm[wet],
     )
     miss = estimate - gauge
-    return f"{np.sqrt(np.mean(miss**2)):.3f} / {np.abs(miss).mean():.3f} / {estimate.sum() / gauge.sum() - 1:+.1%}"
+    rmse, volume = np.sqrt(np.mean(miss**2)), estimate.sum() / gauge.sum() - 1
+    return f"{rmse:.3f} / {np.abs(miss).mean():.3f} / {volume:+.1%}"
 
 
 def left_out(analysis: Analysis, peer: Peer) -> np.ndarray:
@@ -140,7 +141,7 @@ def measure(settings: dict[str, Any], folder: Path, peers: bool, steps: bool) ->
     held = (gauge_mm >= validation.low_mm - 1e-6) & (gauge_mm <= validation.high_mm + 1e-6)
     rows["90% interval holds"] = f"{held[wet].mean():.1%}"
     for step in sorted(STEPS) if steps else ():
-        with patch("zr_gis.pipeline.methods.train", partial(train, steps=STEPS - {step})):
+        with patch("zr_gis.pipeline.validation.train", partial(train, steps=STEPS - {step})):
             without = run("fixed", "csv").validation
         assert without
         rows[f"best without '{step}'"] = score(analysis, without.estimates_mm["best"])

@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 
 from tests.support import unavailable
+from zr_gis.demo import write_demo_inputs
+from zr_gis.demo.storm import make_storm
 
 
 @pytest.fixture(scope="session")
@@ -19,3 +21,14 @@ def data():
 @pytest.fixture(autouse=True)
 def english(monkeypatch):
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
+
+
+@pytest.fixture(scope="session")
+def storm():
+    """The demo's synthetic weather, with its true rain."""
+    return make_storm()
+
+
+@pytest.fixture(scope="session")
+def storm_inputs(storm, tmp_path_factory):
+    return write_demo_inputs(tmp_path_factory.mktemp("storm"), storm)

@@ -30,7 +30,7 @@ class Result:
     _gpkg: Path | None
 
     def table(self, name: str) -> "pd.DataFrame":
-        """A table of result.gpkg, such as 'basins' or 'basin_rain', less its geometry. Times are UTC."""
+        """A table of result.gpkg, such as 'basin_rain', less its geometry. Times are UTC."""
         import pandas as pd
 
         from .read.result import opened_result
@@ -52,7 +52,7 @@ class Result:
         return frame.drop(columns=["fid", "geom"], errors="ignore")
 
     def rain_mm(self, time_end: str) -> "np.ndarray":
-        """One hour's rain per mesh, in order of mesh_id. A time without a zone is in the study's."""
+        """One hour's rain, in order of mesh_id. A time without a zone is in the study's."""
         from .analysis import unpack
         from .read.dates import parse_setting_time
         from .read.result import opened_result

@@ -35,8 +35,10 @@ def read_settings(path: Path) -> dict[str, Any]:
         )
     except (OSError, ValueError) as error:
         raise InputError(
-            f"{path}: cannot be read as a study ({error}). It must be TOML in UTF-8, with / in paths.",
-            f"{path}: 設定ファイルとして読めません（{error}）。UTF-8 の TOML で、パスの区切りは / に"
+            f"{path}: cannot be read as a study ({error}). It must be TOML in UTF-8, with / in "
+            "paths.",
+            f"{path}: 設定ファイルとして読めません（{error}）。UTF-8 の TOML で、パスの区切りは / "
+            "に"
             "してください。",
         ) from None
     check_format_version(stored.pop("format_version", FORMAT_VERSION), FORMAT_VERSION, path)

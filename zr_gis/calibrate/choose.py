@@ -25,7 +25,8 @@ def choose_fits(
             standard = overall is STANDARD
             notices.warn(
                 f"The fit for event '{fit.event}' was not applied ({why.en}: {numbers}). The "
-                f"{'standard relation' if standard else 'overall fit'}, {overall}, is used instead.",
+                f"{'standard relation' if standard else 'overall fit'}, {overall}, is used "
+                "instead.",
                 f"イベント「{fit.event}」の同定結果は適用しません（{why.ja}: {numbers}）。代わりに"
                 f"{'標準値' if standard else '全期間の同定結果'} {overall} を使います。",
             )
@@ -55,7 +56,8 @@ def named_fit(fits: list[Fit], name: str, window_h: int, notices: Notices) -> Fi
         raise InputError(
             f"--apply-fit: '{name}' has B = {fit.b:.3g} and beta = {fit.beta:.3g}, which give no "
             "rain. Choose another row.",
-            f"--apply-fit: 「{name}」は B = {fit.b:.3g}、beta = {fit.beta:.3g} で雨量を計算できません。"
+            f"--apply-fit: 「{name}」は B = {fit.b:.3g}、beta = {fit.beta:.3g} "
+            "で雨量を計算できません。"
             "別の行を選んでください。",
         )
     if fit.flag:

@@ -91,7 +91,8 @@ def verdict(scores: tuple[Score, ...], method: str) -> Text:
     if own is None or own.n < _LEAST_FOR_A_VERDICT or np.isnan(own.within_2):
         count = own.n if own else 0
         return Text(
-            f"The accuracy of this result is unknown: only {count} wet gauge-hours could be checked.",
+            f"The accuracy of this result is unknown: only {count} wet gauge-hours could be "
+            "checked.",
             f"検証できた降雨時のデータが {count} 個しかなく、この結果の精度は不明です。",
         )
     if own.correlation >= 0.8 and abs(own.bias) <= 0.1:
@@ -107,6 +108,8 @@ def verdict(scores: tuple[Score, ...], method: str) -> Text:
         f"{grade.en}: at gauges left out, hourly rain was off by {own.rmse_mm:.1f} mm (RMSE; "
         f"uncalibrated radar {raw:.1f} mm), {own.within_2:.0%} of wet hours were within a factor "
         f"of 2, and the volume was off by {own.bias:+z.0%}.",
-        f"{grade.ja}（検証用に除いた雨量計での時間雨量の RMSE は {own.rmse_mm:.1f} mm、未補正レーダは "
-        f"{raw:.1f} mm、降雨時の {own.within_2:.0%} が 1/2〜2 倍の範囲、総量の差は {own.bias:+z.0%}）。",
+        f"{grade.ja}（検証用に除いた雨量計での時間雨量の RMSE は {own.rmse_mm:.1f} mm、"
+        "未補正レーダは "
+        f"{raw:.1f} mm、降雨時の {own.within_2:.0%} が 1/2〜2 倍の範囲、総量の差は "
+        f"{own.bias:+z.0%}）。",
     )

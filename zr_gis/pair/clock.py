@@ -21,7 +21,7 @@ def correlation(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def check_clock(radar_mm: np.ndarray, gauge_mm: np.ndarray, notices: Notices) -> None:
-    """Warn if a shift by whole hours fits far better. `gauge_mm` has LONGEST_SHIFT_H more at each end."""
+    """Warn if a shift fits far better. `gauge_mm` has LONGEST_SHIFT_H more hours at each end."""
     count = len(radar_mm)
     radar = np.sqrt(radar_mm).ravel()
     scores, pairs = {}, {}
@@ -37,7 +37,8 @@ def check_clock(radar_mm: np.ndarray, gauge_mm: np.ndarray, notices: Notices) ->
     if scores[best] >= max(scores[0] + _LEAST_GAIN, _LEAST_CORRELATION):
         one_hour = abs(best) == 1
         notices.warn(
-            f"The gauges' clock looks wrong: shifted by {best:+d} h they correlate with the radar at "
+            f"The gauges' clock looks wrong: shifted by {best:+d} h they correlate with the radar "
+            "at "
             f"{scores[best]:.2f}, not {scores[0]:.2f}. "
             + ("Totals may be stamped at their start. " if one_hour else "Check --tz. ")
             + f"If so, give --gauge-shift={best:+d}h. Nothing was shifted.",

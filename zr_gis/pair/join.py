@@ -63,7 +63,8 @@ def tell_unused(gauges: Gauges, status: np.ndarray, notices: Notices) -> None:
             tell = notices.info if key in ("excluded", "qualitative", "daily") else notices.warn
             cure = {"no_position": " (--stations)", "qualitative": " (--fit-zone)"}.get(key, "")
             tell(
-                f"{len(names)} gauge(s) listed but not fitted on, {label.en}{cure}: {some_of(names)}.",
+                f"{len(names)} gauge(s) listed but not fitted on, {label.en}{cure}: "
+                f"{some_of(names)}.",
                 f"同定に使わない雨量計 {len(names)} 地点（{label.ja}）{cure}: {some_of(names)}。",
             )
 

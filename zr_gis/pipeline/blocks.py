@@ -60,7 +60,8 @@ class Blocks:
         if done := len(self.rows) - len(waiting):
             self.notices.info(
                 f"{stage.en}: resumed, with {done} of {len(self.rows)} blocks already done.",
-                f"{stage.ja}: 全 {len(self.rows)} ブロック中 {done} 個が完了した状態から再開します。",
+                f"{stage.ja}: 全 {len(self.rows)} ブロック中 {done} "
+                "個が完了した状態から再開します。",
             )
         progress(stage, done, len(self.rows))
         for rows, arrays in run_tasks(task, waiting, self.workers, self.scheduler):

@@ -15,9 +15,10 @@ from ..read.context import Context
 from ..read.result import read_result
 from ..text import Text
 from .gaps import tell_basin_gaps
-from .inputs import basins_apart, checksums, events_in, input_files
+from .inputs import basins_apart, events_in
 from .outputs import check_targets, write_outputs
 from .progress import Stages
+from .provenance import checksums, input_files
 from .workspace import claimed
 
 _VALUES_PER_BLOCK = 2_000_000

@@ -39,18 +39,21 @@ def tell_radar_gaps(
     if rainfall.blank.all():
         notices.warn(
             "No hour has 75% of its scans, so there are no radar totals, only the mean rate.",
-            "スキャンが 75% 以上そろう時間がないため、レーダの総雨量はなく平均強度だけを求めました。",
+            "スキャンが 75% 以上そろう時間がないため、"
+            "レーダの総雨量はなく平均強度だけを求めました。",
         )
     elif rainfall.blank.any():
         ends = hours.ends[rainfall.blank]
         listed = some_of([show_time(end, tz) for end in ends[:5]], 4).replace("(+1)", "")
         notices.warn(
             f"The radar is missing for {len(ends)} of {hours.count} hours, ending {listed}.",
-            f"全 {hours.count} 時間のうち {len(ends)} 時間はレーダが欠測です（終了時刻 {listed}）。",
+            f"全 {hours.count} 時間のうち {len(ends)} 時間はレーダが欠測です（終了時刻 {listed}）"
+            "。",
         )
     if patchy := int(((totals.coverage > 0) & (totals.coverage < totals.coverage.max())).sum()):
         notices.warn(
-            f"{patchy} mesh(es) lack hours that others have; their totals are incomplete (see coverage).",
+            f"{patchy} mesh(es) lack hours that others have; their totals are incomplete (see "
+            "coverage).",
             f"{patchy} 個のメッシュは他より欠測が多く、総雨量が不完全です（coverage を参照）。",
         )
 
@@ -69,14 +72,16 @@ def tell_basin_gaps(rain: BasinRain, notices: Notices) -> None:
         )
     if names := listed(rain.outside_share, rain.outside_share > 0):
         notices.warn(
-            f"Basins reach beyond the radar; their rain is that of the rest. Share outside: {names}.",
+            "Basins reach beyond the radar; their rain is that of the rest. Share outside: "
+            f"{names}.",
             f"流域がレーダの範囲外にかかります。雨量は範囲内の平均です。範囲外の割合: {names}。",
         )
     if names := listed(rain.qualitative_share, rain.qualitative_share > 1e-6):
         notices.warn(
             f"Basins reach into the qualitative zone, where the radar is less reliable than "
             f"any interval shows: {names}.",
-            f"流域が定性域にかかります。レーダの精度が劣り、その誤差は区間に含まれません: {names}。",
+            "流域が定性域にかかります。レーダの精度が劣り、その誤差は区間に含まれません: "
+            f"{names}。",
         )
     filled = (
         np.zeros(len(coverage)) if rain.filled_share is None else rain.filled_share.mean(axis=0)

@@ -29,8 +29,8 @@ from .methods import (
     by_daily_totals,
     by_fixed,
     by_paper,
-    left_out_estimates,
 )
+from .validation import left_out_estimates
 
 _SAMPLE_MESHES, _SAMPLE_HOURS = 4, 240
 
@@ -138,7 +138,8 @@ def _calibrate(
             notices.warn(
                 f"No gauge has an hour in common with the radar, so --method {method} has nothing "
                 "to work on. The result is the uncalibrated radar.",
-                f"レーダと対になる時間雨量がなく、--method {method} は使えません。結果は未補正のレーダ雨量です。",
+                f"レーダと対になる時間雨量がなく、--method {method} は使えません。"
+                "結果は未補正のレーダ雨量です。",
             )
         return by_fixed(study.zr, [], notices)
     windows_h = sorted({1, 2, study.window_h})

@@ -1,14 +1,11 @@
 """Reading a study's inputs, and checking that they meet in time and space."""
 
-import hashlib
-import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import shapely
 
-from ..analysis import InputFile
 from ..errors import InputError
 from ..limits import MAX_PERIOD_YEARS, MAX_SERIES_VALUES
 from ..mesh import Mesh
@@ -17,17 +14,14 @@ from ..read.basins import read_basins
 from ..read.context import Context
 from ..read.dates import parse_setting_time
 from ..read.events import read_events
-from ..read.files import File, list_files
+from ..read.files import File
 from ..read.gauges import Period, period_of, read_series, to_gauges
 from ..read.radar import open_radar
 from ..read.radar.extent import fitted_to
-from ..read.vector import SIDECARS
 from ..records import NO_GAUGES, Basins, DailyTotals, Event, Gauges
 from ..scans import RadarSource
 from ..study import Study
-from ..study_file import plain_settings
 from ..times import HOUR, Hours, clock_phase_s, show_period
-from ..version import __version__
 
 _SLIVER = np.timedelta64(10, "m")
 
@@ -64,7 +58,8 @@ def load_inputs(context: Context) -> Inputs:
         raise InputError(
             f"{len(basins):,} basins over {hours.count:,} hours pass the limit of "
             f"{MAX_SERIES_VALUES:,} values. Shorten the period with --start and --end.",
-            f"流域 {len(basins):,} 個 × {hours.count:,} 時間は上限 {MAX_SERIES_VALUES:,} 個を超えます。"
+            f"流域 {len(basins):,} 個 × {hours.count:,} 時間は上限 {MAX_SERIES_VALUES:,} "
+            "個を超えます。"
             "--start と --end で期間を短くしてください。",
         )
     source = fitted_to(series, basins, gauges, context)
@@ -85,7 +80,8 @@ def _period(source: RadarSource, study: Study) -> Period:
     asked, held = show_period(start, end, study.tz), show_period(first, last, study.tz)
     if end <= start or not ((source.starts < end) & (source.ends > start)).any():
         raise InputError(
-            f"The period {asked} has no radar scans; the radar covers {held}. Check --start, --end and --tz.",
+            f"The period {asked} has no radar scans; the radar covers {held}. Check --start, --end "
+            "and --tz.",
             f"期間 {asked} にレーダのデータがありません。レーダの期間は {held} です。"
             "--start、--end、--tz を確認してください。",
         )
@@ -129,9 +125,10 @@ def _gauges(period: Period, phase_s: int, context: Context) -> Gauges:
             0,
         )
         raise InputError(
-            f"The gauges ({theirs}) and the radar ({ours}) do not overlap in time. Check the files and --tz."
-            + (f" They would with --gauge-shift={shift:+d}h." if shift else ""),
-            f"雨量計（{theirs}）とレーダ（{ours}）の期間が重なりません。ファイルと --tz を確認してください。"
+            f"The gauges ({theirs}) and the radar ({ours}) do not overlap in time. Check the files "
+            "and --tz." + (f" They would with --gauge-shift={shift:+d}h." if shift else ""),
+            f"雨量計（{theirs}）とレーダ（{ours}）の期間が重なりません。ファイルと --tz "
+            "を確認してください。"
             + (f"--gauge-shift={shift:+d}h なら重なります。" if shift else ""),
         )
     margin = LONGEST_SHIFT_H * HOUR
@@ -209,51 +206,10 @@ def apart_in_space(en: str, ja: str, lonlat: np.ndarray, mesh: Mesh) -> InputErr
     )
     return InputError(
         f"The {en} ({theirs}) all lie outside the radar's mesh ({ours}). Check --site and the CRS.",
-        f"{ja}（{theirs}）がすべてレーダの範囲（{ours}）の外にあります。--site と座標系を確認してください。",
+        f"{ja}（{theirs}）がすべてレーダの範囲（{ours}）の外にあります。--site "
+        "と座標系を確認してください。",
     )
 
 
 def basins_apart(basins: Basins, mesh: Mesh) -> InputError:
     return apart_in_space("basins", "流域", shapely.get_coordinates(basins.polygons), mesh)
-
-
-def input_files(study: Study) -> list[tuple[str, Path]]:
-    """Every file that the study reads, with its role; a shapefile's parts too."""
-    events = (study.events,) if study.events else ()
-    roles = {
-        "radar": study.radar,
-        "gauges": study.gauges,
-        "stations": study.stations,
-        "basins": study.basins,
-        "events": events,
-    }
-    found = []
-    for role, paths in roles.items():
-        for file in list_files(paths):
-            parts = (
-                [file.path.with_suffix(suffix) for suffix in sorted(SIDECARS)]
-                if file.path.suffix == ".shp"
-                else []
-            )
-            found += [(role, path) for path in (file.path, *parts) if path.exists()]
-    return list(dict.fromkeys(found))
-
-
-def fingerprint(study: Study, files: list[tuple[str, Path]]) -> str:
-    """Changes with the version, any setting, and any input's size or time of change."""
-    states = [
-        (str(path), (stat := path.stat()).st_size, stat.st_mtime_ns, stat.st_ctime_ns)
-        for _, path in files
-    ]
-    return hashlib.sha256(
-        json.dumps([__version__, plain_settings(vars(study)), states]).encode()
-    ).hexdigest()
-
-
-def checksums(files: list[tuple[str, Path]]) -> tuple[InputFile, ...]:
-    found = []
-    for role, path in files:
-        with path.open("rb") as stream:
-            digest = hashlib.file_digest(stream, "sha256").hexdigest()
-        found.append(InputFile(role, path.name, path.stat().st_size, digest))
-    return tuple(found)

@@ -1,4 +1,4 @@
-"""Calibrating by the study's method, and trying every method on gauges left out."""
+"""Calibrating by the study's method."""
 
 from dataclasses import dataclass, field
 
@@ -6,21 +6,18 @@ import numpy as np
 
 from ..calibrate.best.align import SHIFTS_M
 from ..calibrate.best.train import Observations, Trained, train
-from ..calibrate.best.uncertainty import interval
 from ..calibrate.choose import choose_fits, marked_applied, named_fit
 from ..calibrate.daily import daily_factors
 from ..calibrate.fits import ALL, Fit, Schedule
-from ..calibrate.gauges_only import InverseDistance
 from ..calibrate.paper import fit_table
 from ..calibrate.presets import fixed_relation
 from ..errors import InputError
-from ..notices import Notices, Progress
+from ..notices import Notices
 from ..pair.join import mean_by_mesh
 from ..pair.windows import windows_of
 from ..rainfall.fields import Calibration
 from ..records import DailyTotals
 from ..study import Study
-from ..text import Text
 from ..times import Hours
 from ..zr import STANDARD
 from .first_pass import AtGauges
@@ -61,7 +58,8 @@ def method_of(study: Study) -> str:
     if method != "fixed" and not study.gauges:
         raise InputError(
             f"--method {method} needs rain gauges. Give --gauges, or use --method fixed.",
-            f"--method {method} には雨量計が必要です。--gauges を指定するか --method fixed にしてください。",
+            f"--method {method} には雨量計が必要です。--gauges を指定するか --method fixed "
+            "にしてください。",
         )
     for flag, value, owner in (
         ("--zr", study.zr, "fixed"),
@@ -70,7 +68,8 @@ def method_of(study: Study) -> str:
         if value and method != owner:
             raise InputError(
                 f"{flag} belongs to --method {owner}, not {method}. Remove one of them.",
-                f"{flag} は --method {owner} 用で、{method} では使えません。どちらかを外してください。",
+                f"{flag} は --method {owner} 用で、{method} では使えません。"
+                "どちらかを外してください。",
             )
     fixed_relation(study.zr or "standard")
     return method
@@ -126,33 +125,29 @@ def by_best(pairs: Pairs, fits: list[Fit], notices: Notices) -> Calibrated:
     for fit in trained.fits:
         if fit.flag:
             notices.warn(
-                f"Radar and gauges never both had rain in event '{fit.event}'; {fit.relation} is assumed.",
-                f"イベント「{fit.event}」にはレーダと雨量計の両方に降雨がある時間がなく、{fit.relation} を仮定します。",
+                f"Radar and gauges never both had rain in event '{fit.event}'; {fit.relation} is "
+                "assumed.",
+                f"イベント「{fit.event}」にはレーダと雨量計の両方に降雨がある時間がなく、"
+                f"{fit.relation} を仮定します。",
             )
     if silent := int(np.isnan(adjustment.gauge_mm).all(axis=1).sum()):
         notices.warn(
-            f"In {silent} hour(s) no gauge reported; there the result is the calibrated radar alone.",
+            f"In {silent} hour(s) no gauge reported; there the result is the calibrated radar "
+            "alone.",
             f"雨量計のデータがない {silent} 時間は、較正したレーダだけによる値です。",
         )
     rain_mm = np.nansum(adjustment.radar_mm, axis=1) + 1e-12
     east, north = np.average(adjustment.shift_weights @ SHIFTS_M, 0, rain_mm).round(-2) / 1000 + 0
     merging = adjustment.merging
-    numbers = (
-        merging.correlation.range_km,
-        merging.correlation.nugget,
-        1 - merging.smoothing,
-        merging.multiplicative,
-    )
+    range_km, nugget = merging.correlation.range_km, merging.correlation.nugget
     notices.info(
         f"best: {trained.schedule.overall}. On average the radar is read {east:+.1f} km east and "
-        f"{north:+.1f} km north of each place. "
-        + "Residuals: range {:.0f} km, nugget {:.2f}, radar's weight {:.2f}, multiplicative share {:.2f}.".format(
-            *numbers
-        ),
-        f"best: {trained.schedule.overall}。位置ずれの補正は平均で東へ {east:+.1f} km、北へ {north:+.1f} km。"
-        + "残差: レンジ {:.0f} km、ナゲット {:.2f}、レーダの重み {:.2f}、比率補正の割合 {:.2f}。".format(
-            *numbers
-        ),
+        f"{north:+.1f} km north of each place. Residuals: range {range_km:.0f} km, nugget "
+        f"{nugget:.2f}, radar's weight {1 - merging.smoothing:.2f}, multiplicative share "
+        f"{merging.multiplicative:.2f}.",
+        f"best: {trained.schedule.overall}。位置ずれの補正は平均で東へ {east:+.1f} km、北へ "
+        f"{north:+.1f} km。残差: レンジ {range_km:.0f} km、ナゲット {nugget:.2f}、レーダの重み "
+        f"{1 - merging.smoothing:.2f}、比率補正の割合 {merging.multiplicative:.2f}。",
     )
     return Calibrated(
         "best", Calibration(trained.schedule, adjustment), fits + trained.fits, trained
@@ -167,7 +162,8 @@ def by_daily_totals(
         return None
     span, left = f"{np.nanmin(factors):.2f}–{np.nanmax(factors):.2f}", int(np.isnan(factors).sum())
     notices.warn(
-        f"The gauges give only daily totals, so each day's radar rain is scaled by one factor ({span}); "
+        "The gauges give only daily totals, so each day's radar rain is scaled by one factor "
+        f"({span}); "
         f"{left} hour(s) outside complete days are not adjusted.",
         f"雨量計が日雨量だけのため、レーダ雨量を日ごとに一律の倍率（{span}）で補正します。"
         f"1 日分がそろわない {left} 時間は補正しません。",
@@ -176,43 +172,3 @@ def by_daily_totals(
     return Calibrated(
         "best", Calibration(Schedule(STANDARD), factors=np.nan_to_num(factors, nan=1)), [row]
     )
-
-
-def left_out_estimates(
-    pairs: Pairs, study: Study, calibrated: Calibrated, progress: Progress
-) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]:
-    """Each method's estimates for gauges that it had not seen, and the interval of `best`."""
-    seen, usable = pairs.seen, pairs.usable
-    methods = ("standard", "paper", "gauges", "best") + ("fixed",) * bool(study.zr)
-    estimates = {method: np.full(seen.gauge_mm.shape, np.nan) for method in methods}
-    estimates["standard"][:, usable] = seen.radar.rain_mm[:, usable]
-    if study.zr:
-        estimates["fixed"][:, usable] = pairs.at.rain_mm(calibrated.calibration.schedule, usable)
-    spread_mm = np.full(seen.gauge_mm.shape, np.nan)
-    folds = np.unique(pairs.folds[usable])
-    for done, fold in enumerate(folds):
-        progress(Text("Validating at gauges left out", "雨量計を除いた検証"), done, len(folds))
-        out = usable & (pairs.folds == fold)
-        kept = usable & ~out
-        estimates["paper"][:, out] = pairs.at.rain_mm(_paper_without(pairs, kept, study), out)
-        if not kept.any():  # with its only gauge left out, `best` is the standard radar
-            estimates["best"][:, out] = seen.radar.rain_mm[:, out]
-            continue
-        estimates["gauges"][:, out] = InverseDistance(seen.xy[kept], seen.xy[out])(
-            seen.gauge_mm[:, kept]
-        )
-        trained = train(seen, kept, out)
-        estimates["best"][:, out], spread_mm[:, out] = trained.estimate_mm, trained.spread_mm
-    for estimate_mm in estimates.values():
-        estimate_mm[np.isnan(seen.radar.rain_mm + seen.gauge_mm)] = np.nan
-    return estimates, *interval(estimates["best"], spread_mm)
-
-
-def _paper_without(pairs: Pairs, kept: np.ndarray, study: Study) -> Schedule:
-    fits = pairs.paper_fits(kept, study.window_h, by_mesh=bool(study.apply_fit))
-    try:
-        if study.apply_fit:
-            return Schedule(named_fit(fits, study.apply_fit, study.window_h, Notices()).relation)
-    except InputError:
-        pass  # the chosen row needs the gauges left out, so the default stands in
-    return choose_fits(fits, study.window_h, pairs.seen.events, Notices())[0]

@@ -16,10 +16,11 @@ from ..text import Text
 from .blocks import Blocks, split_hours
 from .gaps import tell_basin_gaps, tell_radar_gaps
 from .gauge_stage import with_gauges, without_gauges
-from .inputs import Inputs, basins_apart, checksums, fingerprint, input_files, load_inputs
+from .inputs import Inputs, basins_apart, load_inputs
 from .methods import method_of
 from .outputs import check_targets, write_outputs
 from .progress import Stages
+from .provenance import checksums, fingerprint, input_files
 from .second_pass import make_rainfall
 from .workspace import claimed
 

@@ -13,7 +13,8 @@ from ..read.gauges import period_of, read_series, to_gauges
 from ..study import Study
 from ..times import clock_phase_s
 from ..write.geopackage.layers import write_join_file, write_mesh_file
-from .inputs import input_files, require_positions
+from .inputs import require_positions
+from .provenance import input_files
 from .workspace import check_not_inputs, check_replaceable, disk_faults
 
 

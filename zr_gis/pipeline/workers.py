@@ -49,8 +49,10 @@ def _in_processes(task: Task, blocks: list[slice], workers: int) -> Iterator[tup
         yield from _in_order(lambda rows: pool.submit(_run_own_task, rows), blocks, 2 * workers)
     except BrokenProcessPool:
         raise OutputError(
-            "A worker process died, perhaps out of memory. Run again with fewer --workers to resume.",
-            "ワーカーが異常終了しました（メモリ不足の可能性）。--workers を減らして再実行すると再開します。",
+            "A worker process died, perhaps out of memory. Run again with fewer --workers to "
+            "resume.",
+            "ワーカーが異常終了しました（メモリ不足の可能性）。--workers "
+            "を減らして再実行すると再開します。",
         ) from None
     finally:
         pool.shutdown(cancel_futures=True)
@@ -82,7 +84,8 @@ def _on_cluster(task: Task, blocks: list[slice], address: str) -> Iterator[tuple
     except ImportError:
         raise InputError(
             "--scheduler needs Dask. Install zr-gis with its 'cluster' extra.",
-            "--scheduler には Dask が必要です。zr-gis を cluster オプション付きでインストールしてください。",
+            "--scheduler には Dask が必要です。zr-gis を cluster "
+            "オプション付きでインストールしてください。",
         ) from None
     except (OSError, ValueError) as error:
         raise InputError(

@@ -72,8 +72,10 @@ def claimed(out: Path) -> Iterator[Workspace]:
                 lock = FileLock(lock_file, timeout=0).acquire()
             except Timeout:
                 raise OutputError(
-                    f"{out}: another zr-gis run is writing here. Wait for it, or choose another --out.",
-                    f"{out}: 別の zr-gis が書き込み中です。終了を待つか、別の --out を指定してください。",
+                    f"{out}: another zr-gis run is writing here. Wait for it, or choose another "
+                    "--out.",
+                    f"{out}: 別の zr-gis が書き込み中です。終了を待つか、別の --out "
+                    "を指定してください。",
                 ) from None
             try:
                 with lock, _work_folders(space):
@@ -125,7 +127,8 @@ def _cannot_write(place: Path, error: Exception) -> OutputError:
     return OutputError(
         f"{place}: cannot be written ({cause}). Check the disk's free space and the folder's "
         "permissions. Earlier results are unchanged.",
-        f"{place}: 書き込めません（{cause}）。ディスクの空き容量とフォルダの権限を確認してください。"
+        f"{place}: 書き込めません（{cause}）。"
+        "ディスクの空き容量とフォルダの権限を確認してください。"
         "以前の結果は変更していません。",
     )
 
@@ -145,7 +148,8 @@ def check_replaceable(target: Path) -> None:
     if target.is_dir():
         raise OutputError(
             f"{target}: a folder has this name. Rename it or choose another --out.",
-            f"{target}: 同じ名前のフォルダがあります。名前を変えるか別の --out を指定してください。",
+            f"{target}: 同じ名前のフォルダがあります。名前を変えるか別の --out "
+            "を指定してください。",
         )
     if target.suffix != ".gpkg" or not target.exists():
         return

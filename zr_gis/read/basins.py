@@ -82,7 +82,8 @@ def _names(layer: Layer, file: File, before: int, context: Context) -> list[str]
         if field:
             context.notices.info(
                 f"{file.name}: basin names come from the field '{field}' (see --basin-field).",
-                f"{file.name}: 流域名はフィールド「{field}」から取ります（--basin-field で変更可）。",
+                f"{file.name}: 流域名はフィールド「{field}」から取ります（--basin-field で変更可）"
+                "。",
             )
     values = layer.fields.get(field, [""] * len(layer.geometries))
     if unnamed := values.count(""):
@@ -140,7 +141,9 @@ def _merged(names: list[str], polygons: list[shapely.Geometry], context: Context
 
 
 def _is_scattered(whole: shapely.Geometry) -> bool:
-    boxes = shapely.buffer(shapely.envelope(shapely.get_parts(whole)), _FAR_APART_DEG / 2, 1)
+    boxes = shapely.buffer(
+        shapely.envelope(shapely.get_parts(whole)), _FAR_APART_DEG / 2, quad_segs=1
+    )
     return bool(shapely.get_num_geometries(shapely.union_all(boxes)) > 1)
 
 

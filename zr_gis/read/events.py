@@ -67,7 +67,8 @@ def _events(table: Table, row: int, columns: list[int], context: Context) -> tup
     for earlier, later in pairwise(ordered):
         if later.start < earlier.end:
             raise table.error(
-                f"events '{earlier.name}' and '{later.name}' overlap. End one where the next starts.",
+                f"events '{earlier.name}' and '{later.name}' overlap. End one where the next "
+                "starts.",
                 f"イベント「{earlier.name}」と「{later.name}」の期間が重なっています。",
             )
     return tuple(ordered)

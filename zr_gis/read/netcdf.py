@@ -62,7 +62,8 @@ def read_times(variable: Any, file: File, like: Any = None) -> np.ndarray:
         raise file.error(
             f"the times in '{variable.name}' cannot be read ({error}). They need CF units such "
             "as 'minutes since 2023-08-14' and the standard calendar.",
-            f"「{variable.name}」の時刻を読めません（{error}）。'minutes since 2023-08-14' のような "
+            f"「{variable.name}」の時刻を読めません（{error}）。'minutes since 2023-08-14' "
+            "のような "
             "CF 形式の単位と標準の暦が必要です。",
         ) from None
     return (np.array(dates, "datetime64[us]") + np.timedelta64(500, "ms")).astype("datetime64[s]")

@@ -118,12 +118,15 @@ def _records(database: sqlite3.Connection, table: str, kind: Any) -> tuple[Any, 
 
 
 def _arrays(
-    rows: sqlite3.Cursor, names: Sequence[str], ends: np.ndarray, dtype: type = np.float32
+    rows: sqlite3.Cursor,
+    names: Sequence[str] | np.ndarray,
+    ends: np.ndarray,
+    dtype: type = np.float32,
 ) -> np.ndarray:
     """Rows of (name, time, values...) as (values, times, names)."""
     column_of = {name: column for column, name in enumerate(names)}
     row_of = {f"{end}Z": row for row, end in enumerate(ends)}
-    arrays = np.full((len(rows.description) - 2, len(ends), len(names)), np.nan, dtype)
+    arrays: np.ndarray = np.full((len(rows.description) - 2, len(ends), len(names)), np.nan, dtype)
     while chunk := rows.fetchmany(_ROWS_AT_ONCE):
         keys, times, *values = zip(*chunk, strict=True)
         arrays[:, [row_of[time] for time in times], [column_of[key] for key in keys]] = np.array(

@@ -73,7 +73,10 @@ class Job:
         # Whole hours only, so that an event given to the minute is not thereby incomplete.
         length = (event.end - hours.start) // HOUR + (hours.start - event.start) // HOUR
         return period_totals(
-            self.analysis.basins, hours.within(event.start, event.end), self.analysis.errors, length
+            self.analysis.basins,
+            hours.within(event.start, event.end),
+            self.analysis.errors,
+            int(length),
         )
 
     @cached_property

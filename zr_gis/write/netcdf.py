@@ -15,7 +15,7 @@ from ..times import HOUR
 from ..version import __version__
 from .job import SYNTHETIC, Job
 
-_FILL = np.float32(-9999)
+_FILL = -9999.0
 
 
 def write(job: Job, folder: Path) -> None:
@@ -53,7 +53,7 @@ def write(job: Job, folder: Path) -> None:
         rain = hourly(
             "rain",
             standard_name="lwe_thickness_of_precipitation_amount",
-            long_name="rain in the hour ending at the time, over the part of the cell that has data",
+            long_name="rain in the hour ending then, over the part of the cell that has data",
             units="mm",
             cell_methods="time: sum",
         )

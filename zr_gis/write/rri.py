@@ -49,7 +49,8 @@ def write(job: Job, folder: Path) -> None:
     if gaps:
         lines.append(f"# WARNING: {gaps} cell-hours had no data and are written as 0.")
         job.notices.warn(
-            f"RRI has no mark for missing, so {gaps:,} cell-hours without data are 0 in rri_rain.dat "
+            f"RRI has no mark for missing, so {gaps:,} cell-hours without data are 0 in "
+            "rri_rain.dat "
             "(see --fill-gaps).",
             f"RRI には欠測の表現がないため、rri_rain.dat の {gaps:,} セル・時間の欠測は 0 です"
             "（--fill-gaps を参照）。",

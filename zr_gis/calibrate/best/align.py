@@ -26,7 +26,7 @@ _HOURLY_SPREAD_M, _MEMORY_H = 1200.0, 1.0
 
 
 def evidence(radar_mm: np.ndarray, gauge_mm: np.ndarray) -> np.ndarray:
-    """Log-likelihoods (hours, shifts) from radar (hours, shifts, gauges) and gauges (hours, gauges).
+    """Log-likelihoods (hours, shifts), from the radar as (hours, shifts, gauges).
 
     Rain is compared as its square root, and each hour may scale the radar freely, so that only
     the pattern counts.
@@ -74,7 +74,7 @@ def shifted_samplers(mesh: Mesh, xy: np.ndarray) -> sparse.csr_array:
 
 
 def sample(samplers: sparse.csr_array, fields: np.ndarray) -> np.ndarray:
-    """(hours, cells) through the samplers, to (hours, shifts, points); missing cells are skipped."""
+    """(hours, cells) to (hours, shifts, points); missing cells are skipped."""
     columns = np.ascontiguousarray(fields.T)
     missing = np.isnan(columns)
     if missing.any():

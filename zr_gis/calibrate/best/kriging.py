@@ -62,7 +62,7 @@ class Neighbourhoods:
         self._latest: tuple[Correlation, bytes, Weights] | None = None
 
     def choose(self, points: np.ndarray, reported: np.ndarray) -> np.ndarray:
-        """Which candidates serve; `reported` is (gauges,), or (points, gauges) for one hour each."""
+        """Which candidates serve; `reported` is (gauges,), or a row for each point."""
         candidates = self._candidates[points]
         present = (
             reported[candidates]
@@ -82,7 +82,8 @@ class Neighbourhoods:
         between = self._between(gauges, correlation)
         if not serves.all():
             between *= serves[:, None] & serves[:, :, None]
-        between[:, *np.diag_indices(order.shape[1])] = 1
+        diagonal = np.arange(order.shape[1])
+        between[:, diagonal, diagonal] = 1
         towards = correlation(distance_km) * serves
         weights = np.linalg.solve(between, towards[..., None])[..., 0]
         variance = 1 - (weights * towards).sum(axis=1)
@@ -123,7 +124,7 @@ class Neighbourhoods:
         return Weights(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _between(self, gauges: np.ndarray, correlation: Correlation) -> np.ndarray:
-        """(points, neighbours, neighbours); from a table of all pairs where that is the less work."""
+        """(points, neighbours, neighbours); from a table of all pairs where that is quicker."""
         count = len(self._gauge_xy)
         if count**2 > min(_MOST_TABLED_PAIRS, len(self._candidates) * _NEIGHBOURS**3):
             return correlation(distances_km(self._gauge_xy[gauges], self._gauge_xy[gauges]))

@@ -1,6 +1,6 @@
 """Correcting the calibrated radar, hour by hour, by its misses at the gauges around."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -12,14 +12,14 @@ _DRY_MM = 0.02
 _RANGES_KM, _NUGGETS = (3.0, 8.0, 20.0, 50.0), (0.03, 0.12, 0.4)
 _PRIOR = np.array([0.55, 0.15])  # of the two blends below
 _PRIOR_SPREAD = 0.18
-_PRIOR_RANGE_KM, _PRIOR_NUGGET = 12.0, 0.2
+_PRIOR_CORRELATION = Correlation(range_km=12.0, nugget=0.2)
 _MOST_TUNING_PAIRS = 3000
 _PAIRS_PER_INDEPENDENT = 4
 
 
 @dataclass(frozen=True)
 class Merging:
-    correlation: Correlation = Correlation(_PRIOR_RANGE_KM, _PRIOR_NUGGET)
+    correlation: Correlation = _PRIOR_CORRELATION
     multiplicative: float = float(_PRIOR[0])  # 0 adds the gauges' residual, 1 scales by their ratio
     smoothing: float = float(_PRIOR[1])  # 1 less the weight of the radar's pattern between gauges
     volume: float = 1.0  # gives back what smoothing and the floor at zero take or add
@@ -104,7 +104,7 @@ def tune(gauge_xy: np.ndarray, gauge_mm: np.ndarray, radar_mm: np.ndarray) -> Me
     weight = None
     trials, costs = [], []
     candidates = [Correlation(range_km, nugget) for range_km in _RANGES_KM for nugget in _NUGGETS]
-    for correlation in (Merging.correlation, *candidates):
+    for correlation in (_PRIOR_CORRELATION, *candidates):
         solved = around.solve(cases[:, 0], cases[:, 1:] > 0, correlation)
         found = Weights(solved.gauges[case], solved.weights[case], solved.variance[case])
         values = (np.nan_to_num(of[hour[:, None], found.gauges]) for of in (gauge_mm, radar_mm))
@@ -112,11 +112,10 @@ def tune(gauge_xy: np.ndarray, gauge_mm: np.ndarray, radar_mm: np.ndarray) -> Me
         if weight is None:  # errors grow with the rain; one weighting serves all trials
             weight = 1 / (_STEADYING_MM + (radar + near.gauges_mm) / 2)
         blends, misfit = _fit_blends(near, truth, weight)
-        logs = np.log([correlation.range_km, correlation.nugget])
+        logs = np.log(astuple(correlation))
         trials.append([*logs, *blends])
         costs.append(
-            independent * np.log(misfit)
-            + ((logs - np.log([_PRIOR_RANGE_KM, _PRIOR_NUGGET])) ** 2).sum()
+            independent * np.log(misfit) + ((logs - np.log(astuple(_PRIOR_CORRELATION))) ** 2).sum()
         )
     belief = np.exp((min(costs) - np.array(costs)) / 2)
     log_range, log_nugget, multiplicative, smoothing = np.average(trials, 0, belief).tolist()

@@ -126,7 +126,9 @@ def _lasting_fault(own: np.ndarray, radar_mm: np.ndarray, nearby_mm: np.ndarray)
     too_wet = total_mm > max(_WIDEST_RATIO * theirs.max(), _LEAST_TOTAL_MM)
     if too_wet or theirs.min() > max(_WIDEST_RATIO * total_mm, _LEAST_TOTAL_MM):
         return Text(
-            f"its {total_mm:.0f} mm is far from the radar's {theirs[0]:.0f} and the neighbours' {theirs[1]:.0f}",
-            f"合計 {total_mm:.0f} mm がレーダの {theirs[0]:.0f} mm、近隣の {theirs[1]:.0f} mm とかけ離れている",
+            f"its {total_mm:.0f} mm is far from the radar's {theirs[0]:.0f} and the neighbours' "
+            f"{theirs[1]:.0f}",
+            f"合計 {total_mm:.0f} mm がレーダの {theirs[0]:.0f} mm、近隣の {theirs[1]:.0f} mm "
+            "とかけ離れている",
         )
     return None

@@ -65,7 +65,7 @@ def measure_errors(
     wet: np.ndarray,
     correlation: Correlation,
 ) -> tuple[float, ErrorModel]:
-    """From each gauge's estimate by the others: the factor from `scale` to spread, and the model."""
+    """The factor from `scale` to spread, and the model, from each gauge's estimate by the rest."""
     wet = wet & np.isfinite(estimate_mm + gauge_mm)
     estimate, unit, truth = estimate_mm[wet], scale[wet], gauge_mm[wet]
     # The spread at which each pair would just lie within its interval: `interval`, inverted.

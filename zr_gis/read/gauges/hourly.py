@@ -30,7 +30,8 @@ def hourly_totals(
         raise InputError(
             f"{len(column_of):,} gauges over {hours.count:,} hours pass the limit of "
             f"{MAX_SERIES_VALUES:,} values. Shorten the period with --start and --end.",
-            f"雨量計 {len(column_of):,} 地点 × {hours.count:,} 時間は上限 {MAX_SERIES_VALUES:,} 個を"
+            f"雨量計 {len(column_of):,} 地点 × {hours.count:,} 時間は上限 {MAX_SERIES_VALUES:,} "
+            "個を"
             "超えます。--start と --end で期間を短くしてください。",
         )
     rain_mm = np.full((hours.count, len(column_of)), np.nan)
@@ -76,7 +77,8 @@ def _phase(found: list[Series], usual_s: int) -> int:
 def _tell(astray: list[str], incomplete: list[str], clashing: list[str], context: Context) -> None:
     if astray:
         context.notices.warn(
-            f"Totals that end at another minute than the other gauges' were left out: {some_of(astray)}.",
+            "Totals that end at another minute than the other gauges' were left out: "
+            f"{some_of(astray)}.",
             f"他の雨量計と区切りの分が合わない値を除外しました: {some_of(astray)}。",
         )
     if incomplete:

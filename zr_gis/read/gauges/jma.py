@@ -108,7 +108,8 @@ def _span_of_latest(file: File, context: Context) -> int | None:
         return int(hours[1]) * 3600
     if not context.study.gauge_step:
         context.notices.warn(
-            f"{file.name}: taken as 1-hour rain. If it is JMA's 24-hour table, give --gauge-step 1d.",
+            f"{file.name}: taken as 1-hour rain. If it is JMA's 24-hour table, give --gauge-step "
+            "1d.",
             f"{file.name}: 1 時間降水量とみなします。24 時間降水量の表なら --gauge-step 1d を"
             "指定してください。",
         )

@@ -141,7 +141,8 @@ def _without_overlap(series: Series, context: Context) -> Series:
     values, counts = np.unique(phases, return_counts=True)
     kept = phases == values[(counts >= counts.max() - 1).argmax()]
     context.notices.warn(
-        f"{series.source}: totals overlap in time; only those {span_s // 60} minutes apart are used.",
+        f"{series.source}: totals overlap in time; only those {span_s // 60} minutes apart are "
+        "used.",
         f"{series.source}: 積算期間が重なるため {span_s // 60} 分おきの値だけを使います。",
     )
     return replace(series, ends=series.ends[kept], rain_mm=series.rain_mm[kept])

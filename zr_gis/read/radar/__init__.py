@@ -166,11 +166,13 @@ def _source_relation(first: RadarFile, context: Context) -> ZR | None:
         context.notices.info(
             "The radar gives accumulations, which carry no variability within their interval; "
             "for hourly ones the paper's k is 1.",
-            "レーダは積算雨量のため積算時間内の変動を含みません。1 時間積算では論文の k は 1 です。",
+            "レーダは積算雨量のため積算時間内の変動を含みません。1 時間積算では論文の k は 1 "
+            "です。",
         )
     if first.gauge_adjusted:
         context.notices.warn(
-            "This product is already adjusted to gauges, so checks against the same gauges flatter it.",
+            "This product is already adjusted to gauges, so checks against the same gauges flatter "
+            "it.",
             "このプロダクトは雨量計で補正済みのため、同じ雨量計による検証は実際より良く見えます。",
         )
     return relation

@@ -180,8 +180,10 @@ def _columns(
     if (unknown := (cells < 0) & (~beyond | beyond.all())).any():
         label = f"({rings[unknown][0]},{sectors[unknown][0]})"
         raise file.error(
-            f"there is no mesh {label}. Rings and sectors count from 1; check --sectors and the ranges.",
-            f"メッシュ {label} は存在しません。番号は 1 から数えます。--sectors と範囲を確認してください。",
+            f"there is no mesh {label}. Rings and sectors count from 1; check --sectors and the "
+            "ranges.",
+            f"メッシュ {label} は存在しません。番号は 1 から数えます。--sectors "
+            "と範囲を確認してください。",
         )
     if beyond.any():
         context.notices.warn(

@@ -71,7 +71,8 @@ def fitted_to(series: FileSeries, basins: Basins, gauges: Gauges, context: Conte
         polar.polygons(), lambda xy: part.plane.xy(*polar.plane.lonlat(xy))
     )
     context.notices.info(
-        f"The grid was averaged by area onto the polar mesh about {polar.site.lat}, {polar.site.lon}.",
+        f"The grid was averaged by area onto the polar mesh about {polar.site.lat}, "
+        f"{polar.site.lon}.",
         f"格子を {polar.site.lat}, {polar.site.lon} 中心の極座標メッシュに面積平均しました。",
     )
     shares = overlap_shares(part, outlines)
@@ -92,9 +93,11 @@ def _cut(
         if part.size > MAX_MESH_CELLS and len(outlines):
             part = _part(grid, outlines, _WIDE_MARGIN_KM) or grid
             context.notices.warn(
-                f"The gauges span too many cells, so only those within about {_WIDE_MARGIN_KM:g} km "
+                f"The gauges span too many cells, so only those within about {_WIDE_MARGIN_KM:g} "
+                "km "
                 "of the basins are used.",
-                f"雨量計の範囲が広すぎるため、流域から約 {_WIDE_MARGIN_KM:g} km 以内だけを使います。",
+                f"雨量計の範囲が広すぎるため、流域から約 {_WIDE_MARGIN_KM:g} km "
+                "以内だけを使います。",
             )
     elif grid.size > MAX_MESH_CELLS:
         part = _part(grid, about_site, 0) or grid

@@ -17,7 +17,8 @@ from .grids import GridFile, checked_grid, crs_of, flipped, quantity_of
 
 _TIME_TAGS = ("time", "datetime", "timestamp", "valid_time", "date_time")
 _IN_NAME = re.compile(
-    r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)[-_.T ]?(\d\d)(?:[-_.:h]?(\d\d)(?:[-_.:]?(\d\d))?)?"
+    r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)[-_.T ]?"
+    r"(\d\d)(?:[-_.:h]?(\d\d)(?:[-_.:]?(\d\d))?)?"
     r"(?!\d)[-_ ]?(Z(?![a-zA-Z])|UTC|JST|\+\d{4})?"
 )
 
@@ -103,7 +104,8 @@ def _time(image: Any, band: int, file: File, context: Context) -> np.datetime64:
             )
         return time
     raise file.error(
-        "has no time. Put it in the name, like rain_202308140900.tif, or in a 'time' tag of each band.",
+        "has no time. Put it in the name, like rain_202308140900.tif, or in a 'time' tag of each "
+        "band.",
         "時刻がありません。rain_202308140900.tif のように名前に入れるか、各バンドに time タグを"
         "付けてください。",
     )

@@ -50,7 +50,8 @@ def quantity_of(units: str | None, file: File, context: Context) -> tuple[Quanti
     if found := chosen or stored:
         return found
     raise file.error(
-        f"has {f'the unknown units {units!r}' if units else 'no units'}. Give --units dBZ, mm/h or mm.",
+        f"has {f'the unknown units {units!r}' if units else 'no units'}. Give --units dBZ, mm/h or "
+        "mm.",
         f"単位が{f'不明です（{units}）' if units else '記録されていません'}。"
         "--units に dBZ、mm/h、mm のいずれかを指定してください。",
     )

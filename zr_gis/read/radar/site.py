@@ -29,7 +29,9 @@ def site_mesh(
         )
     if chosen and stated and abs(chosen[0] - stated.lat) + abs(chosen[1] - stated.lon) > 0.002:
         context.notices.warn(
-            f"--site replaces the radar's position in the files, {stated.lat:.4f}, {stated.lon:.4f}.",
-            f"ファイルのレーダ位置 {stated.lat:.4f}, {stated.lon:.4f} の代わりに --site を使います。",
+            f"--site replaces the radar's position in the files, {stated.lat:.4f}, "
+            f"{stated.lon:.4f}.",
+            f"ファイルのレーダ位置 {stated.lat:.4f}, {stated.lon:.4f} の代わりに --site "
+            "を使います。",
         )
     return context.study.polar_mesh(stated if sensible else default, elevation_deg)

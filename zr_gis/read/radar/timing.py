@@ -67,7 +67,8 @@ def _step(gaps: np.ndarray, first: RadarFile, context: Context) -> int:
             context.notices.warn(
                 f"Counts stand for 5 minutes each, but these are {usual_s / 60:g} minutes apart. "
                 "If no scans are missing, give --step.",
-                f"カウント値は 5 分間の値ですが {usual_s / 60:g} 分間隔です。欠測でなければ --step を"
+                f"カウント値は 5 分間の値ですが {usual_s / 60:g} 分間隔です。欠測でなければ --step "
+                "を"
                 "指定してください。",
             )
     elif first.quantity == "amount":
@@ -78,7 +79,8 @@ def _step(gaps: np.ndarray, first: RadarFile, context: Context) -> int:
             )
         step_s = int(gaps.min())
         context.notices.info(
-            f"Each radar amount is taken to cover {step_s / 60:g} minutes, as they are spaced (--step).",
+            f"Each radar amount is taken to cover {step_s / 60:g} minutes, as they are spaced "
+            "(--step).",
             f"レーダの各雨量は時刻の間隔から {step_s / 60:g} 分間の積算値とみなします（--step）。",
         )
     elif usual_s is None or usual_s > 3600:
@@ -100,7 +102,8 @@ def _step(gaps: np.ndarray, first: RadarFile, context: Context) -> int:
         raise InputError(
             f"A radar step of {step_s / 60:g} minutes cannot give hourly rain. It must be an hour "
             "or less; if steps are missing, give the true one with --step.",
-            f"レーダの時間間隔 {step_s / 60:g} 分では時間雨量を求められません。1 時間以下が必要です。"
+            f"レーダの時間間隔 {step_s / 60:g} 分では時間雨量を求められません。1 "
+            "時間以下が必要です。"
             "欠測があるだけなら --step に本来の間隔を指定してください。",
         )
     return step_s

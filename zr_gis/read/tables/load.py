@@ -20,7 +20,7 @@ from ..vector import is_vector, read_layers
 from .table import Column, Table
 
 _INVISIBLE = " \t\r\n\u3000\xa0\ufeff\u200b\u200e\u200f\x1a"
-_MOST_COLUMNS = 20_000
+_MOST_COLUMNS, _CELLS_AT_ONCE = 20_000, 2_000_000
 
 
 def load_tables(file: File, context: Context) -> list[Table]:
@@ -61,30 +61,41 @@ def _delimited(file: File, context: Context) -> Table:
         separator, width = _layout(raw[:2_000_000].decode(errors="ignore"))
         if not 0 < width <= _MOST_COLUMNS:
             return Table.of_rows(file.name, "CSV", [])
-        frame = pd.read_csv(
+        chunks = pd.read_csv(
             io.BytesIO(raw),
             sep=separator,
             header=None,
             names=range(width),
-            dtype="category",
+            dtype=object,
+            chunksize=max(_CELLS_AT_ONCE // width, 1),
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=separator != "\t",
         )
+        columns = _columns(chunks, width)
     except (ValueError, csv.Error) as error:
         cause = str(error).strip().rpartition("C error: ")[2]
         raise file.error(
             f"is not a well-formed table ({cause}). Look for a stray comma or quote.",
             f"表として読めません（{cause}）。余分なカンマや引用符がないか確認してください。",
         ) from None
-    columns = [_column(cells.array) for _, cells in frame.items()]
-    return Table(file.name, "CSV", columns, np.arange(1, len(frame) + 1))
+    return Table(file.name, "CSV", columns, np.arange(1, len(columns[0].codes) + 1))
 
 
-def _column(cells: Any) -> Column:
-    """From a pandas Categorical, in which what a short row lacks is NaN or has the code -1."""
-    labels = [_clean(text) if isinstance(text, str) else "" for text in cells.categories]
-    return Column(np.where(cells.codes < 0, len(labels), cells.codes), [*labels, ""])
+def _columns(chunks: Any, width: int) -> list[Column]:
+    """Not pandas' own categories, which turn a column of digits into numbers."""
+    indexes: list[dict[str, int]] = [{} for _ in range(width)]
+    parts: list[list[np.ndarray]] = [[] for _ in range(width)]
+    for chunk in chunks:
+        for (_, cells), index, part in zip(chunk.items(), indexes, parts, strict=True):
+            codes, texts = cells.factorize()
+            # What a short row lacks has the code -1, and so takes the last entry.
+            known = [index.setdefault(_clean(text), len(index)) for text in (*texts, "")]
+            part.append(np.array(known, np.int32)[codes])
+    return [
+        Column(np.concatenate(part), list(index))
+        for part, index in zip(parts, indexes, strict=True)
+    ]
 
 
 def _layout(sample: str) -> tuple[str, int]:

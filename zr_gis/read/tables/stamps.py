@@ -104,7 +104,8 @@ def read_stamps(
             raise refuse(
                 text,
                 f"is repeated or skipped by daylight saving in {tz}. Give --tz a fixed offset.",
-                f"は {tz} の夏時間で重複または欠落する時刻です。--tz に固定の時差を指定してください。",
+                f"は {tz} の夏時間で重複または欠落する時刻です。--tz "
+                "に固定の時差を指定してください。",
             ) from None
 
     what = Text("a time such as 2023-08-14 09:00", "日時（例: 2023-08-14 09:00）")

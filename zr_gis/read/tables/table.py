@@ -81,7 +81,7 @@ class Table:
         return replace(self, columns=columns, lines=self.lines[rows])
 
     def below(self, header_row: int, notices: Notices) -> "Table":
-        """The rows under a header, less empty rows, comments, units, totals and repeated headers."""
+        """The rows under a header, less blanks, comments, units, totals and repeated headers."""
         header, body = self.row(header_row), self.select(slice(header_row + 1, None))
         filled = np.zeros(len(body), int)
         repeats = np.ones(len(body), bool)

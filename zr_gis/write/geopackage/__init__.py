@@ -1,1 +1,1 @@
-"""GeoPackages: the result, the bare mesh and the gauge join. docs/result-format.md has the format."""
+"""GeoPackages: the result (docs/result-format.md), the bare mesh and the gauge join."""

@@ -52,7 +52,8 @@ def write_table(
     """`columns` is SQL of ours, such as 'basin TEXT, rain_mm REAL'. SQLite stores NaN as NULL."""
     database.execute(f"CREATE TABLE {name} (fid INTEGER PRIMARY KEY NOT NULL, {columns})")
     database.execute(
-        "INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) VALUES (?, 'attributes', ?, 0)",
+        "INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) VALUES (?, "
+        "'attributes', ?, 0)",
         (name, name),
     )
     marks = ", ?" * len(columns.split(","))

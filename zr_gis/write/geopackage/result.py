@@ -92,7 +92,7 @@ def _write_layers(path: Path, job: Job) -> None:
 def _long_rows(
     names: Sequence[str], times: np.ndarray, *series: np.ndarray | None, needs: int = 0
 ) -> Rows:
-    """(times, names) arrays as rows; with `needs`, only where one of the first so many has a value."""
+    """(times, names) arrays as rows; only where one of the first `needs` has a value."""
     for column, name in enumerate(names):
         values = np.array(
             [np.full(len(times), np.nan) if one is None else one[:, column] for one in series],
@@ -108,7 +108,8 @@ def _write_series(database: sqlite3.Connection, job: Job) -> None:
     write_table(
         database,
         "basin_rain",
-        "basin TEXT, time_end DATETIME, rain_mm REAL, coverage REAL, standard_mm REAL, spread_mm REAL, filled_share REAL",
+        "basin TEXT, time_end DATETIME, rain_mm REAL, coverage REAL, standard_mm REAL, spread_mm "
+        "REAL, filled_share REAL",
         _long_rows(
             basins.basins.names,
             times,
@@ -122,7 +123,8 @@ def _write_series(database: sqlite3.Connection, job: Job) -> None:
     write_table(
         database,
         "gauge_rain",
-        "gauge_id TEXT, time_end DATETIME, gauge_mm REAL, estimate_mm REAL, standard_mm REAL, mean_z REAL, k REAL",
+        "gauge_id TEXT, time_end DATETIME, gauge_mm REAL, estimate_mm REAL, standard_mm REAL, "
+        "mean_z REAL, k REAL",
         _long_rows(
             gauges.ids,
             times,
@@ -137,7 +139,8 @@ def _write_series(database: sqlite3.Connection, job: Job) -> None:
     write_table(
         database,
         "validation",
-        "method TEXT, gauge_id TEXT, time_end DATETIME, estimate_mm REAL, gauge_mm REAL, low_mm REAL, high_mm REAL",
+        "method TEXT, gauge_id TEXT, time_end DATETIME, estimate_mm REAL, gauge_mm REAL, low_mm "
+        "REAL, high_mm REAL",
         _validation_rows(analysis, times),
     )
     daily = gauges.daily
@@ -182,14 +185,16 @@ def _write_findings(database: sqlite3.Connection, job: Job) -> None:
     write_table(
         database,
         "fits",
-        "event TEXT, mesh TEXT, window_h INTEGER, method TEXT, b REAL, beta REAL, rho REAL, n INTEGER, n_zero INTEGER, "
+        "event TEXT, mesh TEXT, window_h INTEGER, method TEXT, b REAL, beta REAL, rho REAL, n "
+        "INTEGER, n_zero INTEGER, "
         "flag TEXT, applied BOOLEAN, b_low REAL, b_high REAL, beta_low REAL, beta_high REAL",
         (tuple(vars(fit).values()) for fit in analysis.fits),
     )
     write_table(
         database,
         "scores",
-        "method TEXT, scope TEXT, name TEXT, n INTEGER, rmse_mm REAL, mae_mm REAL, bias REAL, correlation REAL, "
+        "method TEXT, scope TEXT, name TEXT, n INTEGER, rmse_mm REAL, mae_mm REAL, bias REAL, "
+        "correlation REAL, "
         "within_2 REAL, within_3 REAL",
         map(astuple, analysis.validation.scores if analysis.validation else ()),
     )

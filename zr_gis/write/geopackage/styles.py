@@ -150,8 +150,9 @@ def _qml(rules: list[Rule], lang: str, label: str = "", placement: int = 0, size
             bufferColor="255,255,255,255",
             bufferOpacity="1",
         )
-        ET.SubElement(settings, "placement", placement=str(placement), dist="1", placementFlags="1")
-        ET.SubElement(settings, "rendering", drawLabels="1")
+        where = {"placement": str(placement), "dist": "1", "placementFlags": "1"}
+        ET.SubElement(settings, "placement", where, priority=str(size))  # the larger label wins
+        ET.SubElement(settings, "rendering", drawLabels="1", obstacle="0")
     return ET.tostring(root, "unicode")
 
 

@@ -44,7 +44,8 @@ def calibration(view: View) -> list[Block]:
             view,
             others,
             t(
-                "The pooled fit, beside the reverse regression and the one that ignores variability",
+                "The pooled fit, beside the reverse regression and the one that ignores "
+                "variability",
                 "全体の同定結果と、逆回帰および変動を考慮しない回帰",
             ),
         )
@@ -63,16 +64,22 @@ def _method_explained(view: View) -> str:
     t, analysis = view.t, view.analysis
     if analysis.errors:
         text = t(
-            "The gauges were screened, the radar was aligned to them, and B and β were fitted so as to keep volume. What was "
-            "left at the gauges was kriged hour by hour and added. The paper's fit is shown for comparison.",
-            "雨量計を点検し、レーダの位置ずれを補正したうえで、総量が合うように B、β を同定した。雨量計地点の残差は"
+            "The gauges were screened, the radar was aligned to them, and B and β were fitted so "
+            "as to keep volume. What was "
+            "left at the gauges was kriged hour by hour and added. The paper's fit is shown for "
+            "comparison.",
+            "雨量計を点検し、レーダの位置ずれを補正したうえで、総量が合うように B、β を同定した。"
+            "雨量計地点の残差は"
             "時間ごとにクリギングで内挿して加えた。論文の方法による同定結果は比較のために示す。",
         )
     elif analysis.method == "paper":
         text = t(
-            "B and β were fitted by Tomosugi's method: ln(k Rg) is regressed on ln(k Zt), where k = 1 + cv² allows for the "
-            "echo's variability within the window. A regression in logarithms does not keep volume: see the bias under Validation.",
-            "友杉の方法で B、β を同定した。時間内のエコーの変動を表す k = 1 + cv² を用い、ln(k Rg) を ln(k Zt) に回帰する。"
+            "B and β were fitted by Tomosugi's method: ln(k Rg) is regressed on ln(k Zt), where k "
+            "= 1 + cv² allows for the "
+            "echo's variability within the window. A regression in logarithms does not keep "
+            "volume: see the bias under Validation.",
+            "友杉の方法で B、β を同定した。時間内のエコーの変動を表す k = 1 + cv² を用い、ln(k Rg) "
+            "を ln(k Zt) に回帰する。"
             "対数の回帰は総量を保存しないため、「検証」の総量の差を確認すること。",
         )
     elif analysis.method == "best":
@@ -114,8 +121,11 @@ def _error_bound(view: View) -> list[Block]:
     return [
         Paragraph(
             view.t(
-                f"Error of equation (10), by (15): at β = {fit.beta:.2f} the true B over the approximate one is {middle} for the median hour and {most} for the most variable.",
-                f"式 (10) の近似誤差（式 (15)）: β = {fit.beta:.2f} のとき、真の B と近似値の比は、中央値の時間で {middle}、変動が最大の時間で {most}。",
+                f"Error of equation (10), by (15): at β = {fit.beta:.2f} the true B over the "
+                f"approximate one is {middle} for the median hour and {most} for the most "
+                "variable.",
+                f"式 (10) の近似誤差（式 (15)）: β = {fit.beta:.2f} のとき、真の B と近似値の比は、"
+                f"中央値の時間で {middle}、変動が最大の時間で {most}。",
             ),
             "note",
         )
@@ -134,9 +144,11 @@ def validation(view: View) -> list[Block]:
         analysis.method if any(score.method == analysis.method for score in scores) else "standard"
     )
     note = t(
-        f"The gauges were split into up to {FOLDS} groups, and each group was estimated without it. Hours count where the gauge or the "
+        f"The gauges were split into up to {FOLDS} groups, and each group was estimated without "
+        "it. Hours count where the gauge or the "
         "uncalibrated radar had at least 0.1 mm; values that screening rejected do not.",
-        f"雨量計を最大 {FOLDS} 組に分け、各組を除いて計算した値と比べた。雨量計か未補正レーダが 0.1 mm 以上の時間が対象で、"
+        f"雨量計を最大 {FOLDS} 組に分け、各組を除いて計算した値と比べた。雨量計か未補正レーダが "
+        "0.1 mm 以上の時間が対象で、"
         "自動除外した値は含めない。",
     )
     blocks += [
@@ -197,11 +209,14 @@ def quality(view: View) -> list[Block]:
 def provenance(view: View) -> list[Block]:
     t, radar = view.t, view.analysis.radar
     about = t(
-        f"Made with zr-gis {__version__}. Radar: {radar.format}, every {radar.step_s / 60:g} minutes, on {view.analysis.mesh.size:,} meshes.",
-        f"zr-gis {__version__} で作成。レーダ: {radar.format}、{radar.step_s / 60:g} 分間隔、{view.analysis.mesh.size:,} メッシュ。",
+        f"Made with zr-gis {__version__}. Radar: {radar.format}, every {radar.step_s / 60:g} "
+        f"minutes, on {view.analysis.mesh.size:,} meshes.",
+        f"zr-gis {__version__} で作成。レーダ: {radar.format}、{radar.step_s / 60:g} 分間隔、"
+        f"{view.analysis.mesh.size:,} メッシュ。",
     )
     source = t(
-        "Method: K. Tomosugi, A study on improvement of consistency between rainfalls estimated by radar and by rain gauges.",
+        "Method: K. Tomosugi, A study on improvement of consistency between rainfalls estimated by "
+        "radar and by rain gauges.",
         "方法の出典: 友杉邦雄「レーダ雨量と地上雨量の一致性向上に関する一考察」。",
     )
     return [

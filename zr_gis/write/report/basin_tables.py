@@ -108,7 +108,7 @@ def hours_by_day(view: View, basin: int, hourly: bool) -> Table:
         day_total = amount(totals.total_mm[basin], totals.coverage[basin])
         if len(view.days) > 10 and day_total.value < 0.05 and not day_total.incomplete:
             continue
-        cells: list[Cell] = [""] * 24 * hourly
+        cells: list[Cell] = ["" for _ in range(24 * hourly)]
         for hour in range(hours.start, hours.stop) if hourly else ():
             end = view.local_ends[hour]
             slot, cell = (
@@ -128,7 +128,8 @@ def hours_by_day(view: View, basin: int, hourly: bool) -> Table:
         else view.t("09:00 of the next date", "翌日 9 時")
     )
     caption = view.t(
-        f"{'Hourly and daily' if hourly else 'Daily'} rain (mm). Hours are named for their end ({view.zone}); a day ends at {ends}.",
+        f"{'Hourly and daily' if hourly else 'Daily'} rain (mm). Hours are named for their end "
+        f"({view.zone}); a day ends at {ends}.",
         f"{'時間雨量と' * hourly}日雨量 (mm)。時刻は各時間の終わり ({view.zone})、日界は{ends}。",
     )
     caption += view.t(" Dry days are left out.", "無降水の日は省略。") * (
@@ -140,7 +141,7 @@ def hours_by_day(view: View, basin: int, hourly: bool) -> Table:
 
 
 def thiessen_patterns(view: View, basin: int) -> list[tuple[str, int, dict[int, float]]]:
-    """The basin's distinct sets of weights: which gauges were missing, the hours, and gauge to weight."""
+    """Each distinct set of weights: the gauges missing, its hours, and each gauge's weight."""
     figure, names = view.job.thiessen, view.analysis.gauges.gauges.names
     assert figure
 

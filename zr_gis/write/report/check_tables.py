@@ -86,13 +86,17 @@ def tables_like_the_papers(view: View) -> list[Table]:
         ALL,
     ]
     caption = view.t(
-        "The paper's fit by event and mesh, laid out like its Table 1. † too few pairs, or unphysical.",
-        "イベント別・メッシュ別の同定結果（論文の Table 1 の形式）。† はデータ数不足または非物理的。",
+        "The paper's fit by event and mesh, laid out like its Table 1. † too few pairs, or "
+        "unphysical.",
+        "イベント別・メッシュ別の同定結果（論文の Table 1 の形式）。† "
+        "はデータ数不足または非物理的。",
     )
     if len(meshes) > _MOST_MESHES:
         caption += view.t(
-            f" These are the {_MOST_MESHES} of {len(meshes)} meshes with the most pairs; result.gpkg has all.",
-            f"全 {len(meshes)} メッシュのうちデータ数の多い {_MOST_MESHES} 個。全件は result.gpkg にある。",
+            f" These are the {_MOST_MESHES} of {len(meshes)} meshes with the most pairs; "
+            "result.gpkg has all.",
+            f"全 {len(meshes)} メッシュのうちデータ数の多い {_MOST_MESHES} 個。全件は result.gpkg "
+            "にある。",
         )
     tables = []
     for first in range(0, len(shown), _MESHES_PER_TABLE):

@@ -68,7 +68,8 @@ def what_fell(view: View) -> str:
         peak = f"{scale.values[cell]:.1f} mm/h"
         return view.t(
             f"No hour is complete, so there are no totals. The highest mean rate is {peak}.",
-            f"1 時間分そろったデータがなく、総雨量は求められません。平均降雨強度の最大は {peak} です。",
+            f"1 時間分そろったデータがなく、総雨量は求められません。平均降雨強度の最大は {peak} "
+            "です。",
         )
     peak, place = (
         f"{amount(scale.values[cell], view.analysis.totals.coverage[cell])} mm",
@@ -81,7 +82,9 @@ def what_fell(view: View) -> str:
     if np.isnan(totals.total_mm).all():
         return sentence
     most, least = (
-        f"{amount(totals.total_mm[basin], totals.coverage[basin])} mm ({view.names[basin]})"
+        view.t("{0} mm in {1}", "{1} の {0} mm").format(
+            amount(totals.total_mm[basin], totals.coverage[basin]), view.names[basin]
+        )
         for basin in (np.nanargmax(totals.total_mm), np.nanargmin(totals.total_mm))
     )
     if len(view.names) == 1:
@@ -89,7 +92,7 @@ def what_fell(view: View) -> str:
     return (
         view.t(
             f"Basin rain ranged from {least} to {most}. ",
-            f"流域平均の総雨量は最小 {least}、最大 {most}、",
+            f"流域平均の総雨量は最大が {most}、最小が {least}、",
         )
         + sentence
     )
@@ -97,9 +100,12 @@ def what_fell(view: View) -> str:
 
 def marks_explained(view: View) -> str:
     return view.t(
-        "* incomplete: some hours or some of the area had no data, and nothing was added for missing hours. – no value. "
-        "Coverage is the share of area and time with data. Volume is the rain times the whole basin's area.",
-        "* は欠測を含む不完全な値（欠測時間の雨量は加えていない）、– は値なし。データ取得率はデータのある面積・時間の割合。"
+        "* incomplete: some hours or some of the area had no data, and nothing was added for "
+        "missing hours. – no value. "
+        "Coverage is the share of area and time with data. Volume is the rain times the whole "
+        "basin's area.",
+        "* は欠測を含む不完全な値（欠測時間の雨量は加えていない）、– は値なし。"
+        "データ取得率はデータのある面積・時間の割合。"
         "降水総量は総雨量 × 流域全体の面積。",
     )
 
@@ -114,8 +120,10 @@ def events(view: View) -> list[Block]:
     if len(view.periods) > 1 and not view.analysis.events:
         found, shown = len(view.job.events), len(view.periods) - 1
         note = t(
-            f"No events were given. These are spells parted by {DRY_SPELL_H} dry hours that brought some basin {LEAST_EVENT_MM:g} mm; they play no part in the calibration.",
-            f"イベントの指定がないため、{DRY_SPELL_H} 時間の無降水で区切り、いずれかの流域で {LEAST_EVENT_MM:g} mm 以上の降雨を抽出した。同定には使っていない。",
+            f"No events were given. These are spells parted by {DRY_SPELL_H} dry hours that "
+            f"brought some basin {LEAST_EVENT_MM:g} mm; they play no part in the calibration.",
+            f"イベントの指定がないため、{DRY_SPELL_H} 時間の無降水で区切り、いずれかの流域で "
+            f"{LEAST_EVENT_MM:g} mm 以上の降雨を抽出した。同定には使っていない。",
         )
         note += t(
             f" The {shown} wettest of {found} are shown.",
@@ -142,7 +150,8 @@ def basins(view: View) -> list[Block]:
         blocks.append(
             Paragraph(
                 t(
-                    "The hourly tables would be too long here; they are in basin_rain.csv and report.xlsx.",
+                    "The hourly tables would be too long here; they are in basin_rain.csv and "
+                    "report.xlsx.",
                     "時間雨量表は長すぎるため省略した。basin_rain.csv と report.xlsx を参照。",
                 ),
                 "note",

@@ -1,4 +1,4 @@
-"""A basin's hyetograph: bars hanging from the top, and the cumulative curve rising from the foot."""
+"""A basin's hyetograph: bars hanging from the top, and the cumulative curve."""
 
 import math
 from itertools import groupby

@@ -133,8 +133,10 @@ def regression(view: View) -> Picture:
     return Picture(
         content,
         view.t(
-            "Left, middle: the regression of equation (10) with the pooled fit and the standard relation (B, β), after the "
-            "paper's Fig. 3. Right: the graphical method at one mesh; lines that cross in a tight cluster mark stable values.",
+            "Left, middle: the regression of equation (10) with the pooled fit and the standard "
+            "relation (B, β), after the "
+            "paper's Fig. 3. Right: the graphical method at one mesh; lines that cross in a tight "
+            "cluster mark stable values.",
             "左・中: 式 (10) の回帰と、全体の同定結果および標準値（B, β）。論文の Fig. 3 に対応。"
             "右: 1 メッシュでの図式同定法。直線の交点が集中すれば B、β は安定している。",
         ),
@@ -191,8 +193,10 @@ def agreement(view: View) -> Picture:
     return Picture(
         content,
         view.t(
-            "Estimates at gauges left out, with lines at ratios 3, 2, 1, 1/2 and 1/3, after the paper's Fig. 4. Zeros cannot be shown.",
-            "検証用に除いた雨量計での推定値と、比 3、2、1、1/2、1/3 の直線。論文の Fig. 4 に対応。0 は表示できない。",
+            "Estimates at gauges left out, with lines at ratios 3, 2, 1, 1/2 and 1/3, after the "
+            "paper's Fig. 4. Zeros cannot be shown.",
+            "検証用に除いた雨量計での推定値と、比 3、2、1、1/2、1/3 の直線。論文の Fig. 4 に対応。"
+            "0 は表示できない。",
         ),
     )
 

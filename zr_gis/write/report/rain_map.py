@@ -122,18 +122,13 @@ def _draw_features(
 
     # On a wide map of a fine grid the lines would only blot the colours.
     if (bounds[2] - bounds[0]) / 1000 / np.sqrt(np.median(mesh.area_km2)) < 250:
-        for level, lines in job.isohyets.items():
+        spots: list[np.ndarray] = []
+        for level, lines in reversed(job.isohyets.items()):
             parts = shapely.get_parts(shapely.clip_by_rect(lines, *bounds))
             outline(parts, view.t("isohyets", "等雨量線"), _ISOHYET, 0.35)
             if len(parts):
-                longest = parts[shapely.length(parts).argmax()]
-                name(
-                    shapely.get_coordinates(longest.interpolate(0.5, normalized=True))[0],
-                    f"{level:g}",
-                    fontsize=6,
-                    color=_ISOHYET,
-                    va="center",
-                )
+                spots.append(_spot_apart(parts[shapely.length(parts).argmax()], spots))
+                name(spots[-1], f"{level:g}", fontsize=6, color=_ISOHYET, va="center")
     few = len(job.outlines) <= _MOST_LABELS
     outline(shapely.boundary(job.outlines), view.t("basins", "流域"), "black", 1.0 if few else 0.25)
     if isinstance(mesh, PolarMesh):
@@ -172,3 +167,10 @@ def _draw_features(
                 fontsize=7.5,
                 va="bottom" if basin not in view.parents else "top",
             )
+
+
+def _spot_apart(line: shapely.Geometry, taken: list[np.ndarray]) -> np.ndarray:
+    """A place for a label along a line, as far as may be from the other labels."""
+    along = shapely.line_interpolate_point(line, np.linspace(0.15, 0.85, 8), normalized=True)
+    spots = shapely.get_coordinates(along)
+    return max(spots, key=lambda spot: min((np.hypot(*spot - other) for other in taken), default=0))

@@ -152,8 +152,10 @@ class _Book:
         for row, cells in enumerate(rows, 1):
             if row > _MOST_ROWS or len(header) > _MOST_COLUMNS:
                 raise InputError(
-                    f"The sheet '{name}' is too large for Excel. Leave xlsx out of --outputs, or use fewer basins.",
-                    f"シート「{name}」が Excel の上限を超えます。--outputs から xlsx を外すか、流域を減らしてください。",
+                    f"The sheet '{name}' is too large for Excel. Leave xlsx out of --outputs, or "
+                    "use fewer basins.",
+                    f"シート「{name}」が Excel の上限を超えます。--outputs から xlsx を外すか、"
+                    "流域を減らしてください。",
                 )
             for column, cell in enumerate(cells):
                 self._write(sheet, row, column, cell)
