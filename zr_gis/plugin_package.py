@@ -50,7 +50,9 @@ def _contents() -> dict[str, bytes]:
         **{path.relative_to(source).as_posix(): path.read_bytes() for path in manual},
         **{name: (source / name).read_bytes() for name in ("metadata.txt", "LICENSE")},
         **_files_under(_ENGINE, "engine_source/zr_gis/"),
-        "engine_source/requirements.txt": "\n".join([*sorted(_requirements(source)), ""]).encode(),
+        "engine_source/requirements.txt": "\n".join(
+            [*sorted(map(str.lower, _requirements(source))), ""]
+        ).encode(),
     }
 
 

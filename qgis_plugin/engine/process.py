@@ -44,7 +44,8 @@ def run_process(
     timeout_s: float = float("inf"),
 ) -> tuple[int, str]:
     """The exit code and all output. Raises OSError if it cannot start or outlasts `timeout_s`."""
-    child = subprocess.Popen(  # nosec B603: a list of arguments, and no shell
+    # A list of arguments, and no shell.
+    child = subprocess.Popen(  # nosec B603
         list(command),
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,

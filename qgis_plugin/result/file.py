@@ -130,7 +130,7 @@ class Result:
         """All rows of one of the format's tables; none where the run did not make it."""
         if not self.rows("SELECT 1 FROM sqlite_master WHERE name = ?", name):
             return []
-        return self.rows(f'SELECT * FROM "{name}"')  # nosec B608: names are the plugin's own
+        return self.rows(f'SELECT * FROM "{name}"')  # nosec B608
 
     def features(self, name: str) -> list[Row]:
         """Rows of a layer, each with its geometry under `wkb`."""

@@ -33,6 +33,11 @@ def engine_pids():
     return [int(p) for p in children if b"zr_gis\0run" in Path(f"/proc/{p}/cmdline").read_bytes()]
 
 
+def open_files(folder):
+    paths = (link.resolve() for link in list(Path("/proc/self/fd").iterdir()))
+    return [path.name for path in paths if path.parent == folder.resolve()]
+
+
 def check_the_toolbar_runs_a_study_and_shows_its_layers(desk):
     desk.fill(**FIXED, gauges="gauges.csv", outputs=["gpkg", "csv"])
     progress, ticks, timer = [], [], QTimer()
@@ -62,7 +67,14 @@ def check_running_again_replaces_a_result_that_is_open(desk):
     desk.drawn()
     ids, style = set(desk.project.mapLayers()), own.renderer().type()
     # Four times B halves the rain when beta is 2.
-    desk.run(**{**FIXED, "zr": "800,2"}, outputs=["gpkg", "tif"])
+    desk.fill(**{**FIXED, "zr": "800,2"}, outputs=["gpkg", "tif"])
+    assert open_files(desk.out)
+    desk.dock.calibrate.run_button.click()
+    until(lambda: not open_files(desk.out), 5)  # Windows would refuse to replace them
+    assert desk.app.worker.busy
+    desk.project.write(str(desk.folder / "mid-run.qgs"))
+    within("result.gpkg|layername=meshes</datasource>", (desk.folder / "mid-run.qgs").read_text())
+    desk.finish()
     same(set(desk.project.mapLayers()), ids)
     same((own.featureCount(), own.renderer().type()), (11520, style))
     near(own.maximumValue(own.fields().indexOf("total_mm")), EAST_TOTAL_MM / 2)
