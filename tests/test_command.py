@@ -168,6 +168,14 @@ def test_flags_win_over_a_saved_study(tmp_path, capsys):
     assert "'radr' is not a setting" in capsys.readouterr().err
 
 
+def test_results_among_the_inputs_and_a_study_written_by_hand_survive_a_rerun(tmp_path):
+    write_counts(tmp_path / "c.nc", [17] * 12)
+    text = '# 検討メモ\nradar = "."\nout = "."\noutputs = "tif,gpkg"\nmax_range_km = 193\n'
+    study = write_text(tmp_path / "study.toml", text)
+    warnings = [zr_gis.run(zr_gis.load_study(study)).warnings for _ in range(2)]
+    assert (warnings, study.read_text("utf-8")) == ([(), ()], text)
+
+
 def test_help_imports_nothing_heavy():
     done = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "zr_gis", "run", "--help"],

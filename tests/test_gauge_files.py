@@ -169,6 +169,11 @@ def test_running_hourly_totals_are_not_summed_six_times(tmp_path):
     assert "overlap" in notes
 
 
+def test_24_hour_totals_given_every_hour_are_not_taken_as_hourly(tmp_path):
+    gauges, _ = from_text(tmp_path, wide(60, range(1, 41), title="24時間雨量"))
+    assert (gauges.hours.count, gauges.daily.rain_mm[:, 0].tolist()) == (0, [15, 39])
+
+
 def test_namesakes_at_different_places_stay_apart(tmp_path):
     text = "name,lat,lon,time,rain\n" + "".join(
         f"府中,{place},2023-08-14 01:00,{mm}\n"

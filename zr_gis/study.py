@@ -14,7 +14,17 @@ from .zones import span_seconds, time_zone
 if TYPE_CHECKING:
     from .mesh import PolarMesh, Site
 
-OUTPUTS = ("gpkg", "csv", "tif", "html", "xlsx", "pdf", "nc", "rri")
+OUTPUT_FILES = {
+    "gpkg": ("result.gpkg",),
+    "csv": ("basin_rain.csv",),
+    "tif": ("total.tif", "coverage.tif"),
+    "html": ("report.html",),
+    "xlsx": ("report.xlsx",),
+    "pdf": ("report.pdf",),
+    "nc": ("rain.nc",),
+    "rri": ("rri_rain.dat", "rri_grid.txt"),
+}
+OUTPUTS = tuple(OUTPUT_FILES)
 # Those that can change when outputs are made again from a result.
 EXPORT_SETTINGS = (
     *("outputs", "basins", "basin_field", "basin_layer", "basin_crs", "encoding", "events"),

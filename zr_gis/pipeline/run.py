@@ -1,6 +1,7 @@
 """A study, from its files to its outputs."""
 
-from contextlib import closing
+import shutil
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from ..errors import InputError
 from ..notices import Notices
 from ..read.context import Context
 from ..study import Study
-from ..study_file import write_settings
+from ..study_file import read_settings, write_settings
 from ..text import Text
 from .blocks import Blocks, split_hours
 from .gaps import tell_basin_gaps, tell_radar_gaps
@@ -47,8 +48,18 @@ def run_study(
             analysis = _analyse(study, method, inputs, blocks, fingerprint(study, files), stages)
         if _WITH_PROVENANCE & set(study.outputs):
             analysis = replace(analysis, inputs=checksums(files))
-        write_settings(vars(study), space.staging / "study.toml", study.out)
+        _stage_study(study, space.staging / "study.toml")
         return analysis, write_outputs(analysis, space, notices, stages.part(0.75, 1))
+
+
+def _stage_study(study: Study, staged: Path) -> None:
+    """A study.toml that already says this stays as its author wrote it, comments and all."""
+    existing = study.out / staged.name
+    with suppress(InputError):
+        if Study.of(read_settings(existing)) == study:
+            shutil.copyfile(existing, staged)
+            return
+    write_settings(vars(study), staged, study.out)
 
 
 def _analyse(

@@ -98,6 +98,9 @@ def _work_folders(space: Workspace) -> Iterator[None]:
     try:
         yield
         shutil.rmtree(space.blocks, ignore_errors=True)
+    except InputError:
+        shutil.rmtree(space.blocks, ignore_errors=True)  # corrected inputs could not use them
+        raise
     finally:
         for folder in passing:
             shutil.rmtree(folder, ignore_errors=True)

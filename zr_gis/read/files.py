@@ -14,10 +14,12 @@ from typing import IO
 
 from ..errors import InputError
 from ..limits import MAX_INFLATED_BYTES, MAX_UNPACKED_BYTES
+from ..study import OUTPUT_FILES
 from ..text import Text
 from .context import Context
 
 _DEEPEST_NESTING = 4
+_OURS = {"study.toml", *(name for names in OUTPUT_FILES.values() for name in names)}
 _CLUTTER = {"thumbs.db", "desktop.ini", "__macosx"}
 
 
@@ -84,8 +86,15 @@ def leave_out(error: InputError, context: Context) -> None:
 def _files_under(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
-    inside = sorted(path.rglob("*"))
-    return [file for file in inside if file.is_file() and _wanted(file.relative_to(path).parts)]
+    inside = [file for file in sorted(path.rglob("*")) if file.is_file()]
+    # Results kept beside their inputs must not be read back as radar or gauges.
+    results = {file.parent for file in inside if file.name == "study.toml"}
+    return [
+        file
+        for file in inside
+        if _wanted(file.relative_to(path).parts)
+        and not (file.parent in results and file.name in _OURS)
+    ]
 
 
 def _wanted(parts: Iterable[str]) -> bool:

@@ -16,7 +16,7 @@ from .series import DAY_S, Series, drop_flagged, read_rain
 
 _SPANS = {
     "10(min|m|分)間?": 600,
-    "1h|60(min|分)間?|hourly|1?時間|毎時": 3600,
+    "1h|60(min|分)間?|hourly|(?<!\\d)1?時間|毎時": 3600,
     "24h|24時間|daily|日": DAY_S,
 }
 _SPAN = f"({'|'.join(_SPANS)})?"
@@ -55,6 +55,18 @@ def not_rain(table: Table, titles: list[str]) -> InputError:
     )
 
 
+def _read_ends(body: Table, times: TimeColumns, context: Context) -> tuple[np.ndarray, bool]:
+    ends, daily = read_stamps(body, times.joined(body), times.zone, context, days_end=True)
+    if daily:
+        context.notices.info(
+            f"{body.name}: has dates alone, so each value is that day's total to 24:00. For days "
+            "that end at 09:00 on the next date, give --gauge-shift 9h.",
+            f"{body.name}: 日付だけのため、各値はその日の 24 時までの日雨量とします。"
+            "翌日 9 時までの値なら --gauge-shift 9h を指定してください。",
+        )
+    return ends, daily
+
+
 def _long(
     body: Table, header: list[str], times: TimeColumns, file: File, context: Context
 ) -> list[Series]:
@@ -66,11 +78,18 @@ def _long(
             f"has several columns '{header[rain]}'. Keep one, or head each with its gauge's name.",
             f"列「{header[rain]}」が複数あります。1 つにするか、見出しを観測所名にしてください。",
         )
-    ends, daily = read_stamps(body, times.joined(body), times.zone, context, days_end=True)
+    ends, daily = _read_ends(body, times, context)
     (rain_mm,) = read_rain(body, [body.columns[rain]], context)
     if (flag := find_column(header, "品質情報")) is not None:
         usable = body.columns[flag].map(lambda text: narrow(text) in ("8", "5"), bool)
         rain_mm = drop_flagged(body, rain_mm, usable, header[rain], context)
+    elif (flag := find_column(header, ".*(flag|quality|qc|品質|フラグ).*")) is not None:
+        context.notices.warn(
+            f"{body.name}: the codes in '{header[flag]}' are not known here, so every value is "
+            "used. Empty the values that they reject.",
+            f"{body.name}: 列「{header[flag]}」の記号は解釈できないため、すべての値を使います。"
+            "使えない値は空欄にしてください。",
+        )
     lonlat = read_positions(body, header, file, context)
     id_at, name_at = find_column(header, *ID), find_column(header, *NAME)
     lone = Column(np.zeros(len(body), int), [file.path.stem])
@@ -147,7 +166,7 @@ def _wide(
             f"{body.name}: columns that are not a gauge's rain were left out: {listed}.",
             f"{body.name}: 観測所の雨量ではない列を除外しました: {listed}。",
         )
-    ends, daily = read_stamps(body, times.joined(body), times.zone, context, days_end=True)
+    ends, daily = _read_ends(body, times, context)
     columns = read_rain(body, [body.columns[index] for index in gauges], context)
     names = [re.sub(r"[\s_]*[(\[]mm[)\]]$", "", narrow(header[index])) for index in gauges]
     refuse_namesakes(body, names)
