@@ -2,8 +2,8 @@
 
     python benchmarks/accuracy.py [--no-peers] [--no-steps]
 
-The peers get the same uncalibrated hourly fields, gauges and folds. Every left-out value is
-scored, also those that screening would reject.
+The peers get the same uncalibrated hourly fields, gauges and folds, and like zr-gis they estimate
+at the gauge's own point. Every left-out value is scored, also those that screening would reject.
 """
 
 import argparse
@@ -67,13 +67,12 @@ def wradlib_peers(analysis: Analysis) -> Iterator[tuple[str, Peer]]:
 
     gauges, cells = analysis.gauges.gauges, analysis.gauges.cells
     gauge_xy = analysis.mesh.plane.xy(gauges.lon, gauges.lat)
-    gauged, place = np.unique(cells, return_inverse=True)  # its answer in a cell needs no others
 
     def adjusted(
         kind: Any, xy: np.ndarray, rain_mm: np.ndarray, field: np.ndarray, out: np.ndarray
     ) -> np.ndarray:
-        adjust = kind(xy, analysis.mesh.centres[gauged], nnear_raws=1, mingages=3)
-        return adjust(rain_mm, field[gauged])[place[out]]
+        adjust = kind(xy, gauge_xy, nnear_raws=1, mingages=3)
+        return adjust(rain_mm, field[cells])[out]
 
     yield (
         "wradlib IDW (gauges alone)",
@@ -87,14 +86,13 @@ def mergeplg_peers(analysis: Analysis) -> Iterator[tuple[str, Peer]]:
     import xarray as xr
     from mergeplg import merge
 
-    mesh = analysis.mesh
-    gauged, place = np.unique(analysis.gauges.cells, return_inverse=True)
-    # As for wradlib only the gauged cells are needed; they stand in as a grid of two equal rows.
-    centres = np.stack([mesh.centres[gauged], mesh.centres[gauged] + 0.01])
+    mesh, gauges, cells = analysis.mesh, analysis.gauges.gauges, analysis.gauges.cells
+    # It wants a grid, so the gauges' points stand in as one of two equal rows.
+    centres = mesh.plane.xy(gauges.lon, gauges.lat) + np.array([0.01, 0.02])[:, None, None]
     lon, lat = mesh.plane.lonlat(centres)
     positions = {"x_grid": centres[..., 0], "y_grid": centres[..., 1], "lon": lon, "lat": lat}
     grid = {name: (("y", "x"), values) for name, values in positions.items()} | {
-        "x": np.arange(len(gauged)),
+        "x": np.arange(len(cells)),
         "y": [0, 1],
     }
 
@@ -102,14 +100,14 @@ def mergeplg_peers(analysis: Analysis) -> Iterator[tuple[str, Peer]]:
         build: Any, xy: np.ndarray, rain_mm: np.ndarray, field: np.ndarray, out: np.ndarray
     ) -> np.ndarray:
         time = {"time": np.datetime64("2000-01-01", "ns")}
-        radar = xr.DataArray(np.tile(field[gauged], (2, 1)), grid | time, ("y", "x"))
+        radar = xr.DataArray(np.tile(field[cells], (2, 1)), grid | time, ("y", "x"))
         where = dict(zip(("x", "y", "lon", "lat"), (*xy.T, *mesh.plane.lonlat(xy)), strict=True))
         points = {name: ("id", values) for name, values in where.items()} | {
             "id": np.arange(len(xy))
         }
-        gauges = xr.DataArray(rain_mm, points | time, "id")
-        result = build(ds_rad=radar, ds_gauges=gauges)(radar, da_gauges=gauges)
-        return result["rainfall"].to_numpy().reshape(2, -1)[0, place[out]]
+        known = xr.DataArray(rain_mm, points | time, "id")
+        result = build(ds_rad=radar, ds_gauges=known)(radar, da_gauges=known)
+        return result["rainfall"].to_numpy().reshape(2, -1)[0, out]
 
     for name, kind in (
         ("IDW", merge.MergeDifferenceIDW),
@@ -121,9 +119,11 @@ def mergeplg_peers(analysis: Analysis) -> Iterator[tuple[str, Peer]]:
 
 
 def measure(settings: dict[str, Any], folder: Path, peers: bool, steps: bool) -> dict[str, str]:
-    def run(method: str, outputs: str) -> Analysis:
+    def run(method: str, outputs: str, **more: Any) -> Analysis:
         return run_study(
-            Study(**settings, out=folder, method=method, outputs=outputs), Notices(), Stages()
+            Study(**settings, **more, out=folder, method=method, outputs=outputs),
+            Notices(),
+            Stages(),
         )[0]
 
     run("best", "gpkg")
@@ -140,6 +140,13 @@ def measure(settings: dict[str, Any], folder: Path, peers: bool, steps: bool) ->
     )
     held = (gauge_mm >= validation.low_mm - 1e-6) & (gauge_mm <= validation.high_mm + 1e-6)
     rows["90% interval holds"] = f"{held[wet].mean():.1%}"
+    if steps:  # whole runs without each fold, read in the gauge's mesh of the finished map
+        ids, mapped_mm = np.array(analysis.gauges.gauges.ids), np.full(gauge_mm.shape, np.nan)
+        for out in np.arange(len(ids)) % FOLDS == np.arange(FOLDS)[:, None]:
+            mapped_mm[:, out] = run(
+                "best", "csv", exclude_gauges=ids[out].tolist()
+            ).gauges.estimate_mm[:, out]
+        rows["zr-gis best, in the gauge's mesh"] = score(analysis, mapped_mm)
     for step in sorted(STEPS) if steps else ():
         with patch("zr_gis.pipeline.validation.train", partial(train, steps=STEPS - {step})):
             without = run("fixed", "csv").validation

@@ -79,6 +79,10 @@ def test_real_storm_fits(real, window_h):
     )
 
 
+def test_a_stuck_gauge_is_pointed_out_but_not_dropped(real):
+    assert "Gauge Drakeg looks faulty but is still used: stuck at zero" in said(real[0])
+
+
 def test_real_storm_basin_totals(real):
     result, expected = real
     basins = result.table("basins").set_index("basin")

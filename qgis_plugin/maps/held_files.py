@@ -9,7 +9,14 @@ from qgis.core import QgsDataProvider, QgsProject, QgsProviderRegistry, QgsVecto
 
 from ..text import Problem, tr
 
-_OUTPUT_NAMES = ("result.gpkg", "total.tif", "rain.nc", "basin_rain.csv", "report.xlsx")
+_OUTPUT_NAMES = (
+    "result.gpkg",
+    "total.tif",
+    "coverage.tif",
+    "rain.nc",
+    "basin_rain.csv",
+    "report.xlsx",
+)
 _NO_RASTER = (
     '<VRTDataset rasterXSize="1" rasterYSize="1">'
     '<VRTRasterBand dataType="Float32" band="1"><NoDataValue>0</NoDataValue></VRTRasterBand>'

@@ -77,7 +77,7 @@ class BasinsPage(ResultPage):
         self.chart.plot(None, places.Series(()))
         self.name.clear()
         self.table.fill(list(map(_cells, self._basins)))
-        incomplete = tr("] marks an incomplete total.", "] は欠測を含む合計（資料不足値）です。")
+        incomplete = tr("* marks an incomplete total.", "* は欠測を含む合計（資料不足値）です。")
         say(self.note, "" if all(is_complete(b["coverage"]) for b in self._basins) else incomplete)
         if self._basins:
             self.table.pick(pick)

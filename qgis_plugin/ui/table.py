@@ -32,7 +32,7 @@ def total_cell(total_mm: float | None, coverage: float | None) -> Figure:
     """An incomplete total has a closing bracket, as in JMA's tables, and stands out."""
     if is_missing(total_mm) or is_complete(coverage):
         return Figure(total_mm)
-    cell = Figure(total_mm, text=f"{total_mm:.1f} ]")
+    cell = Figure(total_mm, text=f"{total_mm:.1f}*")
     cell.setBackground(QColor("#ffe0b2"))
     cell.setForeground(QColor("black"))
     cell.setToolTip(total_text(total_mm, coverage))

@@ -30,6 +30,15 @@ class BasinRain:
     filled_share: np.ndarray | None = None
 
 
+def shown_share(part: float) -> float:
+    """A share that, to a tenth of a percent, reads 100% only if it is whole.
+
+    >>> shown_share(0.9999), shown_share(1.0)
+    (0.999, 1.0)
+    """
+    return 1.0 if part >= WHOLE else min(float(part), 0.999)
+
+
 def basin_shares(mesh: Mesh, basins: Basins) -> sparse.csr_array:
     return overlap_shares(mesh, mesh.plane.project(basins.polygons))
 

@@ -164,6 +164,7 @@ def _run(study: Study, console: Console, workers: int = 1, scheduler: str | None
 
 
 def _show_basins(analysis: "Analysis", console: Console, every: bool) -> None:
+    from ..basin.means import shown_share
     from ..basin.periods import period_totals
 
     def known(value: float) -> float | None:
@@ -175,7 +176,7 @@ def _show_basins(analysis: "Analysis", console: Console, every: bool) -> None:
     totals = period_totals(rain, slice(0, analysis.hours.count), analysis.errors)
     for basin, name in enumerate(rain.basins.names):
         total_mm, coverage = known(totals.total_mm[basin]), totals.coverage[basin]
-        share = f"{math.floor(1000 * coverage) / 10:g}%"
+        share = f"{shown_share(coverage):.1%}"
         amount = "–" if total_mm is None else f"{total_mm:.1f} mm"
         console.say(
             Text(

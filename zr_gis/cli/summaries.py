@@ -14,6 +14,21 @@ _KINDS = {
 }
 
 
+_FORMAT_WORDS = {
+    "counts": "カウント値",
+    "long table": "縦持ちの表",
+    "wide table": "横持ちの表",
+    "point layer": "ポイントレイヤ",
+    "polygon layer": "ポリゴンレイヤ",
+    "station table": "観測所の表",
+    "event table": "イベントの表",
+    " grid": " 格子",
+    "JMA download": "気象庁 過去の気象データ",
+    "JMA latest values": "気象庁 最新の気象データ",
+    "MLIT database": "水文水質データベース",
+}
+
+
 def show_summary(path: str, summary: Summary, tz: str, console: Console) -> None:
     facts = list(summary.facts)
     if summary.period:
@@ -29,12 +44,15 @@ def show_summary(path: str, summary: Summary, tz: str, console: Console) -> None
         [label.get(console.lang), value if isinstance(value, str) else value.get(console.lang)]
         for label, value in facts
     ]
+    format = summary.format
+    for english, japanese in _FORMAT_WORDS.items() if console.lang == "ja" else ():
+        format = format.replace(english, japanese)
     start, end = (f"{time}Z" for time in summary.period) if summary.period else (None, None)
     console.emit(
         "summary",
         path=path,
         kind=summary.kind,
-        format=summary.format,
+        format=format,
         lines=lines,
         start=start,
         end=end,
@@ -44,7 +62,7 @@ def show_summary(path: str, summary: Summary, tz: str, console: Console) -> None
     console.say(
         "\n".join(
             [
-                f"{path}: {kind}, {summary.format}",
+                f"{path}: {kind}, {format}",
                 *(f"  {label}: {value}" for label, value in lines),
             ]
         )

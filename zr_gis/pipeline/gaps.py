@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..basin.means import WHOLE, BasinRain
+from ..basin.means import WHOLE, BasinRain, shown_share
 from ..errors import InputError
 from ..notices import Notices
 from ..scans import RadarSource
@@ -61,11 +61,15 @@ def tell_radar_gaps(
 def tell_basin_gaps(rain: BasinRain, notices: Notices) -> None:
     def listed(shares: np.ndarray, chosen: np.ndarray) -> str:
         return some_of(
-            [f"{rain.basins.names[i]} ({shares[i]:.1%})" for i in np.flatnonzero(chosen)], 5
+            [
+                f"{rain.basins.names[i]} ({shown_share(shares[i]):.1%})"
+                for i in np.flatnonzero(chosen)
+            ],
+            5,
         )
 
     coverage = rain.coverage.mean(axis=0, dtype=float)
-    if names := listed(np.floor(coverage * 1000) / 1000, coverage < WHOLE):
+    if names := listed(coverage, coverage < WHOLE):
         notices.warn(
             f"Basin totals are incomplete; the share of area and time with data: {names}.",
             f"流域の総雨量が不完全です。データのある面積・時間の割合: {names}。",

@@ -146,11 +146,24 @@ def _calibrate(
     fits = [
         fit for hours in windows_h for fit in pairs.paper_fits(pairs.usable, hours, by_mesh=True)
     ]
+    if method != "best":
+        _point_out_suspects(pairs, np.array(inputs.gauges.names)[join.cells >= 0], notices)
     if method == "paper":
         return by_paper(
             fits + _basin_fits(inputs, pairs, windows_h), study, pairs.seen.events, notices
         )
     return by_best(pairs, fits, notices) if method == "best" else by_fixed(study.zr, fits, notices)
+
+
+def _point_out_suspects(pairs: Pairs, names: np.ndarray, notices: Notices) -> None:
+    """Only `best` acts on its screening, but the user of any method should hear of it."""
+    for column, reason in pairs.seen.screened(pairs.usable).reasons.items():
+        name = names[pairs.usable][column]
+        notices.warn(
+            f"Gauge {name} looks faulty but is still used: {reason.en}. See --exclude-gauges.",
+            f"雨量計 {name} は異常の疑いがありますが、そのまま使います: {reason.ja}。"
+            "除くには --exclude-gauges を指定します。",
+        )
 
 
 def _basin_fits(inputs: Inputs, pairs: Pairs, windows_h: list[int]) -> list[Fit]:

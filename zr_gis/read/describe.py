@@ -24,7 +24,7 @@ from .radar import NotRadarError, open_radar
 from .tables import load_tables
 from .vector import is_vector, read_layers
 
-_QUANTITIES = {"counts": "counts (0-255)", "reflectivity": "dBZ", "rate": "mm/h", "amount": "mm"}
+_QUANTITIES = {"counts": "0-255", "reflectivity": "dBZ", "rate": "mm/h", "amount": "mm"}
 _STEP, _UNITS, _GAPS, _NAMES = (
     Text("step", "時間間隔"),
     Text("units", "単位"),

@@ -56,7 +56,7 @@ def check_a_series_with_a_gap_says_that_its_total_is_incomplete(desk):
     within("137.1 mm (incomplete: 83.3%)", desk.dock.inspect.facts.text())
     desk.press("basins")
     total, _, coverage, *_ = cells(desk.dock.basins.table)["<b>East</b>"]
-    same((total, coverage), ("137.1 ]", "83.3%"))
+    same((total, coverage), ("137.1*", "83.3%"))
 
 
 def check_unticking_a_bad_gauge_and_refitting_gives_the_true_relation(desk):

@@ -6,10 +6,10 @@ import numpy as np
 
 from .kriging import Correlation, Neighbourhoods, Weights
 
-_STEADYING_MM = 0.5
+_STEADYING_MM = 1.0
 _WIDEST_RATIO = 3.0
 _DRY_MM = 0.02
-_RANGES_KM, _NUGGETS = (3.0, 8.0, 20.0, 50.0), (0.03, 0.12, 0.4)
+_RANGES_KM, _NUGGETS = (3.0, 8.0, 20.0, 50.0), (0.08, 0.2, 0.45)
 _PRIOR = np.array([0.55, 0.15])  # of the two blends below
 _PRIOR_SPREAD = 0.18
 _PRIOR_CORRELATION = Correlation(range_km=12.0, nugget=0.2)

@@ -32,6 +32,10 @@ class Observations:
     # A block at a time: the hours that have an echo, and their means (POWERS, hours, near cells).
     echoes: Callable[[], Iterator[tuple[np.ndarray, np.ndarray]]]
 
+    def screened(self, kept: np.ndarray) -> Screening:
+        radar = RadarAtGauges(self.radar.rain_mm[:, kept], self.radar.peak_mm[:, kept])
+        return screen(self.xy[kept], self.gauge_mm[:, kept], radar, self.protected[kept])
+
 
 @dataclass(frozen=True, eq=False)
 class Adjustment:
@@ -79,9 +83,8 @@ def train(
     """
     out = np.zeros_like(kept) if out is None else out
     xy, gauge_mm = seen.xy[kept], seen.gauge_mm[:, kept]
-    standard = RadarAtGauges(seen.radar.rain_mm[:, kept], seen.radar.peak_mm[:, kept])
-    screening = screen(xy, gauge_mm, standard, seen.protected[kept] | ("screen" not in steps))
-    gauge_mm = np.where(screening.rejected, np.nan, gauge_mm)
+    screening = seen.screened(kept)
+    gauge_mm = np.where(screening.rejected & ("screen" in steps), np.nan, gauge_mm)
     weights = align.shift_weights(_evidence(seen, kept, gauge_mm) * ("align" in steps))
     aligned, plain = _means_at_gauges(seen, out, weights)
 
@@ -99,7 +102,7 @@ def train(
     if "volume" in steps:
         merging = replace(merging, volume=_volume_factor(gauge_mm, estimate_mm))
         estimate_mm *= merging.volume
-    wet = (gauge_mm >= 0.1) | (standard.rain_mm >= 0.1)
+    wet = (gauge_mm >= 0.1) | (seen.radar.rain_mm[:, kept] >= 0.1)
     factor, errors = measure_errors(estimate_mm, scale, gauge_mm, wet, merging.correlation)
     adjustment = Adjustment(weights, xy, gauge_mm, radar_mm, merging, factor, errors)
 

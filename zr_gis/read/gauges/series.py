@@ -37,7 +37,7 @@ def read_rain(table: Table, columns: list[Column], context: Context) -> list[np.
         codes, counts = np.unique(column.codes[np.isnan(rain_mm)], return_counts=True)
         marks.update({column.labels[code]: int(n) for code, n in zip(codes, counts, strict=True)})
     if marks:
-        listed = some_of([f"'{mark or ' '}' × {count}" for mark, count in marks.most_common()])
+        listed = some_of([f"[{mark or ' '}] × {count}" for mark, count in marks.most_common()])
         context.notices.info(
             f"{table.name}: taken as missing, not as zero: {listed}.",
             f"{table.name}: 0 mm ではなく欠測として扱いました: {listed}。",

@@ -38,14 +38,14 @@ def rain_style(scale: Scale, best_coverage: float, synthetic: bool, lang: str) -
         rules.append((Text(*[f"{label} {unit}"] * 2), within, *_class_fill(colour)))
     rules += [
         (Text("no data", "欠測"), f"{column} IS NULL", *_class_fill(MISSING_COLOUR)),
-        (_QUALITATIVE, "\"zone\" = 'qualitative'", *_fill("#50000000", "b_diagonal")),
+        (_QUALITATIVE, "\"zone\" = 'qualitative'", *_fill("#703c3c3c", "dense7")),
     ]
     if scale.column == "total_mm":
         rules.append(
             (
                 Text("hours missing", "一部の時間が欠測"),
                 '"coverage" > 0 AND "coverage" < ' + repr(best_coverage),
-                *_fill("#80000000", "dense6"),
+                *_fill("#282828", "diagonal_x"),
             )
         )
         if best_coverage < 1:
@@ -74,20 +74,20 @@ def mesh_style(lang: str) -> str:
 
 
 def gauge_style(lang: str) -> str:
-    def marker(shape: str, colour: str) -> tuple[str, dict[str, str]]:
+    def marker(colour: str, outline: str) -> tuple[str, dict[str, str]]:
         return "SimpleMarker", {
-            "name": shape,
+            "name": "circle",
             "color": colour,
-            "outline_color": "#000000",
+            "outline_color": outline,
             "size": "2.2",
         }
 
     rules: list[Rule] = [
-        (Text("used", "使用"), "\"status\" = 'used'", *marker("circle", "#ffffff")),
+        (Text("used", "使用"), "\"status\" = 'used'", *marker("#000000", "#ffffff")),
         (
             Text("not used, or only in part", "不使用・一部使用"),
             "\"status\" <> 'used'",
-            *marker("triangle", "#707070"),
+            *marker("#ffffff", "#000000"),
         ),
     ]
     return _qml(rules, lang, label="name")

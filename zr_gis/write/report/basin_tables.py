@@ -166,6 +166,7 @@ def thiessen_patterns(view: View, basin: int) -> list[tuple[str, int, dict[int, 
     return [
         (", ".join(names[gauge] for gauge in usual if gauge not in found), hours[key], found)
         for key, found in weights.items()
+        if found
     ]
 
 

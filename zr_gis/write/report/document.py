@@ -8,9 +8,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal
 
-from ...basin.means import WHOLE
+from ...basin.means import WHOLE, shown_share
 
 INCOMPLETE_MARK, MISSING_MARK = "*", "–"
+STORED_DECIMALS = 7
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +25,7 @@ class Number:
         if math.isnan(self.value):
             return MISSING_MARK
         # Rounded as a spreadsheet does, halves away from zero, so that all forms show the same.
-        shown = self.value * (100 if self.percent else 1) * (1 + 1e-9)
+        shown = round(self.value, STORED_DECIMALS) * (100 if self.percent else 1) * (1 + 1e-14)
         return (
             f"{shown:z,.{self.decimals}f}" + "%" * self.percent + INCOMPLETE_MARK * self.incomplete
         )
@@ -38,14 +39,7 @@ def amount(rain_mm: float, coverage: float = 1) -> Number:
 
 
 def share(part: float) -> Number:
-    """A percentage that shows as 100% only if it is whole.
-
-    >>> print(share(0.9999), share(1.0))
-    99.9% 100.0%
-    """
-    return Number(
-        1.0 if part >= WHOLE else min(float(part), 0.999) if part > 0 else float(part), percent=True
-    )
+    return Number(shown_share(part), percent=True)
 
 
 def significant(value: float, digits: int = 3) -> Number | str:

@@ -158,18 +158,15 @@ def basins(view: View) -> list[Block]:
             )
         )
     # In a long period an event is too narrow to read, so each gets its own hyetograph.
-    charted = (
-        view.periods
-        if view.hours.count > 96 and count * len(view.periods) <= 60
-        else view.periods[:1]
-    )
+    chart_events = view.hours.count > 96 and count * len(view.periods) <= 60
     for basin, name in enumerate(view.names):
         totals = view.job.totals
         inside: list[Block] = [Paragraph(_facts(view, basin), "note")]
-        inside += [hyetograph(view, basin, period) for period in charted]
+        inside.append(hyetograph(view, basin, view.periods[0]))
         inside += [tables.totals_by_period(view, basin), tables.maxima(view, basin)]
         inside += [tables.hours_by_day(view, basin, hourly)] if daily else []
         inside += [tables.thiessen_coefficients(view, basin)] if view.job.thiessen else []
+        inside += [hyetograph(view, basin, event) for event in view.periods[1:] if chart_events]
         blocks.append(
             Fold(
                 f"{name}: {amount(totals.total_mm[basin], totals.coverage[basin])} mm",

@@ -39,7 +39,7 @@ def hyetograph(view: View, basin: int, period: Period) -> Sketch:
     sketch = Sketch(
         _WIDTH,
         _HEIGHT,
-        f"{view.names[basin]}: {period.name}",
+        f"{view.names[basin][:40]}: {period.name}",
         {_EVENT: [], _MISSING: [], _BAR: [], _PARTIAL: []},
         [],
         [],
@@ -81,14 +81,14 @@ def hyetograph(view: View, basin: int, period: Period) -> Sketch:
         )
     frame = [(_LEFT, _TOP), (_RIGHT, _TOP), (_RIGHT, _FOOT), (_LEFT, _FOOT), (_LEFT, _TOP)]
     sketch.lines.append((_AXIS, 0.7, list(frame)))
-    _label(sketch, view, period, per_bar, _THIESSEN in curves)
+    _label(sketch, view, per_bar, _THIESSEN in curves)
     return sketch
 
 
-def _label(sketch: Sketch, view: View, period: Period, per_bar: int, has_thiessen: bool) -> None:
+def _label(sketch: Sketch, view: View, per_bar: int, has_thiessen: bool) -> None:
     unit = "mm/h" if per_bar == 1 else f"mm / {per_bar} h"
     heading = " · ".join(
-        filter(None, [period.name, view.t("SYNTHETIC", "合成データ") * bool(view.synthetic_label)])
+        filter(None, [sketch.title, view.t("SYNTHETIC", "合成データ") * bool(view.synthetic_label)])
     )
     sketch.texts.extend(
         [

@@ -87,10 +87,10 @@ def _draw_rain(axes: Any, view: View, bounds: np.ndarray, keys: dict[str, Any]) 
         keys[view.t("no data", "欠測")] = Patch(color=MISSING_COLOUR)
     image = axes.imshow(values, colours, classes, interpolation="nearest", alpha=0.85, **place)
     marks = {
-        view.t("qualitative zone", "定性域"): (~mesh.quantitative, "//"),
+        view.t("qualitative zone", "定性域"): (~mesh.quantitative, ".."),
         view.t("hours missing", "一部の時間が欠測"): (
             (coverage > 0) & (coverage < coverage.max()),
-            "...",
+            "xx",
         ),
     }
     for label, (marked, hatch) in marks.items():
@@ -136,19 +136,19 @@ def _draw_features(
         keys[view.t("radar", "レーダ")] = Line2D([], [], color="black", marker="+", linestyle="")
         axes.add_patch(Circle((0, 0), mesh.max_range_km, fill=False, linewidth=0.5))
     used = gauges.status == "used"
-    for chosen, marker, colour, label in (
-        (used, "o", "white", view.t("gauges", "雨量計")),
-        (~used, "^", "#707070", view.t("gauges not fully used", "不使用・一部使用の雨量計")),
+    for chosen, colour, edge, label in (
+        (used, "black", "white", view.t("gauges", "雨量計")),
+        (~used, "white", "black", view.t("gauges not fully used", "不使用・一部使用の雨量計")),
     ):
         if chosen.any():
-            size = 3.2 if len(used) < 300 or (labelled and len(axes.figure.axes) > 1) else 1.3
+            size = 3.8 if len(used) < 300 or (labelled and len(axes.figure.axes) > 1) else 1.3
             style = {
                 "color": colour,
-                "markeredgecolor": "black",
+                "markeredgecolor": edge,
                 "markeredgewidth": size / 7,
                 "markersize": size,
             }
-            (keys[label],) = axes.plot(*job.gauge_xy[chosen].T / 1000, marker, **style)
+            (keys[label],) = axes.plot(*job.gauge_xy[chosen].T / 1000, "o", **style)
     if labelled and few:
         for basin, (shape, text) in enumerate(zip(job.outlines, view.names, strict=True)):
             own = shape.difference(

@@ -16,7 +16,7 @@ from ...errors import InputError
 from ...version import __version__
 from ..job import Job
 from . import basin_tables, check_tables
-from .document import INCOMPLETE_MARK, Cell, Number, Table, amount, share, show
+from .document import INCOMPLETE_MARK, STORED_DECIMALS, Cell, Number, Table, amount, share, show
 from .front import marks_explained, what_fell
 from .view import View
 
@@ -143,9 +143,12 @@ class _Book:
                 0,
                 column,
                 title,
-                self._format(bold=True, bg_color="#eaf0f8", text_wrap=True, valign="vcenter"),
+                self._format(
+                    bold=True, bg_color="#eaf0f8", text_wrap=True, align="center", valign="vcenter"
+                ),
             )
         if label := self._view.synthetic_label:
+            sheet.set_column(len(header) + 1, len(header) + 1, 50)
             sheet.write_string(
                 0, len(header) + 1, label, self._format(bold=True, font_color="#b00020")
             )
@@ -172,7 +175,9 @@ class _Book:
                     if cell.incomplete
                     else {"num_format": form}
                 )
-                sheet.write_number(row, column, round(float(cell.value), 7), self._format(**look))
+                sheet.write_number(
+                    row, column, round(float(cell.value), STORED_DECIMALS), self._format(**look)
+                )
         elif isinstance(cell, date):
             form = "yyyy-mm-dd hh:mm" if isinstance(cell, datetime) else "yyyy-mm-dd"
             sheet.write_datetime(row, column, cell, self._format(num_format=form))
@@ -298,7 +303,9 @@ def _add_chart(workbook: Any, view: View, summary: Any, hourly: Any, running: An
         {"name": view.t("Cumulative (mm)", "累加雨量 (mm)"), "min": 0, "num_format": "0"}
     )
     bars.combine(curve)
-    bars.set_title({"name": [hourly.name, 0, column], "name_font": {"size": 11}})
+    # The library takes a title with '!' in it for a reference to a cell.
+    title = f"{view.names[column - 1]} {view.synthetic_label}".replace("!", "！")
+    bars.set_title({"name": title, "name_font": {"size": 11}})
     bars.set_x_axis(
         {
             "text_axis": True,
