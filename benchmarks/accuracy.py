@@ -2,6 +2,8 @@
 
     python benchmarks/accuracy.py [--no-peers] [--no-steps]
 
+It needs `pip install wradlib mergeplg`.
+
 The peers get the same uncalibrated hourly fields, gauges and folds, and like zr-gis they estimate
 at the gauge's own point. Every left-out value is scored, also those that screening would reject.
 """
@@ -31,9 +33,14 @@ from zr_gis.read.result import read_result
 Peer = Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
 
+def wet_hours(analysis: Analysis) -> np.ndarray:
+    gauge_mm, standard_mm = analysis.gauges.gauges.rain_mm, analysis.gauges.standard_mm
+    return np.isfinite(gauge_mm + standard_mm) & ((gauge_mm >= WET_MM) | (standard_mm >= WET_MM))
+
+
 def score(analysis: Analysis, estimate_mm: np.ndarray) -> str:
     gauge_mm, standard_mm = analysis.gauges.gauges.rain_mm, analysis.gauges.standard_mm
-    wet = np.isfinite(gauge_mm + standard_mm) & ((gauge_mm >= WET_MM) | (standard_mm >= WET_MM))
+    wet = wet_hours(analysis)
     # Where a peer gives no value its users would keep the radar's.
     estimate, gauge = (
         np.where(np.isfinite(estimate_mm), estimate_mm, standard_mm)[wet],
@@ -130,16 +137,13 @@ def measure(settings: dict[str, Any], folder: Path, peers: bool, steps: bool) ->
     analysis = read_result(folder / "result.gpkg")
     validation, gauge_mm = analysis.validation, analysis.gauges.gauges.rain_mm
     assert validation
-    rows = {"scored hours": str(validation.scores[0].n)}
+    rows = {"scored hours": str(wet_hours(analysis).sum())}
     rows |= {
         f"zr-gis {method}": score(analysis, values)
         for method, values in validation.estimates_mm.items()
     }
-    wet = ((gauge_mm >= WET_MM) | (analysis.gauges.standard_mm >= WET_MM)) & np.isfinite(
-        validation.low_mm
-    )
     held = (gauge_mm >= validation.low_mm - 1e-6) & (gauge_mm <= validation.high_mm + 1e-6)
-    rows["90% interval holds"] = f"{held[wet].mean():.1%}"
+    rows["90% interval holds"] = f"{held[wet_hours(analysis)].mean():.1%}"
     if steps:  # whole runs without each fold, read in the gauge's mesh of the finished map
         ids, mapped_mm = np.array(analysis.gauges.gauges.ids), np.full(gauge_mm.shape, np.nan)
         for out in np.arange(len(ids)) % FOLDS == np.arange(FOLDS)[:, None]:

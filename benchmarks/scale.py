@@ -1,4 +1,4 @@
-"""Time and peak memory as the reference job grows. Takes about 15 minutes and 3 GB of disk.
+"""Time and peak memory as the reference job grows. Takes about 8 minutes and 4 GB of disk.
 
 python benchmarks/scale.py
 """

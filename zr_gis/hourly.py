@@ -53,7 +53,8 @@ class HourlyScans:
         hours = np.arange(self.count) if hours is None else hours
         values, table = self.scans.values, self.scans.z_of_code
         lookup = None if table is None else _Lookup(np.nan_to_num(formula(table)), self.precise)
-        means = np.empty((len(hours), values.shape[1]))
+        dtype = np.float32 if lookup and not self.precise else float
+        means = np.empty((len(hours), values.shape[1]), dtype)
         for mean, hour in zip(means, hours, strict=True):
             rows, weights = self._of_hour(hour)
             summed = (
@@ -62,7 +63,7 @@ class HourlyScans:
                 else weights @ np.fmax(formula(values[rows]), 0)
             )
             with np.errstate(invalid="ignore"):
-                np.divide(summed, share[hour], out=mean)
+                np.divide(summed, share[hour], out=mean, dtype=dtype)
         return means
 
     def _of_hour(self, hour: int) -> tuple[slice, np.ndarray]:

@@ -7,4 +7,5 @@ MAX_UNPACKED_BYTES = 50 * 2**30  # one tar or zip
 MAX_INFLATED_BYTES = 2 * 2**30  # one gzipped file, whose size is known only once unpacked
 MAX_TABLE_BYTES = 4 * 2**30
 MAX_PERIOD_YEARS = 100
-MAX_SERIES_VALUES = 500_000_000  # hours times gauges, hours times basins, or scans times meshes
+MAX_GAUGE_HOURS = 60_000_000
+MAX_SERIES_VALUES = 500_000_000  # hours times basins, or scans times meshes in a table

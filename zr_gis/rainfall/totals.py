@@ -25,7 +25,7 @@ def block_sums(block: Block) -> np.ndarray:
     amounts = (rain_mm, standard_mm, block.rate_mm_h * block.share, spread_mm, spread_mm**2)
     counts = (~np.isnan(rain_mm), ~np.isnan(standard_mm), block.share)
     return np.array(
-        [np.fmax(terms, 0).sum(axis=0) for terms in amounts]
+        [np.fmax(terms, 0).sum(axis=0, dtype=float) for terms in amounts]
         + [terms.sum(axis=0) for terms in counts]
     )
 

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from ...errors import InputError
-from ...limits import MAX_SERIES_VALUES
+from ...limits import MAX_GAUGE_HOURS
 from ...records import DailyTotals
 from ...text import some_of
 from ...times import Hours
@@ -26,11 +26,11 @@ def hourly_totals(
     """
     found = [series for series in found if series.span_s != DAY_S]
     hours = Hours.covering(*period, _phase(found, usual_phase_s)) if found else Hours(period[0], 0)
-    if hours.count * len(column_of) > MAX_SERIES_VALUES:
+    if hours.count * len(column_of) > MAX_GAUGE_HOURS:
         raise InputError(
             f"{len(column_of):,} gauges over {hours.count:,} hours pass the limit of "
-            f"{MAX_SERIES_VALUES:,} values. Shorten the period with --start and --end.",
-            f"雨量計 {len(column_of):,} 地点 × {hours.count:,} 時間は上限 {MAX_SERIES_VALUES:,} "
+            f"{MAX_GAUGE_HOURS:,} values. Shorten the period with --start and --end.",
+            f"雨量計 {len(column_of):,} 地点 × {hours.count:,} 時間は上限 {MAX_GAUGE_HOURS:,} "
             "個を"
             "超えます。--start と --end で期間を短くしてください。",
         )
