@@ -107,9 +107,9 @@ def verdict(scores: tuple[Score, ...], method: str) -> Text:
     return Text(
         f"{grade.en}: at gauges left out, hourly rain was off by {own.rmse_mm:.1f} mm (RMSE; "
         f"uncalibrated radar {raw:.1f} mm), {own.within_2:.0%} of wet hours were within a factor "
-        f"of 2, and the volume was off by {own.bias:+z.0%}.",
+        f"of 2, and the volume was off by {own.bias:+z.1%}.",
         f"{grade.ja}（検証用に除いた雨量計での時間雨量の RMSE は {own.rmse_mm:.1f} mm、"
         "未補正レーダは "
         f"{raw:.1f} mm、降雨時の {own.within_2:.0%} が 1/2〜2 倍の範囲、総量の差は "
-        f"{own.bias:+z.0%}）。",
+        f"{own.bias:+z.1%}）。",
     )

@@ -37,10 +37,13 @@ def read_rain(table: Table, columns: list[Column], context: Context) -> list[np.
         codes, counts = np.unique(column.codes[np.isnan(rain_mm)], return_counts=True)
         marks.update({column.labels[code]: int(n) for code, n in zip(codes, counts, strict=True)})
     if marks:
-        listed = some_of([f"[{mark or ' '}] × {count}" for mark, count in marks.most_common()])
+        en, ja = (
+            some_of([f"{mark or empty} ({count})" for mark, count in marks.most_common()])
+            for empty in ("empty cells", "空欄")
+        )
         context.notices.info(
-            f"{table.name}: taken as missing, not as zero: {listed}.",
-            f"{table.name}: 0 mm ではなく欠測として扱いました: {listed}。",
+            f"{table.name}: taken as missing, not as zero: {en}.",
+            f"{table.name}: 0 mm ではなく欠測として扱いました: {ja}。",
         )
     if "--" in marks:
         context.notices.warn(

@@ -30,6 +30,7 @@ def figure(height_in: float) -> Iterator[Figure]:
         "font.size": 8,
         "text.parse_math": False,
         "axes.linewidth": 0.6,
+        "hatch.linewidth": 0.3,
     }
     with matplotlib.rc_context(style):  # type: ignore[arg-type]
         yield Figure((_WIDTH_IN, height_in), _DPI, layout="compressed")

@@ -87,17 +87,17 @@ def _draw_rain(axes: Any, view: View, bounds: np.ndarray, keys: dict[str, Any]) 
         keys[view.t("no data", "欠測")] = Patch(color=MISSING_COLOUR)
     image = axes.imshow(values, colours, classes, interpolation="nearest", alpha=0.85, **place)
     marks = {
-        view.t("qualitative zone", "定性域"): (~mesh.quantitative, ".."),
+        view.t("qualitative zone", "定性域"): (~mesh.quantitative, "....."),
         view.t("hours missing", "一部の時間が欠測"): (
             (coverage > 0) & (coverage < coverage.max()),
-            "xx",
+            "xxx",
         ),
     }
     for label, (marked, hatch) in marks.items():
         if (area := (painted(marked, cells) == 1) & ~missing).any():
             hatched = axes.contourf(area, [0.5, 1.5], colors="none", hatches=[hatch], **place)
             hatched.set(edgecolor="#00000055", linewidth=0)
-            keys[label] = Patch(facecolor="white", edgecolor="#777777", hatch=2 * hatch)
+            keys[label] = Patch(facecolor="white", edgecolor="#777777", hatch=hatch)
     axes.set(xlim=bounds[::2] / 1000, ylim=bounds[1::2] / 1000, aspect="equal")
     axes.tick_params(labelsize=7)
     return image
