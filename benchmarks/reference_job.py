@@ -68,7 +68,9 @@ def write_gauges(path: Path, days: int, count: int) -> Path:
     range_m, angle = 118_000 * np.sqrt(rng.random(count)), rng.uniform(0, 2 * np.pi, count)
     lon, lat = mesh.plane.lonlat(range_m[:, None] * np.column_stack([np.sin(angle), np.cos(angle)]))
     true_mm = make_storm().true_mm[:, mesh.locate(lon, lat)]
-    ends = np.datetime_as_string(START + 60 * np.arange(1, 24 * days + 1), timezone="UTC")
+    ends = np.datetime_as_string(
+        START + np.arange(1, 24 * days + 1).astype("timedelta64[h]"), timezone="UTC"
+    )
     with path.open("w") as out:
         out.write("gauge_id,lat,lon,time,rain_mm\n")
         for gauge in range(count):

@@ -24,6 +24,7 @@ def unavailable(reason):
 
 
 START = np.datetime64("2023-08-14T00:00:00")  # 09:00 JST
+MINUTE = np.timedelta64(60, "s")
 GEOD = pyproj.Geod(ellps="GRS80")
 RADOLAN_CRS = "+proj=stere +lat_0=90 +lat_ts=60 +lon_0=10 +R=6370040 +units=km"
 # Miyama's layout, written out without the product's help.
@@ -69,9 +70,9 @@ def write_counts(path, e, minutes=None, cells=slice(None), **attributes):
 def write_gauges(path, gauges, start=START, step_min=60):
     """`gauges` maps an id to ((lon, lat), values)."""
     rows = [
-        f"{name},{lat},{lon},{start + 60 * step_min * number}Z,{'' if np.isnan(value) else value}"
+        f"{name},{lat},{lon},{start + MINUTE * step_min * n}Z,{'' if np.isnan(value) else value}"
         for name, ((lon, lat), values) in gauges.items()
-        for number, value in enumerate(values, 1)
+        for n, value in enumerate(values, 1)
     ]
     return write_text(path, "\n".join(["gauge_id,lat,lon,time,rain_mm", *rows]))
 

@@ -6,6 +6,7 @@ import shapely
 from scipy import integrate, stats
 
 from tests.support import (
+    MINUTE,
     START,
     cell,
     middle_of,
@@ -230,7 +231,7 @@ def test_basin_scale_fit_takes_k_over_space_too(tmp_path):
     assert fit(result, mesh="both", method="basin")[["b", "beta"]].tolist() == pytest.approx(
         [90, 2], rel=1e-4
     )
-    assert result.table("basin_rain").time_end[0].to_datetime64() == START + 3600
+    assert result.table("basin_rain").time_end[0].to_datetime64() == START + 60 * MINUTE
 
 
 @pytest.mark.parametrize("seed", range(20))

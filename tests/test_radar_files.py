@@ -14,6 +14,7 @@ import xradar
 from rasterio.transform import from_origin
 
 from tests.support import (
+    MINUTE,
     START,
     context,
     run,
@@ -157,7 +158,7 @@ def grib(minute, level, parameter=200):
     def section(number, body):
         return struct.pack(">IB", len(body) + 5, number) + body
 
-    end = (START + 60 * minute).item()
+    end = (START + MINUTE * minute).item()
     grid = bytes(25) + struct.pack(
         ">II8xIIBII8xB", 10, 10, 35_095_000, 135_005_000, 0, 35_005_000, 135_095_000, 0
     )

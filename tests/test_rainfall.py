@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from tests.support import (
     GEOD,
+    MINUTE,
     RINGS,
     SECTORS,
     START,
@@ -190,7 +191,7 @@ def test_daily_totals_scale_days_and_are_never_taken_for_hours(tmp_path):
 
 
 def test_inputs_that_do_not_meet_show_both_ranges(tmp_path):
-    late = write_gauges(tmp_path / "g.csv", {"G": ((135.6, 35.2), [1, 2])}, START + 9 * 3600)
+    late = write_gauges(tmp_path / "g.csv", {"G": ((135.6, 35.2), [1, 2])}, START + 540 * MINUTE)
     with pytest.raises(
         InputError,
         match=r"gauges \(2023-08-14 18:00 JST.*radar \(2023-08-14 09:00 JST.*--gauge-shift=-9h",
@@ -209,7 +210,9 @@ def test_inputs_that_do_not_meet_show_both_ranges(tmp_path):
 def test_a_wrong_gauge_clock_is_pointed_out(tmp_path, late_h, advice):
     e = np.random.default_rng(2).integers(0, 30, 48)
     gauges = write_gauges(
-        tmp_path / "g.csv", {"G": ((135.6, 35.2), standard_rate(e).round(1))}, START + 3600 * late_h
+        tmp_path / "g.csv",
+        {"G": ((135.6, 35.2), standard_rate(e).round(1))},
+        START + 60 * MINUTE * late_h,
     )
     notes = said(hourly(tmp_path, e.repeat(12), gauges=gauges, method="fixed"))
     assert advice in notes if advice else "clock" not in notes

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .scans import RadarSource, Scans
-from .times import Hours
+from .times import SECOND, Hours
 
 LEAST_SHARE = 0.75 - 1e-6
 
@@ -26,7 +26,7 @@ class HourlyScans:
     @classmethod
     def read(cls, source: RadarSource, hours: Hours, cells: np.ndarray | None) -> "HourlyScans":
         first = max(int(np.searchsorted(source.starts, hours.start, "right")) - 1, 0)
-        first += int(source.starts[first] + source.durations_s[first] <= hours.start)
+        first += int(source.starts[first] + source.durations_s[first] * SECOND <= hours.start)
         stop = max(int(np.searchsorted(source.starts, hours.end)), first)
         start_s = (source.starts[first:stop] - hours.start).astype(int)
         end_s = start_s + source.durations_s[first:stop]

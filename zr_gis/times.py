@@ -54,6 +54,10 @@ class Hours:
         return moved
 
 
+def to_minute(times: np.ndarray) -> np.ndarray:
+    return (times + 30 * SECOND).astype("datetime64[m]").astype("datetime64[s]")
+
+
 def to_utc(moment: datetime, tz: str) -> np.datetime64:
     """A time as the engine holds it; one without a zone is read in `tz`."""
     if moment.tzinfo is None:

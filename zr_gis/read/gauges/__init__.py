@@ -7,6 +7,7 @@ import numpy as np
 from ...errors import InputError
 from ...records import Gauges
 from ...text import Text, some_of
+from ...times import SECOND
 from ..context import Context
 from ..files import File, leave_out, plain_files
 from ..netcdf import is_netcdf
@@ -61,7 +62,7 @@ def read_station_tables(context: Context) -> list[list[Station]]:
 
 
 def period_of(found: list[Series]) -> Period:
-    starts = [series.ends[0] - (series.span_s or 0) for series in found]
+    starts = [series.ends[0] - (series.span_s or 0) * SECOND for series in found]
     return min(starts), max(series.ends[-1] for series in found)
 
 

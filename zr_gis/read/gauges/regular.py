@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...text import some_of
-from ...times import show_time
+from ...times import SECOND, show_time, to_minute
 from ...zones import span_seconds
 from ..context import Context
 from .series import DAY_S, Series
@@ -26,16 +26,14 @@ def regularised(found: list[Series], context: Context) -> list[Series]:
             f"雨量計の時刻を {study.gauge_shift} ずらしました。",
         )
     # To the minute, since spreadsheets leave 09:59:59.
-    found = [replace(one, ends=_to_minute(one.ends + shift_s)) for one in found if len(one.ends)]
+    found = [
+        replace(one, ends=to_minute(one.ends + shift_s * SECOND)) for one in found if len(one.ends)
+    ]
     groups = defaultdict(list)
     for series in _with_spans(found, context):
         groups[series.id, series.span_s].append(series)
     merged = [_merged(parts, context) for parts in groups.values()]
     return [_plausible(_without_overlap(series, context), context) for series in merged]
-
-
-def _to_minute(times: np.ndarray) -> np.ndarray:
-    return (times + 30).astype("datetime64[m]").astype("datetime64[s]")
 
 
 def _gaps(times: np.ndarray) -> Counter[int]:

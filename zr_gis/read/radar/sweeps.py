@@ -11,6 +11,7 @@ from ...limits import MAX_SWEEP_BINS
 from ...mesh import Mesh, PolarMesh, Site
 from ...mesh.sweep import Sweep, onto_mesh, without_clutter
 from ...scans import Scans
+from ...times import SECOND
 from ..context import Context
 from ..files import File
 from .base import NotRainError, RadarFile
@@ -117,7 +118,7 @@ def lowest_of_each_volume(files: list[RadarFile], context: Context) -> list[Rada
     times = np.array([file.times[0] for file in files])
     elevations = np.array([file.elevation_deg for file in files], float)
     lone = np.array([isinstance(file, SweepFile) and len(file.keys) == 1 for file in files])
-    firsts, stops = np.searchsorted(times, times - 899), np.searchsorted(times, times + 900)
+    firsts, stops = np.searchsorted(times, [times - 899 * SECOND, times + 900 * SECOND])
     lowest = np.array([elevations[a:b].min() for a, b in zip(firsts, stops, strict=True)])
     keep = ~lone | (elevations < lowest + SAME_ELEVATION_DEG)
     kept = [file for file, wanted in zip(files, keep, strict=True) if wanted]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
-from ...times import to_local
+from ...times import clock_phase_s, to_minute
 from ...zones import span_seconds
 from ..context import Context
 from .base import RadarFile
@@ -49,9 +49,8 @@ def time_frames(times: np.ndarray, first: RadarFile, context: Context) -> Timing
 
 def _to_minutes(times: np.ndarray) -> np.ndarray:
     """Antennas start a few seconds early or late; very fast radars keep their seconds."""
-    rounded = (times + 30).astype("datetime64[m]").astype("datetime64[s]")
     gaps = np.diff(np.unique(times)).astype(int)
-    return times if len(gaps) and np.median(gaps) < 120 else rounded
+    return times if len(gaps) and np.median(gaps) < 120 else to_minute(times)
 
 
 def _step(gaps: np.ndarray, first: RadarFile, context: Context) -> int:
@@ -128,8 +127,7 @@ def _abutting(stamps: np.ndarray, span_s: int, context: Context) -> np.ndarray:
     """Of overlapping periods, the fullest series that abuts; the clock's own if it is as full."""
     if (np.diff(stamps).astype(int) >= span_s).all():
         return np.ones(len(stamps), bool)
-    offset = to_local(stamps[0], context.study.tz).utcoffset()
-    phases = (stamps.astype(int) + int(offset.total_seconds() if offset else 0)) % span_s
+    phases = (stamps.astype(int) - clock_phase_s(stamps[0], context.study.tz)) % span_s
     values, counts = np.unique(phases, return_counts=True)
     kept = phases == values[(counts >= 0.9 * counts.max() - 1).argmax()]
     context.notices.info(
