@@ -159,6 +159,12 @@ def test_with_few_gauges_it_still_corrects_and_says_so(tmp_path, count):
     assert f"Only {count} gauge(s)" in said(result)
 
 
+def test_gauges_of_another_storm_are_pointed_out(tmp_path):
+    e, rain_mm = np.random.default_rng(4).integers(3, 20, (2, 100))
+    assert "hardly agree" in said(few_gauges(tmp_path, e, {"G": (middle_of(10, 1), rain_mm)}))
+    assert "hardly agree" not in said(few_gauges(tmp_path, e, {"G": (middle_of(10, 1), e)}))
+
+
 def test_far_from_gauges_it_is_the_calibrated_radar_and_dry_stays_dry(tmp_path):
     rng = np.random.default_rng(1)
     e = rng.integers(3, 20, (12, 1)) * ((RINGS > 40) | (SECTORS <= 64))

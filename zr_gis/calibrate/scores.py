@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..notices import Notices
 from ..pair.clock import correlation
 from ..text import Text
 
@@ -11,6 +12,7 @@ FOLDS = 11
 WET_MM = 0.1 - 1e-9
 _RANGE_BAND_KM = 40
 _LEAST_FOR_A_VERDICT = 20
+_UNRELATED = 0.2
 
 METHODS = {
     "standard": Text("Uncalibrated radar", "未補正レーダ"),
@@ -82,6 +84,18 @@ def _figures(estimate: np.ndarray, gauge: np.ndarray) -> list[float]:
         float(value)
         for value in (np.sqrt(np.mean(miss**2)), np.abs(miss).mean(), bias, agreement, *within)
     ]
+
+
+def tell_if_unrelated(scores: tuple[Score, ...], notices: Notices) -> None:
+    """Dense gauges can score well alone, and so hide that the radar shows another storm."""
+    raw = next((one for one in scores if (one.method, one.scope) == ("standard", "all")), None)
+    if raw and raw.n >= _LEAST_FOR_A_VERDICT and raw.correlation < _UNRELATED:
+        notices.warn(
+            f"Radar and gauges hardly agree (correlation {raw.correlation:.2f}). Check that they "
+            "are of the same storm, and check --tz, --site and the gauges' positions.",
+            f"レーダと雨量計がほとんど対応していません（相関係数 {raw.correlation:.2f}）。同じ降雨の"
+            "データか、--tz、--site、雨量計の位置が正しいかを確認してください。",
+        )
 
 
 def verdict(scores: tuple[Score, ...], method: str) -> Text:

@@ -10,7 +10,7 @@ from ..basin.thiessen import Thiessen, thiessen_rain
 from ..calibrate.best.train import Observations
 from ..calibrate.fits import Fit
 from ..calibrate.paper import fit_table
-from ..calibrate.scores import FOLDS, Validation, score_methods
+from ..calibrate.scores import FOLDS, Validation, score_methods, tell_if_unrelated
 from ..mesh import PolarMesh
 from ..notices import Notices, Progress
 from ..pair.clock import check_clock
@@ -101,6 +101,7 @@ def with_gauges(
             else None
         )
         scores = score_methods(estimates, sound_mm, gauges.ids, range_km)
+        tell_if_unrelated(scores, notices)
         validation = Validation(estimates, of_all(low), of_all(high), scores)
     hourly = map(of_all, (np.array(np.nan), at.radar.rain_mm, at.moments.mean_z, at.moments.k))
     rain = GaugeRain(gauges, join.cells, join.status, reasons, *hourly)

@@ -145,7 +145,7 @@ def _table(table: Table) -> Any:
     if (scale := min(_WIDTH / sum(widths), 1)) < 1:  # figures never wrap, so the type shrinks
         size, padding, widths = size * scale, padding * scale, [scale * one for one in widths]
     header = [
-        _text(title, size, alignment=0 if left else 2)
+        _text(title, size, alignment=0 if left else 2, wordWrap=None)
         for title, left in zip(table.header, wordy, strict=True)
     ]
     rows = [
