@@ -93,8 +93,8 @@ def tell_if_unrelated(scores: tuple[Score, ...], notices: Notices) -> None:
         notices.warn(
             f"Radar and gauges hardly agree (correlation {raw.correlation:.2f}). Check that they "
             "are of the same storm, and check --tz, --site and the gauges' positions.",
-            f"レーダと雨量計がほとんど対応していません（相関係数 {raw.correlation:.2f}）。同じ降雨の"
-            "データか、--tz、--site、雨量計の位置が正しいかを確認してください。",
+            f"レーダと雨量計がほとんど対応していません（相関係数 {raw.correlation:.2f}）。"
+            "同じ降雨のデータか、--tz、--site、雨量計の位置が正しいかを確認してください。",
         )
 
 
