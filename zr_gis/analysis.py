@@ -48,9 +48,10 @@ class GaugeRain:
         """The gauges of the paper's fit, which screening does not touch."""
         return np.isin(self.status, ("used", "partly_screened", "screened"))
 
-    @property
-    def merged(self) -> np.ndarray:
-        return np.isin(self.status, ("used", "partly_screened"))
+    def merged_xy(self, mesh: Mesh) -> np.ndarray:
+        """Where the gauges that `best` merged stand, on the mesh's plane."""
+        merged = np.isin(self.status, ("used", "partly_screened"))
+        return mesh.plane.xy(self.gauges.lon, self.gauges.lat)[merged]
 
 
 @dataclass(frozen=True)

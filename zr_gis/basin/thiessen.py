@@ -22,7 +22,7 @@ class Thiessen:
     """Positions and basins are on one plane. Gauges at one spot share its weight equally."""
 
     def __init__(self, gauge_xy: np.ndarray, basins: np.ndarray) -> None:
-        self._xy, self._areas = gauge_xy, shapely.area(basins)
+        self._areas = shapely.area(basins)
         corners = np.concatenate([gauge_xy, shapely.get_coordinates(shapely.envelope(basins))])
         self._frame = shapely.box(
             *corners.min(axis=0) - _MARGIN_M, *corners.max(axis=0) + _MARGIN_M

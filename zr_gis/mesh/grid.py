@@ -11,7 +11,7 @@ import shapely
 from scipy import sparse
 
 from .base import Mesh
-from .plane import Plane
+from .plane import EARTH_RADIUS_M, Plane
 
 _SHIFTED_REACH_KM = 1.5
 
@@ -88,7 +88,7 @@ class GridMesh(Mesh):
         falling, rising = at[1:, 1:] - at[:-1, :-1], at[:-1, 1:] - at[1:, :-1]
         flat = np.abs(falling[..., 0] * rising[..., 1] - falling[..., 1] * rising[..., 0]) / 2e6
         # The plane stretches areas by angle / sin(angle) away from its centre.
-        return flat.ravel() * np.sinc(np.hypot(*self.centres.T) / 6_371_000 / np.pi)
+        return flat.ravel() * np.sinc(np.hypot(*self.centres.T) / EARTH_RADIUS_M / np.pi)
 
     @cached_property
     def quantitative(self) -> np.ndarray:

@@ -8,6 +8,7 @@ import pyproj
 import shapely
 
 GEOD = pyproj.Geod(ellps="GRS80")
+EARTH_RADIUS_M = 6_371_000.0
 
 
 @dataclass(frozen=True)

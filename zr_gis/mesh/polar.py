@@ -12,9 +12,8 @@ from scipy import sparse
 from ..errors import InputError
 from ..limits import MAX_MESH_CELLS
 from .base import Mesh
-from .plane import Plane
+from .plane import EARTH_RADIUS_M, Plane
 
-EARTH_RADIUS_M = 6_371_000.0
 # Chords this short lose 0.0006% of a circle's area.
 _LEAST_POINTS_PER_CIRCLE = 1024
 

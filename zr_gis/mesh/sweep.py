@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .polar import EARTH_RADIUS_M, PolarMesh
+from .plane import EARTH_RADIUS_M
+from .polar import PolarMesh
 
 LEAST_MEASURED_SHARE = 0.5
 

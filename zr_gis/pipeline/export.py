@@ -78,7 +78,7 @@ def _with_new_basins(analysis: Analysis, context: Context, progress: Progress) -
             )
         )
     series = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    merged_xy = mesh.plane.xy(gauges.gauges.lon, gauges.gauges.lat)[gauges.merged]
+    merged_xy = gauges.merged_xy(mesh)
     rain = basin_rain(
         basins, mesh, shares, series, analysis.totals.mean_rate_mm_h, analysis.errors, merged_xy
     )

@@ -11,7 +11,7 @@ from ..calibrate.best import align
 from ..calibrate.best.relation import POWERS, STANDARD_POWER
 from ..calibrate.best.screen import RadarAtGauges
 from ..calibrate.fits import Schedule
-from ..hourly import HourlyScans, whole_hours
+from ..hourly import Formula, HourlyScans, whole_hours
 from ..notices import Progress
 from ..pair.windows import Moments
 from ..rainfall.fields import scheduled_rate
@@ -41,12 +41,10 @@ class _Task:
         )
         share = scans.share()
 
-        def hourly(formula: np.ufunc | ZR) -> np.ndarray:
-            return whole_hours(
-                scans.mean(formula.rate_mm_h if isinstance(formula, ZR) else formula, share), share
-            )
+        def hourly(formula: Formula) -> np.ndarray:
+            return whole_hours(scans.mean(formula, share), share)
 
-        powers = np.array([hourly(ZR(STANDARD.b, 1 / power)) for power in POWERS])
+        powers = np.array([hourly(ZR(STANDARD.b, 1 / power).rate_mm_h) for power in POWERS])
         mean_z, mean_root_z, standard_mm = (
             powers[0] * STANDARD.b,
             hourly(np.sqrt),

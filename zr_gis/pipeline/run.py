@@ -97,7 +97,7 @@ def _analyse(
     tell_radar_gaps(rainfall, source, inputs.hours, study.tz, notices)
 
     errors = calibration.adjustment.errors if calibration.adjustment else None
-    merged_xy = mesh.plane.xy(gauges.gauges.lon, gauges.gauges.lat)[gauges.merged]
+    merged_xy = gauges.merged_xy(mesh)
     rates = rainfall.totals.mean_rate_mm_h
     basins = basin_rain(
         inputs.basins, mesh, shares, rainfall.basin_series, rates, errors, merged_xy

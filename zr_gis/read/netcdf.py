@@ -19,6 +19,10 @@ def is_netcdf(head: bytes) -> bool:
     return is_hdf5(head) or head.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05"))
 
 
+def is_synthetic(dataset: Any) -> bool:
+    return str(getattr(dataset, "synthetic", "")).lower() in ("1", "true", "yes")
+
+
 def open_dataset(file: File) -> Any:
     import netCDF4
 

@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from .kriging import Correlation, Neighbourhoods, Weights
+from .relation import PAIRS_PER_INDEPENDENT
 
 _STEADYING_MM = 1.0
 _WIDEST_RATIO = 3.0
@@ -14,7 +15,6 @@ _PRIOR = np.array([0.55, 0.15])  # of the two blends below
 _PRIOR_SPREAD = 0.18
 _PRIOR_CORRELATION = Correlation(range_km=12.0, nugget=0.2)
 _MOST_TUNING_PAIRS = 3000
-_PAIRS_PER_INDEPENDENT = 4
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def tune(gauge_xy: np.ndarray, gauge_mm: np.ndarray, radar_mm: np.ndarray) -> Me
         np.column_stack([gauge, around.choose(gauge, reported[hour])]), axis=0, return_inverse=True
     )
     truth, radar = gauge_mm[hour, gauge], radar_mm[hour, gauge]
-    independent = len(hour) / _PAIRS_PER_INDEPENDENT
+    independent = len(hour) / PAIRS_PER_INDEPENDENT
     weight = None
     trials, costs = [], []
     candidates = [Correlation(range_km, nugget) for range_km in _RANGES_KM for nugget in _NUGGETS]
@@ -128,9 +128,7 @@ def _fit_blends(near: _Around, truth: np.ndarray, weight: np.ndarray) -> tuple[n
     """Ridge regression toward the prior, and the weighted mean squared miss that is left."""
     terms = near.blends()
     left = truth - near.additive_mm - terms @ _PRIOR
-    pull = (
-        np.eye(2) * (np.mean(weight * left**2) + 1e-9) * _PAIRS_PER_INDEPENDENT / _PRIOR_SPREAD**2
-    )
+    pull = np.eye(2) * (np.mean(weight * left**2) + 1e-9) * PAIRS_PER_INDEPENDENT / _PRIOR_SPREAD**2
     weighted = terms.T * weight
     blends = (_PRIOR + np.linalg.solve(weighted @ terms + pull, weighted @ left)).clip(0, 1)
     miss = np.maximum(near.additive_mm + terms @ blends, 0) - truth

@@ -13,7 +13,7 @@ POWERS = np.array([1.0, 0.8, 1 / STANDARD.beta, 0.35])
 STANDARD_POWER = 2
 _BETAS = np.round(np.arange(1.0, 2.801, 0.05), 2)
 _BLOCK_H = 6
-_PAIRS_PER_INDEPENDENT = 4
+PAIRS_PER_INDEPENDENT = 4  # wet gauge-hours that are worth one independent sample
 _DRAWS = 200
 
 
@@ -120,7 +120,7 @@ def _solve(sums: np.ndarray, prior: _Prior, doubt: float) -> ZR:
         return prior.relation
     scale = rain / radar
     misfit = rain_squared - 2 * scale * product + scale**2 * radar_squared
-    independent = max(count[0] / _PAIRS_PER_INDEPENDENT - 1, 0)
+    independent = max(count[0] / PAIRS_PER_INDEPENDENT - 1, 0)
     cost = independent * np.log(np.maximum(misfit, 0) + 1e-9 * rain_squared)
     cost += ((_BETAS - prior.relation.beta) / prior.beta_spread) ** 2
     belief = np.exp((cost.min() - cost) / 2)

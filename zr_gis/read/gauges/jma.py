@@ -53,7 +53,7 @@ def read_download(table: Table, file: File, context: Context) -> list[Series] | 
         body.lines >= table.lines[min(first, len(table) - 1)] + (first == len(table))
     )
     if not len(body):
-        raise table.error("has a header but no rows.", "見出しだけでデータがありません。")
+        raise table.no_rows()
     body.check_width(elements)
     ends, daily = read_stamps(body, times.joined(body), _JST, context, days_end=True)
     names = [narrow(top[names_row][index]) for index in values]

@@ -39,7 +39,7 @@ def read_plain(table: Table, file: File, context: Context) -> list[Series] | Non
             body = table.below(row, context.notices)
             body.check_width(header)
             if not len(body):
-                raise table.error("has a header but no rows.", "見出しだけでデータがありません。")
+                raise table.no_rows()
             is_long = find_column(header, *ID, *NAME, *_RAIN_COLUMNS) is not None
             layout = _long if is_long or has_positions(header) else _wide
             return layout(body, header, times, file, context)

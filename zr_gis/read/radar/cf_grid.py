@@ -10,7 +10,7 @@ import pyproj
 from ...mesh import GridMesh
 from ..context import Context
 from ..files import File
-from ..netcdf import cache_chunk_row, is_netcdf, opened, read_times
+from ..netcdf import cache_chunk_row, is_netcdf, is_synthetic, opened, read_times
 from .base import NetCdfFile, RadarFile, as_index
 from .grids import GridFile, checked_grid, crs_of, flipped, has_rain_units, quantity_of
 
@@ -70,7 +70,7 @@ def open_cf_grid(file: File, context: Context) -> RadarFile | None:
             span_s=span_s,
             end_stamped=True if span_s else None,
             variable=variable.name,
-            synthetic=str(getattr(dataset, "synthetic", "")).lower() in ("1", "true", "yes"),
+            synthetic=is_synthetic(dataset),
             roles=roles,
             south_first=bool(y[0] < y[-1]),
             east_first=bool(x[0] > x[-1]),

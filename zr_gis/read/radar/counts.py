@@ -14,7 +14,7 @@ from ...times import show_time
 from ...zr import MIYAMA_E0, z_of_counts
 from ..context import Context
 from ..files import File
-from ..netcdf import cache_chunk_row, is_netcdf, opened, read_times
+from ..netcdf import cache_chunk_row, is_netcdf, is_synthetic, opened, read_times
 from ..tables import Table, load_tables
 from ..tables.numbers import is_missing, parse_whole
 from ..tables.stamps import find_time_columns, read_stamps
@@ -103,7 +103,7 @@ def open_count_netcdf(file: File, context: Context) -> RadarFile | None:
             times=read_times(dataset["time"], file),
             variable="e",
             e0=e0,
-            synthetic=str(stated.get("synthetic", "")).lower() in ("1", "true", "yes"),
+            synthetic=is_synthetic(dataset),
             column_of_cell=_columns(mesh, rings, sectors, file, context),
         )
 
@@ -127,7 +127,7 @@ def _from_rows(
 ) -> RadarFile:
     time_columns = find_time_columns(header)
     if not len(body) or time_columns is None:
-        raise body.error("has a header but no rows.", "見出しだけでデータがありません。")
+        raise body.no_rows()
     body.check_width(header)
     stamps, _ = read_stamps(body, time_columns.joined(body), time_columns.zone, context)
     ring, sector, e = (body.columns[index] for index in columns)

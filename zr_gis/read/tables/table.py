@@ -104,6 +104,9 @@ class Table:
             )
         return body.select(~extra) if extra.any() else body
 
+    def no_rows(self) -> InputError:
+        return self.error("has a header but no rows.", "見出しだけでデータがありません。")
+
     def check_width(self, header: list[str]) -> None:
         """Refuse cells beyond the header: an unquoted comma has shifted them there."""
         last = max(index for index, title in enumerate(header) if title)
