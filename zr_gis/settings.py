@@ -69,6 +69,21 @@ def _site(value: Any) -> tuple[float, ...]:
     return numbers
 
 
+def _bounds(value: Any) -> tuple[float, ...]:
+    west, south, east, north = map(_number, _split(value))
+    if west >= east or south >= north:
+        raise ValueError
+    return west, south, east, north
+
+
+def _scale(value: Any) -> tuple[float, float]:
+    parts = [value] if isinstance(value, int | float) else _split(value)
+    gain, offset = map(_number, [*parts, 0] if len(parts) == 1 else parts)
+    if gain == 0:
+        raise ValueError
+    return gain, offset
+
+
 def _relation(value: Any) -> tuple[float, float]:
     b, beta = map(_number, _split(value))
     if b <= 0 or beta <= 0:
@@ -113,5 +128,7 @@ KILOMETRES = Kind(_number, "KM")
 INTEGER = Kind(_integer, "N")
 FLAG = Kind(_flag, "true|false")
 SITE = Kind(_site, "LAT,LON[,HEIGHT_M]")
+BOUNDS = Kind(_bounds, "WEST,SOUTH,EAST,NORTH")
+SCALE = Kind(_scale, "GAIN[,OFFSET]")
 RELATION = Kind(_relation, "B,BETA")
 RELATION_OR_PRESET = Kind(_relation_or_name, "B,BETA|PRESET")

@@ -78,21 +78,37 @@ class Study:
 
     variable: str | None = setting(text("NAME"), "radar field to read", None)
     units: str | None = setting(choice("dBZ", "mm/h", "mm"), "units of the radar field", None)
+    scale: tuple[float, float] | None = setting(
+        kinds.SCALE, "from a grid's stored numbers to its units (default: the file's)", None
+    )
+    radar_values: str | None = setting(
+        choice("interval", "running"),
+        "what radar amounts are totals of (default: as the data shows)",
+        None,
+    )
     step: str | None = setting(text("5min|1h|..."), "interval between radar scans", None)
     stamp: str | None = setting(
         choice("start", "end"), "what radar times mark (default: amounts end, others start)", None
     )
     crs: str | None = setting(text("CRS"), "CRS of a radar grid that names none", None)
+    bounds: tuple[float, ...] | None = setting(
+        kinds.BOUNDS, "outer edges of a radar matrix that has no position", None
+    )
     source_zr: tuple[float, float] | None = setting(
         kinds.RELATION, "relation that made the radar's rates (default: 200,1.6)", None
     )
     sweep: int | None = setting(kinds.INTEGER, "sweep to read, from 0 (default: lowest)", None)
-    masked: str = setting(
-        choice("missing", "dry"), "masked bins of sweeps that have no mark for no echo", "missing"
+    masked: str | None = setting(
+        choice("missing", "dry"), "bins that may be no echo or no data (default: by format)", None
     )
     clutter_filter: bool = setting(kinds.FLAG, "remove clutter and speckle from sweeps", False)
 
     gauge_step: str | None = setting(text("10min|1h|1d|..."), "interval of gauge totals", None)
+    gauge_values: str | None = setting(
+        choice("interval", "running", "tips"),
+        "what gauge values are (default: as the data shows)",
+        None,
+    )
     gauge_shift: str | None = setting(text("SPAN"), "added to gauge times, e.g. -9h", None)
     station_crs: str | None = setting(text("CRS"), "CRS of gauge positions that name none", None)
     encoding: str | None = setting(text("NAME"), "text encoding, where it cannot be told", None)

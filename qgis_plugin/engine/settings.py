@@ -51,6 +51,10 @@ _AUTOMATIC = tr("automatic", "自動")
 _CRS = tr("if the file has none: EPSG:6674", "ファイルにないとき。例 EPSG:6674")
 _IDS = tr("gauge IDs, separated by ;", "雨量計 ID を ; で区切る")
 _RADARS_PERIOD = tr("as the radar; or 2023-08-15 09:00", "レーダと同じ。例 2023-08-15 09:00")
+_TOTALS = {
+    "interval": tr("rain per interval", "時間ごとの雨量"),
+    "running": tr("running totals", "累加雨量"),
+}
 _PRESETS = [
     f"paper-{event}-{mesh}-{window}"
     for event in ("FTD", "F", "T", "D")
@@ -144,6 +148,12 @@ CALIBRATION = (
 RADAR_FILES = (
     Setting("variable", tr("Radar field", "レーダの変数名"), _AUTOMATIC),
     _choice("units", tr("Radar units", "レーダの単位"), _FROM_FILE, _plain("dBZ", "mm/h", "mm")),
+    Setting(
+        "scale",
+        tr("Gain,offset", "換算係数,オフセット"),
+        tr("as in the file; or 0.1", "ファイルのとおり。例 0.1"),
+    ),
+    _choice("radar_values", tr("Radar amounts are", "レーダ雨量の種類"), _AUTOMATIC, _TOTALS),
     Setting("step", tr("Scan interval", "観測間隔"), tr("automatic; or 5min", "自動。例 5min")),
     _choice(
         "stamp",
@@ -152,6 +162,11 @@ RADAR_FILES = (
         {"start": tr("the start", "開始時刻"), "end": tr("the end", "終了時刻")},
     ),
     Setting("crs", tr("Radar CRS", "レーダの座標系"), _CRS),
+    Setting(
+        "bounds",
+        tr("Edges of a bare matrix", "位置のない行列の範囲"),
+        tr("west,south,east,north", "西,南,東,北"),
+    ),
     Setting("source_zr", tr("B,β of the source", "元データの B,β"), "200,1.6"),
     _choice(
         "mesh",
@@ -163,7 +178,7 @@ RADAR_FILES = (
     _choice(
         "masked",
         tr("Masked bins", "マスクされた値"),
-        tr("missing", "欠測"),
+        _AUTOMATIC,
         {"missing": tr("missing", "欠測"), "dry": tr("dry", "無降雨")},
     ),
     Setting("clutter_filter", tr("Remove clutter", "クラッタを除去"), kind="flag"),
@@ -173,6 +188,12 @@ GAUGE_FILES = (
         "gauge_step",
         tr("Gauge interval", "雨量計の記録間隔"),
         tr("automatic; or 10min", "自動。例 10min"),
+    ),
+    _choice(
+        "gauge_values",
+        tr("Gauge values are", "雨量計の値の種類"),
+        _AUTOMATIC,
+        {**_TOTALS, "tips": tr("a log of tips", "転倒ますの転倒記録")},
     ),
     Setting(
         "gauge_shift",

@@ -12,10 +12,13 @@ from ..version import __version__
 
 SETTINGS = Study.__dataclass_fields__
 _MESH = ("site", "max_range_km", "ring_width_km", "sectors", "quantitative_range_km")
-_GAUGES = ("stations", "tz", "gauge_step", "gauge_shift", "station_crs", "encoding")
+_GAUGES = ("stations", "tz", "gauge_step", "gauge_values", "gauge_shift", "station_crs", "encoding")
 _RADAR = (
     "variable",
     "units",
+    "scale",
+    "bounds",
+    "radar_values",
     "step",
     "stamp",
     "crs",
