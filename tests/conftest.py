@@ -1,9 +1,6 @@
-import os
-from pathlib import Path
-
 import pytest
 
-from tests.support import unavailable
+from tests.support import DATA, unavailable
 from zr_gis.demo import write_demo_inputs
 from zr_gis.demo.storm import make_storm
 
@@ -11,11 +8,9 @@ from zr_gis.demo.storm import make_storm
 @pytest.fixture(scope="session")
 def data():
     """The folder of real sample files, which is kept outside the project."""
-    beside = Path(__file__).parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("ZR_GIS_TEST_DATA", beside))
-    if not folder.is_dir():
-        unavailable(f"no sample data at {folder}; set ZR_GIS_TEST_DATA")
-    return folder
+    if not DATA.is_dir():
+        unavailable(f"no sample data at {DATA}; set ZR_GIS_TEST_DATA")
+    return DATA
 
 
 @pytest.fixture(autouse=True)
@@ -32,3 +27,19 @@ def storm():
 @pytest.fixture(scope="session")
 def storm_inputs(storm, tmp_path_factory):
     return write_demo_inputs(tmp_path_factory.mktemp("storm"), storm)
+
+
+@pytest.fixture(scope="session")
+def corpus(data):
+    return _beside(data, "corpus")
+
+
+@pytest.fixture(scope="session")
+def samples(data):
+    return _beside(data, "samples")
+
+
+def _beside(data, name):
+    if not (data.parent / name).is_dir():
+        unavailable(f"no folder {name} beside {data}")
+    return data.parent / name

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import netCDF4
 import numpy as np
@@ -23,6 +24,7 @@ def unavailable(reason):
     pytest.skip(reason)
 
 
+DATA = Path(os.environ.get("ZR_GIS_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
 START = np.datetime64("2023-08-14T00:00:00")  # 09:00 JST
 MINUTE = np.timedelta64(60, "s")
 GEOD = pyproj.Geod(ellps="GRS80")

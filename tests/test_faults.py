@@ -152,14 +152,14 @@ def test_files_of_an_earlier_run_that_remain_are_pointed_out(tmp_path):
 def test_newer_formats_are_refused_by_name(earlier, tmp_path):
     newer = shutil.copy(tmp_path / "out" / "result.gpkg", tmp_path)
     with closing(sqlite3.connect(newer)) as database, database:
-        database.execute("UPDATE zr_gis SET value = '2' WHERE key = 'format_version'")
+        database.execute("UPDATE zr_gis SET value = '99' WHERE key = 'format_version'")
     study = write_text(
         tmp_path / "newer.toml",
-        earlier[1].read_text().replace("format_version = 1", "format_version = 2\nnew_key = 1"),
+        earlier[1].read_text().replace("format_version = 1", "format_version = 99\nnew_key = 1"),
     )
     for done in (command("export", newer, "--out", tmp_path / "again"), command("run", study)):
         assert done.returncode == 2
-        assert "has format version 2, but this zr-gis reads up to 1" in done.stderr
+        assert "has format version 99, but this zr-gis reads up to" in done.stderr
 
 
 def huge_grid(path):

@@ -23,6 +23,7 @@ from tests.support import (
     middle_of,
     run,
     standard_rate,
+    unavailable,
     write_basins,
     write_counts,
     write_gauges,
@@ -102,8 +103,20 @@ def test_geopackage_is_version_1_2_without_a_journal_and_in_utc(out):
         ] == [10200, "delete"]
         assert database.execute("SELECT basin, time_end FROM basin_rain").fetchone() == (
             "=1+1",
-            "2023-08-14T01:00:00Z",
+            "2023-08-14T01:00:00.000Z",
         )
+
+
+def test_geopackage_passes_gdals_validator(out):
+    line = [program("/usr/bin/python3"), "-m", "osgeo_utils.samples.validate_gpkg"]
+    done = subprocess.run(
+        [*line, "-k", "--extra", "--warning-as-error", out / "result.gpkg"],
+        capture_output=True,
+        text=True,
+    )
+    if "No module named" in done.stderr:
+        unavailable("GDAL's Python package is not installed")
+    assert (done.returncode, done.stdout + done.stderr) == (0, "")
 
 
 def test_isohyets_follow_the_step_in_the_rain(out):

@@ -19,7 +19,7 @@ from .study import Study
 from .text import Text
 from .times import Hours
 
-RESULT_FORMAT_VERSION = 1
+RESULT_FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)

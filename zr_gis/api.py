@@ -55,13 +55,13 @@ class Result:
         """One hour's rain, in order of mesh_id. A time without a zone is in the study's."""
         from .analysis import unpack
         from .read.dates import parse_setting_time
-        from .read.result import opened_result
+        from .read.result import opened_result, stored_times
 
         with opened_result(self._stored()) as database:
             (study,) = database.execute("SELECT value FROM zr_gis WHERE key = 'study'").fetchone()
             end = parse_setting_time(str(time_end), json.loads(study)["tz"], "time_end")
-            query = "SELECT data FROM fields WHERE kind = 'rain' AND time_end = ?"
-            if found := database.execute(query, (f"{end}Z",)).fetchone():
+            query = "SELECT data FROM fields WHERE kind = 'rain' AND time_end IN (?, ?)"
+            if found := database.execute(query, stored_times(end)).fetchone():
                 return unpack(found[0]).copy()
         raise InputError(
             f"No hour of the result ends at {time_end}.",

@@ -45,6 +45,7 @@ class RadarInfo:
     source_zr: ZR | None = None  # took rates and amounts back to Z
     gauge_adjusted: bool = False
     synthetic: bool = False
+    variable: str = ""  # the field that was read; results of format 1 do not say
 
 
 class RadarSource(ABC):

@@ -110,4 +110,6 @@ class MergedCells:
 
 def cells_of(result: Result, layer: QgsVectorLayer) -> SingleCells | MergedCells:
     is_large_grid = result.mesh["kind"] == "grid" and result.size > MOST_SINGLE_CELLS
+    # Not every QGIS can draw in a CRS with a rotated pole.
+    is_large_grid = is_large_grid and "DERIVINGCONVERSION" not in result.mesh["crs"]
     return (MergedCells if is_large_grid else SingleCells)(result, layer)

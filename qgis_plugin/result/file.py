@@ -19,7 +19,7 @@ from urllib.parse import quote
 from ..text import Problem, language, tr
 from .clock import HOUR_S, Clock, seconds_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 Row = dict[str, Any]
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 

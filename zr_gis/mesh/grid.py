@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,11 @@ from .base import Mesh
 from .plane import EARTH_RADIUS_M, Plane
 
 _SHIFTED_REACH_KM = 1.5
+
+
+@lru_cache(maxsize=16)  # making one takes longer than opening a file
+def _transformer(crs: str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
 
 
 @dataclass(frozen=True)
@@ -32,9 +37,9 @@ class GridMesh(Mesh):
     def size(self) -> int:
         return self.rows * self.columns
 
-    @cached_property
+    @property
     def _to_lonlat(self) -> pyproj.Transformer:
-        return pyproj.Transformer.from_crs(self.crs, 4326, always_xy=True)
+        return _transformer(self.crs)
 
     def lonlat(self, row: np.ndarray, column: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Positions of grid coordinates; (0, 0) is the north-west corner."""
@@ -42,8 +47,42 @@ class GridMesh(Mesh):
 
     def row_column(self, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The inverse of `lonlat`, also beyond the grid."""
-        x, y = self._to_lonlat.transform(lon, lat, direction="INVERSE")
-        return (self.north - np.asarray(y)) / self.dy, (np.asarray(x) - self.west) / self.dx
+        x, y = map(np.asarray, self._to_lonlat.transform(lon, lat, direction="INVERSE"))
+        return (self.north - y) / self.dy, (self._nearby(x) - self.west) / self.dx
+
+    @cached_property
+    def turn(self) -> float | None:
+        """For a grid of angles, a full circle in their unit."""
+        crs = pyproj.CRS(self.crs)
+        if not crs.is_geographic:
+            return None
+        return round(math.tau / crs.axis_info[0].unit_conversion_factor, 6)
+
+    @property
+    def columns_round_the_earth(self) -> int:
+        """How many columns go once round; 0 unless the grid has that many."""
+        count = (self.turn or 0) / self.dx
+        return (
+            round(count) if abs(count - round(count)) < 0.05 and self.columns >= round(count) else 0
+        )
+
+    def turned_to(self, lon: float, lat: float) -> "GridMesh":
+        """A grid round the earth, with its seam opposite a place; any other as it is."""
+        if not (count := self.columns_round_the_earth):
+            return self
+        column = math.floor(self.row_column(np.array(lon), np.array(lat))[1]) - count // 2
+        middle = self.west + (column + count / 2) * self.dx
+        column -= count * round(middle / (count * self.dx))
+        return self.part(slice(0, self.rows), slice(column, column + count))
+
+    def _nearby(self, x: np.ndarray) -> np.ndarray:
+        """Longitudes as this grid counts them, be that from -180, from 0 or past 180."""
+        if not self.turn:
+            return x
+        with np.errstate(invalid="ignore"):
+            return x - self.turn * np.round(
+                (x - self.west - self.columns * self.dx / 2) / self.turn
+            )
 
     def part(self, rows: slice, columns: slice) -> "GridMesh":
         return replace(
@@ -55,7 +94,7 @@ class GridMesh(Mesh):
         )
 
     def window(self, part: "GridMesh") -> tuple[slice, slice]:
-        """The rows and columns that a part of this grid takes up."""
+        """The rows and columns of a part of this lattice; they may lie beyond the grid."""
         row = round((self.north - part.north) / self.dy)
         column = round((part.west - self.west) / self.dx)
         return slice(row, row + part.rows), slice(column, column + part.columns)
@@ -107,8 +146,18 @@ class GridMesh(Mesh):
         return self._outlines(self._corners_on(plane), np.arange(self.size))
 
     @property
+    def is_rotated(self) -> bool:
+        """Whether its angles are about another pole, which few formats can say."""
+        return bool(self.turn and pyproj.CRS(self.crs).is_derived)
+
+    @property
     def in_degrees(self) -> bool:
-        return pyproj.CRS(self.crs).is_geographic
+        """Whether x and y are WGS 84's own longitude and latitude: not rotated, not shifted."""
+        lon, lat = self.lonlat(np.array(0), np.array(0))
+        return bool(
+            self.turn == 360
+            and abs(lat - self.north) + abs((lon - self.west + 180) % 360 - 180) < 1e-4
+        )
 
     def sampler(self, xy: np.ndarray, shift_m: np.ndarray) -> sparse.csr_array:
         row, column = self.row_column(*self.plane.lonlat(xy))

@@ -54,7 +54,8 @@ class Plane:
     def lonlat(self, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         x, y = xy[..., 0], xy[..., 1]
         lon, lat, _ = GEOD.fwd(*self._centres(x), np.degrees(np.arctan2(x, y)), np.hypot(x, y))
-        return np.asarray(lon), np.asarray(lat)
+        # Past 180 rather than back to -180, so that outlines across that meridian stay whole.
+        return np.asarray(lon - 360 * np.round((lon - self.lon) / 360)), np.asarray(lat)
 
     def project(self, geometries: np.ndarray) -> np.ndarray:
         """Geometries in longitude and latitude, on the plane; long edges keep their course."""

@@ -15,6 +15,7 @@ from ..mesh import PolarMesh
 from ..notices import Notices, Progress
 from ..pair.clock import check_clock
 from ..pair.join import Join, join_gauges, named, tell_unused
+from ..pair.totals import refuse_running_totals, tell_if_far_apart
 from ..pair.windows import rows_of_events, windows_of
 from ..records import DailyTotals
 from ..study import Study
@@ -72,7 +73,11 @@ def with_gauges(
     pairs = _pairs(inputs, study, at, join, xy)
     tell_unused(gauges, join.status, notices)
     listened = join.status[inside] != "excluded"
-    check_clock(at.radar.rain_mm[:, listened], inputs.padded_gauge_mm[:, inside[listened]], notices)
+    radar_mm, gauge_mm = at.radar.rain_mm[:, listened], gauges.rain_mm[:, inside[listened]]
+    if not study.gauge_values:
+        refuse_running_totals(radar_mm, gauge_mm, [gauges.names[i] for i in inside[listened]])
+    tell_if_far_apart(radar_mm, gauge_mm, notices)
+    check_clock(radar_mm, inputs.padded_gauge_mm[:, inside[listened]], notices)
 
     calibrated = _calibrate(inputs, study, method, pairs, join, notices)
     sound_mm = gauges.rain_mm.copy()

@@ -8,8 +8,9 @@ import shapely
 from ..errors import InputError
 from ..records import NO_BASINS, Basins
 from ..text import some_of
+from .archives import plain_files
 from .context import Context
-from .files import File, leave_out, plain_files
+from .files import File, leave_out
 from .vector import Layer, is_sidecar, is_vector, read_layers
 
 _NAME_FIELDS = (
@@ -33,6 +34,7 @@ def read_basins(context: Context) -> Basins:
             continue
         for layer in _polygon_layers(file, context):
             shapes = layer.in_lonlat(file, context.study.basin_crs, "--basin-crs", context)
+            shapes = _whole_across_180(shapes)
             labels = _names(layer, file, len(names), context)
             for name, shape in zip(labels, _repaired(shapes, labels, file, context), strict=True):
                 if not shape.is_empty:
@@ -92,6 +94,20 @@ def _names(layer: Layer, file: File, before: int, context: Context) -> list[str]
             f"{file.name}: 名前のない地物 {unnamed} 件にはファイル順の番号を付けました。",
         )
     return [value or f"basin {before + number}" for number, value in enumerate(values, 1)]
+
+
+def _whole_across_180(shapes: np.ndarray) -> np.ndarray:
+    """An outline with ends at 179 E and 179 W is a small one, not one round the earth."""
+    west, _, east, _ = shapely.bounds(shapes).T
+    for row in np.flatnonzero(east - west > 180):
+        turned = shapely.transform(
+            shapes[row], lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]])
+        )
+        if turned.bounds[2] - turned.bounds[0] >= 180:  # counted 0 to 360, across Greenwich
+            turned = shapely.transform(turned, lambda xy: xy - [[360, 0]] * (xy[:, :1] > 180))
+        parts = shapely.get_parts(turned)
+        shapes[row] = shapely.union_all(parts) if shapely.is_valid(parts).all() else turned
+    return shapes
 
 
 def _repaired(shapes: np.ndarray, names: list[str], file: File, context: Context) -> np.ndarray:

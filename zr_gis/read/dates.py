@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..times import to_utc
 from ..zones import time_zone
+from .zone_names import ABBREVIATION, OFFSET, written_zone
 
 _ERAS = {"令": 2018, "R": 2018, "平": 1988, "H": 1988, "昭": 1925, "S": 1925, "大": 1911, "T": 1911}
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
@@ -24,7 +25,8 @@ _CLOCK = re.compile(
     r"(?:\(.{1,3}\))?[T_,\s]*(?P<early>午前|午後)?\s*"
     r"(?:(?P<h>\d\d?)(?:[:時](?:(?P<m>\d\d?)(?:[:分](?:(?P<s>\d\d?(?:\.\d+)?)秒?)?)?)?)?"
     r"|(?P<hh>\d\d)(?P<mm>\d\d)(?P<ss>\d\d)?)?"
-    r"\s*(?P<late>AM|PM)?\s*(?P<zone>Z|UTC|GMT|JST|(?:UTC)?[+-]\d\d(?::?\d\d)?)?"
+    r"\s*(?P<late>AM|PM)?\s*"
+    rf"(?:\(?(?P<zone>{OFFSET}|{ABBREVIATION})\)?)?"
 )
 
 
@@ -44,8 +46,12 @@ def day_comes_first(texts: Iterable[str]) -> bool | None:
     return day_first if day_first != month_first else None
 
 
-def parse_moment(text: str, day_first: bool | None = None) -> tuple[datetime, bool]:
+def parse_moment(
+    text: str, day_first: bool | None = None, tz: str = "UTC"
+) -> tuple[datetime, bool]:
     """A moment, with its zone if the text has one, and whether a time of day was written.
+
+    `tz` only settles abbreviations that several countries use.
 
     >>> parse_moment("令和5年8月14日 24時")
     (datetime.datetime(2023, 8, 15, 0, 0), True)
@@ -67,10 +73,7 @@ def parse_moment(text: str, day_first: bool | None = None) -> tuple[datetime, bo
         raise ValueError(text)
     moment = day + timedelta(hours=hour, minutes=minute, seconds=second)
     if clock["zone"]:
-        try:
-            moment = moment.replace(tzinfo=time_zone(clock["zone"]))
-        except InputError:
-            raise ValueError(text) from None
+        moment = moment.replace(tzinfo=written_zone(clock["zone"], tz))
     return moment, hour_text is not None
 
 
@@ -84,7 +87,7 @@ def unambiguous_utc(moment: datetime, tz: str) -> np.datetime64:
 
 def parse_setting_time(text: str, tz: str, flag: str) -> np.datetime64:
     try:
-        return unambiguous_utc(parse_moment(text)[0], tz)
+        return unambiguous_utc(parse_moment(text, tz=tz)[0], tz)
     except ValueError:
         raise InputError(
             f"{flag}: '{text}' is not a time. Write it like 2023-08-14T09:00+09:00.",

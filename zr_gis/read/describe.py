@@ -14,14 +14,17 @@ from ..mesh.plane import geodesic_area_km2
 from ..notices import Notices
 from ..text import Text, some_of
 from ..times import clock_phase_s
+from .archives import plain_files
 from .basins import read_basins
 from .context import Context
 from .events import find_event_header, read_events
-from .files import File, plain_files
+from .files import File
 from .gauges import NotGaugesError, period_of, read_series, read_station_tables, to_gauges
 from .netcdf import is_netcdf
 from .radar import NotRadarError, open_radar
-from .tables import load_tables
+from .radar.formats import unknown_format
+from .radar.sense import with_sense_checked
+from .tables import could_be_table, load_tables
 from .vector import is_vector, read_layers
 
 _QUANTITIES = {"counts": "0-255", "reflectivity": "dBZ", "rate": "mm/h", "amount": "mm"}
@@ -78,6 +81,8 @@ def _kind_of(paths: list[Path], context: Context) -> str:
     file = vector or files[0]
     if file.head().lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{") and not vector:
         return "stations"
+    if not could_be_table(file):
+        raise unknown_format(file)
     if any(map(find_event_header, load_tables(file, context))):
         return "events"
     try:
@@ -104,9 +109,8 @@ def _reads(reader: Callable[[Context], object], setting: str, file: File, contex
 
 def _radar(context: Context) -> Summary:
     with closing(open_radar(context)) as series:
-        mesh, info, first = series.mesh, series.info, series.files[0]
+        mesh, info = series.mesh, series.info
         # One scan is decoded, since a sound header proves little; of a huge grid, its middle.
-        sample = mesh
         if isinstance(mesh, GridMesh):
             sample = mesh.part(
                 *(
@@ -114,7 +118,8 @@ def _radar(context: Context) -> Summary:
                     for size in (mesh.rows, mesh.columns)
                 )
             )
-        with closing(replace(series, mesh=sample)) as probe:
+            series = with_sense_checked(series, sample, context)
+        with closing(series) as probe:
             scans = probe.read(0, 1)
     for problem in scans.problems:
         if np.isnan(scans.z()).all() and len(series.starts) == 1:
@@ -125,7 +130,7 @@ def _radar(context: Context) -> Summary:
     facts: list[tuple[Text, Text | str]] = [
         (Text("scans", "スキャン数"), str(len(series.starts))),
         (_STEP, f"{info.step_s / 60:g} min"),
-        (_UNITS, _QUANTITIES[info.quantity] + (f" ({first.variable})" if first.variable else "")),
+        (_UNITS, f"{_QUANTITIES[info.quantity]} ({info.variable})"),
         (_GAPS, Text(f"{count}, {minutes:g} minutes in all", f"{count} か所、計 {minutes:g} 分")),
     ]
     if isinstance(mesh, PolarMesh):
@@ -157,7 +162,7 @@ def _gauges(context: Context) -> Summary:
     length_s = int((period[1] - period[0]).astype(int))
     expected = sum(length_s // (series.span_s or 1) for series in found)
     missing = expected - sum(int(np.isfinite(series.rain_mm).sum()) for series in found)
-    totals = [float(np.nansum(series.rain_mm)) for series in found]
+    totals = [np.nansum(series.rain_mm) for series in found if np.isfinite(series.rain_mm).any()]
     placed = int(np.isfinite(gauges.lon).sum())
     facts: list[tuple[Text, Text | str]] = [
         (
@@ -173,16 +178,22 @@ def _gauges(context: Context) -> Summary:
         ),
         (_UNITS, "mm"),
         (_GAPS, Text(f"{missing} of {expected} values", f"{expected} 個中 {missing} 個")),
-        (
-            Text("totals", "総雨量"),
-            Text(
-                f"{min(totals):.1f} to {max(totals):.1f} mm, mean {np.mean(totals):.2f}",
-                f"{min(totals):.1f}〜{max(totals):.1f} mm、平均 {np.mean(totals):.2f}",
-            ),
-        ),
+        (Text("totals", "総雨量"), _totals(totals, len(found) - len(totals))),
     ]
     formats = ", ".join(dict.fromkeys(series.format for series in found))
     return Summary("gauges", formats, facts, period, np.column_stack([gauges.lon, gauges.lat]))
+
+
+def _totals(totals_mm: list[float], without: int) -> Text:
+    if not totals_mm:
+        return Text("none: no gauge has a value", "なし（値のある雨量計がありません）")
+    low, high, mean = min(totals_mm), max(totals_mm), np.mean(totals_mm)
+    return Text(
+        f"{low:.1f} to {high:.1f} mm, mean {mean:.2f}"
+        + f"; {without} with no value" * (without > 0),
+        f"{low:.1f}〜{high:.1f} mm、平均 {mean:.2f}"
+        + f"（値のない地点 {without}）" * (without > 0),
+    )
 
 
 def _stations(context: Context) -> Summary:

@@ -15,6 +15,18 @@ _MARKS = (
 )
 
 
+def is_text(head: bytes) -> bool:
+    """Whether a file's first bytes could be text in any encoding."""
+    head = head.rstrip(b"\0")
+    if head.startswith(tuple(mark for mark, _ in _MARKS)):
+        return True
+    control = len(re.findall(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]", head))
+    if b"\0" in head:  # unmarked UTF-16 has its zeros on one side
+        fewer, more = sorted((head[::2].count(0), head[1::2].count(0)))
+        return more > len(head) / 5 and fewer < more / 10
+    return control <= len(head) / 100
+
+
 def encoding_of(raw: bytes, file: File, context: Context) -> str:
     """The encoding that the bytes mark or prove; else `--encoding`; else a guess, announced."""
     for mark, name in _MARKS:

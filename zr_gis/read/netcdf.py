@@ -1,4 +1,4 @@
-"""What the NetCDF readers share."""
+"""What the NetCDF and HDF5 readers share."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from .files import File
 
 _MOST_CACHE_BYTES = 256 * 2**20
@@ -29,7 +30,7 @@ def open_dataset(file: File) -> Any:
     try:
         dataset = netCDF4.Dataset(file.path)
     except (OSError, RuntimeError, ValueError) as error:
-        raise file.damaged(getattr(error, "strerror", None) or error) from None
+        raise _refusal(file, error) from None
     # The classic format reads on past the end of a cut file, as zeros.
     if dataset.data_model.startswith("NETCDF3"):
         needed = sum(
@@ -37,8 +38,52 @@ def open_dataset(file: File) -> Any:
         )
         if file.path.stat().st_size < needed:
             dataset.close()
-            raise file.damaged("shorter than its header says")
+            raise file.damaged(
+                "it is shorter than its header says", "ヘッダの記載より短いファイルです"
+            )
     return dataset
+
+
+def _refusal(file: File, error: Exception) -> InputError:
+    head, size = file.head(), file.path.stat().st_size
+    # An HDF5 superblock holds the size of its file, at a place that depends on its version.
+    at = {0: 40, 1: 44}.get(head[8], 28) if len(head) > 8 else 0
+    if is_hdf5(head) and (len(head) < 64 or int.from_bytes(head[at : at + 8], "little") > size):
+        return file.damaged(
+            "it is shorter than its header says", "ヘッダの記載より短いファイルです"
+        )
+    return file.unreadable("NetCDF/HDF5", error)
+
+
+@contextmanager
+def opened_hdf5(file: File) -> Iterator[Any]:
+    import h5py
+
+    try:
+        root = h5py.File(file.path, "r")
+    except OSError as error:
+        raise _refusal(file, error) from None
+    with root:
+        yield root
+
+
+def neighbours(variable: Any) -> dict[str, Any]:
+    """The variables of its group and of those above, which CF lets it refer to."""
+    found: dict[str, Any] = {}
+    group = variable.group()
+    while group is not None:
+        found, group = group.variables | found, group.parent
+    return found
+
+
+def text_of(value: Any) -> str:
+    """An attribute's text, be it stored as bytes or as an array of one."""
+    value = np.ravel(value)[0] if np.size(value) else ""
+    return (value.decode(errors="replace") if isinstance(value, bytes) else str(value)).strip(" \0")
+
+
+def number_of(value: Any) -> float:
+    return float(np.ravel(value)[0])
 
 
 @contextmanager
@@ -48,29 +93,7 @@ def opened(file: File) -> Iterator[Any]:
         try:
             yield dataset
         except (OSError, RuntimeError, ValueError, IndexError, AttributeError, KeyError) as error:
-            raise file.damaged(error) from None
-
-
-def read_times(variable: Any, file: File, like: Any = None) -> np.ndarray:
-    """A CF time variable as UTC seconds; bounds take their units from the variable `like`."""
-    import netCDF4
-
-    described = variable if like is None else like
-    values = np.ma.atleast_1d(variable[...])
-    try:
-        if np.ma.is_masked(values) or not np.isfinite(values).all():
-            raise ValueError("some are missing")
-        calendar = getattr(described, "calendar", "standard")
-        dates = netCDF4.num2date(values, described.units, calendar, False, True)
-    except (AttributeError, ValueError, OverflowError, TypeError) as error:
-        raise file.error(
-            f"the times in '{variable.name}' cannot be read ({error}). They need CF units such "
-            "as 'minutes since 2023-08-14' and the standard calendar.",
-            f"「{variable.name}」の時刻を読めません（{error}）。'minutes since 2023-08-14' "
-            "のような "
-            "CF 形式の単位と標準の暦が必要です。",
-        ) from None
-    return (np.array(dates, "datetime64[us]") + np.timedelta64(500, "ms")).astype("datetime64[s]")
+            raise file.unreadable("NetCDF", error) from None
 
 
 def cache_chunk_row(variable: Any, time_axis: int) -> None:

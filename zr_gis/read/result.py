@@ -108,8 +108,13 @@ def _select(
     return database.execute(f"SELECT {listed} FROM {table} {rest}", values)  # nosec B608
 
 
+def stored_times(time: np.datetime64) -> tuple[str, str]:
+    """As format 1 wrote it, and as later ones do."""
+    return f"{time}Z", f"{time}.000Z"
+
+
 def _time(text: str) -> np.datetime64:
-    return np.datetime64(text.removesuffix("Z"), "s")
+    return np.datetime64(text[:19], "s")
 
 
 def _records(database: sqlite3.Connection, table: str, kind: Any) -> tuple[Any, ...]:
@@ -125,7 +130,7 @@ def _arrays(
 ) -> np.ndarray:
     """Rows of (name, time, values...) as (values, times, names)."""
     column_of = {name: column for column, name in enumerate(names)}
-    row_of = {f"{end}Z": row for row, end in enumerate(ends)}
+    row_of = {text: row for row, end in enumerate(ends) for text in stored_times(end)}
     arrays: np.ndarray = np.full((len(rows.description) - 2, len(ends), len(names)), np.nan, dtype)
     while chunk := rows.fetchmany(_ROWS_AT_ONCE):
         keys, times, *values = zip(*chunk, strict=True)

@@ -7,11 +7,13 @@ import numpy as np
 import pyproj
 import shapely
 
+from ..errors import InputError
 from .context import Context
 from .crs import parse_crs, to_lonlat, unknown_crs
 from .encoding import encoding_of
 from .files import File
 
+_SHAPEFILE = b"\x00\x00\x27\x0a"
 SIDECARS = {".dbf", ".shx", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd", ".qml", ".qpj", ".xsd"}
 
 
@@ -53,7 +55,7 @@ def is_vector(file: File) -> bool:
     head = file.head(4096)
     text = head.removeprefix(b"\xef\xbb\xbf").lstrip()
     return (
-        head.startswith((b"\x00\x00\x27\x0a", b"SQLite format 3", b"fgb"))
+        head.startswith((_SHAPEFILE, b"SQLite format 3", b"fgb"))
         or (text.startswith(b"{") and (b'"Feature' in text or b'"coordinates"' in text))
         or (text.startswith(b"<") and (b"<kml" in text or b"opengis.net" in text))
     )
@@ -74,17 +76,34 @@ def read_layers(file: File, context: Context, only: str | None = None) -> list[L
                 )
             layers = [_read_layer(file, name, context) for name in ([only] if only else names)]
     except (RuntimeError, ValueError, shapely.errors.GEOSException) as error:
-        raise file.damaged(error) from None
+        raise _unreadable(file, error) from None
     for remark in remarks:
         if remark.category is RuntimeWarning:
             context.notices.info(*[f"{file.name}: GDAL: {remark.message}"] * 2)
     return layers
 
 
+def _unreadable(file: File, error: Exception) -> InputError:
+    if not is_vector(file):
+        return file.error(
+            "is not a format that zr-gis reads as a layer: Shapefile, GeoPackage, GeoJSON, KML, "
+            "GML or FlatGeobuf.",
+            "レイヤとして読める形式（シェープファイル、GeoPackage、GeoJSON、KML、GML、FlatGeobuf）"
+            "ではありません。",
+        )
+    indexes = (file.path.with_suffix(suffix) for suffix in (".shx", ".SHX"))
+    if file.head(4) == _SHAPEFILE and not any(index.exists() for index in indexes):
+        return file.error(
+            "has no .shx beside it. A shapefile needs its .shx, .dbf and .prj in the same folder.",
+            ".shx がありません。シェープファイルは .shx、.dbf、.prj も同じフォルダに必要です。",
+        )
+    return file.unreadable(file.path.suffix.lstrip(".").upper() or "GIS", error)
+
+
 def _read_layer(file: File, name: str, context: Context) -> Layer:
     import pyogrio.raw
 
-    shapefile = file.head(4) == b"\x00\x00\x27\x0a"
+    shapefile = file.head(4) == _SHAPEFILE
     # Without a .cpg, take the bytes as they are and find their encoding here.
     unmarked = shapefile and not any(file.path.with_suffix(s).exists() for s in (".cpg", ".CPG"))
     meta, _, wkb, columns = pyogrio.raw.read(

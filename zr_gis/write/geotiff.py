@@ -7,23 +7,21 @@ import rasterio
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
-from ..mesh import GridMesh, PolarMesh
+from ..mesh import GridMesh, Mesh, PolarMesh
 from ..rainfall.surface import Raster, painted
 from ..times import show_period
 from .job import SYNTHETIC, Job
 
-_PIXELS_PER_RING, _MOST_PIXELS = 6, 3000
+_PIXELS_PER_CELL, _MOST_PIXELS = 6, 3000
 
 
 def write(job: Job, folder: Path) -> None:
     analysis, mesh, totals = job.analysis, job.analysis.mesh, job.analysis.totals
-    if isinstance(mesh, GridMesh):
+    if isinstance(mesh, GridMesh) and not mesh.is_rotated:
         cells = np.arange(mesh.size).reshape(mesh.rows, mesh.columns)
         crs, transform = mesh.crs, Affine(mesh.dx, 0, mesh.west, 0, -mesh.dy, mesh.north)
     else:
-        assert isinstance(mesh, PolarMesh)
-        pixel_km = max(mesh.ring_width_km / _PIXELS_PER_RING, 2 * mesh.max_range_km / _MOST_PIXELS)
-        raster = Raster.over(1000 * mesh.max_range_km * np.array([-1, -1, 1, 1]), 1000 * pixel_km)
+        raster = _raster_over(mesh)
         cells, crs = raster.cells(mesh), mesh.plane.wkt
         transform = Affine(raster.pixel_m, 0, raster.west, 0, -raster.pixel_m, raster.north)
     period = show_period(analysis.hours.start, analysis.hours.end, analysis.study.tz)
@@ -54,3 +52,14 @@ def write(job: Job, folder: Path) -> None:
                 image.descriptions, image.units = (description,), (unit,)
                 image.update_tags(**tags)
             (folder / name).write_bytes(memory.read())
+
+
+def _raster_over(mesh: Mesh) -> Raster:
+    if isinstance(mesh, PolarMesh):
+        bounds, cell_km = 1000 * mesh.max_range_km * np.array([-1, -1, 1, 1]), mesh.ring_width_km
+    else:
+        low, high = mesh.centres.min(axis=0), mesh.centres.max(axis=0)
+        bounds = np.concatenate([low - mesh.reach_m / 2, high + mesh.reach_m / 2])
+        cell_km = float(np.sqrt(mesh.area_km2.min()))
+    width_km = max(bounds[2:] - bounds[:2]) / 1000
+    return Raster.over(bounds, 1000 * max(cell_km / _PIXELS_PER_CELL, width_km / _MOST_PIXELS))

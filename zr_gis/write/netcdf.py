@@ -78,16 +78,21 @@ def _write_grid(dataset: Any, grid: GridMesh) -> tuple[str, str]:
     crs = pyproj.CRS(grid.crs)
     y = grid.north - (np.arange(grid.rows) + 0.5) * grid.dy
     x = grid.west + (np.arange(grid.columns) + 0.5) * grid.dx
-    unit = "km" if crs.axis_info[0].unit_conversion_factor == 1000 else "m"
+    metres = crs.axis_info[0].unit_conversion_factor
+    unit = {1.0: "m", 1000.0: "km"}.get(metres, f"{metres!r} m")
     axes = {"y": (y, "projection_y_coordinate", unit), "x": (x, "projection_x_coordinate", unit)}
-    if crs.is_geographic:
+    if grid.is_rotated:
+        axes = {"rlat": (y, "grid_latitude", "degrees"), "rlon": (x, "grid_longitude", "degrees")}
+    elif crs.is_geographic:
         axes = {"lat": (y, "latitude", "degrees_north"), "lon": (x, "longitude", "degrees_east")}
     for axis, (name, (values, standard_name, units)) in zip("YX", axes.items(), strict=True):
         dataset.createDimension(name, len(values))
         variable = dataset.createVariable(name, "f8", (name,))
         variable.setncatts({"standard_name": standard_name, "units": units, "axis": axis})
         variable[:] = values
-    dataset.createVariable("crs", "i4").setncatts(crs.to_cf(wkt_version="WKT1_GDAL"))
+    # WKT 1, for the sake of older programs, has no rotated pole.
+    mapping = crs.to_cf(wkt_version="WKT2_2019" if grid.is_rotated else "WKT1_GDAL")
+    dataset.createVariable("crs", "i4").setncatts(mapping)
     area = dataset.createVariable("cell_area", "f4", tuple(axes), zlib=True)
     area.setncatts({"standard_name": "cell_area", "units": "m2", "grid_mapping": "crs"})
     area[:] = 1e6 * grid.area_km2.reshape(grid.rows, grid.columns)

@@ -143,7 +143,7 @@ def check_files_that_are_no_result_are_refused(desk):
     within("cannot be read as a zr-gis result", desk.messages())
     shutil.copy(INPUTS / "fixed" / "result.gpkg", path)
     with closing(sqlite3.connect(path)) as database, database:
-        database.execute("UPDATE zr_gis SET value = '2' WHERE key = 'format_version'")
+        database.execute("UPDATE zr_gis SET value = '99' WHERE key = 'format_version'")
     desk.press("open", path)
     pause(0)
     within("Update the plugin", desk.messages())

@@ -8,10 +8,11 @@ from ...errors import InputError
 from ...records import Gauges
 from ...text import Text, some_of
 from ...times import SECOND
+from ..archives import plain_files
 from ..context import Context
-from ..files import File, leave_out, plain_files
+from ..files import File, leave_out
 from ..netcdf import is_netcdf
-from ..tables import Table, load_tables
+from ..tables import Table, could_be_table, load_tables
 from ..vector import is_sidecar
 from .hourly import daily_totals, hourly_totals
 from .jma import read_download, read_latest_values
@@ -81,7 +82,9 @@ def to_gauges(found: list[Series], period: Period, phase_s: int, context: Contex
         start, end = period_of(parts)
         if start < period[1] and end > period[0]:
             start, end = max(start, period[0]), min(end, period[1])
-        if place is None and (station := finder.find(gauge, name, start, end)):
+        keys = [(gauge, name), *((part.alias, part.alias) for part in parts if part.alias)]
+        stations = (finder.find(*key, start, end) for key in keys)
+        if place is None and (station := next(filter(None, stations), None)):
             place, name = (station.lon, station.lat), (name == gauge and station.name) or name
         names.append(name)
         places.append(place if place and place != (0, 0) else (np.nan, np.nan))
@@ -95,7 +98,15 @@ def to_gauges(found: list[Series], period: Period, phase_s: int, context: Contex
 
 def _read_file(file: File, context: Context) -> list[Series]:
     if is_netcdf(file.head()):
-        return read_opensense(file)
+        return read_opensense(file, context)
+    if not could_be_table(file):
+        raise NotGaugesError(
+            f"{file.name}: is not a format that zr-gis reads. Gauges may be CSV or other text, "
+            "Excel (.xlsx), OpenSense NetCDF or a point layer; also in zip, tar or gz.",
+            f"{file.name}: zr-gis が読める形式ではありません。雨量計のデータは CSV などの"
+            "テキスト、Excel（.xlsx）、OpenSense NetCDF、点レイヤと、それらの zip、tar、gz に"
+            "対応しています。",
+        )
     tables = load_tables(file, context)
     read = [_read_table(table, file, context) for table in tables]
     if not any(read):

@@ -10,7 +10,7 @@ from ..files import File
 from ..tables import Table
 from ..tables.numbers import is_missing, parse_whole
 from ..tables.stamps import find_time_columns, read_stamps
-from ..tables.table import find_column, header_key, narrow
+from ..tables.table import Column, find_column, header_key, narrow
 from .plain import not_rain, refuse_namesakes
 from .series import DAY_S, Series, drop_flagged, read_rain
 
@@ -59,12 +59,17 @@ def read_download(table: Table, file: File, context: Context) -> list[Series] | 
     names = [narrow(top[names_row][index]) for index in values]
     refuse_namesakes(table, names)
     found = []
-    columns = read_rain(body, [body.columns[index] for index in values], context)
+    columns = read_rain(body, [_dashes_as_dry(body, index, context) for index in values], context)
     for index, name, rain_mm in zip(values, names, columns, strict=True):
-        flag = index + 1
+        flag, flagged = index + 1, np.zeros(len(body), bool)
         while flag < len(labels) and is_rain[flag] and labels[flag] in _FLAGS:
             if labels[flag] == "品質情報":
-                rain_mm = drop_flagged(body, rain_mm, _usable(body, flag), name, context)
+                flagged = ~_usable(body, flag)
+                rain_mm = drop_flagged(body, rain_mm, ~flagged, name, context)
+            elif labels[flag] == "現象なし情報":
+                none_fell = body.columns[flag].map(lambda text: narrow(text) == "1", bool)
+                empty = ~body.columns[index].map(bool, bool)
+                rain_mm = np.where(none_fell & empty & ~flagged, 0, rain_mm)
             elif labels[flag] == "均質番号" and len(set(body.columns[flag].texts()) - {""}) > 1:
                 context.notices.warn(
                     f"{table.name}: the site or instrument of {name} changed within the file.",
@@ -72,8 +77,21 @@ def read_download(table: Table, file: File, context: Context) -> list[Series] | 
                 )
             flag += 1
         span_s = DAY_S if daily else 3600
-        found.append(Series(table.name, "JMA download", name, name, ends, rain_mm, span_s))
+        found.append(
+            Series(table.name, "JMA download", name, name, ends, rain_mm, span_s, kind="interval")
+        )
     return found
+
+
+def _dashes_as_dry(body: Table, index: int, context: Context) -> Column:
+    """JMA's '--' is 現象なし: none fell. The quality flag beside it still decides."""
+    column = body.columns[index]
+    if any(narrow(text).startswith("--") for text in column.texts()):
+        context.notices.info(
+            f"{body.name}: '--' is JMA's mark for no rain, and is read as 0 mm.",
+            f"{body.name}: 「--」は現象なしのため 0 mm として読みました。",
+        )
+    return Column(column.codes, [re.sub(r"^--(?!-)", "0", narrow(text)) for text in column.labels])
 
 
 def read_latest_values(table: Table, file: File, context: Context) -> list[Series] | None:
@@ -97,14 +115,23 @@ def read_latest_values(table: Table, file: File, context: Context) -> list[Serie
         strict=True,
     )
     return [
-        Series(table.name, "JMA latest values", code, label, ends[[i]], rain_mm[[i]], span_s)
+        Series(
+            table.name,
+            "JMA latest values",
+            code,
+            label,
+            ends[[i]],
+            rain_mm[[i]],
+            span_s,
+            kind="interval",
+        )
         for i, (code, label) in enumerate(rows)
     ]
 
 
 def _span_of_latest(file: File, context: Context) -> int | None:
     """The tables of 1-hour and 24-hour rain have one header; only their names differ."""
-    if hours := re.search(r"pre(\d+)h", file.path.name):
+    if hours := re.search(r"pre(\d+)h", file.last_name):
         return int(hours[1]) * 3600
     if not context.study.gauge_step:
         context.notices.warn(

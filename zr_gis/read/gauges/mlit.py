@@ -1,6 +1,7 @@
-"""MLIT's 水文水質データベース: the monthly table of hours, and the 10-minute list."""
+"""MLIT's 水文水質データベース: the monthly table of hours, and the lists of hours or 10 minutes."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ...text import Text
 from ...times import HOUR
 from ..context import Context
 from ..files import File
+from ..running import says_running
 from ..tables import Table
 from ..tables.stamps import TimeColumns, read_stamps
 from ..tables.table import narrow
@@ -22,8 +24,17 @@ def read_mlit(table: Table, file: File, context: Context) -> list[Series] | None
     top = table.top()
     about = {cells[0]: cells[1] for cells in top if len(cells) > 1}
     if "観測所記号" not in about or "水系名" not in about:
-        return None
+        return _headless(table, file, context)
     titles = [title for title in list(about)[: list(about).index("水系名")] if title]
+    legend = [text.lstrip("# ") for cells in top if cells[0].startswith("#") for text in cells]
+    if basin_mean := next((text for text in legend if "流域平均雨量" in text), None):
+        raise table.error(
+            f"is a list of a dam's readings. Its column {basin_mean} is a mean over the dam's "
+            "basin, not the rain at a gauge, so it cannot calibrate the radar. Give the lists of "
+            "the rain gauges (雨量) in that basin.",
+            f"ダム諸量の一覧です。列「{basin_mean}」は地点の雨量ではなく流域の平均のため、レーダの"
+            "補正には使えません。流域内の雨量観測所のデータを指定してください。",
+        )
     if not any("雨量" in title for title in titles):
         raise not_rain(table, titles)
     # Below the heading every row is data, so that a damaged one is refused and not passed over.
@@ -43,6 +54,44 @@ def read_mlit(table: Table, file: File, context: Context) -> list[Series] | None
             "is neither the monthly table of hourly rain (時刻雨量月表) nor the 10-minute list.",
             "時刻雨量月表でも 10 分値の一覧でもありません。",
         )
+    code, name = narrow(about["観測所記号"]), about.get("観測所名", "")
+    if not re.fullmatch(r"\d+", code):  # Excel turns the 15 digits into 3.01E+14
+        context.notices.warn(
+            f"{table.name}: the station code '{code}' is damaged; the name is used in its place.",
+            f"{table.name}: 観測所記号「{code}」が壊れているため、観測所名で代用します。",
+        )
+        code = name
+    kind = "running" if says_running("".join(titles)) else "interval"
+    return [replace(_series(body, monthly, code, name, context), kind=kind)]
+
+
+def _headless(table: Table, file: File, context: Context) -> list[Series] | None:
+    """The list's rows alone, as scripts that fetch it often save them."""
+    first = [narrow(text) for text in next(filter(any, table.top()), [])]
+    if not re.fullmatch(r"\d{4}/\d\d?/\d\d?,\d\d?:\d\d(:00)?,[-\d.]*,[-*$#]?", ",".join(first)):
+        return None
+    body = table.select(table.columns[0].map(bool, bool))
+    name = re.sub(r"[-_ ]?(19|20)\d\d([-_]?\d\d){0,2}$", "", file.stem) or file.stem
+    series = _series(body, False, name, name, context)
+    values = series.rain_mm[~np.isnan(series.rain_mm)]
+    # A river's level or flow is seldom 0, and is given in hundredths.
+    if len(values) and (values.min() > 0 or not np.allclose(values, values.round(1))):
+        raise table.error(
+            "has the rows of an MLIT list but no heading, and its values do not look like rain. If "
+            "they are, put the line date,time,rain_mm,flag above them.",
+            "水文水質データベースの一覧のようですが見出しがなく、値が雨量らしくありません。雨量なら"
+            "先頭に date,time,rain_mm,flag の行を加えてください。",
+        )
+    context.notices.warn(
+        f"{table.name}: has no heading. It is read as an MLIT list of rain in mm and JST, of a "
+        f"gauge '{name}'.",
+        f"{table.name}: 見出しがありません。水文水質データベースの雨量の一覧（mm、日本時間）、"
+        f"観測所「{name}」として読みます。",
+    )
+    return [replace(series, alias=file.stem)]
+
+
+def _series(body: Table, monthly: bool, code: str, name: str, context: Context) -> Series:
     if monthly:
         days, _ = read_stamps(body, body.columns[0], _JST, context)
         ends = (days[:, None] + np.arange(1, 25) * HOUR).ravel()
@@ -51,22 +100,20 @@ def read_mlit(table: Table, file: File, context: Context) -> list[Series] | None
     values = list(range(1, 48, 2)) if monthly else [2]
     rain_mm = np.column_stack(read_rain(body, [body.columns[i] for i in values], context)).ravel()
     usable = np.column_stack([_usable(body, index + 1) for index in values]).ravel()
-    code, name = narrow(about["観測所記号"]), about.get("観測所名", "")
     if any("*" in body.columns[i + 1].texts() for i in values if i + 1 < len(body.columns)):
         context.notices.info(
-            f"{table.name}: some values are provisional (*).",
-            f"{table.name}: 暫定値（*）を含みます。",
+            f"{body.name}: some values are provisional (*).",
+            f"{body.name}: 暫定値（*）を含みます。",
         )
-    if not re.fullmatch(r"\d+", code):  # Excel turns the 15 digits into 3.01E+14
-        context.notices.warn(
-            f"{table.name}: the station code '{code}' is damaged; the name is used in its place.",
-            f"{table.name}: 観測所記号「{code}」が壊れているため、観測所名で代用します。",
-        )
-        code = name
     rain_mm = drop_flagged(body, rain_mm, usable, name, context)
-    return [
-        Series(table.name, "MLIT database", code, name, ends, rain_mm, 3600 if monthly else None)
-    ]
+    if monthly:
+        context.notices.warn(
+            "MLIT's monthly table has been checked on a real file of discharge, but not of rain. "
+            "Compare a day's total with the database.",
+            "時刻月表は実際の流量のファイルでは確認していますが、雨量では未確認です。日雨量を"
+            "データベースと照合してください。",
+        )
+    return Series(body.name, "MLIT database", code, name, ends, rain_mm, 3600 if monthly else None)
 
 
 def _usable(body: Table, flag: int) -> np.ndarray:

@@ -2,12 +2,16 @@
 
 import numpy as np
 
+from ..cf_times import read_times
+from ..context import Context
 from ..files import File
-from ..netcdf import opened, read_times
+from ..netcdf import opened
+from ..running import says_running
+from ..units import rain_unit
 from .series import Series
 
 
-def read_opensense(file: File) -> list[Series]:
+def read_opensense(file: File, context: Context) -> list[Series]:
     import netCDF4
 
     with opened(file) as dataset:
@@ -27,10 +31,13 @@ def read_opensense(file: File) -> list[Series]:
                 "OpenSense の雨量計ファイルではありません。rainfall_amount(id, time)、lon、lat が"
                 "必要です。",
             )
-        if (units := getattr(rain, "units", "mm")) not in ("mm", "kg m-2"):
+        unit = rain_unit(units := str(getattr(rain, "units", "mm")))
+        if not unit or unit.quantity != "amount":
             raise file.error(
-                f"has rain in '{units}', not mm.", f"雨量の単位が mm ではなく {units} です。"
+                f"has rain in '{units}', not as an amount such as mm.",
+                f"雨量の単位が mm などの量ではなく {units} です。",
             )
+        kind = "running" if says_running(str(getattr(rain, "long_name", ""))) else None
 
         def texts(name: str) -> list[str]:
             values = variables[name][:]
@@ -39,10 +46,12 @@ def read_opensense(file: File) -> list[Series]:
         time_axis = rain.dimensions.index("time")
         ids = texts(rain.dimensions[1 - time_axis])
         names = texts("location") if "location" in variables else ids
-        ends = read_times(variables["time"], file)
-        rows = np.moveaxis(np.ma.filled(rain[:].astype(float), np.nan), time_axis, 1)
+        ends = read_times(variables["time"], file, context.study.tz)
+        rows = np.moveaxis(np.ma.filled(rain[:].astype(float), np.nan), time_axis, 1) * unit.factor
         places = (np.ma.filled(axis[:].astype(float), np.nan) for axis in (lon, lat))
         return [
-            Series(file.name, "OpenSense NetCDF", gauge, name, ends, rain_mm, None, x, y)
+            Series(
+                file.name, "OpenSense NetCDF", gauge, name, ends, rain_mm, unit.span_s, x, y, kind
+            )
             for gauge, name, rain_mm, x, y in zip(ids, names, rows, *places, strict=True)
         ]

@@ -11,6 +11,14 @@ from ..files import File
 from ..tables import Table
 from ..tables.stamps import TimeColumns, find_time_columns, read_stamps
 from ..tables.table import Column, find_column, header_key, narrow
+from .columns import (
+    FLAGS,
+    REMARKS,
+    are_mesh_codes,
+    refuse_hidden_series,
+    refuse_mesh_codes,
+    refuse_other_units,
+)
 from .places import ID, NAME, has_positions, read_positions
 from .series import DAY_S, Series, drop_flagged, read_rain
 
@@ -23,12 +31,18 @@ _SPAN = f"({'|'.join(_SPANS)})?"
 _RAIN = (
     f"{_SPAN}(rain|rainfall|precip|precipitation|prcp|雨量|降水量|降雨量)(amount|の合計)?{_SPAN}"
 )
-_RAIN_COLUMNS = ("rainmm", f"{_RAIN}(mm)?", f"{_RAIN}mmhr?", "(value|amount|値)(mm)?|mm")
-_NOT_RAIN = (
-    "流量|水位|気温|湿度|風速|気圧|日照|積雪|降雪|貯水|流入|放流|累加|累計|積算|m3s|discharge|flow"
-    "|temp(erature)?(c|degc)?$|level|stage|humidity|wind|pressure|cumul|inch|(rain|precip).*in$"
+_RUNNING = "累加|累計|累積|cumulative|cumul|cum|running(total)?"
+_RUNNING_RAIN = f"({_RUNNING}){_RAIN}(total)?(mm)?|{_RAIN}({_RUNNING})(mm)?|({_RUNNING})mm"
+_RAIN_COLUMNS = (
+    *("rainmm", f"{_RAIN}(mm)?", f"{_RAIN}mmhr?", "(value|amount|値|tips?)mm|value|amount|値|mm"),
+    _RUNNING_RAIN,
 )
-_NOT_A_GAUGE = "no|index|unnamed0|合計|平均|total|mean|average|備考|notes?|remarks?|comments?"
+_RUNNING_IN_NAME = "累加|累計|累積|cumulative"
+_NOT_RAIN = (
+    "流量|水位|気温|湿度|風速|気圧|日照|積雪|降雪|貯水|流入|放流|積算|m3s|discharge|flow|流域平均"
+    "|temp(erature)?(c|degc)?$|level|stage|humidity|wind|pressure|accum|inch|(rain|precip).*in$"
+)
+_NOT_A_GAUGE = f"{REMARKS}|合計|平均|total|mean|average"
 _SAME_PLACE_DEG = 0.002
 
 
@@ -40,10 +54,27 @@ def read_plain(table: Table, file: File, context: Context) -> list[Series] | Non
             body.check_width(header)
             if not len(body):
                 raise table.no_rows()
+            _tell_zone_above(table, row, times, context)
+            if find_column(header, *ID, *NAME) is None:
+                refuse_mesh_codes(body, header)
+            refuse_other_units(body, header)
             is_long = find_column(header, *ID, *NAME, *_RAIN_COLUMNS) is not None
             layout = _long if is_long or has_positions(header) else _wide
             return layout(body, header, times, file, context)
     return None
+
+
+def _tell_zone_above(table: Table, row: int, times: TimeColumns, context: Context) -> None:
+    """It may be that of the data, or only of the time of saving."""
+    above = " ".join(text for cells in table.top()[:row] for text in cells)
+    named = re.search(r"(?<![A-Z])(UTC|GMT)(?![A-Z]|\s*\+0?9)|世界時", narrow(above))
+    if named and not times.zone and context.study.tz.upper() not in ("UTC", "GMT", "Z"):
+        context.notices.warn(
+            f"{table.name}: its heading speaks of {named[0]}, but times without a zone are read as "
+            f"{context.study.tz}. If they are UTC, head their column 'time (UTC)'.",
+            f"{table.name}: 表題に {named[0]} とありますが、タイムゾーンのない時刻は "
+            f"{context.study.tz} として読みます。UTC なら列の見出しを「日時(UTC)」にしてください。",
+        )
 
 
 def not_rain(table: Table, titles: list[str]) -> InputError:
@@ -55,8 +86,10 @@ def not_rain(table: Table, titles: list[str]) -> InputError:
     )
 
 
-def _read_ends(body: Table, times: TimeColumns, context: Context) -> tuple[np.ndarray, bool]:
-    ends, daily = read_stamps(body, times.joined(body), times.zone, context, days_end=True)
+def _read_ends(
+    body: Table, times: TimeColumns, context: Context, series: np.ndarray | None = None
+) -> tuple[np.ndarray, bool]:
+    ends, daily = read_stamps(body, times.joined(body), times.zone, context, True, series)
     if daily:
         context.notices.info(
             f"{body.name}: has dates alone, so each value is that day's total to 24:00. For days "
@@ -78,12 +111,11 @@ def _long(
             f"has several columns '{header[rain]}'. Keep one, or head each with its gauge's name.",
             f"列「{header[rain]}」が複数あります。1 つにするか、見出しを観測所名にしてください。",
         )
-    ends, daily = _read_ends(body, times, context)
     (rain_mm,) = read_rain(body, [body.columns[rain]], context)
     if (flag := find_column(header, "品質情報")) is not None:
         usable = body.columns[flag].map(lambda text: narrow(text) in ("8", "5"), bool)
         rain_mm = drop_flagged(body, rain_mm, usable, header[rain], context)
-    elif (flag := find_column(header, ".*(flag|quality|qc|品質|フラグ).*")) is not None:
+    elif (flag := find_column(header, FLAGS)) is not None:
         context.notices.warn(
             f"{body.name}: the codes in '{header[flag]}' are not known here, so every value is "
             "used. Empty the values that they reject.",
@@ -92,7 +124,7 @@ def _long(
         )
     lonlat = read_positions(body, header, file, context)
     id_at, name_at = find_column(header, *ID), find_column(header, *NAME)
-    lone = Column(np.zeros(len(body), int), [file.path.stem])
+    lone = Column(np.zeros(len(body), int), [file.stem])
     ids = (
         body.columns[id_at]
         if id_at is not None
@@ -107,8 +139,14 @@ def _long(
         raise body.error("names no gauge.", "観測所が空欄です。", int(blank.argmax()))
 
     title = header_key(header[rain])
+    running = bool(re.fullmatch(_RUNNING_RAIN, title))
     stated = next((span for key, span in _SPANS.items() if re.search(key, title)), None)
-    found = []
+    # 日累加雨量 is reset daily, but 1時間累加雨量 is the rain of an hour.
+    running = running and stated in (None, DAY_S)
+    stated = None if running else stated
+    ends, daily = _read_ends(body, times, context, gauge_of_row)
+    series_of_row = np.zeros(len(body), np.int64)
+    found: list[Series] = []
     order = np.argsort(gauge_of_row, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(gauge_of_row[order])) + 1)
     for group in sorted(groups, key=lambda rows: rows[0]):
@@ -132,9 +170,12 @@ def _long(
                 rain_mm[rows],
                 DAY_S if daily else stated,
             )
-            found.append(
-                replace(series, lon=lon, lat=lat, is_rate=bool(re.search("mmhr?$", title)))
-            )
+            is_rate = bool(re.search("mmhr?$", title))
+            kind = "running" if running else "interval" if stated or is_rate else None
+            series_of_row[rows] = len(found)
+            found.append(replace(series, lon=lon, lat=lat, is_rate=is_rate, kind=kind))
+    unused = [at for at, text in enumerate(header) if text and at not in (*times.all, rain)]
+    refuse_hidden_series(body, header, unused, series_of_row << 36 | ends.astype(int) + 2**34)
     return found
 
 
@@ -158,6 +199,18 @@ def _wide(
         i for i in titled if re.search(f"{_NOT_RAIN}|^({_NOT_A_GAUGE})$", header_key(header[i]))
     ]
     gauges = [index for index in titled if index not in others]
+    if are_mesh_codes([header[index] for index in gauges]):
+        context.notices.warn(
+            f"{body.name}: its columns are read as gauges, but their names look like 地域メッシュ "
+            "codes. A table by mesh belongs to --radar.",
+            f"{body.name}: 各列を雨量計として読みますが、名前が地域メッシュコードのようです。"
+            "メッシュごとの表なら --radar に指定してください。",
+        )
+    cumulative = [
+        index for index in gauges if re.search(_RUNNING_IN_NAME, header_key(header[index]))
+    ]
+    if len(cumulative) < len(gauges):  # they only repeat the other columns
+        others, gauges = sorted(others + cumulative), [at for at in gauges if at not in cumulative]
     if not gauges:
         raise not_rain(body, [header[index] for index in others])
     if others:
@@ -167,12 +220,18 @@ def _wide(
             f"{body.name}: 観測所の雨量ではない列を除外しました: {listed}。",
         )
     ends, daily = _read_ends(body, times, context)
+    refuse_hidden_series(body, header, titled, ends, least_share=0.5)
     columns = read_rain(body, [body.columns[index] for index in gauges], context)
     names = [re.sub(r"[\s_]*[(\[]mm[)\]]$", "", narrow(header[index])) for index in gauges]
+    names = [
+        re.sub(rf"(?i)[\s_(]*({_RUNNING_IN_NAME})(雨量)?[\s_)]*", "", name) or name
+        for name in names
+    ]
+    kind = "running" if cumulative == gauges else None
     refuse_namesakes(body, names)
     form = f"wide table ({body.format})"
     return [
-        Series(body.name, form, name, name, ends, rain_mm, DAY_S if daily else None)
+        Series(body.name, form, name, name, ends, rain_mm, DAY_S if daily else None, kind=kind)
         for name, rain_mm in zip(names, columns, strict=True)
     ]
 

@@ -10,6 +10,7 @@ from ...text import some_of
 from ...times import SECOND, show_time, to_minute
 from ...zones import span_seconds
 from ..context import Context
+from .kinds import as_intervals, with_kinds
 from .series import DAY_S, Series
 
 # Above the world records: 305 mm in an hour, 1825 mm in a day.
@@ -25,15 +26,17 @@ def regularised(found: list[Series], context: Context) -> list[Series]:
             f"Gauge times were shifted by {study.gauge_shift}.",
             f"雨量計の時刻を {study.gauge_shift} ずらしました。",
         )
+    found = [replace(one, ends=one.ends + shift_s * SECOND) for one in found if len(one.ends)]
     # To the minute, since spreadsheets leave 09:59:59.
-    found = [
-        replace(one, ends=to_minute(one.ends + shift_s * SECOND)) for one in found if len(one.ends)
-    ]
+    found = [replace(one, ends=to_minute(one.ends)) for one in with_kinds(found, context)]
     groups = defaultdict(list)
     for series in _with_spans(found, context):
-        groups[series.id, series.span_s].append(series)
-    merged = [_merged(parts, context) for parts in groups.values()]
-    return [_plausible(_without_overlap(series, context), context) for series in merged]
+        groups[series.id, series.span_s, series.kind].append(series)
+    merged = [_without_overlap(_merged(parts, context), context) for parts in groups.values()]
+    return [
+        _plausible(as_intervals(one, context) if one.kind == "running" else one, context)
+        for one in merged
+    ]
 
 
 def _gaps(times: np.ndarray) -> Counter[int]:
@@ -64,9 +67,11 @@ def _with_spans(found: list[Series], context: Context) -> list[Series]:
         if not _is_usable(span_s):
             raise InputError(
                 f"{series.source}: '{series.id}' has totals every {span_s / 60:g} minutes. The "
-                "step must divide the hour, or be a day; if rows are absent, give --gauge-step.",
+                "step must divide the hour, or be a day. If rows are absent, give --gauge-step; "
+                "for an irregular log of tips, --gauge-values tips.",
                 f"{series.source}: 「{series.id}」は {span_s / 60:g} 分間隔です。1 時間を割り切る"
-                "間隔か日単位にしてください。行が抜けているだけなら --gauge-step を指定します。",
+                "間隔か日単位にしてください。行が抜けているだけなら --gauge-step を、"
+                "転倒ますの転倒記録なら --gauge-values tips を指定します。",
             )
         if series.is_rate and span_s != 3600:
             context.notices.warn(
@@ -97,9 +102,11 @@ def _usual_gap(gaps: Counter[int], series: Series, context: Context) -> int:
         raise InputError(
             f"{series.source}: '{series.id}' has totals every {usual / 60:g} minutes but also "
             f"{odd[0] / 60:g} minutes apart. Correct the times, split the file where the step "
-            "changes, or give --gauge-step.",
+            "changes, or give --gauge-step. For an irregular log of tips, give --gauge-values "
+            "tips.",
             f"{series.source}: 「{series.id}」は {usual / 60:g} 分間隔ですが {odd[0] / 60:g} 分の"
-            "間隔もあります。時刻を直すか、ファイルを分けるか、--gauge-step を指定してください。",
+            "間隔もあります。時刻を直すか、ファイルを分けるか、--gauge-step を指定してください。"
+            "転倒ますの転倒記録なら --gauge-values tips を指定します。",
         )
     return usual
 
@@ -130,7 +137,7 @@ def _merged(parts: list[Series], context: Context) -> Series:
 
 
 def _without_overlap(series: Series, context: Context) -> Series:
-    """Of running totals, such as the last hour's every 10 minutes, keep those that abut."""
+    """Of sliding totals, such as the last hour's every 10 minutes, keep those that abut."""
     span_s = series.span_s or 0
     least_s = span_s - 3600 * (span_s == DAY_S)  # daylight saving shortens a day
     if (np.diff(series.ends).astype(int) >= least_s).all():

@@ -25,6 +25,8 @@ class Series:
     span_s: int | None = None  # how long each total ran, where the file says
     lon: float = np.nan
     lat: float = np.nan
+    kind: str | None = None  # interval, running or tips; None where the file does not say
+    alias: str = ""  # another name to look for in station tables
     is_rate: bool = False  # mm/h, to be multiplied by the span
 
 

@@ -1,76 +1,69 @@
-"""Radar files, recognised by their content. A new format is one more entry in FORMATS."""
+"""A study's radar files, as one series of scans."""
 
-from dataclasses import replace
+import re
 
 import numpy as np
 
 from ...errors import InputError
-from ...mesh import GridMesh, Mesh, PolarMesh
+from ...mesh import Mesh
 from ...scans import RadarInfo
 from ...text import Text, some_of
 from ...zr import STANDARD, ZR
+from ..archives import plain_files
 from ..context import Context
-from ..files import File, leave_out, plain_files
-from .base import NotRainError, RadarFile
-from .cf_grid import open_cf_grid
-from .counts import open_count_netcdf, open_count_table
-from .geotiff import open_geotiff
-from .jma_grib import open_jma_grib
-from .odim import open_odim
+from ..files import File, leave_out
+from .alike import common_mesh
+from .base import NotRadarError, NotRainError, RadarFile
+from .forecasts import observed_frames
+from .formats import CHECKED, open_file
+from .grid.base import GridFile
+from .grid.raster import SIDECARS
+from .packing import tell_masked_is_idle
+from .polar.sweeps import SweepFile, lowest_of_each_volume
 from .series import FileSeries
-from .sweeps import lowest_of_each_volume
 from .timing import time_frames
-from .xradar_formats import open_with_xradar
 
-# Each returns None for a file that is not its own.
-FORMATS = (
-    open_jma_grib,
-    open_geotiff,
-    open_odim,
-    open_count_netcdf,
-    open_with_xradar,
-    open_cf_grid,
-    open_count_table,
-)
+__all__ = ["NotRadarError", "open_radar"]
+
 _MOST_FILES_NAMED = 20
-
-
-class NotRadarError(InputError):
-    """The file is of no radar format at all, as against a radar file with a fault."""
+_UNITS = {"reflectivity": "dBZ", "rate": "mm/h", "amount": "mm"}
 
 
 def open_radar(context: Context) -> FileSeries:
-    """The study's radar files as one series. A bad file among good ones is a warning."""
+    """A bad file among good ones is a warning."""
     files = _open_files(plain_files(context.study.radar, context), context)
-    for file in files[1:]:
-        _check_alike(files[0], file)
-    if files[0].elevation_deg is not None:
-        files = lowest_of_each_volume(files, context)
+    mesh = common_mesh(files)
+    if sweeps := [file for file in files if isinstance(file, SweepFile)]:
+        files = list(lowest_of_each_volume(sweeps, context))
+        mesh = files[0].mesh
+    _tell_what_was_read(files, context)
     first = files[0]
-    timing = time_frames(np.concatenate([file.times for file in files]), first, context)
-    counts = [len(file.times) for file in files]
+    timing = time_frames(files, observed_frames(files, context), context)
+    counts = [len(file.stamps.times) for file in files]
     frames = np.concatenate([np.arange(count) for count in counts])
     index = np.column_stack(
         [timing.scan_of_frame, np.repeat(np.arange(len(files)), counts), frames]
     )
     index = index[np.argsort(index[:, 0], kind="stable")]
     info = RadarInfo(
-        first.format,
-        first.quantity,
-        timing.step_s,
-        first.e0,
-        _source_relation(first, context),
-        first.gauge_adjusted,
-        any(file.synthetic for file in files),
+        format=first.format,
+        quantity=first.quantity,
+        step_s=timing.step_s,
+        e0=first.e0,
+        source_zr=_source_relation(first, context),
+        gauge_adjusted=first.gauge_adjusted,
+        synthetic=any(file.synthetic for file in files),
+        variable=", ".join(dict.fromkeys(file.variable for file in files)),
     )
     return FileSeries(
-        first.mesh,
-        info,
-        timing.starts,
-        timing.durations_s,
-        files,
-        index[index[:, 0] >= 0],
-        context.study.tz,
+        mesh=mesh,
+        info=info,
+        starts=timing.starts,
+        durations_s=timing.durations_s,
+        files=files,
+        index=index[index[:, 0] >= 0],
+        tz=context.study.tz,
+        since=timing.since,
     )
 
 
@@ -82,13 +75,15 @@ def _open_files(found: list[File], context: Context) -> list[RadarFile]:
     for done, file in enumerate(found):
         context.progress(Text("Opening radar files", "レーダファイルの確認"), done, len(found))
         try:
-            opened = _open_file(file, context)
+            opened = open_file(file, context)
             opened.mesh = meshes.setdefault(opened.mesh, opened.mesh)  # one copy for all files
             files.append(opened)
         except NotRainError as error:
             others[file.name] = error
         except InputError as error:
-            faults.append(error)
+            is_sidecar = re.fullmatch(SIDECARS, file.last_name.lower()) and len(found) > 1
+            if not (isinstance(error, NotRadarError) and is_sidecar):
+                faults.append(error)
     if not files:
         telling = [error for error in faults if not isinstance(error, NotRadarError)]
         nothing = InputError("No radar files were found.", "レーダファイルがありません。")
@@ -108,47 +103,34 @@ def _open_files(found: list[File], context: Context) -> list[RadarFile]:
     return files
 
 
-def _open_file(file: File, context: Context) -> RadarFile:
-    try:
-        opened = next(filter(None, (reader(file, context) for reader in FORMATS)), None)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # each library has its own ways to fail on damaged bytes
-        raise file.damaged(error) from None
-    if opened is None:
-        raise NotRadarError(
-            f"{file.name}: is not a known radar format: counts (time,ring,sector,e), ODIM_H5, "
-            "CfRadial, JMA GRIB2, CF NetCDF or GeoTIFF. XRAIN is not supported.",
-            f"{file.name}: 対応するレーダ形式（カウント値 time,ring,sector,e、ODIM_H5、CfRadial、"
-            "気象庁 GRIB2、CF NetCDF、GeoTIFF）ではありません。XRAIN には対応していません。",
+def _tell_what_was_read(files: list[RadarFile], context: Context) -> None:
+    first, study, notices = files[0], context.study, context.notices
+    if isinstance(first, GridFile):
+        names = ", ".join(dict.fromkeys(file.variable for file in files))
+        unit = _UNITS[first.quantity]
+        unit += f" (x {first.unit.factor:g})" if first.unit.factor != 1 else ""
+        notices.info(
+            f"Radar: {first.format}, the field {names}, read as {unit}.",
+            f"レーダ: {first.format}、変数 {names} を {unit} として読みました。",
         )
-    if not len(opened.times):
-        raise file.error("holds no scans.", "スキャンがありません。")
-    return opened
-
-
-def _check_alike(first: RadarFile, other: RadarFile) -> None:
-    def product(file: RadarFile) -> tuple[object, ...]:
-        return file.quantity, file.span_s, file.end_stamped, file.gauge_adjusted
-
-    if product(first) != product(other) or not _same_place(first.mesh, other.mesh):
-        raise InputError(
-            f"{first.file.name} ({first.format}) and {other.file.name} ({other.format}) differ in "
-            "product, grid or site. Give --radar the files of one only.",
-            f"{first.file.name}（{first.format}）と {other.file.name}（{other.format}）は"
-            "プロダクト、格子またはサイトが異なります。--radar には 1 種類だけを指定してください。",
+    for format in dict.fromkeys(file.format for file in files if file.format not in CHECKED):
+        notices.warn(
+            f"zr-gis has not been checked on a real file of this format ({format}), only on files "
+            "made from its description. Compare the result with another source.",
+            f"この形式（{format}）は仕様から作ったファイルでだけ試験しており、実際のファイルでは"
+            "未確認です。結果を他の資料と照合してください。",
         )
-
-
-def _same_place(one: Mesh, other: Mesh) -> bool:
-    if isinstance(one, PolarMesh) and isinstance(other, PolarMesh):
-        return abs(one.site.lat - other.site.lat) + abs(one.site.lon - other.site.lon) < 0.003
-    if isinstance(one, GridMesh) and isinstance(other, GridMesh):
-        shift = abs(one.west - other.west) / one.dx + abs(one.north - other.north) / one.dy
-        stretch = abs(other.dx / one.dx - 1) * one.columns + abs(other.dy / one.dy - 1) * one.rows
-        moved = replace(other, west=one.west, north=one.north, dx=one.dx, dy=one.dy)
-        return shift + stretch < 0.05 and moved == one
-    return False
+    if not isinstance(first, GridFile) or first.self_describing:
+        given = [
+            f"--{name}" for name in ("units", "scale", "crs", "bounds") if getattr(study, name)
+        ]
+        if given:
+            notices.warn(
+                f"{first.format} says this itself, so {', '.join(given)} was not applied.",
+                f"{first.format} はファイルの記録に従うため、{', '.join(given)} は適用しません。",
+            )
+        if not isinstance(first, SweepFile) and not getattr(first, "takes_masked", False):
+            tell_masked_is_idle(context)
 
 
 def _source_relation(first: RadarFile, context: Context) -> ZR | None:

@@ -9,14 +9,53 @@ import numpy as np
 from ...errors import InputError
 from ...mesh import Mesh
 from ...scans import Scans
+from ...times import to_minute
 from ..files import File
+from ..name_times import whole_span_s
 from ..netcdf import open_dataset
 
 Quantity = Literal["counts", "reflectivity", "rate", "amount"]
 
 
+class NotRadarError(InputError):
+    """The file is of no radar format at all, as against a radar file with a fault."""
+
+
 class NotRainError(InputError):
     """A sound radar file of something else, such as velocity or echo tops."""
+
+
+def not_rain(file: File, en: str, ja: str) -> NotRainError:
+    return NotRainError(f"{file.name}: {en}", f"{file.name}: {ja}")
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    """What a file says of the time that each of its frames covers."""
+
+    times: np.ndarray  # UTC, in the file's order
+    span_s: int | None = None  # how long a frame stands for, where the file says
+    marks: Literal["start", "end"] | None = None  # None where the file leaves it open
+    usually_marks: Literal["start", "end"] | None = None  # the product's custom, in that case
+    since: np.ndarray | None = None  # each period's start, where the file gives periods
+    forecast: np.ndarray | bool = False  # for all frames, or for each
+    forecast_is_certain: bool = True  # CF's reference time is also given to what was observed
+
+    @classmethod
+    def of_periods(
+        cls, starts: np.ndarray, ends: np.ndarray, forecast: np.ndarray | bool = False
+    ) -> "Stamps":
+        """Periods of no length are instants."""
+        starts, ends = np.minimum(starts, ends), np.maximum(starts, ends)
+        lengths, of_frame = np.unique((ends - starts).astype(int), return_inverse=True)
+        spans = np.array([whole_span_s(length) for length in lengths.tolist()], int)
+        if not spans.any():
+            return cls(ends, forecast=forecast)
+        if (spans % 60 == 0).all():  # a scan's own seconds would keep periods from abutting
+            starts = to_minute(starts)
+        span_s = int(spans[0]) if (spans == spans[0]).all() else None
+        ends = starts + spans[of_frame].astype("timedelta64[s]")
+        return cls(ends, span_s, "end", since=starts, forecast=forecast)
 
 
 @dataclass(kw_only=True, eq=False)
@@ -27,14 +66,13 @@ class RadarFile(ABC):
     format: str
     mesh: Mesh
     quantity: Quantity
-    times: np.ndarray  # UTC, one per frame, in the file's order
-    variable: str = ""
-    span_s: int | None = None  # how long a frame stands for, where the file says
-    end_stamped: bool | None = None  # None where the format leaves it open
+    stamps: Stamps
+    variable: str
     elevation_deg: float | None = None
     e0: float | None = None
     gauge_adjusted: bool = False
     synthetic: bool = False
+    says_running: bool = False  # its words say that amounts are totals since some start
 
     @abstractmethod
     def read(self, frames: np.ndarray, mesh: Mesh, cells: np.ndarray | None) -> Scans:

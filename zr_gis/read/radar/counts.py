@@ -12,14 +12,15 @@ from ...scans import Scans
 from ...text import Text
 from ...times import show_time
 from ...zr import MIYAMA_E0, z_of_counts
+from ..cf_times import read_times
 from ..context import Context
 from ..files import File
-from ..netcdf import cache_chunk_row, is_netcdf, is_synthetic, opened, read_times
-from ..tables import Table, load_tables
+from ..netcdf import cache_chunk_row, is_synthetic
+from ..tables import Table
 from ..tables.numbers import is_missing, parse_whole
 from ..tables.stamps import find_time_columns, read_stamps
 from ..tables.table import find_column
-from .base import NetCdfFile, RadarFile, as_index
+from .base import NetCdfFile, RadarFile, Stamps, as_index
 from .site import site_mesh
 
 _ABSENT = 256
@@ -71,54 +72,46 @@ class _CountNetCdf(_Counts, NetCdfFile):
         return self.scans(stored, cells)
 
 
-def open_count_netcdf(file: File, context: Context) -> RadarFile | None:
-    if not is_netcdf(file.head()):
+def open_count_netcdf(dataset: Any, file: File, context: Context) -> RadarFile | None:
+    # Evaporation is also called e.
+    if "e" not in dataset.variables or (
+        "ring" not in dataset.variables and len(dataset.dimensions) > 2
+    ):
         return None
-    with opened(file) as dataset:
-        if "e" not in dataset.variables:
-            return None
-        if not {"time", "ring", "sector"} <= set(dataset.variables) or dataset["e"].ndim != 2:
-            raise file.error(
-                "a count file needs e(time, mesh), time, ring(mesh) and sector(mesh).",
-                "カウント値ファイルには e(time, mesh)、time、ring(mesh)、sector(mesh) が必要です。",
-            )
-        stated = dataset.__dict__
-        site = None
-        if "site_lat" in stated and "site_lon" in stated:
-            site = Site(
-                *(float(stated.get(f"site_{key}", 0)) for key in ("lat", "lon", "height_m"))
-            )
-        e0 = float(stated.get("e0", MIYAMA_E0))
-        if not e0 > 0:
-            raise file.error(
-                f"e0 is {e0}; it must be positive.", f"e0 が {e0} です。正の値が必要です。"
-            )
-        mesh = site_mesh(site, file, context, default=MIYAMA)
-        rings, sectors = np.asarray(dataset["ring"][:]), np.asarray(dataset["sector"][:])
-        return _CountNetCdf(
-            file=file,
-            format="counts (NetCDF)",
-            mesh=mesh,
-            quantity="counts",
-            times=read_times(dataset["time"], file),
-            variable="e",
-            e0=e0,
-            synthetic=is_synthetic(dataset),
-            column_of_cell=_columns(mesh, rings, sectors, file, context),
+    if not {"time", "ring", "sector"} <= set(dataset.variables) or dataset["e"].ndim != 2:
+        raise file.error(
+            "a count file needs e(time, mesh), time, ring(mesh) and sector(mesh).",
+            "カウント値ファイルには e(time, mesh)、time、ring(mesh)、sector(mesh) が必要です。",
         )
+    stated = dataset.__dict__
+    site = None
+    if "site_lat" in stated and "site_lon" in stated:
+        site = Site(*(float(stated.get(f"site_{key}", 0)) for key in ("lat", "lon", "height_m")))
+    e0 = float(stated.get("e0", MIYAMA_E0))
+    if not e0 > 0:
+        raise file.error(
+            f"e0 is {e0}; it must be positive.", f"e0 が {e0} です。正の値が必要です。"
+        )
+    mesh = site_mesh(site, file, context, default=MIYAMA)
+    rings, sectors = np.asarray(dataset["ring"][:]), np.asarray(dataset["sector"][:])
+    return _CountNetCdf(
+        file=file,
+        format="counts (NetCDF)",
+        mesh=mesh,
+        quantity="counts",
+        stamps=Stamps(read_times(dataset["time"], file, context.study.tz)),
+        variable="e",
+        e0=e0,
+        synthetic=is_synthetic(dataset),
+        column_of_cell=_columns(mesh, rings, sectors, file, context),
+    )
 
 
-def open_count_table(file: File, context: Context) -> RadarFile | None:
-    head = file.head(8192)
-    plain = head.replace(b"\0", b"").lower()
-    japanese = any("方位番号".encode(name) in head for name in ("utf-8", "cp932", "utf-16-le"))
-    if not (b"sector" in plain or japanese or head.startswith(b"PK")):
-        return None
-    for table in load_tables(file, context):
-        for row, header in enumerate(table.top()):
-            columns = [i for key in _COLUMNS if (i := find_column(header, key)) is not None]
-            if len(columns) == 3 and find_time_columns(header):
-                return _from_rows(table.below(row, context.notices), header, columns, file, context)
+def open_count_table(table: Table, file: File, context: Context) -> RadarFile | None:
+    for row, header in enumerate(table.top()):
+        columns = [i for key in _COLUMNS if (i := find_column(header, key)) is not None]
+        if len(columns) == 3 and find_time_columns(header):
+            return _from_rows(table.below(row, context.notices), header, columns, file, context)
     return None
 
 
@@ -160,7 +153,7 @@ def _from_rows(
         format=f"counts ({body.format})",
         mesh=mesh,
         quantity="counts",
-        times=times,
+        stamps=Stamps(times),
         variable="e",
         e0=MIYAMA_E0,
         codes=codes,

@@ -1,7 +1,7 @@
 """The cells that a gridded radar is worked on: a cut of its own grid, or the polar mesh."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -16,6 +16,7 @@ from ...records import Basins, Gauges
 from ...scans import RadarInfo, RadarSource, Scans
 from ...text import Text
 from ..context import Context
+from .sense import with_sense_checked
 from .series import FileSeries
 
 MARGIN_KM = 15.0
@@ -65,7 +66,7 @@ def fitted_to(series: FileSeries, basins: Basins, gauges: Gauges, context: Conte
     rim = 1000 * polar.max_range_km * np.column_stack([np.sin(angle), np.cos(angle)])
     about_site = np.column_stack(polar.plane.lonlat(rim))
     if context.study.mesh != "polar":
-        return replace(series, mesh=_cut(grid, basins, gauges, about_site, context))
+        return with_sense_checked(series, _cut(grid, basins, gauges, about_site, context), context)
     part = _within_limit(_part(grid, about_site, 0))
     outlines = shapely.transform(
         polar.polygons(), lambda xy: part.plane.xy(*polar.plane.lonlat(xy))
@@ -76,9 +77,8 @@ def fitted_to(series: FileSeries, basins: Basins, gauges: Gauges, context: Conte
         f"格子を {polar.site.lat}, {polar.site.lon} 中心の極座標メッシュに面積平均しました。",
     )
     shares = overlap_shares(part, outlines)
-    return _OnPolarMesh(
-        polar, series.info, series.starts, series.durations_s, replace(series, mesh=part), shares
-    )
+    series = with_sense_checked(series, part, context)
+    return _OnPolarMesh(polar, series.info, series.starts, series.durations_s, series, shares)
 
 
 def _cut(
@@ -99,7 +99,7 @@ def _cut(
                 f"雨量計の範囲が広すぎるため、流域から約 {_WIDE_MARGIN_KM:g} km "
                 "以内だけを使います。",
             )
-    elif grid.size > MAX_MESH_CELLS:
+    elif grid.size > MAX_MESH_CELLS or grid.columns_round_the_earth:
         part = _part(grid, about_site, 0) or grid
         context.notices.warn(
             "The grid is too large to map whole, so it was cut to the range about the site "
@@ -119,6 +119,7 @@ def _cut(
 
 def _part(grid: GridMesh, lonlat: np.ndarray, margin_km: float) -> GridMesh | None:
     """The cells about some positions; None if they all lie far off the grid."""
+    grid = grid.turned_to(*lonlat[0])
     row, column = grid.row_column(*lonlat.T)
     seen = np.isfinite(row + column)
     if not seen.any():

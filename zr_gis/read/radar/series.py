@@ -9,13 +9,16 @@ from ...mesh import Mesh
 from ...scans import RadarInfo, RadarSource, Scans
 from ...text import Text
 from ...times import show_time
+from ..running import increase, was_reset
 from .base import RadarFile
 
 # Beyond any weather: values above these are fill values or wrongly scaled.
-_MOST_Z, _MOST_MM_H = 10**9.6, 3000.0
+MOST_Z, MOST_MM_H, _MOST_TOTAL_MM = 10**9.6, 3000.0, 9000.0
+# Hail or clutter passes these in a few cells; whole storms never do.
+RARE_Z, RARE_MM_H = 10**7.5, 500.0
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class FileSeries(RadarSource):
     mesh: Mesh
     info: RadarInfo
@@ -24,9 +27,27 @@ class FileSeries(RadarSource):
     files: list[RadarFile]
     index: np.ndarray  # rows of (scan, file, frame), by scan; a scan may be in several files
     tz: str
+    # For running totals: when each scan's total began; NaT where that is not known.
+    since: np.ndarray | None = None
     _open: RadarFile | None = None
 
     def read(self, first: int, stop: int, cells: np.ndarray | None = None) -> Scans:
+        if self.since is None:
+            scans = self.stored(first, stop, cells)
+        else:
+            scans = self._increases(first, stop, cells)
+        if scans.z_of_code is not None:
+            return scans
+        values, relation = scans.values, self.info.source_zr
+        if self.info.quantity == "amount":
+            values = values * (3600 / self.info.step_s)
+        rare = bool((values > (RARE_MM_H if relation else RARE_Z)).any())
+        return Scans(
+            relation.z(values) if relation else values, problems=scans.problems + (_RARE,) * rare
+        )
+
+    def stored(self, first: int, stop: int, cells: np.ndarray | None = None) -> Scans:
+        """The files' own quantity: Z, mm/h or mm."""
         entries = self.index[slice(*np.searchsorted(self.index[:, 0], [first, stop]))]
         numbers = np.unique(entries[:, 1])
         if len(numbers) == 1 and len(entries) == stop - first:
@@ -54,6 +75,31 @@ class FileSeries(RadarSource):
         if self._open:
             self._open.close()
             self._open = None
+
+    def _increases(self, first: int, stop: int, cells: np.ndarray | None) -> Scans:
+        assert self.since is not None
+        before = max(first - 1, 0)
+        totals = self.stored(before, stop)  # all cells, since a reset is told from the whole field
+        rain_mm = np.full((stop - first, self.mesh.size), np.nan, np.float32)
+        problems = list(totals.problems)
+        for scan, now in enumerate(totals.values[first - before :], first):
+            if self.since[scan] == self.starts[scan]:
+                rain_mm[scan - first] = now
+            elif scan and self.starts[scan] == self.ends[scan - 1]:
+                earlier = totals.values[scan - before - 1]
+                reset = was_reset(earlier, now)
+                if not np.isnat(self.since[scan]) and not np.isnat(self.since[scan - 1]):
+                    reset = self.since[scan] != self.since[scan - 1]
+                rain_mm[scan - first] = increase(earlier, now, reset)
+                if reset:
+                    problems.append(self._about(self._file_of(scan), scan, _RESET))
+        absurd = rain_mm > MOST_MM_H * self.info.step_s / 3600
+        rain_mm[absurd] = np.nan
+        problems += [_ABSURD] * bool(absurd.any())
+        return Scans(rain_mm if cells is None else rain_mm[:, cells], problems=tuple(problems))
+
+    def _file_of(self, scan: int) -> RadarFile:
+        return self.files[self.index[np.searchsorted(self.index[:, 0], scan), 1]]
 
     def _sound_frames(
         self, file: RadarFile, entries: np.ndarray, cells: np.ndarray | None, problems: list[Text]
@@ -87,18 +133,20 @@ class FileSeries(RadarSource):
         except (InputError, MemoryError):
             raise
         except Exception as error:  # each library has its own ways to fail on damaged bytes
-            raise file.file.damaged(error) from None
+            raise file.file.unreadable(file.format, error) from None
         if scans.z_of_code is not None:
             return scans
-        values, relation = scans.values, self.info.source_zr
-        if self.info.quantity == "amount":
-            values = values * (3600 / self.info.step_s)
-        absurd = (values < 0) | (values > (_MOST_MM_H if relation else _MOST_Z))
-        problems: tuple[Text, ...] = ()
-        if absurd.any():
-            values = np.where(absurd, np.nan, values)
-            problems = (Text(f"{file.file.name}: {_ABSURD.en}", f"{file.file.name}: {_ABSURD.ja}"),)
-        return Scans(relation.z(values) if relation else values, problems=problems)
+        absurd = (scans.values < 0) | (scans.values > self._most)
+        if not absurd.any():
+            return scans
+        problem = Text(f"{file.file.name}: {_ABSURD.en}", f"{file.file.name}: {_ABSURD.ja}")
+        return Scans(np.where(absurd, np.nan, scans.values), problems=(problem,))
+
+    @property
+    def _most(self) -> float:
+        if self.info.quantity != "amount":
+            return MOST_MM_H if self.info.quantity == "rate" else MOST_Z
+        return MOST_MM_H * self.info.step_s / 3600 if self.since is None else _MOST_TOTAL_MM
 
     def _about(self, file: RadarFile, scan: int, text: Text) -> Text:
         where = f"{file.file.name}, {show_time(self.starts[scan], self.tz)}"
@@ -108,6 +156,16 @@ class FileSeries(RadarSource):
 _CLASH = Text(
     "this time occurs twice with different values; the first is used.",
     "同じ時刻に異なる値があります。最初の値を使います。",
+)
+_RESET = Text(
+    "the running total was reset; rain between the last total and the reset is lost.",
+    "累加値がリセットされました。直前の値からリセットまでの雨は含まれません。",
+)
+_RARE = Text(
+    "Some radar values pass 75 dBZ or 500 mm/h and are used as they are. They may be hail, "
+    "clutter or a wrong unit: look at the map.",
+    "75 dBZ または 500 mm/h を超えるレーダの値があり、そのまま使います。ひょう、クラッタ、単位の"
+    "誤りかもしれません。分布図を確認してください。",
 )
 _ABSURD = Text(
     "negative or impossibly large values were taken as missing.",

@@ -1,5 +1,7 @@
 """Where the radar stands."""
 
+from dataclasses import replace
+
 from ...mesh import PolarMesh, Site
 from ..context import Context
 from ..files import File
@@ -14,6 +16,10 @@ def site_mesh(
 ) -> PolarMesh:
     """The mesh about `--site`, else about the file's site, else about the format's default."""
     chosen = context.study.site
+    if stated and 180 < stated.lon <= 360:
+        stated = replace(stated, lon=stated.lon - 360)
+    if stated and not abs(stated.height_m) < 9000:  # absent, or a fill value
+        stated = replace(stated, height_m=0.0)
     sensible = (
         stated and abs(stated.lat) <= 90 and abs(stated.lon) <= 360 and (stated.lat or stated.lon)
     )

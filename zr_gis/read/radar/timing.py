@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
+from ...text import some_of
 from ...times import clock_phase_s, to_minute
 from ...zones import span_seconds
 from ..context import Context
@@ -12,6 +13,7 @@ from .base import RadarFile
 
 _USUAL_STEP_S = 300
 _LONGEST_SCAN_STEP_S = 900
+_LONGEST_REPEAT_S = 120
 _GAPS_IN_A_REGIME = 25
 
 
@@ -21,20 +23,28 @@ class Timing:
     durations_s: np.ndarray
     step_s: int
     scan_of_frame: np.ndarray  # -1 for a frame that is not used
+    since: np.ndarray | None  # when each scan's total began, if their periods show running totals
 
 
-def time_frames(times: np.ndarray, first: RadarFile, context: Context) -> Timing:
-    """Spans for frames stamped `times`, in any order, of files like `first`."""
+def time_frames(files: list[RadarFile], used: np.ndarray, context: Context) -> Timing:
+    """Spans for the frames of all files in turn, which may come in any order."""
+    first = files[0]
+    times = np.concatenate([file.stamps.times for file in files])[used]
+    since, span_s = _periods(files, used)
     if first.elevation_deg is not None:
-        times = _to_minutes(times)
-    stamps, scan_of_frame = np.unique(times, return_inverse=True)
+        times = _to_minutes(_without_repeats(times, context))
+    stamps, first_frames, scan_of_used = np.unique(times, return_index=True, return_inverse=True)
+    scan_of_frame = np.full(len(used), -1)
+    if first.elevation_deg is not None:
+        scan_of_used[np.isnat(times)] = -1
+        stamps = stamps[~np.isnat(stamps)]
     gaps = np.diff(stamps).astype(int)
-    step_s = _step(gaps, first, context)
-    end_stamped = _is_end_stamped(first, context)
-    if first.quantity == "amount" or first.span_s:
+    step_s = _step(gaps, first, span_s, context)
+    end_stamped = _is_end_stamped(first, step_s, context)
+    if first.quantity == "amount" or span_s:
         kept = _abutting(stamps, step_s, context)
-        scan_of_frame = np.where(kept, np.cumsum(kept) - 1, -1)[scan_of_frame]
-        stamps = stamps[kept]
+        scan_of_used = np.where(kept, np.cumsum(kept) - 1, -1)[scan_of_used]
+        stamps, first_frames = stamps[kept], first_frames[kept]
         durations = np.full(len(stamps), step_s)
     else:
         usual = np.full(len(gaps), step_s)
@@ -44,20 +54,86 @@ def time_frames(times: np.ndarray, first: RadarFile, context: Context) -> Timing
         reach = np.where(gaps <= 1.5 * usual, gaps, usual)
         durations = np.insert(reach, 0 if end_stamped else len(reach), step_s)
     starts = stamps - durations.astype("timedelta64[s]") if end_stamped else stamps
-    return Timing(starts, durations, step_s, scan_of_frame)
+    scan_of_frame[used] = scan_of_used
+    return Timing(
+        starts, durations, step_s, scan_of_frame, None if since is None else since[first_frames]
+    )
+
+
+def _periods(files: list[RadarFile], used: np.ndarray) -> tuple[np.ndarray | None, int | None]:
+    """The starts of running totals, or else the one length of all periods, where files give it."""
+    stated = [file.stamps for file in files]
+    if any(stamps.since is None for stamps in stated):
+        spans = {stamps.span_s for stamps in stated}
+    else:
+        starts = np.concatenate([stamps.since for stamps in stated])[used]
+        ends = np.concatenate([stamps.times for stamps in stated])[used]
+        spans = set((ends - starts).astype(int).tolist())
+        # Products of several lengths share their ends too; running totals only their starts.
+        periods = np.unique(np.column_stack([starts, ends]), axis=0)
+        distinct_starts, distinct_ends = (len(np.unique(times)) for times in periods.T)
+        if files[0].quantity == "amount" and distinct_starts < distinct_ends == len(periods):
+            return starts, None
+    if len(spans) > 1:
+        listed = some_of(
+            [
+                f"{span / 60:g}" if span else "?"
+                for span in sorted(spans, key=lambda span: span or 0)
+            ]
+        )
+        raise files[0].file.error(
+            f"the radar's periods differ in length ({listed} minutes). Give --radar the files of "
+            "one product only.",
+            f"レーダの積算期間の長さが一定ではありません（{listed} 分）。--radar には 1 種類の"
+            "プロダクトだけを指定してください。",
+        )
+    return None, spans.pop()
+
+
+def _without_repeats(times: np.ndarray, context: Context) -> np.ndarray:
+    """NaT for a sweep that only repeats the one before, as a split cut in two files does."""
+    stamps = np.unique(times)
+    gaps = np.diff(stamps).astype(float)
+    if len(gaps) < 2:
+        return times
+    beside = np.minimum(np.append(gaps[1:], np.inf), np.insert(gaps[:-1], 0, np.inf))
+    repeats = stamps[1:][
+        (gaps <= _LONGEST_REPEAT_S) & (beside > 2 * gaps) & (beside <= _LONGEST_SCAN_STEP_S)
+    ]
+    # In a fast series with scans missing, short gaps stand alone only here and there.
+    if not len(repeats) or 2 * len(repeats) < (gaps <= _LONGEST_REPEAT_S).sum():
+        return times
+    context.notices.info(
+        f"{len(repeats)} sweep(s) repeat the lowest elevation within a volume and are not used.",
+        f"同じボリューム内で最低仰角を繰り返した {len(repeats)} 個のスイープは使いません。",
+    )
+    return np.where(np.isin(times, repeats), np.datetime64("NaT", "s"), times)
 
 
 def _to_minutes(times: np.ndarray) -> np.ndarray:
     """Antennas start a few seconds early or late; very fast radars keep their seconds."""
-    gaps = np.diff(np.unique(times)).astype(int)
+    gaps = np.diff(np.unique(times[~np.isnat(times)])).astype(int)
     return times if len(gaps) and np.median(gaps) < 120 else to_minute(times)
 
 
-def _step(gaps: np.ndarray, first: RadarFile, context: Context) -> int:
+def _step(gaps: np.ndarray, first: RadarFile, span_s: int | None, context: Context) -> int:
     usual_s = int(np.sort(gaps)[(len(gaps) - 1) // 2]) if len(gaps) else None
     stated = context.study.step
-    if first.span_s:
-        step_s = first.span_s
+    if span_s:
+        step_s = span_s
+        if stated and span_seconds(stated, "--step") != span_s:
+            context.notices.warn(
+                f"The radar files say that each covers {span_s / 60:g} minutes, so --step was not "
+                "applied.",
+                f"レーダファイルに {span_s / 60:g} 分間の値と記録されているため、--step は"
+                "適用しません。",
+            )
+        if span_s > 3600:
+            raise first.file.error(
+                f"each of its values covers {span_s / 3600:g} hours. Hourly rain needs periods of "
+                "an hour or less.",
+                f"{span_s / 3600:g} 時間ごとの値です。時間雨量には 1 時間以下の値が必要です。",
+            )
     elif stated:
         step_s = span_seconds(stated, "--step")
     elif first.quantity == "counts":
@@ -73,8 +149,10 @@ def _step(gaps: np.ndarray, first: RadarFile, context: Context) -> int:
     elif first.quantity == "amount":
         if usual_s is None:
             raise first.file.error(
-                "does not say how long its amount took to fall. Give --step, e.g. 1h.",
-                "積算時間が記録されていません。--step（例: 1h）を指定してください。",
+                "does not say how long its amount took to fall. Give --step, e.g. 1h; and --stamp "
+                "start if its time is the start of that.",
+                "積算時間が記録されていません。--step（例: 1h）を、時刻が積算の開始なら --stamp "
+                "start も指定してください。",
             )
         step_s = int(gaps.min())
         context.notices.info(
@@ -108,19 +186,31 @@ def _step(gaps: np.ndarray, first: RadarFile, context: Context) -> int:
     return step_s
 
 
-def _is_end_stamped(first: RadarFile, context: Context) -> bool:
-    if first.end_stamped is not None:
-        return first.end_stamped
-    if context.study.stamp:
-        return context.study.stamp == "end"
-    if first.quantity == "amount":
+def _is_end_stamped(first: RadarFile, step_s: int, context: Context) -> bool:
+    stamps, chosen = first.stamps, context.study.stamp
+    if stamps.marks and chosen not in (None, stamps.marks):
+        context.notices.warn(
+            "The radar files say what period each time covers, so --stamp was not applied.",
+            "レーダファイルに各時刻の期間が記録されているため、--stamp は適用しません。",
+        )
+    if marks := stamps.marks or chosen:
+        return marks == "end"
+    ends = stamps.usually_marks == "end" if stamps.usually_marks else first.quantity == "amount"
+    if ends:
         context.notices.info(
-            "Radar amounts are taken to end at their time stamps; if they start there, give "
+            "Radar values are taken to end at their time stamps; if they start there, give "
             "--stamp start.",
-            "レーダ雨量の時刻は積算の終了時刻とみなします。開始時刻なら --stamp start を指定して"
+            "レーダの時刻は各値の終了時刻とみなします。開始時刻なら --stamp start を指定して"
             "ください。",
         )
-    return first.quantity == "amount"
+    elif first.quantity == "amount" or step_s > _LONGEST_SCAN_STEP_S:
+        context.notices.info(
+            "Radar values are taken to start at their time stamps; if they end there, give "
+            "--stamp end.",
+            "レーダの時刻は各値の開始時刻とみなします。終了時刻なら --stamp end を"
+            "指定してください。",
+        )
+    return ends
 
 
 def _abutting(stamps: np.ndarray, span_s: int, context: Context) -> np.ndarray:

@@ -14,13 +14,18 @@ import shapely
 
 from ...limits import MAX_TABLE_BYTES
 from ..context import Context
-from ..encoding import encoding_of
+from ..encoding import encoding_of, is_text
 from ..files import File
 from ..vector import is_vector, read_layers
 from .table import Column, Table
 
 _INVISIBLE = " \t\r\n\u3000\xa0\ufeff\u200b\u200e\u200f\x1a"
 _MOST_COLUMNS, _CELLS_AT_ONCE = 20_000, 2_000_000
+
+
+def could_be_table(file: File) -> bool:
+    head = file.head(4096)
+    return is_text(head) or head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or is_vector(file)
 
 
 def load_tables(file: File, context: Context) -> list[Table]:
@@ -30,6 +35,12 @@ def load_tables(file: File, context: Context) -> list[Table]:
         raise file.error(
             "is an old .xls or a locked workbook. Save it as .xlsx or CSV.",
             "旧形式（.xls）または保護されたブックです。.xlsx か CSV で保存し直してください。",
+        )
+    if not could_be_table(file):
+        raise file.error(
+            "is not a format that zr-gis reads as a table: CSV or other text, Excel (.xlsx), or a "
+            "point layer.",
+            "表として読める形式（CSV などのテキスト、Excel の .xlsx、点レイヤ）ではありません。",
         )
     if file.path.stat().st_size > MAX_TABLE_BYTES:
         raise file.error(
@@ -56,7 +67,9 @@ def _delimited(file: File, context: Context) -> Table:
             raw = raw.decode(encoding, "replace").encode()
         raw = raw.rstrip(b"\0")
         if b"\0" in raw:
-            raise file.error("is not a text table.", "テキストの表ではありません。")
+            raise file.damaged(
+                "zero bytes stand in its text", "テキストの途中に NUL 文字があります"
+            )
         raw = raw.replace(b"\r\r\n", b"\n")
         separator, width = _layout(raw[:2_000_000].decode(errors="ignore"))
         if not 0 < width <= _MOST_COLUMNS:
@@ -74,10 +87,12 @@ def _delimited(file: File, context: Context) -> Table:
         )
         columns = _columns(chunks, width)
     except (ValueError, csv.Error) as error:
-        cause = str(error).strip().rpartition("C error: ")[2]
+        line = re.search(r"(?:line|row) (\d+)", str(error))
         raise file.error(
-            f"is not a well-formed table ({cause}). Look for a stray comma or quote.",
-            f"表として読めません（{cause}）。余分なカンマや引用符がないか確認してください。",
+            f"is not a well-formed table{f' near line {line[1]}' if line else ''}. Look for a "
+            "stray comma or quote.",
+            f"表として読めません{f'（{line[1]} 行目付近）' if line else ''}。余分なカンマや引用符が"
+            "ないか確認してください。",
         ) from None
     return Table(file.name, "CSV", columns, np.arange(1, len(columns[0].codes) + 1))
 
@@ -136,7 +151,7 @@ def _sheets(file: File) -> list[Table]:
                 tables.append(Table.of_rows(name, "xlsx", rows if any(map(any, rows)) else []))
             return tables
     except Exception as error:  # openpyxl lets through whatever its parsers raise
-        raise file.damaged(error) from None
+        raise file.unreadable("Excel (.xlsx)", error) from None
 
 
 def _cell_text(value: object) -> str:

@@ -2,29 +2,33 @@
 
 import re
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
 from ...text import Text
+from ...times import to_utc
+from ...zones import time_zone
 from ..context import Context
-from ..dates import (
-    AmbiguousClockError,
-    AmbiguousDateError,
-    day_comes_first,
-    parse_moment,
-    unambiguous_utc,
-)
-from .table import Column, Table, find_column, header_key, narrow
+from ..dates import AmbiguousDateError, day_comes_first, parse_moment
+from ..zone_names import ABBREVIATION, OFFSET, UnknownZoneError, unknown_zone, written_zone
+from .clock_change import second_passes
+from .table import Column, Table, find_column, narrow
 
-_ZONE = "(jst|utc|gmt|local)?"
 _MOMENT = (
-    f"(time|datetime|timestamp|dateandtime)(end)?{_ZONE}|end(time)?{_ZONE}"
-    f"|(観測)?(日時|年月日時分?|年月日時刻|日付時刻|時刻|時間|時分){_ZONE}"
+    "(time|datetime|timestamp|dateandtime)(end)?|end(time)?"
+    "|(観測|解析)?(日時|年月日時分?|年月日時刻|日付時刻|時刻|時間|時分)"
 )
-_DAY = f"date{_ZONE}|(観測)?(日付|年月日){_ZONE}|観測日"
+_DAY = "date|(観測)?(日付|年月日)|観測日"
 _PARTS = ("year|年|現在時刻年", "month|月|現在時刻月", "day|日|現在時刻日")
-_HOUR, _MINUTE = f"hour{_ZONE}|時|現在時刻時", "minute|min|分|現在時刻分"
+_HOUR, _MINUTE = "hour|時|現在時刻時", "minute|min|分|現在時刻分"
+_ZONE_COLUMN = "tz|timezone|utcoffset|タイムゾーン|時差"
+_CONTINENTS = "Asia|Europe|America|Australia|Africa|Pacific"
+_ZONE_IN_TITLE = re.compile(
+    rf"(?:(?<![a-z])({OFFSET}|{ABBREVIATION}|(?:{_CONTINENTS})/[a-z_]+)"
+    r"|(UTC|GMT|JST)|local|(日本(?:標準)?時間?))[\s)\]]*$",
+    re.I,
+)
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,11 @@ class TimeColumns:
     day: tuple[int, ...]  # one column, which may hold the clock too; or year, month and day
     clock: tuple[int, ...]  # none; one; or hour and minute
     zone: str | None  # where the header names it
+    zone_column: int | None = None
 
     @property
     def all(self) -> tuple[int, ...]:
-        return self.day + self.clock
+        return self.day + self.clock + (() if self.zone_column is None else (self.zone_column,))
 
     def joined(self, table: Table) -> Column:
         first, *others = (table.columns[index] for index in self.day)
@@ -46,76 +51,127 @@ class TimeColumns:
             first = first.join(
                 Column(column.codes, list(map(_clock_text, column.labels))), separator
             )
+        if self.zone_column is not None:
+            first = first.join(table.columns[self.zone_column], " ")
         return first
 
 
 def find_time_columns(header: list[str]) -> TimeColumns | None:
-    moment, day = find_column(header, _MOMENT), find_column(header, _DAY)
-    hour, minute = find_column(header, _HOUR), find_column(header, _MINUTE)
-    parts = tuple(index for part in _PARTS if (index := find_column(header, part)) is not None)
+    bare = [
+        _ZONE_IN_TITLE.sub("", narrow(title)) if zone_in(title) is not None else title
+        for title in header
+    ]
+    moment, day = find_column(bare, _MOMENT), find_column(bare, _DAY)
+    hour, minute = find_column(bare, _HOUR), find_column(bare, _MINUTE)
+    parts = tuple(index for part in _PARTS if (index := find_column(bare, part)) is not None)
     days = (day,) if day is not None else parts if len(parts) == 3 else ()
-    if not days:
-        return None if moment is None else TimeColumns((moment,), (), zone_in(header[moment]))
     clock = (moment,) if moment is not None else (hour, minute) if hour is not None else ()
     clocks = tuple(index for index in clock if index is not None)
-    return TimeColumns(days, clocks, zone_in(" ".join(header[index] for index in days + clocks)))
+    if not days:
+        if moment is None:
+            return None
+        days, clocks = (moment,), ()
+    zone = next(filter(None, (zone_in(header[index]) for index in days + clocks)), None)
+    return TimeColumns(days, clocks, zone, find_column(header, _ZONE_COLUMN))
 
 
 def zone_in(title: str) -> str | None:
-    key = header_key(title)
-    return "Asia/Tokyo" if "jst" in key else "UTC" if re.search("utc|gmt", key) else None
+    """The zone that ends a column's title; empty for 'local'.
+
+    >>> zone_in("time (UTC+9)"), zone_in("日時（日本時間）"), zone_in("Date/Time")
+    ('UTC+9', 'JST', None)
+    """
+    if not (found := _ZONE_IN_TITLE.search(narrow(title))) or not found.start():
+        return None
+    return "JST" if found[3] else found[1] or found[2] or ""
 
 
 def read_stamps(
-    table: Table, column: Column, zone: str | None, context: Context, days_end: bool = False
+    table: Table,
+    column: Column,
+    zone: str | None,
+    context: Context,
+    days_end: bool = False,
+    series: np.ndarray | None = None,
 ) -> tuple[np.ndarray, bool]:
     """A column's times in UTC, and whether it holds dates alone.
 
-    With `days_end`, dates alone become the midnight that ends them.
+    With `days_end`, dates alone become the midnight that ends them. `series` says which rows
+    follow one another, where the table holds several records.
     """
-    texts = column.texts()
+    texts, tz = column.texts(), context.study.tz
     day_first = day_comes_first(map(narrow, texts))
-    moments = {}
+    moments: dict[str, tuple[datetime, bool]] = {}
 
     def refuse(text: str, en: str, ja: str) -> Exception:
         row = int(column.map(text.__eq__, bool).argmax())
         return table.error(f"'{text}' {en}", f"「{text}」{ja}", row)
 
+    try:
+        local = written_zone(zone, tz) if zone else time_zone(tz)
+    except UnknownZoneError as error:
+        en, ja = unknown_zone(error)
+        raise table.error(f"its time {en}", f"時刻{ja}") from None
     for text in texts:
         try:
-            moments[text] = parse_moment(text, day_first)
+            moments[text] = parse_moment(text, day_first, tz)
         except AmbiguousDateError:
             raise refuse(
                 text,
                 "could be day/month or month/day. Write dates year first.",
                 "は日と月の順序を判別できません。年/月/日の順で書いてください。",
             ) from None
+        except UnknownZoneError as error:
+            raise refuse(text, *unknown_zone(error)) from None
         except ValueError:
             continue  # `parse` below names the first such line
     dates_alone = not any(has_clock for _, has_clock in moments.values())
-    tz = zone or context.study.tz
 
-    def convert(text: str) -> np.datetime64:
+    def convert(text: str) -> list[np.datetime64]:
         if text not in moments:
             raise ValueError(text)
-        try:
-            return unambiguous_utc(moments[text][0] + timedelta(dates_alone and days_end), tz)
-        except AmbiguousClockError:
-            raise refuse(
-                text,
-                f"is repeated or skipped by daylight saving in {tz}. Give --tz a fixed offset.",
-                f"は {tz} の夏時間で重複または欠落する時刻です。--tz "
-                "に固定の時差を指定してください。",
-            ) from None
+        moment = moments[text][0] + timedelta(dates_alone and days_end)
+        return _passes(moment, local)
 
     what = Text("a time such as 2023-08-14 09:00", "日時（例: 2023-08-14 09:00）")
-    stamps = table.parse(column, convert, "datetime64[s]", what)
+    first, second = table.parse(column, convert, ("datetime64[s]", 2), what).T
     if not zone and any(moment.tzinfo is None for moment, _ in moments.values()):
         context.notices.info(
             f"{table.name}: times without a zone were read as {tz} (--tz).",
             f"{table.name}: タイムゾーンのない時刻は {tz} として読みました（--tz）。",
         )
-    return stamps, dates_alone
+    if (first == second).all():
+        return first.copy(), dates_alone
+    try:
+        if (first > second).any():  # a time that the clock skips
+            raise ValueError(int((first > second).argmax()))
+        later = second_passes(
+            first, first != second, np.zeros(len(first)) if series is None else series
+        )
+    except ValueError as error:
+        raise table.error(
+            f"'{column.labels[column.codes[error.args[0]]]}' is a time that daylight saving "
+            f"repeats or skips in {zone or tz}, and the rows do not show which is meant. Write "
+            "the times in UTC, or with an offset on each row; or if this clock never changes, "
+            "give --tz its offset.",
+            f"「{column.labels[column.codes[error.args[0]]]}」は {zone or tz} の夏時間で重複または"
+            "欠落する時刻で、行の並びからも判別できません。UTC にするか各行に時差を付けてください。"
+            "夏時間のない時計なら --tz にその時差を指定してください。",
+            error.args[0],
+        ) from None
+    context.notices.info(
+        f"{table.name}: the hour that daylight saving repeats was told apart by the order of rows.",
+        f"{table.name}: 夏時間の終わりに重複する時刻は、行の順序で区別しました。",
+    )
+    return np.where(later, second, first), dates_alone
+
+
+def _passes(moment: datetime, local: tzinfo) -> list[np.datetime64]:
+    """The first and the second time that the clock shows it: nearly always the same."""
+    moment = moment.replace(tzinfo=moment.tzinfo or local)
+    first = to_utc(moment, "UTC")
+    again = moment.replace(fold=1)
+    return [first, first if again.utcoffset() == moment.utcoffset() else to_utc(again, "UTC")]
 
 
 def _clock_text(text: str) -> str:

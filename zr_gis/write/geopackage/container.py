@@ -61,4 +61,5 @@ def write_table(
 
 
 def utc_texts(times: np.ndarray) -> np.ndarray:
-    return np.datetime_as_string(times, "s", "UTC").astype(object)
+    """With milliseconds, as GeoPackage 1.2 prescribes for a DATETIME."""
+    return np.datetime_as_string(times, "ms", "UTC").astype(object)

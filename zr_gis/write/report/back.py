@@ -208,10 +208,11 @@ def quality(view: View) -> list[Block]:
 
 def provenance(view: View) -> list[Block]:
     t, radar = view.t, view.analysis.radar
+    read = f"{radar.format} ({radar.variable})" if radar.variable else radar.format
     about = t(
-        f"Made with zr-gis {__version__}. Radar: {radar.format}, every {radar.step_s / 60:g} "
+        f"Made with zr-gis {__version__}. Radar: {read}, every {radar.step_s / 60:g} "
         f"minutes, on {view.analysis.mesh.size:,} meshes.",
-        f"zr-gis {__version__} で作成。レーダ: {radar.format}、{radar.step_s / 60:g} 分間隔、"
+        f"zr-gis {__version__} で作成。レーダ: {read}、{radar.step_s / 60:g} 分間隔、"
         f"{view.analysis.mesh.size:,} メッシュ。",
     )
     source = t(

@@ -1,4 +1,4 @@
-"""The parts of GRIB2 that JMA's radar products use. Malformed bytes raise ValueError.
+"""GRIB2's sections, and the templates that JMA adds. Malformed bytes raise ValueError.
 
 Offsets here are the specification's octet numbers less one.
 """
@@ -10,17 +10,20 @@ from datetime import datetime
 
 import numpy as np
 
-_SECONDS_PER_UNIT = {0: 60, 1: 3600, 2: 86400, 13: 1}
+_SECONDS_PER_UNIT = {0: 60, 1: 3600, 2: 86400, 10: 10800, 11: 21600, 12: 43200, 13: 1}
+FORECASTING = (2, 3, 4, 5, 6, 11)
 
 
 @dataclass(frozen=True)
 class Field:
-    """Sections 3, 4, 5 and 7 of one field."""
+    """Sections 1, 3, 4, 5 and 7 of one field."""
 
+    origin: bytes
     grid: bytes
     product: bytes
     packing: bytes
     data: bytes
+    has_bitmap: bool
 
     @property
     def grid_template(self) -> int:
@@ -36,12 +39,22 @@ class Field:
 
     @property
     def end(self) -> np.datetime64:
-        return np.datetime64(datetime(*struct.unpack_from(">H5B", self.product, 34)), "s")
+        return period_of(self.product)[0]
 
     @property
     def span_s(self) -> int:
-        unit, length = struct.unpack_from(">BI", self.product, 48)
-        return int(length * _SECONDS_PER_UNIT[unit])
+        return period_of(self.product)[1]
+
+    @property
+    def is_forecast(self) -> bool:
+        """By code table 4.3, or because it ends after it was issued."""
+        if self.product[11] in FORECASTING or not self.origin:
+            return self.product[11] in FORECASTING
+        return bool(self.end > _time(self.origin, 12))
+
+    @property
+    def is_test(self) -> bool:
+        return self.origin[19:20] == b"\x01"
 
     def extent(self) -> tuple[float, float, float, float, int, int]:
         """West and north edges, steps east and south, rows and columns (template 3.0)."""
@@ -61,7 +74,8 @@ class Field:
         points, template, bits, highest, levels, exponent = struct.unpack_from(
             ">IHBHHB", self.packing, 5
         )
-        if (template, bits, points) != (200, 8, rows * columns) or highest > min(levels, 253):
+        as_expected = (template, bits, points, self.has_bitmap) == (200, 8, rows * columns, False)
+        if not as_expected or highest > min(levels, 253):
             raise ValueError("the packing is not JMA's 8-bit run length")
         table = np.append(np.nan, np.frombuffer(self.packing, ">u2", levels, 17) / 10.0**exponent)
         run_levels, lengths = _runs(np.frombuffer(self.data, np.uint8, offset=5), highest)
@@ -72,6 +86,16 @@ class Field:
             ends.clip(first_row * columns, stop_row * columns), prepend=first_row * columns
         )
         return table.astype(np.float32)[run_levels].repeat(wanted).reshape(-1, columns)
+
+
+def period_of(product: bytes) -> tuple[np.datetime64, int]:
+    """The end and the length of the period in template 4.8, or in one of JMA's that extend it."""
+    unit, length = struct.unpack_from(">BI", product, 48)
+    return _time(product, 34), int(length * _SECONDS_PER_UNIT[unit])
+
+
+def _time(section: bytes, at: int) -> np.datetime64:
+    return np.datetime64(datetime(*struct.unpack_from(">H5B", section, at)), "s")
 
 
 def read_fields(content: bytes) -> Iterator[Field]:
@@ -91,9 +115,10 @@ def read_fields(content: bytes) -> Iterator[Field]:
                 raise ValueError(f"section {number} has an impossible length")
             latest[number] = content[at : at + length]
             if number == 7:
-                if not {3, 4, 5} <= set(latest) or latest.get(6, b"\xff")[-1] != 255:
-                    raise ValueError("a section is missing, or a bitmap is used")
-                yield Field(latest[3], latest[4], latest[5], latest[7])
+                if not {3, 4, 5} <= set(latest):
+                    raise ValueError("a section is missing")
+                masked = latest.get(6, b"")[5:6] not in (b"", b"\xff")
+                yield Field(latest.get(1, b""), latest[3], latest[4], latest[5], latest[7], masked)
             at += length
         start = content.find(b"GRIB", end)
 

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...mesh import GridMesh
-from ..context import Context
-from ..files import File
-from .base import NotRainError, RadarFile
+from ....mesh import GridMesh
+from ...context import Context
+from ...files import File
+from ..base import RadarFile, Stamps, not_rain
+from ..forecasts import all_forecast, tell_forecasts_dropped
+from .base import GridFile
 from .grib2 import Field, read_fields
-from .grids import GridFile, checked_grid
+from .jma import PRODUCTS
 
-_ANALYSED_RAIN, _INTENSITIES = (1, 200), {(1, 201), (1, 203)}
 _OBSERVED, _FORECAST = {50008, 50011}, {50009, 50012}
 _NATIONAL = (118.0, 48.0, 150.0, 20.0)  # west, north, east, south
 
@@ -23,14 +24,13 @@ class _JmaGrib(GridFile):
         shape = (len(frames), rows.stop - rows.start, columns.stop - columns.start)
         values = np.full(shape, np.nan, np.float32)
         for frame, canvas in zip(frames, values, strict=True):
-            tiles = [field for field in fields if field.end == self.times[frame]]
+            tiles = [field for field in fields if field.end == self.stamps.times[frame]]
             for tile in sorted(tiles, key=lambda tile: -tile.extent()[2]):  # the finest last
                 self._paint(tile, canvas, rows, columns)
         return values
 
     def _paint(self, tile: Field, canvas: np.ndarray, rows: slice, columns: slice) -> None:
         grid = self.mesh
-        assert isinstance(grid, GridMesh)
         west, north, dx, dy, height, width = tile.extent()
         down, tile_rows = _overlap(rows, (grid.north - north) / grid.dy, dy / grid.dy, height)
         across, tile_columns = _overlap(columns, (west - grid.west) / grid.dx, dx / grid.dx, width)
@@ -49,10 +49,16 @@ def _overlap(window: slice, offset: float, scale: float, size: int) -> tuple[sli
     ) // scale
 
 
-def open_jma_grib(file: File, context: Context) -> RadarFile | None:
-    if not file.head().startswith(b"GRIB"):
-        return None
-    every = list(read_fields(file.path.read_bytes()))
+def is_jmas(fields: list[Field]) -> bool:
+    """Whether it uses templates of JMA's own, which GDAL does not know."""
+    return any(
+        max(field.product_template, field.grid_template) >= 50000
+        or field.packing[9:11] == b"\0\xc8"
+        for field in fields
+    )
+
+
+def open_jma_grib(every: list[Field], file: File, context: Context) -> RadarFile:
     fields = _rain(every)
     if not fields:
         raise _refusal(every[0], file)
@@ -60,17 +66,28 @@ def open_jma_grib(file: File, context: Context) -> RadarFile | None:
         raise file.error(
             "mixes products. Give each as its own file.", "複数のプロダクトが混在しています。"
         )
-    analysed = fields[0].parameter == _ANALYSED_RAIN
+    if any(map(_is_forecast, every)):
+        tell_forecasts_dropped(context)
+    if any(field.is_test for field in fields):
+        context.notices.warn(
+            "JMA marks some of these files as test data (production status 1), not as operational.",
+            "気象庁が試験データ（作成ステータス 1）としているファイルがあります。",
+        )
+    product = PRODUCTS[fields[0].parameter[1]]
     return _JmaGrib(
         file=file,
-        format="JMA 解析雨量 (GRIB2)" if analysed else "JMA 全国合成レーダー (GRIB2)",
-        mesh=checked_grid(_grid(fields), file),
-        quantity="amount" if analysed else "rate",
-        times=np.unique([field.end for field in fields]),
-        span_s=fields[0].span_s,
-        end_stamped=True,
-        gauge_adjusted=analysed,
+        format=f"JMA {product.name} (GRIB2)",
+        mesh=_grid(fields),
+        unit=product.unit,
+        stamps=Stamps(np.unique([field.end for field in fields]), fields[0].span_s, "end"),
+        variable="1/{}".format(*fields[0].parameter[1:]),
+        gauge_adjusted=product.gauge_adjusted,
     )
+
+
+def _is_forecast(field: Field) -> bool:
+    template = field.product_template
+    return template in _FORECAST or (template in _OBSERVED and field.is_forecast)
 
 
 def _rain(fields: list[Field]) -> list[Field]:
@@ -79,25 +96,25 @@ def _rain(fields: list[Field]) -> list[Field]:
         for field in fields
         if field.grid_template == 0
         and field.product_template in _OBSERVED
-        and field.parameter in {_ANALYSED_RAIN, *_INTENSITIES}
+        and field.parameter[0] == 1
+        and field.parameter[1] in PRODUCTS
+        and not field.is_forecast
     ]
 
 
 def _refusal(field: Field, file: File) -> Exception:
-    if field.product_template in _FORECAST:
-        return file.error(
-            "is a forecast, not an observation. Use 解析雨量 (ANAL) or the radar composite.",
-            "予報値であり観測値ではありません。解析雨量（ANAL）か合成レーダーを使ってください。",
-        )
+    if _is_forecast(field):
+        return all_forecast(file)
     if field.grid_template in (50120, 50121):
         return file.error(
             "is JMA's polar GRIB2, which is not supported. Convert it to CfRadial.",
             "気象庁の極座標 GRIB2 には対応していません。CfRadial に変換してください。",
         )
     kind = f"template 4.{field.product_template}, parameter {'/'.join(map(str, field.parameter))}"
-    return NotRainError(
-        f"{file.name}: is GRIB2 ({kind}), but not JMA's radar rainfall.",
-        f"{file.name}: 気象庁のレーダー雨量ではない GRIB2 です（{kind}）。",
+    return not_rain(
+        file,
+        f"is GRIB2 ({kind}), but not JMA's radar rainfall.",
+        f"気象庁のレーダー雨量ではない GRIB2 です（{kind}）。",
     )
 
 

@@ -9,42 +9,20 @@ import h5py
 import numpy as np
 import pytest
 import rasterio
-import shapely
 import xradar
 from rasterio.transform import from_origin
 
+from tests.read.made_files import basin_rain, opened, uniform
 from tests.support import (
     MINUTE,
     START,
-    context,
     run,
     said,
-    told,
-    write_basins,
     write_counts,
     write_grid,
     write_text,
 )
 from zr_gis import InputError
-from zr_gis.read.radar import open_radar
-
-INSIDE = shapely.box(135.02, 35.02, 135.08, 35.08)
-
-
-def opened(folder, radar, **settings):
-    given = context(folder, radar=radar, **settings)
-    return open_radar(given), told(given)
-
-
-def basin_rain(folder, radar, **settings):
-    result = run(
-        folder, radar=radar, basins=write_basins(folder / "b.json", {"in": INSIDE}), **settings
-    )
-    return result.table("basin_rain"), said(result)
-
-
-def uniform(values):
-    return np.multiply.outer(values, np.ones((10, 10)))
 
 
 @pytest.mark.parametrize(

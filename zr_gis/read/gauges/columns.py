@@ -1,0 +1,68 @@
+"""Columns of a gauge table that would change its meaning if they were passed over."""
+
+import re
+
+import numpy as np
+
+from ...errors import InputError
+from ..mesh_codes import CODE_TITLE, is_mesh_code
+from ..tables import Table
+from ..tables.table import find_column, header_key
+from ..units import MM, rain_unit
+
+REMARKS = "no|index|unnamed0|備考|notes?|remarks?|comments?"
+FLAGS = ".*(flag|quality|qc|品質|フラグ).*"
+
+
+def refuse_mesh_codes(body: Table, header: list[str]) -> None:
+    """For a table that names no gauges of its own."""
+    code = find_column(header, CODE_TITLE)
+    if code is not None and len(body.columns[code].texts()) > 1:
+        raise body.error(
+            f"has a series for each mesh in '{header[code]}', so it is a grid and not gauges. Give "
+            "it to --radar.",
+            f"列「{header[code]}」のメッシュごとの系列で、雨量計ではなく格子データです。--radar に"
+            "指定してください。",
+        )
+
+
+def are_mesh_codes(titles: list[str]) -> bool:
+    return len(titles) > 1 and all(map(is_mesh_code, titles))
+
+
+def refuse_other_units(body: Table, header: list[str]) -> None:
+    if (unit := find_column(header, "units?|単位")) is not None:
+        for text in filter(None, body.columns[unit].texts()):
+            if rain_unit(text) != MM:
+                raise body.error(
+                    f"its column '{header[unit]}' says {text}. Keep only rain in mm per interval.",
+                    f"列「{header[unit]}」に {text} とあります。時間ごとの雨量（mm）の行だけに"
+                    "してください。",
+                )
+
+
+def refuse_hidden_series(
+    body: Table, header: list[str], candidates: list[int], keys: np.ndarray, least_share: float = 0
+) -> None:
+    """No unused column may keep apart rows that share a key: a gauge and a time."""
+    _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+    shared = sizes[group] > 1
+    if not shared.any() or shared.mean() < least_share:
+        return
+    for index in candidates:
+        if re.fullmatch(f"{REMARKS}|{FLAGS}", header_key(header[index])):
+            continue
+        codes = body.columns[index].codes[shared]
+        pairs = np.unique(group[shared].astype(np.int64) * (codes.max() + 1) + codes)
+        # A label comes back time after time; a serial number or a measurement does not.
+        if len(pairs) >= 1.5 * (sizes > 1).sum() and len(np.unique(codes)) <= 2 * sizes.max():
+            raise _hidden(body, header[index], len(np.unique(codes)))
+
+
+def _hidden(body: Table, title: str, count: int) -> InputError:
+    return body.error(
+        f"the column '{title}' separates {count} series that share their times. If it names "
+        "gauges, head it gauge_id; otherwise keep the rows of one series.",
+        f"列「{title}」が、同じ時刻の {count} 個の系列を区別しています。観測所を表すなら見出しを "
+        "gauge_id に変え、そうでなければ 1 系列の行だけにしてください。",
+    )

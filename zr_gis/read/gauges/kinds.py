@@ -1,0 +1,180 @@
+"""What a gauge's values are: rain per interval, running totals, or the tips of a bucket."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...text import some_of
+from ...times import HOUR, SECOND, clock_phase_s, show_time, to_local
+from ..context import Context
+from ..running import NOISE_MM, increase
+from .series import DAY_S, Series
+
+_BIN = 300 * SECOND
+_LARGEST_TIP_MM = 1.0
+# Rain of this much is seldom the same in one interval after another.
+_TELLING_LEVEL_MM = 5.0
+
+
+def with_kinds(found: list[Series], context: Context) -> list[Series]:
+    """Each series with its `kind`: its file's word, else `--gauge-values`, else by its look."""
+    open_ones = _by_source(one for one in found if one.kind is None)
+    chosen = context.study.gauge_values
+    kinds = {source: chosen or _kind_of(group, context) for source, group in open_ones.items()}
+    if chosen and (fixed := [one.source for one in found if one.kind not in (None, chosen)]):
+        listed = some_of(list(dict.fromkeys(fixed)), 3)
+        context.notices.info(
+            f"{listed}: says what its values are, so --gauge-values was not applied to it.",
+            f"{listed}: 値の種類が記されているため --gauge-values は適用しません。",
+        )
+    found = [replace(one, kind=one.kind or kinds[one.source]) for one in found]
+    for source in _by_source(one for one in found if one.kind == "tips"):
+        context.notices.warn(
+            f"{source}: read as a log of tips. From the hour of each gauge's first tip to that of "
+            "its last, no tip is no rain; before and after is missing.",
+            f"{source}: 転倒ますの転倒記録として読みました。各雨量計の最初の転倒の時間から最後の"
+            "転倒の時間までは、転倒がなければ無降雨とし、その前後は欠測とします。",
+        )
+    return [_binned(one, context) if one.kind == "tips" else one for one in found]
+
+
+def as_intervals(series: Series, context: Context) -> Series:
+    """Sorted running totals as the rain between each and the one a step before."""
+    totals, step = series.rain_mm, (series.span_s or 0) * SECOND
+    before = np.insert(totals[:-1], 0, np.nan)
+    fell = totals < before - NOISE_MM
+    # A total that springs back from 0 only dropped out, and one that only sags was not reset.
+    sprang_back = (
+        (totals == 0) & (before > _TELLING_LEVEL_MM) & (np.append(totals[1:], 0) >= before)
+    )
+    reset = fell & (totals <= before / 2) & ~sprang_back
+    reset |= _daily_resets(
+        series.ends - step,
+        fell & ~sprang_back & (totals < 0.95 * before),
+        (totals == before) & (totals > 0),
+        context,
+    )
+    rain_mm = increase(before, totals, reset).round(6)
+    rain_mm[np.roll(sprang_back, 1)] = np.nan
+    rain_mm[1:][np.diff(series.ends) > step + HOUR * (step > HOUR)] = np.nan
+    rain_mm[np.isnan(before) & (totals == 0)] = 0
+    context.notices.warn(
+        f"{series.source}: running totals were turned into the rain of each interval. That is "
+        "missing for the first total and the first after a gap, unless it counts from 0.",
+        f"{series.source}: 累加雨量を各時間の雨量に変換しました。最初の値（0 のときを除く）と、"
+        "欠測の直後の値の時間は欠測です。",
+    )
+    for rows, en, ja in (
+        (
+            reset & (before > 0),
+            "was reset, and counts from 0 again",
+            "はリセットされ、0 から数え直します",
+        ),
+        (
+            fell & ~reset,
+            "falls without a reset, which is missing",
+            "はリセットなしに減るため欠測とします",
+        ),
+    ):
+        if rows.any():
+            when = some_of([show_time(end, context.study.tz) for end in series.ends[rows]], 3)
+            context.notices.info(
+                f"{series.source}: the total of '{series.id}' {en}: {when}.",
+                f"{series.source}: 「{series.id}」の累加値{ja}: {when}。",
+            )
+    return replace(series, rain_mm=rain_mm, kind="interval")
+
+
+def _daily_resets(
+    starts: np.ndarray, fell: np.ndarray, held: np.ndarray, context: Context
+) -> np.ndarray:
+    """A total that is reset each day need not fall then: the new day may begin wetter."""
+    clock_s = starts.astype(int) % DAY_S
+    if len(clocks := np.unique(clock_s[fell])) != 1:
+        return np.zeros(len(starts), bool)
+    then, local = clock_s == clocks[0], to_local(starts[fell][0], context.study.tz)
+    is_days_end = (local.hour, local.minute) in ((0, 0), (9, 0)) or clocks[0] == 0
+    return then & (is_days_end or fell.sum() > 1) & ~held[then].any()
+
+
+@dataclass(frozen=True)
+class _Course:
+    rises: int
+    holds: int  # at a telling level
+    falls: int
+
+    @classmethod
+    def of(cls, series: Series) -> "_Course":
+        values = series.rain_mm[np.unique(series.ends, return_index=True)[1]]
+        values = values[~np.isnan(values)]
+        before, change = values[:-1], np.diff(values)
+        return cls(
+            int(((change > 0) & (before > 0)).sum()),
+            int(((change == 0) & (before >= _TELLING_LEVEL_MM)).sum()),
+            int((change < -NOISE_MM).sum()),
+        )
+
+    @property
+    def is_running(self) -> bool:
+        return min(self.rises, self.holds) >= 2 and self.rises + self.holds >= 5 + 4 * self.falls
+
+    @property
+    def is_not_running(self) -> bool:
+        return self.falls >= 3 and self.rises + self.holds < 3 * self.falls
+
+
+def _by_source(found: Iterable[Series]) -> dict[str, list[Series]]:
+    groups = defaultdict(list)
+    for series in found:
+        groups[series.source].append(series)
+    return groups
+
+
+def _kind_of(group: list[Series], context: Context) -> str:
+    if _are_tips(group):
+        return "tips"
+    courses = [_Course.of(one) for one in group if (one.rain_mm >= _TELLING_LEVEL_MM).any()]
+    running = sum(course.is_running for course in courses)
+    if not running or 2 * running < len(courses) or any(one.is_not_running for one in courses):
+        return "interval"
+    context.notices.warn(
+        f"{group[0].source}: the values rise and hold their level as running totals do, and are "
+        "taken as such. If they are not, give --gauge-values interval.",
+        f"{group[0].source}: 値が増えるか横ばいのため累加雨量とみなします。違う場合は "
+        "--gauge-values interval を指定してください。",
+    )
+    return "running"
+
+
+def _are_tips(group: list[Series]) -> bool:
+    """Nearly all of one small size, never 0, at times that keep no step."""
+    values = np.concatenate([one.rain_mm for one in group])
+    if any(one.span_s for one in group) or len(values) < 3 or not (values > 0).all():
+        return False
+    sizes = [Counter(one.rain_mm.tolist()).most_common(1)[0] for one in group]
+    alike = sum(count for size, count in sizes if size <= _LARGEST_TIP_MM)
+    gaps = Counter(gap for one in group for gap in np.diff(np.sort(one.ends)).astype(int).tolist())
+    off_the_clock = (
+        np.abs((np.concatenate([one.ends for one in group]).astype(int) + 150) % 300 - 150) > 1
+    )
+    irregular = len(gaps) > 1 and max(gaps.values()) <= 0.6 * gaps.total()
+    return bool(alike >= 0.7 * len(values) and irregular and off_the_clock.mean() > 0.5)
+
+
+def _binned(tips: Series, context: Context) -> Series:
+    if _Course.of(tips).rises >= max(0.9 * (len(tips.ends) - 1), 3):
+        raise InputError(
+            f"{tips.source}: the values of '{tips.id}' keep growing, but a log of tips must give "
+            "the rain of each tip.",
+            f"{tips.source}: 「{tips.id}」の値が増え続けています。転倒記録には 1 回ごとの雨量が"
+            "必要です。",
+        )
+    first, phase_s = tips.ends.min() - SECOND, clock_phase_s(tips.ends[0], context.study.tz)
+    start = first - (first.astype(int) - phase_s) % 3600 * SECOND
+    count = -((start - tips.ends.max()) // HOUR) * (HOUR // _BIN)
+    rain_mm = np.bincount((tips.ends - SECOND - start) // _BIN, tips.rain_mm, count)
+    ends = start + np.arange(1, count + 1) * _BIN
+    return replace(tips, ends=ends, rain_mm=rain_mm, span_s=int(_BIN // SECOND), kind="interval")

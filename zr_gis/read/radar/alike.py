@@ -1,0 +1,72 @@
+"""Whether files are of one product and one place, so that they can form a series."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...mesh import GridMesh, Mesh, PolarMesh
+from .base import RadarFile
+from .grid.base import GridFile, check_size
+
+_ROUNDING = 0.05  # of a cell
+
+
+def common_mesh(files: list[RadarFile]) -> Mesh:
+    """The mesh that all are on; for tiles of one lattice, the grid that holds them all."""
+    first = files[0]
+    tiled = all(isinstance(file, GridFile) and file.is_tile for file in files)
+    for file in files[1:]:
+        if _product(first) != _product(file) or not _same_place(first.mesh, file.mesh, tiled):
+            raise InputError(
+                f"{first.file.name} ({first.format}) and {file.file.name} ({file.format}) differ "
+                "in product, grid or site. Give --radar the files of one only.",
+                f"{first.file.name}（{first.format}）と {file.file.name}（{file.format}）は"
+                "プロダクト、格子またはサイトが異なります。--radar には 1 種類だけを指定して"
+                "ください。",
+            )
+    if not isinstance(grid := first.mesh, GridMesh):
+        return first.mesh
+    _refuse_rival_fields(files)
+    if not tiled:
+        return grid
+    windows = [grid.window(file.mesh) for file in files if isinstance(file.mesh, GridMesh)]
+    whole = grid.part(
+        *(
+            slice(min(span.start for span in spans), max(span.stop for span in spans))
+            for spans in zip(*windows, strict=True)
+        )
+    )
+    check_size(whole.rows, whole.columns, first.file)
+    return whole
+
+
+def _product(file: RadarFile) -> tuple[object, ...]:
+    return file.quantity, file.stamps.marks, file.gauge_adjusted, file.says_running
+
+
+def _same_place(one: Mesh, other: Mesh, tiled: bool) -> bool:
+    if isinstance(one, PolarMesh) and isinstance(other, PolarMesh):
+        return abs(one.site.lat - other.site.lat) + abs(one.site.lon - other.site.lon) < 0.003
+    if isinstance(one, GridMesh) and isinstance(other, GridMesh):
+        one = one.part(*one.window(other)) if tiled else one
+        shift = abs(one.west - other.west) / one.dx + abs(one.north - other.north) / one.dy
+        stretch = abs(other.dx / one.dx - 1) * one.columns + abs(other.dy / one.dy - 1) * one.rows
+        moved = replace(other, west=one.west, north=one.north, dx=one.dx, dy=one.dy)
+        return shift + stretch < _ROUNDING and moved == one
+    return False
+
+
+def _refuse_rival_fields(files: list[RadarFile]) -> None:
+    """A product may rename its field over the years, but two fields of one time are two things."""
+    times: dict[str, list[np.ndarray]] = {}
+    for file in files:
+        times.setdefault(file.variable, []).append(file.stamps.times)
+    every = np.concatenate([np.unique(np.concatenate(own)) for own in times.values()])
+    if len(np.unique(every)) < len(every):
+        raise InputError(
+            f"The radar files hold several fields for one time. Choose one with --variable: "
+            f"{', '.join(times)}.",
+            f"レーダファイルに同じ時刻の変数が複数あります。--variable で選んでください: "
+            f"{', '.join(times)}。",
+        )

@@ -1,0 +1,1 @@
+"""Formats of grids: composites, analyses and satellite estimates."""

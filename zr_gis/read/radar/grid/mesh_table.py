@@ -1,0 +1,199 @@
+"""Tables of rain by 地域メッシュ code: meshes and times may each be rows or columns."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....mesh import GridMesh
+from ....text import Text
+from ...context import Context
+from ...dates import parse_moment
+from ...files import File
+from ...mesh_codes import CODE_TITLE, is_mesh_code, mesh_cell
+from ...running import says_running
+from ...tables import Table
+from ...tables.numbers import parse_number
+from ...tables.stamps import TimeColumns, find_time_columns, read_stamps
+from ...tables.table import Column, find_column, header_key, narrow
+from ...units import MM, MM_PER_H, RainUnit, rain_unit
+from ..base import RadarFile, Stamps
+from ..packing import Packing
+from .cell_rows import CellRows, store_rows
+from .evidence import Evidence, with_span
+from .fields import Field, rain_field
+from .jma import ANALYSED_RAIN
+from .written_times import WrittenTimes
+
+_FILL_VALUES = (999, 999.9, 9999, 9999.9, 99999, 32767, 65535)
+_NOT_VALUES = "no|index|unnamed0|(lat|lon|latitude|longitude|緯度|経度).*|x|y|備考"
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """Arrays that broadcast to one entry for each value."""
+
+    times: np.ndarray | None
+    cells: np.ndarray  # (..., 3), as `mesh_cell` gives them
+    values: np.ndarray
+    field: Field
+
+
+def open_mesh_table(table: Table, file: File, context: Context) -> RadarFile | None:
+    top = table.top()
+    for row, header in enumerate(top):
+        code_at, times = find_column(header, CODE_TITLE), find_time_columns(header)
+        titles = [
+            title for at, title in enumerate(header) if title and not (times and at in times.all)
+        ]
+        by_column = times is not None and len(titles) > 1 and all(map(is_mesh_code, titles))
+        if by_column or (code_at is not None and len(titles) > 1):
+            body = table.below(row, context.notices)
+            body.check_width(header)
+            if not len(body):
+                raise table.no_rows()
+            above = " ".join(text for cells in top[:row] for text in cells if text)
+            rows = _rows(body, header, None if by_column else code_at, times, file, context)
+            return _gridded(rows, f"{rows.field.name} {above}", table, file, context)
+    return None
+
+
+def _rows(
+    body: Table,
+    header: list[str],
+    code_at: int | None,
+    times: TimeColumns | None,
+    file: File,
+    context: Context,
+) -> _Rows:
+    used = {code_at, *(times.all if times else ())}
+    others = [
+        at
+        for at, title in enumerate(header)
+        if title and at not in used and not re.fullmatch(_NOT_VALUES, header_key(title))
+    ]
+    stamps = None
+    if times:
+        stamps, daily = read_stamps(body, times.joined(body), times.zone, context)
+        stamps = stamps[:, None]
+        if daily:
+            raise body.error(
+                "has dates without times of day, and daily rain cannot give hourly rain.",
+                "日付だけで時刻がありません。日雨量から時間雨量は求められません。",
+            )
+    unnamed = Field("雨量")
+    if code_at is None:
+        cells = np.array([mesh_cell(header[at]) for at in others])
+        return _Rows(stamps, cells[None], _values(body, others), unnamed)
+    what = Text("a 地域メッシュ code such as 52354611", "地域メッシュコード（例: 52354611）")
+    cells = body.parse(body.columns[code_at], mesh_cell, (int, 3), what)[:, None]
+    if not times and (timed := [at for at in others if _is_time(header[at])]):
+        titles = Table.of_rows(body.name, body.format, [[header[at]] for at in timed])
+        stamps, _ = read_stamps(titles, Column.of(header[at] for at in timed), None, context)
+        if len(timed) < len(others):
+            listed = ", ".join(header[at] for at in others if at not in timed)
+            context.notices.info(
+                f"Columns that are not a time were left out: {listed}.",
+                f"日時ではない列を除外しました: {listed}。",
+            )
+        return _Rows(stamps[None], cells, _values(body, timed), unnamed)
+    if not others:
+        raise body.error("has no column of rain.", "雨量の列がありません。")
+    fields = [Field(header[at], _units_in(header[at])) for at in others]
+    # Beside rain per interval, a running total is only a convenience.
+    field = rain_field(
+        [one for one in fields if not says_running(one.name) or one.name == context.study.variable]
+        or fields,
+        file,
+        context,
+    )
+    return _Rows(stamps, cells, _values(body, [header.index(field.name)]), field)
+
+
+def _is_time(title: str) -> bool:
+    try:
+        return parse_moment(title)[1] or bool(re.search(r"\d[-/]\d", title))
+    except ValueError:
+        return False
+
+
+def _values(body: Table, columns: list[int]) -> np.ndarray:
+    what = Text("a number, or a missing mark", "数値または欠測の記号")
+    return np.column_stack(
+        [body.parse(body.columns[at], parse_number, "f4", what) for at in columns]
+    )
+
+
+def _units_in(words: str) -> str | None:
+    """'雨量(0.1mm)', 'rain_mm_h' and '単位: mm/h' each give one."""
+    words = narrow(words)
+    for text in re.findall(r"(?:[(\[]|単位\s*:?|units?\s*[:=])\s*([^)\]、,]+)", words, re.I):
+        if unit := next(filter(rain_unit, (text.strip(), text.split()[0])), None):
+            return unit
+    if last := re.search(r"(?<![a-z])(dbz|mm(?:[_/ ]?(?:per_)?hr?)?)$", words, re.I):
+        return re.sub(r"(?i)mm.*h.*", "mm/h", last[1])
+    return None
+
+
+def _gridded(rows: _Rows, words: str, table: Table, file: File, context: Context) -> RadarFile:
+    per, north, east = np.moveaxis(rows.cells, -1, 0)
+    if per.min() != per.max():
+        raise table.error(
+            "mixes meshes of different sizes.", "大きさの異なるメッシュが混在しています。"
+        )
+    evidence, side = Evidence(file, context), int(per.max())
+    top, left = int(north.max()) + 1, int(east.min())
+    shape = top - int(north.min()), int(east.max()) + 1 - left
+    grid = GridMesh(
+        evidence.degrees().to_wkt(), left / side, top / side / 1.5, 1 / side, 1 / side / 1.5, *shape
+    )
+    written, stamps = WrittenTimes(file, context), None
+    if rows.times is None and (stamps := written.of_name()) is None:
+        raise written.none()
+    when = stamps.times if stamps else rows.times
+    assert when is not None
+    entries = np.broadcast_arrays(when, top - 1 - north, east - left, rows.values)
+    when, row, column, values = (array.ravel() for array in entries)
+    times, rows_path, first_rows = store_rows(when, row, column, values, grid, file, context)
+    stamps = replace(stamps or Stamps(times), usually_marks="end")
+    analysed = ANALYSED_RAIN.name in f"{words} {file.stem}"
+    unit = _unit(rows.field, words, evidence, context)
+    if analysed and unit.quantity != "reflectivity":  # its mm in an hour are often headed mm/h
+        unit = replace(unit, quantity="amount")
+        stamps = replace(stamps, span_s=ANALYSED_RAIN.span_s, marks="end")
+    hourly = "1h" * bool(re.search(r"(?<![\d０-９])時間(雨|降水)量", words))
+    stamps = with_span(stamps, unit, f"{narrow(words)} {hourly}", context)
+    evidence.settle(stamps)
+    written.tell(grid)
+    return CellRows(
+        file=file,
+        format="地域メッシュ table",
+        mesh=grid,
+        unit=unit,
+        packing=evidence.packing(Packing(missing=_FILL_VALUES), unit),
+        stamps=stamps,
+        variable=rows.field.name,
+        gauge_adjusted=analysed,
+        says_running=says_running(words),
+        rows_path=rows_path,
+        first_rows=first_rows,
+    )
+
+
+def _unit(field: Field, words: str, evidence: Evidence, context: Context) -> RainUnit:
+    written = field.units or _units_in(words)
+    bracketed = re.search(r"[(\[](.*)[)\]]", narrow(field.name))
+    if (
+        written
+        or bracketed
+        or context.study.units
+        or not re.search("雨|降水|rain|precip", words.lower())
+    ):
+        return evidence.unit(written or (bracketed and bracketed[1]))
+    is_rate = bool(re.search("強度|rate|intensity", words.lower()))
+    name = "mm/h" if is_rate else "mm"
+    context.notices.warn(
+        f"The table gives no unit; its values are taken as {name} (--units).",
+        f"表に単位がないため、値は {name} とみなします（--units）。",
+    )
+    return evidence.unit(None, MM_PER_H if is_rate else MM)

@@ -1,0 +1,103 @@
+"""The times of formats that keep them as text: in tags, or in the file's name."""
+
+from datetime import datetime, timedelta, tzinfo
+
+import numpy as np
+
+from ....mesh import GridMesh
+from ....times import to_local
+from ....zones import time_zone
+from ...context import Context
+from ...dates import AmbiguousClockError, unambiguous_utc
+from ...files import File
+from ...name_times import NameTime, time_in_name
+from ...zone_names import UnknownZoneError, unknown_zone
+from ..base import Stamps
+
+_FAR_FROM_ZONE_H = 3.5
+
+
+class WrittenTimes:
+    """Turns moments into UTC, in their own zone, else the file's, else `--tz`, which is told."""
+
+    def __init__(self, file: File, context: Context, zone: tzinfo | None = None) -> None:
+        self._file, self._context, self._zone = file, context, zone
+        self._assumed: np.datetime64 | None = None
+
+    @property
+    def name(self) -> NameTime:
+        try:
+            return time_in_name(self._file.stem, self._context.study.tz)
+        except UnknownZoneError as error:
+            en, ja = unknown_zone(error)
+            raise self._file.error(f"its time {en}", f"時刻{ja}") from None
+        except ValueError:
+            raise self._file.error(
+                "its name holds times that are not a start and end. Leave one time in the name.",
+                "名前に開始・終了の組ではない複数の時刻があります。時刻を 1 つにしてください。",
+            ) from None
+
+    def utc(self, moment: datetime) -> np.datetime64:
+        tz = self._context.study.tz
+        zone = moment.tzinfo or self._zone or self.name.zone
+        try:
+            time = unambiguous_utc(moment.replace(tzinfo=zone), tz)
+        except AmbiguousClockError:
+            raise self._file.error(
+                f"its time is one that daylight saving repeats or skips in {tz}. If its clock is "
+                "UTC or never changes, give that to --tz.",
+                f"時刻が {tz} の夏時間で重複または欠落します。UTC か固定の時差なら --tz に指定して"
+                "ください。",
+            ) from None
+        self._assumed = time if zone is None else self._assumed
+        return time
+
+    def of_name(self) -> Stamps | None:
+        name = self.name
+        if name.moment is None:
+            return None
+        end = np.array([self.utc(name.moment)])
+        if name.start is None:
+            return Stamps(end, forecast=name.forecast)
+        self._context.notices.info(
+            "The two times in each radar file's name are taken as the start and end of its period.",
+            "レーダファイル名の 2 つの時刻は、期間の開始と終了とみなします。",
+        )
+        return Stamps.of_periods(np.array([self.utc(name.start)]), end, name.forecast)
+
+    def tell_time_of_saving(self) -> None:
+        self._context.notices.warn(
+            "The radar files' only time is TIFFTAG_DATETIME, which is often when a file was saved. "
+            "Check the period.",
+            "レーダファイルの時刻は TIFFTAG_DATETIME だけで、保存した日時のことがあります。"
+            "期間を確認してください。",
+        )
+
+    def none(self) -> Exception:
+        return self._file.error(
+            "has no time of day. Put it in the name, like rain_202308140900.tif, or in a 'time' "
+            "tag of each band.",
+            "時刻がありません。rain_202308140900.tif のように名前に入れるか、各バンドに time タグを"
+            "付けてください。",
+        )
+
+    def tell(self, grid: GridMesh) -> None:
+        if self._assumed is None:
+            return
+        tz, notices = self._context.study.tz, self._context.notices
+        en, ja = (
+            f"Radar times without a zone were read as {tz} (--tz).",
+            f"レーダのタイムゾーンのない時刻は {tz} として読みました（--tz）。",
+        )
+        offset = to_local(self._assumed, tz).utcoffset() or timedelta(0)
+        apart_h = abs((offset.total_seconds() / 3600 - grid.plane.lon / 15 + 12) % 24 - 12)
+        if offset and apart_h > _FAR_FROM_ZONE_H:
+            notices.warn(
+                f"{en} The grid lies far from that zone, so they are more likely UTC.",
+                f"{ja}格子はその地域から遠いため、UTC の可能性があります。",
+            )
+        else:
+            notices.info(en, ja)
+
+
+JST = time_zone("Asia/Tokyo")

@@ -1,0 +1,1 @@
+"""Formats of sweeps: rays and gates about one site."""

@@ -1,0 +1,275 @@
+"""Polar sweeps of any format: choosing them, and averaging them onto the mesh."""
+
+import re
+from abc import abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from ....limits import MAX_SWEEP_BINS
+from ....mesh import Mesh, PolarMesh, Site
+from ....mesh.sweep import Sweep, onto_mesh, without_clutter
+from ....scans import Scans
+from ....times import SECOND
+from ...context import Context
+from ...files import File
+from ...units import rain_unit
+from ..base import RadarFile, Stamps, not_rain, z_of_dbz
+from ..packing import Packing, with_masked_bins
+from ..site import site_mesh
+
+_CORRECTED = (
+    *("DBZH", "DBZ", "DBZHC", "corrected_reflectivity", "reflectivity", "REF", "ZH", "DZ", "CZ"),
+    *("reflectivity_horizontal", "DB_DBZC", "DB_DBZC2"),
+)
+_WITH_CLUTTER = ("TH", "DBTH", "DBT", "total_power", "TV", "DBTV")
+_BY_STANDARD_NAME, _VERTICAL, _UNFILTERED = 100, 200, 300
+SAME_ELEVATION_DEG = 0.075
+_HIGHEST_USABLE_DEG, _HIGH_DEG = 45.0, 3.0
+_SHORTEST_CYCLE = 270 * SECOND
+
+
+@dataclass(frozen=True)
+class Moment:
+    name: str
+    units: str = ""
+    standard_name: str = ""
+    long_name: str = ""
+
+    @property
+    def could_be_reflectivity(self) -> bool:
+        if self.name.upper().startswith(
+            ("VRAD", "WRAD", "RHO", "PHI", "KDP", "ZDR", "RATE", "ACRR")
+        ):
+            return False
+        if self.units.lower() in ("", "db", "unknown"):
+            return True
+        return (unit := rain_unit(self.units)) is not None and unit.quantity == "reflectivity"
+
+    @property
+    def rank(self) -> int | None:
+        """Lower is better for rain; None for what is not known to be reflectivity."""
+        words = f"{self.name} {self.long_name}".lower()
+        if not (
+            self.name in (*_CORRECTED, "DBZV", *_WITH_CLUTTER) or self._by_standard_name(words)
+        ):
+            return None
+        if not self.could_be_reflectivity:
+            return None
+        if self.name in _CORRECTED:
+            return _CORRECTED.index(self.name)
+        if self.name in _WITH_CLUTTER:
+            return _UNFILTERED + _WITH_CLUTTER.index(self.name)
+        if re.search("uncorrected|unfiltered|total|raw", words):
+            return _UNFILTERED + len(_WITH_CLUTTER)
+        return (
+            _VERTICAL
+            if self.name == "DBZV" or self.standard_name[-2:] == "_v"
+            else _BY_STANDARD_NAME
+        )
+
+    def _by_standard_name(self, words: str) -> bool:
+        standard = r"(radar_)?(corrected_|linear_)?equivalent_reflectivity_factor(_[hv])?"
+        other = "noise|error|uncertain|texture|minimum|detectable|cross|clutter_(map|power)"
+        return bool(re.fullmatch(standard, self.standard_name)) and not re.search(other, words)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepHeader:
+    key: str  # where the file keeps it
+    elevation_deg: float
+    time: np.datetime64
+    moments: tuple[Moment, ...]
+    bins: int
+    reach_m: float
+    is_ppi: bool = True
+
+
+@dataclass(kw_only=True, eq=False)
+class SweepFile(RadarFile):
+    packings: dict[str, Packing]  # of each frame's sweep, by its key
+    moment: Moment
+    clutter_filter: bool
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(self.packings)
+
+    @abstractmethod
+    def sweeps(self, keys: list[str]) -> Iterable[Sweep]: ...
+
+    def z(self, key: str, stored: np.ndarray) -> np.ndarray:
+        """A sweep's stored numbers as linear Z."""
+        packing, unit = self.packings[key], rain_unit(self.moment.units or "dBZ")
+        if unit and unit.linear:
+            return np.maximum(packing.decode(stored), 0)
+        if stored.dtype == np.uint8:
+            return z_of_dbz(packing.decode(np.arange(256))).take(stored)
+        return z_of_dbz(packing.decode(stored))
+
+    def read(self, frames: np.ndarray, mesh: Mesh, cells: np.ndarray | None) -> Scans:
+        assert isinstance(mesh, PolarMesh)
+        sweeps = self.sweeps([self.keys[frame] for frame in frames])
+        cleaned = map(without_clutter, sweeps) if self.clutter_filter else sweeps
+        z = np.array([onto_mesh(sweep, mesh) for sweep in cleaned], np.float32)
+        return Scans(z if cells is None else z[:, cells])
+
+
+Kind = TypeVar("Kind", bound=SweepFile)
+
+
+def describe_sweeps(
+    kind: type[Kind],
+    format: str,
+    headers: list[SweepHeader],
+    site: Site,
+    packing_of: Callable[[str, str], Packing],
+    file: File,
+    context: Context,
+    one_volume: bool = False,
+) -> Kind:
+    """The file's lowest usable sweep, once for each cycle of scanning that it holds."""
+    usable = _usable(headers, file, context)
+    lowest_deg = min(header.elevation_deg for header in usable)
+    level = [one for one in usable if one.elevation_deg < lowest_deg + SAME_ELEVATION_DEG]
+    moment = _best_moment([one for header in level for one in header.moments], file, context)
+    level = [header for header in level if moment.name in (one.name for one in header.moments)]
+    chosen = _one_per_cycle(level, len(level) == len(headers), one_volume, context)
+    if any(header.bins > MAX_SWEEP_BINS for header in chosen):
+        raise file.error(
+            f"a sweep passes the limit of {MAX_SWEEP_BINS:,} bins.",
+            f"スイープが上限 {MAX_SWEEP_BINS:,} ビンを超えています。",
+        )
+    return kind(
+        file=file,
+        format=format,
+        mesh=site_mesh(site, file, context, elevation_deg=round(lowest_deg, 2)),
+        quantity="reflectivity",
+        stamps=Stamps(np.array([header.time for header in chosen], "datetime64[s]")),
+        variable=moment.name,
+        moment=moment,
+        elevation_deg=round(lowest_deg, 2),
+        packings={
+            header.key: with_masked_bins(packing_of(header.key, moment.name), context)
+            for header in chosen
+        },
+        clutter_filter=context.study.clutter_filter,
+    )
+
+
+def _wanted(moments: Iterable[Moment], context: Context) -> list[Moment]:
+    named = context.study.variable
+    return [one for one in moments if (one.name == named if named else one.rank is not None)]
+
+
+def _usable(headers: list[SweepHeader], file: File, context: Context) -> list[SweepHeader]:
+    study = context.study
+    if study.sweep is not None:
+        if not 0 <= study.sweep < len(headers):
+            raise file.error(
+                f"has sweeps 0 to {len(headers) - 1}; correct --sweep.",
+                f"スイープは 0〜{len(headers) - 1} です。--sweep を直してください。",
+            )
+        headers = [headers[study.sweep]]
+    usable = [header for header in headers if _wanted(header.moments, context)]
+    if not usable:
+        held = ", ".join(dict.fromkeys(one.name for header in headers for one in header.moments))
+        raise not_rain(
+            file,
+            f"holds no {study.variable or 'reflectivity'}, only: {held}. "
+            "Name a field in dBZ with --variable.",
+            f"{study.variable or '反射強度'} がありません（内容: {held}）。"
+            "dBZ の変数を --variable で指定してください。",
+        )
+    usable = [
+        one for one in usable if one.is_ppi and -3 <= one.elevation_deg <= _HIGHEST_USABLE_DEG
+    ]
+    if not usable:
+        raise not_rain(
+            file,
+            "has no sweep round the horizon that could measure rain.",
+            "雨量の算定に使える低仰角の PPI がありません。",
+        )
+    return usable
+
+
+def _best_moment(moments: list[Moment], file: File, context: Context) -> Moment:
+    wanted = _wanted(moments, context)
+    best = min(wanted, key=lambda moment: moment.rank or 0)
+    if not best.could_be_reflectivity:
+        raise file.error(
+            f"'{best.name}' is not a reflectivity.", f"{best.name} は反射強度ではありません。"
+        )
+    if len(rivals := list(dict.fromkeys(one.name for one in wanted if one.rank == best.rank))) > 1:
+        raise file.error(
+            f"has several reflectivities. Choose one with --variable: {', '.join(rivals)}.",
+            f"反射強度が複数あります。--variable で選んでください: {', '.join(rivals)}。",
+        )
+    return best
+
+
+def _one_per_cycle(
+    level: list[SweepHeader], alone: bool, one_volume: bool, context: Context
+) -> list[SweepHeader]:
+    """A volume may scan its lowest elevation twice, for rain and for wind: that is one scan."""
+    if alone and len(level) > 2:  # not a volume, but a series at one elevation
+        return level
+    cycles: list[list[SweepHeader]] = []
+    for header in sorted(level, key=lambda header: header.time):
+        if not cycles or header.time - cycles[-1][0].time >= _SHORTEST_CYCLE:
+            cycles.append([])
+        cycles[-1].append(header)
+    if one_volume or (len(cycles) < 3 and not alone):
+        cycles = [[header for cycle in cycles for header in cycle]]
+    if len(cycles) < len(level):
+        context.notices.info(
+            "Volumes scan their lowest elevation more than once. Each counts as one scan: its "
+            "sweep that reaches furthest, or else its first.",
+            "1 つのボリュームで最低仰角を複数回観測しています。最も遠くまで届くスイープ（同じなら"
+            "最初のもの）を 1 回のスキャンとします。",
+        )
+    return [max(cycle, key=lambda header: round(header.reach_m, -3)) for cycle in cycles]
+
+
+def lowest_of_each_volume(files: list[SweepFile], context: Context) -> list[SweepFile]:
+    """Where each sweep or moment is a file, drop those that have a better one near in time."""
+    files = sorted(files, key=lambda file: file.stamps.times[0])
+    times = np.array([file.stamps.times[0] for file in files])
+
+    def least_within(values: np.ndarray, reach_s: int) -> np.ndarray:
+        spans = np.searchsorted(times, [times - (reach_s - 1) * SECOND, times + reach_s * SECOND])
+        return np.array([values[first:stop].min() for first, stop in spans.T])
+
+    elevations = np.array([file.elevation_deg for file in files], float)
+    lone = np.array([len(file.keys) == 1 for file in files])
+    keep = ~lone | (elevations < least_within(elevations, 900) + SAME_ELEVATION_DEG)
+    ranks = np.where(keep, [file.moment.rank or 0 for file in files], np.inf)
+    keep &= ranks == least_within(ranks, 30)
+    kept = [file for file, wanted in zip(files, keep, strict=True) if wanted]
+    angles = ", ".join(f"{angle:g}°" for angle in np.unique(elevations[keep]))
+    fields = ", ".join(sorted({file.variable for file in kept}))
+    others = len(files) - len(kept)
+    tell = context.notices.warn if elevations[keep].max() > _HIGH_DEG else context.notices.info
+    tell(
+        f"Radar: {kept[0].format}, {fields} at an elevation of {angles}, averaged by area as "
+        "linear Z"
+        + (
+            f"; {others} file(s) of higher sweeps or other moments were not used."
+            if others
+            else "."
+        ),
+        f"レーダ: {kept[0].format}、仰角 {angles} の {fields} を真数 Z で面積平均しました。"
+        + (f"より高い仰角や他の要素の {others} ファイルは使いません。" if others else ""),
+    )
+    if context.study.clutter_filter:
+        context.notices.info(
+            "Clutter and speckle were filtered.", "クラッタと孤立エコーを除去しました。"
+        )
+    elif ranks[keep].max() >= _UNFILTERED:
+        context.notices.warn(
+            "This reflectivity has not been cleared of ground clutter; see --clutter-filter.",
+            "この反射強度はグランドクラッタが未除去です（--clutter-filter を参照）。",
+        )
+    return kept

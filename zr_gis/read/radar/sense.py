@@ -1,0 +1,201 @@
+"""Whether a grid's decoded values make sense as rain, whatever its format."""
+
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...mesh import GridMesh
+from ..context import Context
+from ..running import NOISE_MM, was_reset
+from .grid.base import GridFile
+from .series import MOST_MM_H, MOST_Z, RARE_MM_H, RARE_Z, FileSeries
+
+_RUN = 8  # scans in a row, read at the start, middle and end of the series
+_MOST_CELLS = 250_000
+_IMPLAUSIBLE_SHARE = 0.02
+
+
+def with_sense_checked(series: FileSeries, part: GridMesh, context: Context) -> FileSeries:
+    """The series on a part of its grid, with running totals turned into amounts."""
+    series = replace(series, mesh=part)
+    first = series.files[0]
+    assert isinstance(first, GridFile)
+    with closing(series):
+        if not first.self_describing:
+            _check_values(series, first, context)
+        if series.info.quantity == "amount":
+            return _as_amounts(series, first, context)
+    if context.study.radar_values == "running":
+        raise first.file.error(
+            "holds rates or reflectivity, not amounts, so --radar-values running cannot be right.",
+            "積算雨量ではなく強度か反射強度のため、--radar-values running は使えません。",
+        )
+    return series
+
+
+def _check_values(series: FileSeries, first: GridFile, context: Context) -> None:
+    """On a few frames as they are in the files, before impossible values are dropped."""
+    found = []
+    for _, number, frame in series.index[
+        np.unique(np.linspace(0, len(series.index) - 1, 3, dtype=int))
+    ]:
+        with closing(series.files[number]) as file:
+            try:
+                found.append(file.read(np.array([frame]), series.mesh, None).values.ravel())
+            except (InputError, OSError, RuntimeError, ValueError):
+                continue  # the run itself names a scan that cannot be read
+    values = np.concatenate([np.empty(0), *found])
+    wet = values[values > 0]
+    if first.quantity == "reflectivity":
+        high, absurd = wet > RARE_Z, wet > MOST_Z
+    else:
+        running = (
+            series.since is not None
+            or first.says_running
+            or context.study.radar_values == "running"
+        )
+        hours = series.info.step_s / 3600 if first.quantity == "amount" else 1
+        high, absurd = (wet > limit * hours + 1e9 * running for limit in (RARE_MM_H, MOST_MM_H))
+    is_fill_value = len(np.unique(wet[absurd])) <= 2
+    too_many = (high & ~(absurd & is_fill_value)).sum() > max(_IMPLAUSIBLE_SHARE * len(wet), 3)
+    if too_many and not (context.study.scale and not absurd.any()):
+        raise first.file.error(
+            f"much of '{first.variable}' is beyond any real rain. It may be in another unit, be "
+            "counts with a gain and offset, or have a fill value that the file does not declare. "
+            "Check --units, or give --scale GAIN,OFFSET.",
+            f"「{first.variable}」の多くが現実にはありえない大きさです。単位が違うか、係数と"
+            "オフセットのあるカウント値か、宣言のない欠測値かもしれません。--units を確認するか、"
+            "--scale 係数,オフセット を指定してください。",
+        )
+    masked = np.isnan(values).mean() if len(values) else 0
+    if len(wet) and not first.packing.dry and not (values == 0).any() and masked > 0.3:
+        context.notices.warn(
+            f"In the radar scans looked at, no cell is dry and {masked:.0%} are missing. If this "
+            "product masks dry cells, rain is overstated: give --masked dry.",
+            f"確認したレーダのスキャンには無降雨のセルがなく、{masked:.0%} が欠測です。無降雨を"
+            "マスクするプロダクトでは雨量が過大になるため、--masked dry を指定してください。",
+        )
+
+
+@dataclass
+class _Course:
+    """What pairs of successive fields did."""
+
+    rises: int = 0
+    new_rises: int = 0  # those that are not the earlier field scaled up
+    holds: int = 0
+    falls: int = 0
+    largest_rise_mm: float = 0.0
+    first_mm: float = 0.0
+
+    @property
+    def could_be_running(self) -> bool:
+        return (
+            self.falls <= 1 + (self.rises + self.holds) // 6
+            and self.falls <= self.rises + self.holds
+        )
+
+    @property
+    def is_running(self) -> bool:
+        told = self.new_rises >= 3 or self.holds >= 2
+        return self.could_be_running and self.rises >= 3 + self.falls and told
+
+
+def _course(series: FileSeries) -> _Course:
+    course, count = _Course(), len(series.starts)
+    totals = replace(series, since=series.starts)  # so that large totals are not dropped
+    cells = np.arange(0, series.mesh.size, series.mesh.size // _MOST_CELLS + 1)
+    firsts = (0, count // 2, count - _RUN) if count > 3 * _RUN else (0,)
+    for first in firsts:
+        earlier = None
+        for scan in range(first, first + _RUN if len(firsts) > 1 else count):
+            now = totals.stored(scan, scan + 1, cells).values[0]
+            if scan == 0 and np.isfinite(now).any():
+                course.first_mm = float(np.nanmean(now))
+            if earlier is not None and (seen := np.isfinite(earlier + now)).any():
+                _compare(earlier[seen], now[seen], course)
+            if course.falls > 4:
+                return course
+            earlier = now
+    return course
+
+
+def _compare(earlier: np.ndarray, now: np.ndarray, course: _Course) -> None:
+    rise, wet = now - earlier, earlier > 2 * NOISE_MM
+    if was_reset(earlier, now) or (rise < -NOISE_MM).sum() > 0.01 * wet.sum():
+        course.falls += 1
+        return
+    course.largest_rise_mm = max(course.largest_rise_mm, float(rise.mean()))
+    if wet.any() and rise.max() <= NOISE_MM / 10:
+        course.holds += 1
+    elif wet.any():
+        course.rises += 1
+        scaled = earlier * (now.sum() / earlier.sum())
+        course.new_rises += bool(np.abs(now - scaled).sum() > 0.02 * rise.sum())
+
+
+def _as_amounts(series: FileSeries, first: GridFile, context: Context) -> FileSeries:
+    chosen, notices = context.study.radar_values, context.notices
+    if series.since is not None:
+        notices.warn(
+            "The radar's periods show running totals; each was turned into its increase.",
+            "レーダの積算期間から累加値と判断し、各時刻の増分に変換しました。",
+        )
+        return series
+    has_periods = first.stamps.since is not None or first.self_describing
+    if chosen == "interval" or (not (chosen or first.says_running) and has_periods):
+        return series
+    course = _course(series)
+    if not (chosen or first.says_running):
+        if course.is_running:
+            raise _undecided(
+                first,
+                "never falls from one time to the next, like a running total",
+                "は減ることがなく、累加値のようです",
+            )
+        if course.rises >= 4 and not course.falls:
+            notices.warn(
+                "The radar's amounts only ever grow. If they are running totals, give "
+                "--radar-values running.",
+                "レーダの雨量が増える一方です。累加値なら --radar-values running を"
+                "指定してください。",
+            )
+        return series
+    if not chosen and not course.could_be_running:
+        if has_periods:
+            return series
+        raise _undecided(
+            first,
+            "is called a running total, but often falls",
+            "は累加値という名称ですが、何度も減っています",
+        )
+    since = np.full(len(series.starts), np.datetime64("NaT", "s"))
+    from_zero = course.first_mm <= 3 * course.largest_rise_mm
+    if from_zero:
+        since[0] = series.starts[0]
+    notices.warn(
+        "The radar's amounts are running totals; each was turned into its increase. "
+        + (
+            "The first is taken to have begun at zero one step earlier."
+            if from_zero
+            else "The first is too large for one step, so that step is missing."
+        ),
+        "レーダの雨量は累加値のため、各時刻の増分に変換しました。"
+        + (
+            "最初の値は 1 ステップ前に 0 から始まったものとします。"
+            if from_zero
+            else "最初の値は 1 ステップ分としては大きいため、そのステップは欠測とします。"
+        ),
+    )
+    return replace(series, since=since)
+
+
+def _undecided(first: GridFile, en: str, ja: str) -> InputError:
+    return first.file.error(
+        f"'{first.variable}' {en}. Say which it is: --radar-values running for cumulative totals, "
+        "or --radar-values interval for the rain of each step.",
+        f"「{first.variable}」{ja}。累加値なら --radar-values running、各時間の雨量なら "
+        "--radar-values interval を指定してください。",
+    )
