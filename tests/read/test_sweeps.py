@@ -125,6 +125,11 @@ def test_cfradial_with_range_in_km_local_time_and_rays_of_any_length(tmp_path):
     assert quadrants(tmp_path, radar) == pytest.approx([1000, np.nan, np.nan, 100], nan_ok=True)
 
 
+def test_one_ray_does_not_stand_for_the_whole_circle(tmp_path):
+    radar = write_volume(tmp_path / "v.h5", [(0.5, 0, np.full((1, 60), 124))])
+    assert np.isnan(quadrants(tmp_path, radar)).all()
+
+
 def test_a_moving_radar_is_refused(tmp_path):
     radar = write_cfradial(
         tmp_path / "r.nc", {"DBZH": (30.0, DBZ)}, latitude=("time", np.linspace(35, 35.1, 360), {})

@@ -8,6 +8,7 @@ from .plane import EARTH_RADIUS_M
 from .polar import PolarMesh
 
 LEAST_MEASURED_SHARE = 0.5
+_WIDEST_RAY_DEG = 15.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,7 @@ def _ray_edges(azimuth_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     order = np.argsort(azimuth)
     gaps = np.diff(azimuth[order], append=azimuth[order[0]] + 360)
     usual = np.median(gaps[gaps > 0])
+    usual = usual if usual <= _WIDEST_RAY_DEG else 1.0  # a few rays are not a sweep
     halves = np.where(gaps > 1.9 * usual, usual, gaps) / 2
     left, right = azimuth.copy(), azimuth.copy()
     left[order] -= np.roll(halves, 1)

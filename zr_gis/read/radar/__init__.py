@@ -115,10 +115,9 @@ def _tell_what_was_read(files: list[RadarFile], context: Context) -> None:
         )
     for format in dict.fromkeys(file.format for file in files if file.format not in CHECKED):
         notices.warn(
-            f"zr-gis has not been checked on a real file of this format ({format}), only on files "
-            "made from its description. Compare the result with another source.",
-            f"この形式（{format}）は仕様から作ったファイルでだけ試験しており、実際のファイルでは"
-            "未確認です。結果を他の資料と照合してください。",
+            f"zr-gis has not been checked on a real file of this format ({format}). Compare the "
+            "result with another source.",
+            f"この形式（{format}）は実際のファイルでは未確認です。結果を他の資料と照合してください。",
         )
     if not isinstance(first, GridFile) or first.self_describing:
         given = [
