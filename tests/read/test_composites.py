@@ -315,6 +315,21 @@ def test_xrains_csv(tmp_path):
         opened(tmp_path, radar, bounds="135,35,136,36")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",1.5,2,3\n4,5,6,7\n",
+        ";1,5;2;3\r\n4;5;6;7",
+        "nan 1.5  2 3\n 4 5 6 7",
+        ",1.5,2,3,\n\n4,5,6,7,",
+    ],
+)
+def test_matrices_as_people_save_them(tmp_path, text):
+    radar = write_text(tmp_path / "202308140900.txt", text)
+    values = opened(tmp_path, radar, bounds="135,35,136,36", units="mm/h")[0].stored(0, 1).values
+    assert values[0].tolist() == pytest.approx([np.nan, 1.5, 2, 3, 4, 5, 6, 7], nan_ok=True)
+
+
 def test_xrains_binary(tmp_path):
     words = np.full((2, 40, 40), 0x8000 + 10)  # 523447, and past the primary mesh's edge 523540
     words[1, 24:28, 12:16], words[0, 0] = 0x9000 + 125, 0xFFC

@@ -68,7 +68,7 @@ def read_mlit(table: Table, file: File, context: Context) -> list[Series] | None
 def _headless(table: Table, file: File, context: Context) -> list[Series] | None:
     """The list's rows alone, as scripts that fetch it often save them."""
     first = [narrow(text) for text in next(filter(any, table.top()), [])]
-    if not re.fullmatch(r"\d{4}/\d\d?/\d\d?,\d\d?:\d\d(:00)?,[-\d.]*,[-*$#]?", ",".join(first)):
+    if not re.fullmatch(r"\d{4}/\d\d?/\d\d?,\d\d?:\d\d(:00)?,[^,]*,[-*$#]?,*", ",".join(first)):
         return None
     body = table.select(table.columns[0].map(bool, bool))
     name = re.sub(r"[-_ ]?(19|20)\d\d([-_]?\d\d){0,2}$", "", file.stem) or file.stem

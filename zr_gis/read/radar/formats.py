@@ -103,7 +103,7 @@ def _open_table(file: File, context: Context) -> RadarFile | None:
     head = file.head(8192)
     words = (word.encode(name) for word in _TABLE_WORDS for name in ("utf-8", "cp932", "utf-16-le"))
     likely = any(word in head for word in words) or re.search(
-        rb"sector|mesh|key_?code|grid_?square|([,;\t]\"?\d{8,11}\"?){2}",
+        rb"sector|mesh|key_?code|grid_?square|([,;\t] ?\"?\d{8,11}(\.0)?\"?){2}",
         head.replace(b"\0", b"").lower(),
     )
     if not (head.startswith(b"PK") or (is_text(head) and likely)):

@@ -18,7 +18,7 @@ from .evidence import Evidence, with_span
 from .raster import grid_within
 from .written_times import JST, WrittenTimes
 
-_CELL = r'"?(?:[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan)"?'
+_CELL = r'"?(?:[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|)"?'
 _XRAIN_NAME = r"\d{8}-\d{4}"
 _XRAIN_CELLS_PER_DEG = (320, 480)
 _MOST_CELLS = 50_000_000
@@ -50,7 +50,7 @@ class _Matrix(GridFile):
 def open_matrix(file: File, context: Context) -> RadarFile | None:
     head = file.head(4096)
     start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").decode("latin-1").lower()
-    cells = re.split(r"[,;\s]+", re.split(r"[\r\n]", start.lstrip())[0].strip(", ;\t"))
+    cells = re.split(r"\s*[,;\t]\s*| +", re.split(r"[\r\n]", start.lstrip(" \r\n"))[0].strip(" "))
     if (
         not is_text(head)
         or len(cells) < 4
@@ -59,6 +59,8 @@ def open_matrix(file: File, context: Context) -> RadarFile | None:
         return None
     encoding = encoding_of(head, file, context)
     lines = _lines(file, encoding)
+    if not all(re.fullmatch(r'[-+.,\de "na]*', line.lower()) for line in lines[:3]):
+        return None
     widths = [line.count(",") + 1 for line in lines]
     if len(set(widths)) > 1 or len(lines) < 2:
         line = next((n for n, width in enumerate(widths, 1) if width != widths[0]), 2)
@@ -79,6 +81,12 @@ def open_matrix(file: File, context: Context) -> RadarFile | None:
         )
     grid = grid_within(bounds or (0, 0, 1, 1), rows, columns, evidence.degrees())
     is_xrain = named and np.allclose((1 / grid.dx, 1 / grid.dy), _XRAIN_CELLS_PER_DEG, rtol=0.002)
+    if bounds and not is_xrain and not all(line.strip(", ") for line in lines):
+        raise file.error(
+            "has an empty row, which may or may not be a row of cells. Remove it, or fill it with "
+            "-1.",
+            "空の行があり、セルの行かどうか判断できません。削除するか -1 で埋めてください。",
+        )
     if bounds and named and not is_xrain and not context.study.units:
         width, height = np.divide((columns, rows), _XRAIN_CELLS_PER_DEG)
         evidence.lack(
@@ -118,7 +126,9 @@ def open_matrix(file: File, context: Context) -> RadarFile | None:
 def _lines(file: File, encoding: str) -> list[str]:
     """With commas between the cells, and none after the last."""
     text = file.path.read_bytes().decode(encoding, "replace")
-    if not re.search("[,;\t]", text[:4096]):
+    if re.search("[;\t]", text[:4096]):
+        text = text.replace(",", ".")
+    elif "," not in text[:4096]:
         text = re.sub(r"(?<=\S) +(?=\S)", ",", text)
     lines = [
         line for line in text.replace(";", ",").replace("\t", ",").splitlines() if line.strip()

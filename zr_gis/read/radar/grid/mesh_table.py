@@ -26,7 +26,7 @@ from .jma import ANALYSED_RAIN
 from .written_times import WrittenTimes
 
 _FILL_VALUES = (999, 999.9, 9999, 9999.9, 99999, 32767, 65535)
-_NOT_VALUES = "no|index|unnamed0|(lat|lon|latitude|longitude|緯度|経度).*|x|y|備考"
+_NOT_VALUES = "no|index|unnamed0|(lat|lon|latitude|longitude|緯度|経度).*|x|y|備考|合計|平均"
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ def open_mesh_table(table: Table, file: File, context: Context) -> RadarFile | N
         titles = [
             title for at, title in enumerate(header) if title and not (times and at in times.all)
         ]
-        by_column = times is not None and len(titles) > 1 and all(map(is_mesh_code, titles))
+        by_column = times is not None and sum(map(is_mesh_code, titles)) > max(len(titles) / 2, 1)
         if by_column or (code_at is not None and len(titles) > 1):
             body = table.below(row, context.notices)
             body.check_width(header)
@@ -83,6 +83,11 @@ def _rows(
             )
     unnamed = Field("雨量")
     if code_at is None:
+        if stray := next((header[at] for at in others if not is_mesh_code(header[at])), None):
+            raise body.error(
+                f"the column '{stray}' is not headed by a 地域メッシュ code, as the others are.",
+                f"列「{stray}」の見出しが地域メッシュコードではありません。",
+            )
         cells = np.array([mesh_cell(header[at]) for at in others])
         return _Rows(stamps, cells[None], _values(body, others), unnamed)
     what = Text("a 地域メッシュ code such as 52354611", "地域メッシュコード（例: 52354611）")
