@@ -80,7 +80,7 @@ ACTIONS = {
     "help": (tr("Help", "ヘルプ"), tr("The illustrated manual", "図入りの手引きを表示します")),
     "setup": (
         tr("Set up engine", "計算エンジンの設定"),
-        tr("Install or repair the engine's libraries", "計算用ライブラリを導入・修復します"),
+        tr("Install, test or repair the engine", "計算エンジンを導入・点検・修復します"),
     ),
 }
 _GROUPS_START_AT = ("map", "report", "open")

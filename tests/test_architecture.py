@@ -16,7 +16,7 @@ from zr_gis.study import flag_of
 ROOT = Path(__file__).parents[1]
 # Each may import from its own line and those above.
 LAYERS = [
-    "version text errors notices limits zones settings times records zr",
+    "version paths text errors notices limits zones settings times records zr",
     "mesh",
     "study study_file scans hourly",
     "pair",
@@ -26,8 +26,8 @@ LAYERS = [
     "analysis",
     "read",
     "write",
-    "pipeline demo plugin_package",
-    "api cli __init__ __main__",
+    "pipeline demo plugin_package plugin_libraries",
+    "api doctor cli __init__ __main__",
 ]
 RANK = {name: rank for rank, line in enumerate(LAYERS) for name in line.split()}
 SCIENCE = {"mesh", "pair", "calibrate", "rainfall", "basin", "hourly", "zr"}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
 from .notices import Notices
+from .paths import reachable
 from .study import EXPORT_SETTINGS, Study, check_setting_names
 
 if TYPE_CHECKING:
@@ -108,7 +109,7 @@ def open_result(path: PathLike) -> Result:
     from .read.result import opened_result
     from .text import Text, default_language
 
-    gpkg = Path(path, "result.gpkg") if Path(path).is_dir() else Path(path)
+    gpkg = Path(path, "result.gpkg") if reachable(Path(path)).is_dir() else Path(path)
     with opened_result(gpkg) as database:
         stored = database.execute(
             "SELECT message_en, message_ja FROM notices WHERE level = 'warning'"

@@ -4,25 +4,18 @@ import os
 import re
 import shutil
 import sys
-import tempfile
-import tomllib
 import zipfile
 from collections.abc import Mapping
-from importlib import metadata
 from pathlib import Path
 
 from .errors import InputError, OutputError
+from .paths import folder_beside, reachable
+from .plugin_libraries import download_wheels, read_lock, requirements_text
 
 # Not zr_gis: QGIS puts its plugins on sys.path, where that name would hide the engine.
 PLUGIN_NAME = "zr_gis_qgis"
 _ENGINE = Path(__file__).parent
 _BUNDLED = _ENGINE / "_bundled"
-
-
-def _requirements(source: Path) -> list[str]:
-    if (project := source / "pyproject.toml").is_file():
-        return tomllib.loads(project.read_text(encoding="utf-8"))["project"]["dependencies"]
-    return [line for line in metadata.requires("zr-gis") or [] if "extra ==" not in line]
 
 
 def _files_under(folder: Path, prefix: str) -> dict[str, bytes]:
@@ -35,24 +28,27 @@ def _files_under(folder: Path, prefix: str) -> dict[str, bytes]:
     return found
 
 
-def _contents() -> dict[str, bytes]:
-    """The plugin's files. The engine goes as source; set-up installs only its libraries."""
+def _source() -> Path:
     source = _BUNDLED if _BUNDLED.is_dir() else _ENGINE.parent
     if not (source / "qgis_plugin").is_dir():
         raise InputError(
             "This copy of zr-gis does not hold the plugin. Install zr-gis with pip.",
             "この zr-gis にはプラグインが含まれていません。pip で zr-gis を入れてください。",
         )
-    docs = source / "docs"
+    return source
+
+
+def _contents() -> dict[str, bytes]:
+    """The plugin's files. The engine goes as source; set-up installs only its libraries."""
+    source = _source()
+    docs, lock = source / "docs", read_lock(source / "qgis_plugin")
     manual = sorted([*docs.glob("plugin*.md"), *docs.glob("images/qgis-*.png")])
     return {
         **_files_under(source / "qgis_plugin", ""),
         **{path.relative_to(source).as_posix(): path.read_bytes() for path in manual},
         **{name: (source / name).read_bytes() for name in ("metadata.txt", "LICENSE")},
         **_files_under(_ENGINE, "engine_source/zr_gis/"),
-        "engine_source/requirements.txt": "\n".join(
-            [*sorted(map(str.lower, _requirements(source))), ""]
-        ).encode(),
+        "engine_source/requirements.txt": requirements_text(lock).encode(),
     }
 
 
@@ -63,19 +59,22 @@ def _cannot_write(path: Path, error: OSError) -> OutputError:
     )
 
 
-def write_zip(out: Path) -> None:
-    """Write the file for QGIS's "Install from ZIP"."""
+def write_zip(out: Path, with_libraries: tuple[str, str] | None = None) -> None:
+    """Write the file for QGIS's "Install from ZIP"; with libraries for a system and a Python."""
     contents = _contents()
     try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=out.parent) as scratch:
-            draft = Path(scratch, out.name)
-            with zipfile.ZipFile(draft, "w") as archive:
+        with folder_beside(out) as scratch:
+            if with_libraries:
+                lock = read_lock(_source() / "qgis_plugin")
+                wheels = download_wheels(lock, *with_libraries, scratch)
+                contents |= {f"wheels/{wheel.name}": wheel.read_bytes() for wheel in wheels}
+            with zipfile.ZipFile(scratch / "new.zip", "w") as archive:
                 for name, data in contents.items():
                     entry = zipfile.ZipInfo(f"{PLUGIN_NAME}/{name}")  # undated: builds are equal
                     entry.external_attr = 0o100644 << 16
-                    archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
-            draft.replace(out)
+                    method = zipfile.ZIP_STORED if name.endswith(".whl") else zipfile.ZIP_DEFLATED
+                    archive.writestr(entry, data, method)
+            (scratch / "new.zip").replace(reachable(out))
     except OSError as error:
         raise _cannot_write(out, error) from error
 
@@ -121,7 +120,7 @@ def install(profile: Path | None = None) -> list[Path]:
         folder = place / "python" / "plugins" / PLUGIN_NAME
         try:
             folder.parent.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=place) as scratch:
+            with folder_beside(place / "python") as scratch:
                 for name, data in contents.items():
                     path = Path(scratch, "new", name)
                     path.parent.mkdir(parents=True, exist_ok=True)

@@ -8,6 +8,7 @@ from typing import Any
 
 from . import settings as kinds
 from .errors import InputError
+from .paths import reachable
 from .study import Study, check_setting_names, convert_setting
 
 FORMAT_VERSION = 1
@@ -29,7 +30,7 @@ def check_format_version(version: object, newest: int, path: Path) -> None:
 def read_settings(path: Path) -> dict[str, Any]:
     """The settings in a study file, each in its one form, with absolute paths."""
     try:
-        raw = path.read_bytes()
+        raw = reachable(path).read_bytes()
         stored = tomllib.loads(
             raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         )
@@ -66,7 +67,7 @@ def write_settings(settings: dict[str, Any], path: Path, home: Path | None = Non
         for name, value in plain_settings(settings).items()
         if value not in (None, [])
     }
-    path.write_text(tomli_w.dumps({"format_version": FORMAT_VERSION, **stored}), "utf-8")
+    reachable(path).write_text(tomli_w.dumps({"format_version": FORMAT_VERSION, **stored}), "utf-8")
 
 
 def plain_settings(settings: dict[str, Any]) -> dict[str, Any]:

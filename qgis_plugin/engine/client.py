@@ -14,12 +14,6 @@ from ..text import Problem, tr
 from .locate import Interpreter, find_engine
 from .process import Control, run_process
 
-_RUN_WITH_LISTED_ARGUMENTS = (
-    "import json, pathlib, runpy, sys; "
-    "sys.argv[1:] = json.loads(pathlib.Path(sys.argv[1]).read_text()); "
-    "runpy.run_module('zr_gis', run_name='__main__', alter_sys=True)"
-)
-
 
 @dataclass
 class Reply:
@@ -49,7 +43,7 @@ def _command(interpreter: Interpreter, arguments: list[str]) -> Iterator[list[st
     with tempfile.TemporaryDirectory(prefix="zr-gis-") as folder:
         listing = Path(folder, "arguments.json")
         listing.write_text(json.dumps(arguments), encoding="ascii")
-        yield [interpreter.python, "-c", _RUN_WITH_LISTED_ARGUMENTS, str(listing)]
+        yield [*interpreter.command, "--arguments-from", str(listing)]
 
 
 class Client:

@@ -1,58 +1,23 @@
-"""Build the private environment. QGIS's own Python is at most copied from, never changed."""
+"""Set up the engine's private folder of libraries. QGIS's own Python is only ever run.
+
+It is not a venv: one made from OSGeo4W's Python cannot find its DLLs, and some Pythons have none.
+"""
 
 from __future__ import annotations
 
+import errno
 import shutil
+import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from .. import package
 from ..text import Problem, tr
-from .locate import Interpreter, engine_version, private_interpreter, receipt_of
-from .process import Control, run_process
-
-_ABOUT = (
-    "import sys, importlib.util as u; "
-    "print('python', *sys.version_info[:2], all(map(u.find_spec, ('venv', 'ensurepip'))))"
-)
-_NETWORK_SIGNS = ("ProxyError", "ConnectionError", "ConnectTimeout", "timed out", "Retrying (")
-
-
-def choose_base(pythons: Sequence[str], control: Control) -> str:
-    """The first Python that can build the environment."""
-    too_old, without_venv = [], []
-    for python in pythons:
-        try:
-            output = run_process([python, "-c", _ABOUT], control, timeout_s=30)[1]
-            line = next(line for line in output.splitlines() if line.startswith("python "))
-            _, major, minor, has_venv = line.split()
-            version = (int(major), int(minor))
-        except (OSError, StopIteration, ValueError):
-            continue
-        if version < (3, 11):
-            too_old.append(f"{python} ({major}.{minor})")
-        elif has_venv != "True":
-            without_venv.append(python)
-        else:
-            return python
-    if without_venv:
-        raise Problem(
-            tr(
-                f"{without_venv[0]} has no venv module. On Debian or Ubuntu install the package "
-                "python3-venv; elsewhere install Python from python.org. Then set up again.",
-                f"{without_venv[0]} に venv モジュールがありません。Debian・Ubuntu では "
-                "python3-venv を、その他では python.org の Python を入れて、やり直してください。",
-            )
-        )
-    found = ", ".join(too_old) or tr("none", "なし")
-    raise Problem(
-        tr(
-            f"The engine needs Python 3.11 or newer (found: {found}). Install it from python.org, "
-            "then set up again; if it is still not found, choose it under Python.",
-            f"計算エンジンには Python 3.11 以上が必要です（見つかったもの：{found}）。python.org "
-            "から入れてやり直してください。見つからないときは［Python］欄で指定します。",
-        )
-    )
+from .locate import Interpreter, Python, libraries_in, probe, write_receipt
+from .process import Control
+from .self_test import self_test
+from .wheels import disk_full, download, unpack, wheels_for
 
 
 def build_environment(
@@ -62,94 +27,93 @@ def build_environment(
     wheels: Path | None = None,
     proxy: str | None = None,
 ) -> Interpreter:
-    """Install the engine's libraries from the internet, or from a folder of `wheels` alone."""
-    control.progress(tr("Looking for Python", "Python を探しています"), -1)
-    base = choose_base(pythons, control)
-    interpreter = private_interpreter(environment)
-    # Venvs cannot be moved in general, but one that is moved back is as it was.
+    """With the first Python that passes every step; from the internet unless there are `wheels`."""
+    wheels = wheels or (package.WHEELS if package.WHEELS.is_dir() else None)
+    lock, problems, seen = package.locked_libraries(), {}, {}
+    for path in pythons:
+        control.progress(tr("Looking for Python", "Python を探しています"), -1)
+        seen[path] = python = probe(path, control)
+        if python and python.target in lock and (wheels or python.has_pip):
+            try:
+                return _replace(environment, python, control, wheels, proxy)
+            except Problem as problem:
+                problems[path] = problem
+    if problems:
+        details = [f"{path}: {problem}\n{problem.detail}" for path, problem in problems.items()]
+        raise Problem(str(next(iter(problems.values()))), "\n\n".join(details))
+    listed = (f"{path}: {python.target if python else '-'}" for path, python in seen.items())
+    lacks_pip = any(python and python.target in lock for python in seen.values())
+    raise Problem(_what_to_install(lacks_pip, sys.platform), "\n".join(listed))
+
+
+def _what_to_install(lacks_pip: bool, platform: str) -> str:
+    if lacks_pip and platform != "darwin":
+        where = tr("with the OSGeo4W installer", "OSGeo4W のインストーラで")
+        where = where if platform == "win32" else tr("with the package manager", "OS の")
+        return tr(
+            f"Python has no pip to download with. Install python3-pip {where}, then set up again.",
+            f"ダウンロードに使う pip がありません。{where} python3-pip を入れて、"
+            "やり直してください。",
+        )
+    wanted = {
+        "win32": tr("QGIS 3.40 or later", "QGIS 3.40 以降"),
+        "darwin": tr("Python 3.12 from python.org", "python.org の Python 3.12"),
+    }.get(platform, tr("the package python3.12", "パッケージ python3.12"))
+    return tr(
+        "The engine needs a 64-bit Python from 3.11 to 3.14, and none was found. Install "
+        f"{wanted}, then set up again.",
+        f"計算エンジンに必要な 64 ビットの Python 3.11〜3.14 が見つかりません。{wanted} を入れて、"
+        "やり直してください。",
+    )
+
+
+def _replace(
+    environment: Path, python: Python, control: Control, wheels: Path | None, proxy: str | None
+) -> Interpreter:
+    """The earlier environment comes back unless the new one passes its self-test."""
     earlier = environment.with_name(environment.name + "-earlier")
     shutil.rmtree(earlier, ignore_errors=True)
-    if environment.exists():
-        environment.rename(earlier)
     try:
-        _create(base, environment, control)
-        _install(interpreter.python, control, wheels, proxy)
-        if engine_version(interpreter, control) != package.version():
-            raise Problem(
-                tr(
-                    "The libraries were installed but the engine does not start. "
-                    "Install the plugin's ZIP again.",
-                    "ライブラリは入りましたが計算エンジンが起動しません。"
-                    "プラグインの ZIP を入れ直してください。",
-                )
-            )
-        shutil.copyfile(package.REQUIREMENTS, receipt_of(environment))
-    except BaseException:
-        shutil.rmtree(environment, ignore_errors=True)
-        if earlier.exists() and not environment.exists():
-            earlier.rename(environment)
-        raise
+        if environment.exists():
+            environment.rename(earlier)
+        try:
+            interpreter = _install(environment, python, control, wheels, proxy)
+        except BaseException:
+            shutil.rmtree(environment, ignore_errors=True)
+            if earlier.exists() and not environment.exists():
+                earlier.rename(environment)
+            raise
+    except OSError as error:
+        if error.errno == errno.ENOSPC:
+            raise disk_full(repr(error)) from error
+        message = tr(
+            f"{environment} cannot be written. Close any other QGIS, check the folder's "
+            "permissions, and set up again.",
+            f"{environment} に書き込めません。他の QGIS を閉じ、フォルダの権限を確かめて、"
+            "やり直してください。",
+        )
+        raise Problem(message, repr(error)) from error
     shutil.rmtree(earlier, ignore_errors=True)
     return interpreter
 
 
-def _create(base: str, environment: Path, control: Control) -> None:
-    control.progress(tr("Making a private environment", "専用の環境を作っています"), -1)
-    code, output = run_process([base, "-m", "venv", str(environment)], control)
-    if code:
-        message = tr(
-            f"{base} could not make an environment in {environment}. Check that the folder can be "
-            "written to and the disk has room, or choose another Python.",
-            f"{base} で {environment} に環境を作れませんでした。書き込み権限と空き容量を"
-            "確かめるか、別の Python を指定してください。",
+def _install(
+    environment: Path, python: Python, control: Control, wheels: Path | None, proxy: str | None
+) -> Interpreter:
+    def part(start: float, end: float) -> Control:
+        return replace(
+            control,
+            progress=lambda stage, share: control.progress(stage, start + share * (end - start)),
         )
-        raise Problem(message, output)
 
-
-def _install(python: str, control: Control, wheels: Path | None, proxy: str | None) -> None:
-    def show(line: str) -> None:
-        words = line.split()
-        if line.startswith(("Collecting ", "Processing ")):
-            name = Path(words[1]).name
-            control.progress(tr(f"Fetching {name}", f"{name} を取得しています"), -1)
-        elif line.startswith("Installing collected"):
-            control.progress(tr("Installing libraries", "ライブラリを入れています"), -1)
-
-    command = [python, "-m", "pip", "install", "--no-input", "--disable-pip-version-check"]
-    command += ["--only-binary=:all:", "--progress-bar=off", "--retries=2"]
-    command += ["-r", str(package.REQUIREMENTS)]
-    if wheels:
-        command += ["--no-index", f"--find-links={wheels}"]
-    # Through the environment, since a command line would show the password to other users.
-    names = ("PIP_PROXY", "http_proxy", "https_proxy")
-    code, output = run_process(command, control, show, dict.fromkeys(names, proxy) if proxy else {})
-    if code:
-        raise Problem(_cure(output, wheels), output)
-
-
-def _cure(output: str, wheels: Path | None) -> str:
-    if "No space left" in output:
-        return tr(
-            "The disk is full. Free 1 GB and set up again.",
-            "ディスクがいっぱいです。1 GB ほど空けて、やり直してください。",
-        )
-    if wheels:
-        return tr(
-            f"{wheels} lacks a library for this Python and system; the details name it. "
-            "Fill the folder as Help describes, then set up again.",
-            f"{wheels} に、この Python と OS に合うライブラリが足りません（名前は詳細に表示）。"
-            "ヘルプの手順でフォルダを用意して、やり直してください。",
-        )
-    if any(sign in output for sign in (*_NETWORK_SIGNS, "SSLError", "SOCKS")):
-        return tr(
-            "The libraries could not be downloaded. Check the connection and the HTTP proxy under "
-            "Settings > Options > Network, or set up from a folder of wheels.",
-            "ライブラリをダウンロードできません。接続と［設定］→［オプション］→［ネットワーク］の"
-            " HTTP プロキシを確かめるか、wheel のフォルダから設定してください。",
-        )
-    return tr(
-        "The libraries could not be installed; the details say why. If none fits this Python, "
-        "choose a 64-bit Python 3.11 to 3.13 and set up again.",
-        "ライブラリを入れられませんでした（理由は詳細に表示）。この Python に合うものがないときは、"
-        "64 ビットの Python 3.11〜3.13 を指定してやり直してください。",
-    )
+    pins, fetched = package.locked_libraries()[python.target], environment / "wheels"
+    environment.mkdir(parents=True)
+    if not wheels:
+        download(python, pins, fetched, part(0, 0.5), proxy)
+    found = wheels_for(python, pins, wheels or fetched)
+    unpack(found, libraries_in(environment), part(0 if wheels else 0.5, 0.7))
+    shutil.rmtree(fetched, ignore_errors=True)
+    interpreter = Interpreter(python.path, libraries_in(environment))
+    self_test(interpreter, part(0.7, 1))
+    write_receipt(environment, python)
+    return interpreter

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import json
 import os
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from .. import package
 from ..text import Problem, tr
+from . import launch
 from .process import Control, run_process
-from .pythons import installed_pythons, python_in
+from .pythons import installed_pythons
 
 OVERRIDE = "ZR_GIS_PYTHON"
+_RECEIPT = "receipt.json"
 
 
 class EngineMissing(Problem):
@@ -21,28 +26,60 @@ class EngineMissing(Problem):
 @dataclass(frozen=True)
 class Interpreter:
     python: str
-    variables: dict[str, str] = field(default_factory=dict)
+    libraries: Path | None = None  # a private folder, used in place of the Python's own packages
 
     @property
     def command(self) -> list[str]:
-        return [self.python, "-m", "zr_gis"]
+        # Not -I, which would also ignore the PYTHONHOME that QGIS's wrapper sets on macOS.
+        isolation = ["-s", "-S"] if self.libraries else []
+        return [self.python, *isolation, "-X", "utf8", launch.__file__]
+
+    @property
+    def variables(self) -> dict[str, str]:
+        return {launch.LIBRARIES: str(self.libraries or "")}
 
 
-def private_interpreter(environment: Path) -> Interpreter:
-    """It holds only libraries: the engine runs from the plugin, and so updates with it."""
-    return Interpreter(str(python_in(environment)), {"PYTHONPATH": str(package.ENGINE_SOURCE)})
+@dataclass(frozen=True)
+class Python:
+    path: str
+    target: str  # as the lock names it
+    has_pip: bool
 
 
-def receipt_of(environment: Path) -> Path:
-    """A copy of the requirements, written once they are all installed."""
-    return environment / package.REQUIREMENTS.name
-
-
-def _is_complete(environment: Path) -> bool:
+def probe(python: str, control: Control) -> Python | None:
+    """None if it does not run."""
     try:
-        return receipt_of(environment).read_bytes() == package.REQUIREMENTS.read_bytes()
-    except OSError:
-        return False
+        output = run_process([*Interpreter(python).command, "--about"], control, timeout_s=60)[1]
+        return Python(
+            python, **json.loads(next(filter(lambda line: line[:1] == "{", output.splitlines())))
+        )
+    except (OSError, StopIteration, ValueError):
+        return None
+
+
+def libraries_in(environment: Path) -> Path:
+    """It holds only libraries: the engine runs from the plugin, and so updates with it."""
+    return environment / "libraries"
+
+
+def write_receipt(environment: Path, python: Python) -> None:
+    """The last step of set-up."""
+    pins = sorted(package.locked_libraries()[python.target])
+    receipt = {"python": python.path, "target": python.target, "pins": pins}
+    (environment / _RECEIPT).write_text(json.dumps(receipt), encoding="ascii")
+
+
+def _private(environment: Path, control: Control) -> Iterator[Interpreter]:
+    """An update of QGIS moves its Python; any other of that version can use the libraries too."""
+    try:
+        receipt = json.loads((environment / _RECEIPT).read_bytes())
+        if receipt["pins"] != sorted(package.locked_libraries()[receipt["target"]]):
+            return
+    except (OSError, ValueError, KeyError):
+        return
+    for path in dict.fromkeys([receipt["python"], *installed_pythons()]):
+        if (python := probe(path, control)) and python.target == receipt["target"]:
+            yield Interpreter(path, libraries_in(environment))
 
 
 def engine_version(interpreter: Interpreter, control: Control) -> str | None:
@@ -78,11 +115,11 @@ def find_engine(environment: Path, control: Control) -> Interpreter:
         )
         raise Problem(f"{OVERRIDE}: {_unfit(python, found)}{cure}")
 
-    choices = [private_interpreter(environment)] if _is_complete(environment) else []
+    others = installed_pythons()
     if package.INSTALLED_BY.is_file():
-        choices.append(Interpreter(package.INSTALLED_BY.read_text(encoding="utf-8").strip()))
+        others.insert(0, package.INSTALLED_BY.read_text(encoding="utf-8").strip())
     other_versions = []
-    for interpreter in [*choices, *map(Interpreter, installed_pythons())]:
+    for interpreter in chain(_private(environment, control), map(Interpreter, others)):
         found = engine_version(interpreter, control)
         if found == wanted:
             return interpreter

@@ -4,14 +4,10 @@ from __future__ import annotations
 
 import shutil
 import sys
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import PurePosixPath, PureWindowsPath
 
 # Newest last but for 3.14, which the libraries' wheels reach later than the rest.
 _MINORS = (13, 12, 11, 14)
-
-
-def python_in(environment: Path, platform: str = sys.platform) -> Path:
-    return environment / ("Scripts/python.exe" if platform == "win32" else "bin/python")
 
 
 def candidates(platform: str, executable: str, prefix: str) -> list[str]:

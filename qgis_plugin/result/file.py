@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import json
 import math
+import os
 import sqlite3
 import sys
-import tempfile
 import zlib
 from array import array
 from collections.abc import Iterator
@@ -113,12 +113,15 @@ class Result:
                     f"{path} は他のプログラムで開かれています。閉じるか、別の名前にしてください。",
                 )
             )
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            draft = Path(folder, path.name)
+        # Not in a temporary folder, whose files stay their owner's alone on Windows.
+        draft = path.with_name(f".zr-gis-{os.getpid()}.gpkg")
+        try:
             with self.connect() as database, closing(sqlite3.connect(draft)) as copy:
                 database.backup(copy)
                 copy.execute("PRAGMA journal_mode = DELETE")
             draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
 
     def rows(self, sql: str, *parameters: Any) -> list[Row]:
         with self.connect() as database:

@@ -23,14 +23,14 @@ class Dialog(QDialog):
         self.error = label()
         self.error.setStyleSheet("color: #c00000")
         self.error.hide()
-        self._buttons = QDialogButtonBox()
-        self.go = self._buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
-        self._buttons.addButton(tr("Close", "閉じる"), QDialogButtonBox.ButtonRole.RejectRole)
-        self._buttons.accepted.connect(self._try)
-        self._buttons.rejected.connect(self.reject)
+        self.buttons = QDialogButtonBox()
+        self.go = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.buttons.addButton(tr("Close", "閉じる"), QDialogButtonBox.ButtonRole.RejectRole)
+        self.buttons.accepted.connect(self._try)
+        self.buttons.rejected.connect(self.reject)
 
     def arrange(self, *parts: Any) -> None:
-        self.setLayout(column(*parts, self.error, None, self._buttons, margin=10))
+        self.setLayout(column(*parts, self.error, None, self.buttons, margin=10))
         self.layout().setSpacing(8)
 
     def act(self) -> None:

@@ -8,19 +8,22 @@ from typing import Any
 
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QTextCursor
-from qgis.PyQt.QtWidgets import QPlainTextEdit
+from qgis.PyQt.QtWidgets import QDialogButtonBox, QPlainTextEdit
 
+from .. import package
 from ..app import App
 from ..engine.environment import build_environment
 from ..engine.locate import Interpreter, find_engine
 from ..engine.process import Control
 from ..engine.profile import proxy_url
 from ..engine.pythons import installed_pythons
+from ..engine.self_test import self_test
 from ..engine.settings import Setting
+from ..engine.wheels import download_mb
 from ..text import Problem, tr
 from .dialog import Dialog
 from .editors import Form
-from .widgets import JobBar, label
+from .widgets import JobBar, button, label, say
 
 _CHOICES = (
     Setting(
@@ -38,6 +41,27 @@ _CHOICES = (
 )
 
 
+def _consent(folder: Path) -> str:
+    if package.WHEELS.is_dir():
+        source = tr(
+            "They came with this plugin, so nothing is downloaded.",
+            "ライブラリはこのプラグインに同梱されているため、ダウンロードはしません。",
+        )
+    else:
+        source = tr(
+            f"About {download_mb()} MB are downloaded from the Python Package Index, through "
+            "QGIS's proxy if one is set.",
+            f"Python Package Index から約 {download_mb()} MB をダウンロードします（QGIS のプロキシ"
+            "設定を使います）。",
+        )
+    return tr(
+        f"zr-gis calculates with Python libraries of its own. {source} They take about 0.5 GB in"
+        f"\n\n{folder}\n\nQGIS's own Python is not changed, and no administrator is needed.",
+        f"zr-gis は専用の Python ライブラリで計算します。{source}次の場所に約 0.5 GB を使います。"
+        f"\n\n{folder}\n\nQGIS 本体の Python は変更せず、管理者権限も不要です。",
+    )
+
+
 class SetupDialog(Dialog):
     def __init__(self, app: App, reason: str = "", then: Callable[[], Any] | None = None) -> None:
         super().__init__(
@@ -48,19 +72,44 @@ class SetupDialog(Dialog):
         self.then, self.form, self.detail = then, Form(), QPlainTextEdit()
         self.detail.setReadOnly(True)
         self.detail.hide()
-        folder = app.client.environment
-        consent = tr(
-            "zr-gis calculates in a Python environment of its own. Setting it up downloads its "
-            "libraries from the Python Package Index, through QGIS's proxy if one is set. It takes "
-            f"a few minutes and under 1 GB in\n\n{folder}\n\nQGIS's own Python is not changed.",
-            "zr-gis は専用の Python 環境で計算します。設定では、必要なライブラリを Python Package "
-            "Index からダウンロードします（QGIS のプロキシ設定を使います）。数分かかり、次の場所に"
-            f" 1 GB 未満を使います。\n\n{folder}\n\nQGIS 本体の Python は変更しません。",
+        self.explanation = label(f"{reason}\n\n{_consent(app.client.environment)}".strip())
+        self.check = button(tr("Self-test", "自己診断"), app.guarded(self._test))
+        self.check.setAutoDefault(False)
+        self.check.setToolTip(
+            tr(
+                "Tests the engine, and shows what a bug report needs",
+                "計算エンジンを点検し、不具合の報告に必要な情報を表示します",
+            )
         )
-        self.explanation = label(f"{reason}\n\n{consent}".strip())
+        self.buttons.addButton(self.check, QDialogButtonBox.ButtonRole.ActionRole)
         self.arrange(self.explanation, self.form.layout(_CHOICES), JobBar(app.worker), self.detail)
+        app.worker.busy_changed.connect(self.check.setDisabled)
         app.worker.busy_changed.connect(self.go.setDisabled)
         self.go.setDisabled(app.worker.busy)
+
+    def _test(self) -> None:
+        def finish(outcome: Any) -> None:
+            if sip.isdeleted(self):
+                return
+            if isinstance(outcome, Problem):
+                self._show_problem(outcome)
+            elif isinstance(outcome, str):
+                self._show_detail(outcome)
+
+        client = self.app.client
+        say(self.error, "")
+        self.app.worker.start(
+            self.check.text(), lambda control: self_test(client.find(control), control), finish
+        )
+
+    def _show_detail(self, text: str) -> None:
+        self.detail.setPlainText(text)
+        self.detail.setVisible(bool(text))
+        self.detail.moveCursor(QTextCursor.MoveOperation.End)
+
+    def _show_problem(self, problem: Problem) -> None:
+        self._show_detail(problem.detail)
+        self.complain(problem)
 
     def act(self) -> None:
         app, values, proxy = self.app, self.form.values(), proxy_url()
@@ -82,10 +131,7 @@ class SetupDialog(Dialog):
                 if self.then:
                     app.guarded(self.then)()
             elif isinstance(outcome, Problem) and is_open:
-                self.detail.setPlainText(outcome.detail)
-                self.detail.setVisible(bool(outcome.detail))
-                self.detail.moveCursor(QTextCursor.MoveOperation.End)
-                self.complain(outcome)
+                self._show_problem(outcome)
             elif isinstance(outcome, Problem):
                 app.messages.problem(outcome)
 

@@ -119,9 +119,17 @@ def build_parser() -> argparse.ArgumentParser:
     install.add_argument(
         "--profile", type=Path, metavar="DIR", help="a QGIS profile other than the default"
     )
-    command("zip", "write the ZIP for 'Install from ZIP'", within=actions).add_argument(
-        "--out", type=Path, required=True, metavar="FILE.zip"
+    pack = command("zip", "write the ZIP for 'Install from ZIP'", within=actions)
+    pack.add_argument("--out", type=Path, metavar="FILE.zip", help="default: named by its version")
+    pack.add_argument(
+        "--with-libraries",
+        metavar="SYSTEM",
+        help="add the libraries, for set-up without internet: win_amd64, macosx_arm64, ...",
     )
+    pack.add_argument(
+        "--python", default="3.12", metavar="X.Y", help="the Python they are for (default: 3.12)"
+    )
+    command("doctor", "test this installation, and print what a bug report needs")
     return parser
 
 

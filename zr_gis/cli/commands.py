@@ -11,6 +11,7 @@ from ..notices import Notices
 from ..study import Study, check_setting_names, convert_setting
 from ..study_file import plain_settings, read_settings, write_settings
 from ..text import Text
+from ..version import __version__
 from .arguments import SETTINGS
 from .console import Console
 
@@ -122,11 +123,45 @@ def plugin(arguments: Namespace, console: Console) -> None:
     from ..plugin_package import install, write_zip
 
     if arguments.action == "zip":
-        write_zip(arguments.out)
-        console.done([arguments.out])
+        target = arguments.with_libraries and (arguments.with_libraries, arguments.python)
+        name = "zr-gis-{}{}.zip".format(__version__, "-{}-py{}".format(*target) if target else "")
+        write_zip(out := arguments.out or Path(name), target)
+        console.done([out])
     else:
         console.done(install(arguments.profile))
         console.say(Text("Restart QGIS to load it.", "QGIS を再起動すると読み込まれます。"))
+
+
+def doctor(arguments: Namespace, console: Console) -> int:
+    import logging
+
+    from ..doctor import about, examine
+
+    def starting(name: Text, done: int, total: int) -> None:
+        stage = name.get(console.lang)
+        console.emit("progress", stage=stage, done=done, total=total, fraction=done / total)
+
+    logging.getLogger("zr_gis").setLevel(logging.ERROR)  # the test run's notices are not news
+    console.emit("about", facts=(facts := about()))
+    console.say("\n".join(f"{key}: {value}" for key, value in facts.items()))
+    sound = True
+    for finding in examine(starting):
+        name = finding.name.get(console.lang)
+        console.emit("check", name=name, fault=finding.fault)
+        console.say(f"FAILED {name}\n{finding.fault}" if finding.fault else f"ok     {name}")
+        sound = sound and not finding.fault
+    if not sound:
+        console.error(
+            Text(
+                "The self-test failed. Set the engine up again; if it still fails, send this text.",
+                "自己診断に失敗しました。計算エンジンを設定し直し、直らなければこの出力を報告して"
+                "ください。",
+            )
+        )
+        return 1
+    console.say(Text("zr-gis works here.", "zr-gis は正常に動作します。"))
+    console.done([])
+    return 0
 
 
 def _flags(arguments: Namespace) -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """What the command says: text and progress bars for people, or JSON lines for programs."""
 
+import codecs
 import json
 import sys
 import time
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +16,22 @@ if TYPE_CHECKING:
     from ..pipeline.progress import Step
 
 _PREFIXES = {"info": Text("", ""), "warning": Text("Warning: ", "警告: ")}
+_LIKENESSES = {"–": "-", "—": "-", "−": "-", "×": "x", "°": " deg", "β": "beta", "ß": "ss"}
 _QUIET_S = 0.1
+
+
+def _plainly(error: UnicodeError) -> tuple[str, int]:
+    """For letters that the code page lacks: their plain likeness, or else their number."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    letter = error.object[error.start]
+    likeness = _LIKENESSES.get(letter) or "".join(
+        part for part in unicodedata.normalize("NFKD", letter) if not unicodedata.combining(part)
+    )
+    return likeness if likeness and likeness.isascii() else ascii(letter)[1:-1], error.start + 1
+
+
+codecs.register_error("zr-gis-plain", _plainly)
 
 
 class Console:
@@ -24,7 +41,7 @@ class Console:
         self._last: tuple[Text | None, float] = None, 0.0
         for stream in (sys.stdout, sys.stderr):  # a console's code page may lack some characters
             if hasattr(stream, "reconfigure"):
-                stream.reconfigure(errors="replace")
+                stream.reconfigure(errors="zr-gis-plain")
 
     def emit(self, kind: str, /, **values: Any) -> None:
         if self.as_json:

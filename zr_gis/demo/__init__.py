@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..mesh import PolarMesh
+from ..paths import new_netcdf, reachable, shown
 from ..times import to_local
 from ..zr import MIYAMA_E0
 from .storm import EVENTS, HOURS, Storm, make_storm
@@ -63,6 +64,7 @@ _BASINS = {
 def write_demo_inputs(folder: Path, storm: Storm | None = None) -> dict[str, Any]:
     """Write the files, and give the settings that read them."""
     storm = storm or make_storm()
+    folder = reachable(folder, room=20)
     folder.mkdir(parents=True, exist_ok=True)
     paths = {
         "radar": "counts.nc",
@@ -99,14 +101,12 @@ def write_demo_inputs(folder: Path, storm: Storm | None = None) -> dict[str, Any
     )
     truth = "".join(f"{event.name}: {relation}\n" for event, relation in EVENTS)
     (folder / "README.txt").write_text(_README + truth, "utf-8")
-    return files
+    return {setting: shown(path) for setting, path in files.items()}
 
 
 def _write_counts(path: Path, storm: Storm) -> None:
-    import netCDF4
-
     mesh = PolarMesh()
-    with netCDF4.Dataset(path, "w") as dataset:
+    with new_netcdf(path) as dataset:
         site = {
             "site_lat": mesh.site.lat,
             "site_lon": mesh.site.lon,

@@ -66,7 +66,7 @@ class Blocks:
         progress(stage, done, len(self.rows))
         for rows, arrays in run_tasks(task, waiting, self.workers, self.scheduler):
             partial = self.folder / "partial.npz"
-            np.savez(partial, allow_pickle=False, **arrays)
+            np.savez(partial, **arrays)  # type: ignore[arg-type]
             partial.replace(self._path(name, rows))
             progress(stage, done := done + 1, len(self.rows))
 

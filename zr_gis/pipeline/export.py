@@ -10,6 +10,7 @@ import numpy as np
 from ..analysis import Analysis
 from ..basin.means import basin_rain, basin_shares, block_means
 from ..notices import Notices, Progress
+from ..paths import reachable
 from ..read.basins import read_basins
 from ..read.context import Context
 from ..read.result import read_result
@@ -43,7 +44,7 @@ def export_result(
     )
     files = input_files(new)
     with claimed(study.out) as space:
-        check_targets(study, [result, *(path for _, path in files)])
+        check_targets(study, [reachable(result), *(path for _, path in files)])
         context = Context(study, notices, space.scratch)
         analysis = replace(stored, study=study)
         if new.events:

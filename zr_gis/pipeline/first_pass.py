@@ -22,7 +22,7 @@ from ..zr import STANDARD, ZR
 from .blocks import Blocks, pack_problems
 from .workers import Arrays
 
-_PASS = "gauges"
+_BLOCKS = "gauges"
 _LEAST_BASIN_COVERAGE = 0.75
 
 
@@ -88,14 +88,14 @@ class AtGauges:
             source, hours, cells, np.searchsorted(cells, own), self.samplers, basin_shares[:, cells]
         )
         blocks.work(
-            _PASS,
+            _BLOCKS,
             task,
             Text("Reading the radar at the gauges", "雨量計地点のレーダ読み込み"),
             progress,
         )
         self._blocks, self._hours = blocks, hours
         kept = blocks.joined(
-            _PASS,
+            _BLOCKS,
             "mean_z",
             "mean_root_z",
             "share",
@@ -111,14 +111,14 @@ class AtGauges:
         )
 
     def echoes(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        for rows, block in self._blocks.read(_PASS, "echoing", "powers"):
+        for rows, block in self._blocks.read(_BLOCKS, "echoing", "powers"):
             if len(block["echoing"]):
                 yield rows.start + block["echoing"], block["powers"]
 
     def rain_mm(self, schedule: Schedule, gauges: np.ndarray) -> np.ndarray:
         """Equation (7) in some gauges' meshes, from the scans themselves."""
         parts = []
-        for rows, block in self._blocks.read(_PASS, "z", "spans_s"):
+        for rows, block in self._blocks.read(_BLOCKS, "z", "spans_s"):
             start_s, end_s = block["spans_s"]
             scans = HourlyScans(
                 Scans(block["z"][:, gauges]), start_s, end_s, rows.stop - rows.start
@@ -130,7 +130,7 @@ class AtGauges:
     def scans(self, gauge: int, period: slice) -> tuple[np.ndarray, np.ndarray]:
         """The times and Z of the single scans in one gauge's mesh."""
         seconds, z = [], []
-        for rows, block in self._blocks.read(_PASS, "z", "spans_s"):
+        for rows, block in self._blocks.read(_BLOCKS, "z", "spans_s"):
             start_s = 3600 * rows.start + block["spans_s"][0]
             wanted = (start_s >= 3600 * max(period.start, rows.start)) & (
                 start_s < 3600 * period.stop

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..limits import MAX_PERIOD_YEARS, MAX_SERIES_VALUES
 from ..mesh import Mesh
 from ..pair.clock import LONGEST_SHIFT_H
+from ..paths import reachable
 from ..read.basins import read_basins
 from ..read.context import Context
 from ..read.dates import parse_setting_time
@@ -171,7 +172,7 @@ def _tell_hours(hours: Hours, source: RadarSource, hourly_amounts: bool, context
 def events_in(path: Path, hours: Hours, context: Context) -> tuple[Event, ...]:
     """The file's events that have an hour in the period."""
     kept = []
-    for event in read_events(File(path, path.name), context):
+    for event in read_events(File(reachable(path), path.name), context):
         rows = hours.within(event.start, event.end)
         if rows.stop > rows.start:
             kept.append(event)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..analysis import Analysis
 from ..notices import Notices, Progress
+from ..paths import reachable
 from ..study import OUTPUT_FILES, Study
 from ..text import Text
 from ..write.job import Job
@@ -48,7 +49,7 @@ def write_outputs(
         name
         for names in OUTPUT_FILES.values()
         for name in names
-        if (space.out / name).exists() and space.out / name not in files
+        if reachable(space.out / name).exists() and space.out / name not in files
     ]
     if older and is_new_result:
         notices.warn(

@@ -10,6 +10,7 @@ from ..basin.means import basin_rain, basin_shares
 from ..calibrate.scores import verdict
 from ..errors import InputError
 from ..notices import Notices
+from ..paths import reachable
 from ..read.context import Context
 from ..study import Study
 from ..study_file import read_settings, write_settings
@@ -57,7 +58,7 @@ def _stage_study(study: Study, staged: Path) -> None:
     existing = study.out / staged.name
     with suppress(InputError):
         if Study.of(read_settings(existing)) == study:
-            shutil.copyfile(existing, staged)
+            shutil.copyfile(reachable(existing), staged)
             return
     write_settings(vars(study), staged, study.out)
 

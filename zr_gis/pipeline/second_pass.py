@@ -18,7 +18,7 @@ from ..times import Hours
 from .blocks import Blocks, pack_problems
 from .workers import Arrays
 
-_PASS = "rain"
+_BLOCKS = "rain"
 BASIN_SERIES = ("rain_mm", "coverage", "standard_mm", "spread_mm", "filled_share")
 
 
@@ -85,10 +85,10 @@ def make_rainfall(
         gauge_cells,
         keep_fields,
     )
-    blocks.work(_PASS, task, Text("Computing rainfall", "雨量の計算"), progress)
-    blocks.tell_problems(_PASS)
+    blocks.work(_BLOCKS, task, Text("Computing rainfall", "雨量の計算"), progress)
+    blocks.tell_problems(_BLOCKS)
 
-    sums = sum(block["sums"] for _, block in blocks.read(_PASS, "sums"))
+    sums = sum(block["sums"] for _, block in blocks.read(_BLOCKS, "sums"))
     assert isinstance(sums, np.ndarray)
     whole = np.zeros((len(sums), source.mesh.size))
     whole[:, slice(None) if cells is None else cells] = sums
@@ -98,7 +98,7 @@ def make_rainfall(
     )
 
     def packed(kind: str) -> Iterator[bytes]:
-        for _, block in blocks.read(_PASS, f"{kind}_bytes", f"{kind}_ends"):
+        for _, block in blocks.read(_BLOCKS, f"{kind}_bytes", f"{kind}_ends"):
             yield from map(bytes, np.split(block[f"{kind}_bytes"], block[f"{kind}_ends"][:-1]))
 
     kinds = (
@@ -106,6 +106,6 @@ def make_rainfall(
         + ("spread",) * bool(adjustment)
         + ("filled",) * bool(calibration.fill_from)
     )
-    series = blocks.joined(_PASS, *BASIN_SERIES, "estimate_mm", "blank")
+    series = blocks.joined(_BLOCKS, *BASIN_SERIES, "estimate_mm", "blank")
     estimate_mm, blank = series.pop("estimate_mm"), series.pop("blank")
     return Rainfall(totals, StoredFields(kinds * keep_fields, packed), series, estimate_mm, blank)

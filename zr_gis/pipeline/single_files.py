@@ -1,6 +1,5 @@
 """The small jobs that write one GeoPackage: the bare mesh, and the gauge join."""
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..notices import Notices
 from ..pair.join import join_gauges, tell_unused
+from ..paths import folder_beside, new_layers, reachable
 from ..read.context import Context
 from ..read.gauges import period_of, read_series, to_gauges
 from ..study import Study
@@ -48,9 +48,8 @@ def _replacing(target: Path) -> Iterator[Path]:
             f"--out: {target} must end in .gpkg.",
             f"--out: {target} の拡張子は .gpkg にしてください。",
         )
-    with disk_faults(target):
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".zr-gis-", dir=target.parent) as folder:
-            yield Path(folder, target.name)
-            check_replaceable(target)
-            Path(folder, target.name).replace(target)
+    with disk_faults(target), folder_beside(target) as folder:
+        with new_layers(folder / "new.gpkg") as draft:
+            yield draft
+        check_replaceable(target)
+        (folder / "new.gpkg").replace(reachable(target))

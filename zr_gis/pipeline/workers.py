@@ -75,7 +75,7 @@ def _run_own_task(rows: slice) -> Arrays:
 
 
 def _on_cluster(task: Task, blocks: list[slice], address: str) -> Iterator[tuple[slice, Arrays]]:
-    import pickle
+    import pickle  # nosec B403 - only for our own task, on its way to the cluster
 
     try:
         from distributed import Client

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError, OutputError
+from ..paths import reachable, shown
+
+_ROOM = 120  # for the longest name in the work folder: that of an unpacked member
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,7 @@ class Workspace:
 
     @property
     def root(self) -> Path:
-        return self.out / ".zr-gis-work"
+        return reachable(self.out / ".zr-gis-work", room=_ROOM)
 
     @property
     def scratch(self) -> Path:
@@ -34,7 +37,7 @@ class Workspace:
 
     def publish(self) -> tuple[Path, ...]:
         staged = sorted(self.staging.iterdir())
-        targets = [self.out / file.name for file in staged]
+        targets = [reachable(self.out / file.name) for file in staged]
         for target in targets:
             check_replaceable(target)
         moved = []
@@ -51,7 +54,7 @@ class Workspace:
             if isinstance(error, PermissionError):
                 raise _held(target) from None
             raise
-        return tuple(targets)
+        return tuple(map(shown, targets))
 
 
 @contextmanager
@@ -59,15 +62,16 @@ def claimed(out: Path) -> Iterator[Workspace]:
     """The folder, locked against other runs. Disk faults inside become an OutputError."""
     from filelock import FileLock, Timeout
 
-    space, is_new, lock_file = Workspace(out), not out.exists(), out / ".zr-gis.lock"
-    if out.is_file():
+    space, folder = Workspace(out), reachable(out, room=20)
+    is_new, lock_file = not folder.exists(), folder / ".zr-gis.lock"
+    if folder.is_file():
         raise InputError(
             f"--out: {out} is a file. Give a folder.",
             f"--out: {out} はファイルです。フォルダを指定してください。",
         )
     try:
         with disk_faults(out):
-            out.mkdir(parents=True, exist_ok=True)
+            folder.mkdir(parents=True, exist_ok=True)
             try:
                 lock = FileLock(lock_file, timeout=0).acquire()
             except Timeout:
@@ -86,7 +90,7 @@ def claimed(out: Path) -> Iterator[Workspace]:
     finally:
         if is_new:
             with suppress(OSError):
-                out.rmdir()  # only if a refused run has left it empty
+                folder.rmdir()  # only if a refused run has left it empty
 
 
 @contextmanager
@@ -137,9 +141,9 @@ def _cannot_write(place: Path, error: Exception) -> OutputError:
 
 
 def check_not_inputs(targets: list[Path], inputs: list[Path]) -> None:
-    existing = {target.resolve() for target in targets if target.exists()}
-    for path in inputs if existing else ():
-        if path.resolve() in existing:
+    existing = [target for target in map(reachable, targets) if target.exists()]
+    for path in inputs:
+        if any(map(path.samefile, existing)):
             raise InputError(
                 f"{path} is an input, and an output would overwrite it. Choose another --out.",
                 f"入力ファイル {path} が出力で上書きされます。別の --out を指定してください。",
@@ -148,6 +152,7 @@ def check_not_inputs(targets: list[Path], inputs: list[Path]) -> None:
 
 def check_replaceable(target: Path) -> None:
     """A GeoPackage that is open for editing must not be swapped: its journal would corrupt ours."""
+    target = reachable(target)
     if target.is_dir():
         raise OutputError(
             f"{target}: a folder has this name. Rename it or choose another --out.",

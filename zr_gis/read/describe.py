@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..mesh import GridMesh, PolarMesh
 from ..mesh.plane import geodesic_area_km2
 from ..notices import Notices
+from ..paths import reachable
 from ..text import Text, some_of
 from ..times import clock_phase_s
 from .archives import plain_files
@@ -221,7 +222,7 @@ def _basins(context: Context) -> Summary:
 
 def _events(context: Context) -> Summary:
     assert context.study.events
-    events = read_events(File(context.study.events, context.study.events.name), context)
+    events = read_events(File(reachable(context.study.events), context.study.events.name), context)
     names = some_of([event.name for event in events])
     return Summary("events", "event table", [(_NAMES, names)], (events[0].start, events[-1].end))
 

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
+from ..paths import reachable
 from ..study import OUTPUT_FILES
 from .context import Context
 
+_ANY_LENGTH = 1000
 _OURS = {"study.toml", *(name for names in OUTPUT_FILES.values() for name in names)}
 _CLUTTER = {"thumbs.db", "desktop.ini", "__macosx"}
 
@@ -69,8 +71,7 @@ def list_files(paths: Iterable[Path]) -> list[File]:
     """The files on disk that the paths stand for, each once, archives unopened."""
     found: dict[Path, File] = {}
     for path in paths:
-        exists = path.exists()
-        matches = [path] if exists else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+        matches = [path] if reachable(path).exists() else _matching(path)
         files = [file for match in matches for file in _files_under(match)]
         if not files:
             raise InputError(
@@ -78,7 +79,7 @@ def list_files(paths: Iterable[Path]) -> list[File]:
                 f"{path}: ファイルが見つからないか、フォルダが空です。パスを確認してください。",
             )
         for file in files:
-            found.setdefault(file, File(file, file.name, named=file == path))
+            found.setdefault(file, File(reachable(file), file.name, named=file == path))
     return list(found.values())
 
 
@@ -86,10 +87,23 @@ def leave_out(error: InputError, context: Context) -> None:
     context.notices.warn(f"Left out: {error.text.en}", f"除外しました: {error.text.ja}")
 
 
+def _matching(pattern: Path) -> list[Path]:
+    """Brackets in the folders that exist are part of their names."""
+    folder = next((parent for parent in pattern.parents if reachable(parent).is_dir()), None)
+    if folder is None:
+        return []
+    rest, root = str(pattern.relative_to(folder)), reachable(folder, room=_ANY_LENGTH)
+    for text in (rest.replace("[", "[[]"), rest):
+        if found := glob.glob(text, root_dir=root, recursive=True):  # noqa: PTH207
+            return sorted(folder / name for name in found)
+    return []
+
+
 def _files_under(path: Path) -> list[Path]:
-    if not path.is_dir():
+    root = reachable(path, room=_ANY_LENGTH)
+    if not root.is_dir():
         return [path]
-    inside = [file for file in sorted(path.rglob("*")) if file.is_file()]
+    inside = [path / file.relative_to(root) for file in sorted(root.rglob("*")) if file.is_file()]
     # Results kept beside their inputs must not be read back as radar or gauges.
     results = {file.parent for file in inside if file.name == "study.toml"}
     return [

@@ -1,5 +1,6 @@
 """What the NetCDF and HDF5 readers share."""
 
+import mmap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -7,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..paths import suits_netcdf
 from .files import File
 
-_MOST_CACHE_BYTES = 256 * 2**20
+_MOST_CACHE_BYTES, _SMALL_BYTES = 256 * 2**20, 8 * 2**20
 
 
 def is_hdf5(head: bytes) -> bool:
@@ -28,7 +30,10 @@ def open_dataset(file: File) -> Any:
     import netCDF4
 
     try:
-        dataset = netCDF4.Dataset(file.path)
+        if suits_netcdf(file.path):
+            dataset = netCDF4.Dataset(file.path)
+        else:
+            dataset = netCDF4.Dataset("mapped.nc", memory=_mapped(file))
     except (OSError, RuntimeError, ValueError) as error:
         raise _refusal(file, error) from None
     # The classic format reads on past the end of a cut file, as zeros.
@@ -42,6 +47,14 @@ def open_dataset(file: File) -> Any:
                 "it is shorter than its header says", "ヘッダの記載より短いファイルです"
             )
     return dataset
+
+
+def _mapped(file: File) -> Any:
+    """The file as memory, paged in as it is read. It is let go of when its dataset is closed."""
+    with file.path.open("rb") as stream:
+        if not is_hdf5(file.head()) and file.path.stat().st_size < _SMALL_BYTES:
+            return stream.read() + bytes(2**16)  # a classic header is read past its end
+        return mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
 
 
 def _refusal(file: File, error: Exception) -> InputError:

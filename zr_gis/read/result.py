@@ -20,6 +20,7 @@ from ..calibrate.scores import Score, Validation
 from ..errors import InputError
 from ..mesh import Mesh, mesh_from_json
 from ..notices import Notice
+from ..paths import reachable
 from ..rainfall.totals import MeshTotals
 from ..records import Basins, DailyTotals, Event, Gauges
 from ..scans import RadarInfo
@@ -36,9 +37,9 @@ _ROWS_AT_ONCE = 100_000
 def opened_result(path: Path) -> Iterator[sqlite3.Connection]:
     """Read-only, once its format version is known to be ours."""
     try:
-        if not path.is_file():
+        if not reachable(path).is_file():
             raise FileNotFoundError("no such file")
-        with closing(sqlite3.connect(path)) as database:
+        with closing(sqlite3.connect(reachable(path))) as database:
             database.execute("PRAGMA query_only = ON")
             check_format_version(_metadata(database)["format_version"], RESULT_FORMAT_VERSION, path)
             yield database

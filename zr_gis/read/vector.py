@@ -1,13 +1,17 @@
 """Layers of any vector format, through GDAL."""
 
+import shutil
+import tempfile
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pyproj
 import shapely
 
 from ..errors import InputError
+from ..paths import suits_pyogrio
 from .context import Context
 from .crs import parse_crs, to_lonlat, unknown_crs
 from .encoding import encoding_of
@@ -65,6 +69,14 @@ def read_layers(file: File, context: Context, only: str | None = None) -> list[L
     """Every layer that has geometries, or `only` the one named."""
     import pyogrio
 
+    if not suits_pyogrio(file.path):
+        with tempfile.TemporaryDirectory() as folder:
+            for suffix in {file.path.suffix, *SIDECARS, *map(str.upper, SIDECARS)}:
+                if (part := file.path.with_suffix(suffix)).exists():
+                    shutil.copyfile(part, Path(folder, "layer" + suffix))
+            copy = replace(file, path=Path(folder, "layer" + file.path.suffix))
+            if suits_pyogrio(copy.path):
+                return read_layers(copy, context, only)
     try:
         with warnings.catch_warnings(record=True) as remarks:
             warnings.simplefilter("always", RuntimeWarning)

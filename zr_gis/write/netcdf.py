@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 import pyproj
 import shapely
@@ -11,6 +10,7 @@ import shapely
 from ..basin.means import area_mean
 from ..mesh import GridMesh
 from ..mesh.regrid import lonlat_grid, regrid_shares
+from ..paths import new_netcdf
 from ..times import HOUR
 from ..version import __version__
 from .job import SYNTHETIC, Job
@@ -28,7 +28,7 @@ def write(job: Job, folder: Path) -> None:
         )
         grid = lonlat_grid(mesh, shapely.get_coordinates(mesh.polygons(measured)))
     shares, shape = regrid_shares(mesh, grid), (grid.rows, grid.columns)
-    with netCDF4.Dataset(folder / "rain.nc", "w") as dataset:
+    with new_netcdf(folder / "rain.nc") as dataset:
         dataset.Conventions = "CF-1.8"
         dataset.title = SYNTHETIC if analysis.radar.synthetic else "Hourly rainfall from radar"
         dataset.source = f"zr-gis {__version__}, method {analysis.method}"

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...analysis import RESULT_FORMAT_VERSION, Analysis, pack
 from ...hourly import total
+from ...paths import new_layers
 from ...study_file import plain_settings
 from ...version import __version__
 from ..job import Job
@@ -24,7 +25,8 @@ Rows = Iterator[tuple[Any, ...]]
 
 def write(job: Job, folder: Path) -> None:
     path, analysis = folder / "result.gpkg", job.analysis
-    _write_layers(path, job)
+    with new_layers(path) as draft:
+        _write_layers(draft, job)
     lang, totals = analysis.study.language, analysis.totals
     with tables_of(path) as database:
         _write_series(database, job)

@@ -1,7 +1,7 @@
 """QGIS styles, stored in the GeoPackage so that it looks right without the plugin."""
 
 import sqlite3
-import xml.etree.ElementTree as ET
+import xml.etree.ElementTree as ET  # nosec B405 - it only writes
 from itertools import pairwise
 
 from ...text import Text
@@ -128,7 +128,7 @@ def _qml(rules: list[Rule], lang: str, label: str = "", placement: int = 0, size
         symbol = ET.SubElement(
             symbols, "symbol", name=name, type=_KINDS[kind], alpha="1", clip_to_extent="1"
         )
-        layer = ET.SubElement(symbol, "layer", {"class": kind, "enabled": "1", "pass": "0"})
+        layer = ET.SubElement(symbol, "layer", {"class": kind, "enabled": "1"})
         options = ET.SubElement(layer, "Option", type="Map")
         for key, value in properties.items():
             ET.SubElement(options, "Option", name=key, value=value, type="QString")

@@ -86,7 +86,7 @@ def _table(file: File) -> tuple[Any, np.ndarray, np.ndarray]:
         if (
             not whole
             or table.isna().any(axis=None)
-            or not (table[["lon", "lat"]].abs() <= (360, 90)).all(axis=None)
+            or not (np.abs(table[["lon", "lat"]].to_numpy()) <= (360, 90)).all()
         ):
             raise ValueError
         issued, valid = (
