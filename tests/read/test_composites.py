@@ -202,6 +202,15 @@ def test_tables_by_mesh_code(tmp_path, layout, encoding):
     assert UNCHECKED in opened(tmp_path, radar)[1]
 
 
+def test_flags_units_and_forecasts_in_a_mesh_table(tmp_path):
+    cells = ["20,0.1mm,,実況", "0,0.1mm,欠測,実況", "90,0.1mm,,予測"]
+    rows = "".join(f"2023/8/14 {hour}:00,52354033,{cell}\n" for hour, cell in enumerate(cells, 10))
+    radar = write_text(tmp_path / "m.csv", "日時,メッシュコード,雨量,単位,フラグ,種別\n" + rows)
+    assert hourly(tmp_path, radar, NORTH_EAST) == pytest.approx({1: 2, 2: np.nan}, nan_ok=True)
+    with pytest.raises(InputError, match="is a forecast"):
+        opened(tmp_path, write_text(radar, LAYOUTS["long"].replace("雨量", "予測雨量")))
+
+
 def test_a_workbook_by_mesh_code(tmp_path):
     book = openpyxl.Workbook()
     for line in LAYOUTS["long"].splitlines():

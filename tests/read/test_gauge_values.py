@@ -3,6 +3,7 @@
 from datetime import datetime
 
 import numpy as np
+import openpyxl
 import pytest
 
 from tests.read.made_files import write_cf
@@ -130,6 +131,45 @@ def test_jmas_dashes_are_dry_where_their_flag_allows(tmp_path):
     assert first_gauge(tmp_path, text) == same([0, nan, 0, 0, nan, nan])
 
 
+@pytest.mark.parametrize(
+    ("heading", "title", "step_min", "values"),
+    [
+        ("降雨強度 (mm/h)", "A", 30, [1, 3, 4, 6]),
+        ("60分雨量", "A", 30, [9, 2, 9, 5]),
+        ("雨量表(単位:0.1mm)", "A", 60, [20, 50]),
+        ("Rain (inches)", "A (mm)", 60, [2, 5]),
+        ("最大10分雨量 12 mm、標高(m) 30", "A", 60, [2, 5]),
+        ("", "rain (cm)", 60, [0.2, 0.5]),
+        ("", "1時間積算雨量", 60, [2, 5]),
+        ("", "雨量,フラグ", 60, ["2,", "5,", "0,欠測"]),
+        ("", "雨量,種別", 60, ["2,実況", "5,実況", "9,予測"]),
+    ],
+)
+def test_what_stands_beside_the_values_counts(tmp_path, heading, title, step_min, values):
+    rain_mm = first_gauge(tmp_path, f"{heading}\n{wide(step_min, values, title=title)}")
+    assert [value for value in rain_mm if not np.isnan(value)] == pytest.approx([2, 5])
+
+
+def test_workbooks_as_consultants_make_them(tmp_path):
+    book, day = openpyxl.Workbook(), datetime(2023, 8, 14)
+    for row in (
+        ["年月日", "時刻", "宇治", None, "天ヶ瀬", None],
+        [None, None, "時間雨量", "累加雨量", "時間雨量", "累加雨量"],
+        [day, 10, 2, 2, 1, 1],
+        [None, 11, 5, 7, 3, 4],
+    ):
+        book.active.append(row)
+    for name, rain_mm in (("美山", 8), ("京北", 9)):
+        sheet = book.create_sheet(name)
+        sheet.append(["日時", "雨量"])
+        for hour in (10, 11):
+            sheet.append([day.replace(hour=hour), rain_mm])
+    book.save(tmp_path / "g.xlsx")
+    gauges, _ = read(tmp_path, tmp_path / "g.xlsx")
+    assert gauges.ids == ("宇治", "天ヶ瀬", "美山", "京北")
+    assert gauges.rain_mm.tolist() == [[2, 1, 8, 9], [5, 3, 8, 9]]
+
+
 def test_real_mlit_rain(samples, tmp_path):
     folder = samples / "mlit_rain"
     gauges, _ = read(tmp_path, folder / "miyagase_rain.dat")
@@ -168,7 +208,7 @@ def test_real_mlit_rain(samples, tmp_path):
             "id,要素,time,value\nA,雨量,2023-08-14 01:00,1\nA,気温,2023-08-14 01:00,25",
             "'要素' separates",
         ),
-        ("id,time,value,unit\nA,2023-08-14 01:00,1,inch", "'unit' says inch"),
+        ("id,time,value,unit\nA,2023-08-14 01:00,1,°C", "unit, °C, is not one of rain"),
     ],
 )
 def test_tables_that_are_not_what_they_seem(tmp_path, text, message):

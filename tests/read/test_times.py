@@ -133,6 +133,26 @@ def test_ways_to_give_a_period(tmp_path, times):
     assert hourly(tmp_path, write_cf(tmp_path / "r.nc", [5, 3], **times)) == {1: 3, 2: 5}
 
 
+@pytest.mark.parametrize(
+    ("own", "attributes"),
+    [
+        ({"time_zone": "JST"}, {}),
+        ({"long_name": "local time"}, {}),
+        ({}, {"timezone": "Asia/Tokyo"}),
+    ],
+)
+def test_a_zone_beside_the_units(tmp_path, own, attributes):
+    radar = write_cf(
+        tmp_path / "r.nc", [3, 5], attributes=attributes, time=("time", [10, 11], HOURS | own)
+    )
+    assert hourly(tmp_path, radar) == {1: 3, 2: 5}
+
+
+def test_a_sum_in_the_unit_of_a_rate_ends_at_its_time(tmp_path):
+    radar = write_cf(tmp_path / "r.nc", [3, 5], {"units": "mm/h", "cell_methods": "time: sum"})
+    assert hourly(tmp_path, radar) == {1: 3, 2: 5}
+
+
 def test_a_period_in_the_attributes(tmp_path):
     period = {
         "time_coverage_start": "2023-08-14T01:00Z",

@@ -215,6 +215,8 @@ def test_radolans_netcdf_takes_two_runs(data, tmp_path):
         ([2, 5, 1, 4], "rain since midnight", {}, [2, 3, 1, 3]),
         ([902, 905, 905, 909], "running total", {}, [np.nan, 3, 0, 4]),
         ([2, np.nan, 5, 9], "", {"radar_values": "running"}, [2, np.nan, np.nan, 4]),
+        ([2, 5, 5, 9], "hourly cumulative rain", {}, [2, 5, 5, 9]),
+        ([2, 5, 8, 9], "rain since 02 UTC", {}, [np.nan, 3, 8, 1]),
         ([2, 5, 5, 9], "Accumulated precipitation", {}, [2, 5, 5, 9]),
         ([2, 5, 5, 9], "cumulative rainfall", {"radar_values": "interval"}, [2, 5, 5, 9]),
     ],
@@ -225,6 +227,18 @@ def test_running_totals_of_grids(tmp_path, totals, words, settings, expected):
     )
     assert rain.rain_mm.tolist() == pytest.approx(expected, nan_ok=True, abs=1e-4)
     assert ("turned into its increase" in notes) == (expected != totals)
+
+
+def test_a_flux_summed_in_grib_is_an_amount(tmp_path):
+    (tmp_path / "r.grib2").write_bytes(grib2(0.1, 0, 60, 60, parameter=(1, 52)))
+    assert hourly(tmp_path, tmp_path / "r.grib2") == {1: 0.1}
+
+
+def test_a_zero_that_was_rounded_below_zero_is_dry(tmp_path):
+    assert hourly(tmp_path, write_cf(tmp_path / "r.nc", [-1e-9, 0.003], {"units": "m"})) == {
+        1: 0,
+        2: 3,
+    }
 
 
 def test_periods_show_running_totals_and_their_resets(tmp_path):
@@ -242,5 +256,5 @@ def test_running_totals_that_say_nothing_are_refused_and_showers_are_not(tmp_pat
         basin_rain(tmp_path, radar)
     assert basin_rain(tmp_path, radar, radar_values="running")[0].rain_mm.to_numpy() == expected
     assert basin_rain(tmp_path, write_cf(radar, showers))[0].rain_mm.to_numpy() == expected
-    with pytest.raises(InputError, match="often falls"):
+    with pytest.raises(InputError, match="but falls"):
         basin_rain(tmp_path, write_cf(radar, showers, {"long_name": "cumulative rain"}))

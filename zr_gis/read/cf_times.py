@@ -8,7 +8,7 @@ import numpy as np
 
 from .files import File
 from .units import seconds_in
-from .zone_names import UnknownZoneError, unknown_zone, written_zone
+from .zone_names import ABBREVIATION, OFFSET, UnknownZoneError, unknown_zone, written_zone
 
 _SINCE = re.compile(r"(.+?)(?:\s+(?:since|after|from|ref)\s+|\s*@\s*)([+-]?\d.*)", re.I)
 _ORIGIN = re.compile(
@@ -37,16 +37,28 @@ def read_times(variable: Any, file: File, tz: str, like: Any = None) -> np.ndarr
         getattr(described, "units", ""),
         getattr(variable if like is None else like, "calendar", None),
     )
-    return decode_times(values.data, str(units), calendar, file, tz)
+    zone = _zone_beside(variable if like is None else like, tz)
+    return decode_times(values.data, str(units), calendar, file, tz, zone)
+
+
+def _zone_beside(variable: Any, tz: str) -> str:
+    """CF wants the zone in the units, but some writers put it in an attribute of its own."""
+    own = {key.lower(): str(text) for key, text in variable.__dict__.items()}
+    stated = {key.lower(): str(text) for key, text in variable.group().__dict__.items()} | own
+    described = " ".join(own.get(key, "") for key in ("long_name", "comment", "description"))
+    named = re.search(rf"(?<![A-Za-z])((?=UTC|GMT){OFFSET}|{ABBREVIATION})(?![A-Za-z])", described)
+    zone = next(filter(None, map(stated.get, ("time_zone", "timezone", "tz"))), named and named[1])
+    return tz if re.search(r"(?i)\blocal\b", zone or described) else zone or ""
 
 
 def decode_times(
-    values: np.ndarray, units: str, calendar: str | None, file: File, tz: str
+    values: np.ndarray, units: str, calendar: str | None, file: File, tz: str, usual_zone: str = ""
 ) -> np.ndarray:
     """`tz` only settles abbreviations that several countries use; no zone at all is UTC."""
     calendar = str(calendar or "standard").strip().lower()
     try:
         unit_s, origin, clock_s, zone = _parse(units)
+        zone = zone or usual_zone
         seconds = values.astype(float) * unit_s + clock_s
         if not (np.abs(seconds) < 1e11).all():
             raise ValueError(units)
@@ -55,7 +67,7 @@ def decode_times(
             times -= np.timedelta64(_offset(zone, origin, tz), "s")
     except UnknownZoneError as error:
         en, ja = unknown_zone(error)
-        raise file.error(f"'{units}' {en}", f"「{units}」{ja}") from None
+        raise file.error(f"its time, '{units}', {en}", f"時刻「{units}」{ja}") from None
     except (ValueError, OverflowError):
         raise file.error(
             f"its times, in '{units}', cannot be read. They need units such as 'minutes since "

@@ -25,7 +25,7 @@ _SPAN = re.compile(
     r"(?<![\d.])(?:PT(\d+)([MH])|(\d{1,3})[- ]?(min(?:ute)?s?|h(?:ou)?rs?|h|分|時間))(?![a-z])",
     re.I,
 )
-_FORECAST = re.compile(r"fcst|forecast|nowcast|予報|予測|(?<![a-z])f[ht]\d*[1-9]", re.I)
+FORECAST = re.compile(r"fcst|forecast|nowcast|予報|予測|(?<![a-z])f[ht]\d*[1-9]", re.I)
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def time_in_name(name: str, tz: str) -> NameTime:
         start=moments[0] if len(moments) == 2 else None,
         zone=zone,
         span_s=span_in(f"{before} {after}"),
-        forecast=bool(_FORECAST.search(name)),
+        forecast=bool(FORECAST.search(name)),
     )
 
 

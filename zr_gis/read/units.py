@@ -14,6 +14,7 @@ _METRES = {"m": 1, "meter": 1, "metre": 1, "km": 1000}
 _ALIASES = {"hrs": "hr", "mins": "min", "secs": "s", "msec": "ms", "usec": "us", "inches": "inch"}
 _ALIASES |= {"us_survey_foot": "survey_foot", "us_survey_feet": "survey_foot"}
 _ALIASES |= {"ftus": "survey_foot", "us_ft": "survey_foot", "international_feet": "foot"}
+_IN_TITLES = r"(0\.0*1|1/10+)?\s*(mm|cm|milli|in\b|inch|kg|l/|dbz|ミリ)"
 _TERM = re.compile(
     r"\s*(?:(?P<number>(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d\d?)?)|(?P<name>[a-zμ_]+)|(?P<close>\)))"
     r"(?:(?:\^|\*\*|(?<![\d.])|(?=-))(?P<power>[+-]?\d))?|\s*(?P<mark>[(/*.·])"
@@ -47,6 +48,8 @@ def rain_unit(text: str | None) -> RainUnit | None:
         return DBZ
     if re.fullmatch(r"mm(/|\.?(?=.*-1))(h|hr|hour)(-1)?", packed) and not re.search("/.*-", packed):
         return MM_PER_H
+    if re.search(r"[a-z]\s*[*x×]\s*10+$", text):  # tenths to its writer, tens to UDUNITS
+        return None
     if packed in ("mm", "kgm-2", "kg/m2"):
         return MM
     if per := re.fullmatch(r"(.+?)\s*(?:/|\bper\b|\bin\b)\s*\(?(\d+)\s*([a-z]+)\)?", text):
@@ -66,6 +69,26 @@ def rain_unit(text: str | None) -> RainUnit | None:
         if size := _size_in(text, unit):
             return RainUnit(quantity, size * factor)  # type: ignore[arg-type]
     return RainUnit("reflectivity", linear=True) if packed in ("mm6m-3", "mm6/m3") else None
+
+
+def unit_in(words: str) -> str | None:
+    """The unit of rain in a title.
+
+    >>> unit_in("雨量(0.1mm)"), unit_in("rain_mm_h"), unit_in("単位：cm 速報"), unit_in("標高(m)")
+    ('0.1mm', 'mm/h', 'cm', None)
+    """
+    words = unicodedata.normalize("NFKC", words).strip()
+    pattern = r"(?:単位\s*:?|units?\s*[:=]|[(\[](?!単位|unit))\s*([^)\]、,\s][^)\]、,]*)"
+    for text in re.findall(pattern, words, re.I):
+        # Metres in a title are a height, and a number of mm is a total.
+        likely = (
+            part for part in (text.strip(), text.split()[0]) if re.match(_IN_TITLES, part.lower())
+        )
+        if unit := next(filter(rain_unit, likely), None):
+            return unit
+    if last := re.search(r"(?<![a-z\d])(?<!\d )(dbz|mm(?:[_/ ]?(?:per_)?hr?)?)$", words, re.I):
+        return re.sub(r"(?i)mm.*h.*", "mm/h", last[1])
+    return None
 
 
 def metres_in(text: str) -> float | None:

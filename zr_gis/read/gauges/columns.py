@@ -7,11 +7,10 @@ import numpy as np
 from ...errors import InputError
 from ..mesh_codes import CODE_TITLE, is_mesh_code
 from ..tables import Table
+from ..tables.beside import FLAGS
 from ..tables.table import find_column, header_key
-from ..units import MM, rain_unit
 
 REMARKS = "no|index|unnamed0|備考|notes?|remarks?|comments?"
-FLAGS = ".*(flag|quality|qc|品質|フラグ).*"
 
 
 def refuse_mesh_codes(body: Table, header: list[str]) -> None:
@@ -28,17 +27,6 @@ def refuse_mesh_codes(body: Table, header: list[str]) -> None:
 
 def are_mesh_codes(titles: list[str]) -> bool:
     return len(titles) > 1 and all(map(is_mesh_code, titles))
-
-
-def refuse_other_units(body: Table, header: list[str]) -> None:
-    if (unit := find_column(header, "units?|単位")) is not None:
-        for text in filter(None, body.columns[unit].texts()):
-            if rain_unit(text) != MM:
-                raise body.error(
-                    f"its column '{header[unit]}' says {text}. Keep only rain in mm per interval.",
-                    f"列「{header[unit]}」に {text} とあります。時間ごとの雨量（mm）の行だけに"
-                    "してください。",
-                )
 
 
 def refuse_hidden_series(

@@ -61,11 +61,19 @@ def as_intervals(series: Series, context: Context) -> Series:
     rain_mm[np.roll(sprang_back, 1)] = np.nan
     rain_mm[1:][np.diff(series.ends) > step + HOUR * (step > HOUR)] = np.nan
     rain_mm[np.isnan(before) & (totals == 0)] = 0
+    if len(totals) > 3 and (np.diff(series.ends) > step).mean() > 0.5:
+        raise InputError(
+            f"{series.source}: the running totals of '{series.id}' keep no step. Give them at "
+            "even intervals; or if each row is a tip, give the rain of each tip.",
+            f"{series.source}: 「{series.id}」の累加値の時間間隔が一定ではありません。等間隔の値に"
+            "するか、転倒ごとの記録なら 1 回ごとの雨量にしてください。",
+        )
     context.notices.warn(
         f"{series.source}: running totals were turned into the rain of each interval. That is "
-        "missing for the first total and the first after a gap, unless it counts from 0.",
+        "missing for the first total and the first after a gap, unless it counts from 0. A reset "
+        "is seen only where the total falls.",
         f"{series.source}: 累加雨量を各時間の雨量に変換しました。最初の値（0 のときを除く）と、"
-        "欠測の直後の値の時間は欠測です。",
+        "欠測の直後の値の時間は欠測です。リセットは値が減った所でだけ判別します。",
     )
     for rows, en, ja in (
         (
@@ -105,21 +113,24 @@ class _Course:
     rises: int
     holds: int  # at a telling level
     falls: int
+    rests: bool  # it held such a level twice in a row
 
     @classmethod
     def of(cls, series: Series) -> "_Course":
         values = series.rain_mm[np.unique(series.ends, return_index=True)[1]]
         values = values[~np.isnan(values)]
         before, change = values[:-1], np.diff(values)
+        held = (change == 0) & (before >= _TELLING_LEVEL_MM)
         return cls(
             int(((change > 0) & (before > 0)).sum()),
-            int(((change == 0) & (before >= _TELLING_LEVEL_MM)).sum()),
+            int(held.sum()),
             int((change < -NOISE_MM).sum()),
+            bool((held[1:] & held[:-1]).any()),
         )
 
     @property
     def is_running(self) -> bool:
-        return min(self.rises, self.holds) >= 2 and self.rises + self.holds >= 5 + 4 * self.falls
+        return self.rests and self.rises >= 2 and self.rises + self.holds >= 5 + 4 * self.falls
 
     @property
     def is_not_running(self) -> bool:

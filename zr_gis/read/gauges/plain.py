@@ -9,72 +9,46 @@ from ...errors import InputError
 from ..context import Context
 from ..files import File
 from ..tables import Table
+from ..tables.beside import (
+    heading_of,
+    refuse_mixed_elements,
+    unit_beside,
+    usable_rows,
+    without_forecasts,
+)
 from ..tables.stamps import TimeColumns, find_time_columns, read_stamps
 from ..tables.table import Column, find_column, header_key, narrow
-from .columns import (
-    FLAGS,
-    REMARKS,
-    are_mesh_codes,
-    refuse_hidden_series,
-    refuse_mesh_codes,
-    refuse_other_units,
-)
+from .columns import REMARKS, are_mesh_codes, refuse_hidden_series, refuse_mesh_codes
 from .places import ID, NAME, has_positions, read_positions
 from .series import DAY_S, Series, drop_flagged, read_rain
+from .titles import RUNNING_IN_NAME, meaning_of, rain_column, two_rows_as_one, without_unit
 
-_SPANS = {
-    "10(min|m|分)間?": 600,
-    "1h|60(min|分)間?|hourly|(?<!\\d)1?時間|毎時": 3600,
-    "24h|24時間|daily|日": DAY_S,
-}
-_SPAN = f"({'|'.join(_SPANS)})?"
-_RAIN = (
-    f"{_SPAN}(rain|rainfall|precip|precipitation|prcp|雨量|降水量|降雨量)(amount|の合計)?{_SPAN}"
-)
-_RUNNING = "累加|累計|累積|cumulative|cumul|cum|running(total)?"
-_RUNNING_RAIN = f"({_RUNNING}){_RAIN}(total)?(mm)?|{_RAIN}({_RUNNING})(mm)?|({_RUNNING})mm"
-_RAIN_COLUMNS = (
-    *("rainmm", f"{_RAIN}(mm)?", f"{_RAIN}mmhr?", "(value|amount|値|tips?)mm|value|amount|値|mm"),
-    _RUNNING_RAIN,
-)
-_RUNNING_IN_NAME = "累加|累計|累積|cumulative"
 _NOT_RAIN = (
     "流量|水位|気温|湿度|風速|気圧|日照|積雪|降雪|貯水|流入|放流|積算|m3s|discharge|flow|流域平均"
     "|temp(erature)?(c|degc)?$|level|stage|humidity|wind|pressure|accum|inch|(rain|precip).*in$"
 )
-_NOT_A_GAUGE = f"{REMARKS}|合計|平均|total|mean|average"
+_NOT_A_GAUGE = f"{REMARKS}|合計|平均|total|mean|average|units?|単位|種別|区分"
 _SAME_PLACE_DEG = 0.002
 
 
 def read_plain(table: Table, file: File, context: Context) -> list[Series] | None:
-    for row, header in enumerate(table.top()):
-        times = find_time_columns(header)
-        if times and sum(map(bool, header)) > len(times.all):
+    for first, titles in enumerate(table.top()):
+        times = find_time_columns(titles)
+        if times and sum(map(bool, titles)) > len(times.all):
+            row, header = two_rows_as_one(table, first, times)
             body = table.below(row, context.notices)
             body.check_width(header)
             if not len(body):
                 raise table.no_rows()
-            _tell_zone_above(table, row, times, context)
             if find_column(header, *ID, *NAME) is None:
                 refuse_mesh_codes(body, header)
-            refuse_other_units(body, header)
-            is_long = find_column(header, *ID, *NAME, *_RAIN_COLUMNS) is not None
-            layout = _long if is_long or has_positions(header) else _wide
-            return layout(body, header, times, file, context)
+            refuse_mixed_elements(body, header)
+            body = without_forecasts(body, header, context)
+            heading = heading_of(table, first - (row == first and header != titles), times, context)
+            named = find_column(header, *ID, *NAME) is not None or has_positions(header)
+            layout = _long if named or rain_column(header) is not None else _wide
+            return layout(body, header, heading, times, file, context)
     return None
-
-
-def _tell_zone_above(table: Table, row: int, times: TimeColumns, context: Context) -> None:
-    """It may be that of the data, or only of the time of saving."""
-    above = " ".join(text for cells in table.top()[:row] for text in cells)
-    named = re.search(r"(?<![A-Z])(UTC|GMT)(?![A-Z]|\s*\+0?9)|世界時", narrow(above))
-    if named and not times.zone and context.study.tz.upper() not in ("UTC", "GMT", "Z"):
-        context.notices.warn(
-            f"{table.name}: its heading speaks of {named[0]}, but times without a zone are read as "
-            f"{context.study.tz}. If they are UTC, head their column 'time (UTC)'.",
-            f"{table.name}: 表題に {named[0]} とありますが、タイムゾーンのない時刻は "
-            f"{context.study.tz} として読みます。UTC なら列の見出しを「日時(UTC)」にしてください。",
-        )
 
 
 def not_rain(table: Table, titles: list[str]) -> InputError:
@@ -101,9 +75,9 @@ def _read_ends(
 
 
 def _long(
-    body: Table, header: list[str], times: TimeColumns, file: File, context: Context
+    body: Table, header: list[str], heading: str, times: TimeColumns, file: File, context: Context
 ) -> list[Series]:
-    rain = find_column(header, *_RAIN_COLUMNS)
+    rain = rain_column(header)
     if rain is None:
         raise not_rain(body, header)
     if [header_key(title) for title in header].count(header_key(header[rain])) > 1:
@@ -112,19 +86,15 @@ def _long(
             f"列「{header[rain]}」が複数あります。1 つにするか、見出しを観測所名にしてください。",
         )
     (rain_mm,) = read_rain(body, [body.columns[rain]], context)
-    if (flag := find_column(header, "品質情報")) is not None:
-        usable = body.columns[flag].map(lambda text: narrow(text) in ("8", "5"), bool)
-        rain_mm = drop_flagged(body, rain_mm, usable, header[rain], context)
-    elif (flag := find_column(header, FLAGS)) is not None:
-        context.notices.warn(
-            f"{body.name}: the codes in '{header[flag]}' are not known here, so every value is "
-            "used. Empty the values that they reject.",
-            f"{body.name}: 列「{header[flag]}」の記号は解釈できないため、すべての値を使います。"
-            "使えない値は空欄にしてください。",
-        )
+    rain_mm = drop_flagged(body, rain_mm, usable_rows(body, header, context), header[rain], context)
     lonlat = read_positions(body, header, file, context)
     id_at, name_at = find_column(header, *ID), find_column(header, *NAME)
-    lone = Column(np.zeros(len(body), int), [file.stem])
+    sheet = body.name.removeprefix(file.name).strip(" []")
+    # A sheet is a gauge's if it has a name, and a part of one record if it has a date or number.
+    is_gauges = sheet and not re.fullmatch(
+        r"(?i)(sheet|data|データ|雨量|[RH]|令和|平成)?[\d\W_年月日元度]*", sheet
+    )
+    lone = Column(np.zeros(len(body), int), [sheet if is_gauges else file.stem])
     ids = (
         body.columns[id_at]
         if id_at is not None
@@ -138,12 +108,7 @@ def _long(
     if (blank := ~ids.map(bool, bool)).any():
         raise body.error("names no gauge.", "観測所が空欄です。", int(blank.argmax()))
 
-    title = header_key(header[rain])
-    running = bool(re.fullmatch(_RUNNING_RAIN, title))
-    stated = next((span for key, span in _SPANS.items() if re.search(key, title)), None)
-    # 日累加雨量 is reset daily, but 1時間累加雨量 is the rain of an hour.
-    running = running and stated in (None, DAY_S)
-    stated = None if running else stated
+    meaning = meaning_of(header[rain], heading, unit_beside(body, header), body, context)
     ends, daily = _read_ends(body, times, context, gauge_of_row)
     series_of_row = np.zeros(len(body), np.int64)
     found: list[Series] = []
@@ -168,12 +133,10 @@ def _long(
                 names.labels[names.codes[rows[0]]] or gauge,
                 ends[rows],
                 rain_mm[rows],
-                DAY_S if daily else stated,
+                DAY_S if daily else None,
             )
-            is_rate = bool(re.search("mmhr?$", title))
-            kind = "running" if running else "interval" if stated or is_rate else None
             series_of_row[rows] = len(found)
-            found.append(replace(series, lon=lon, lat=lat, is_rate=is_rate, kind=kind))
+            found.append(meaning.applied_to(replace(series, lon=lon, lat=lat)))
     unused = [at for at, text in enumerate(header) if text and at not in (*times.all, rain)]
     refuse_hidden_series(body, header, unused, series_of_row << 36 | ends.astype(int) + 2**34)
     return found
@@ -192,11 +155,13 @@ def _by_place(rows: np.ndarray, lonlat: np.ndarray) -> list[tuple[np.ndarray, np
 
 
 def _wide(
-    body: Table, header: list[str], times: TimeColumns, file: File, context: Context
+    body: Table, header: list[str], heading: str, times: TimeColumns, file: File, context: Context
 ) -> list[Series]:
     titled = [index for index, title in enumerate(header) if title and index not in times.all]
     others = [
-        i for i in titled if re.search(f"{_NOT_RAIN}|^({_NOT_A_GAUGE})$", header_key(header[i]))
+        i
+        for i in titled
+        if re.search(f"{_NOT_RAIN}|^({_NOT_A_GAUGE})$", header_key(_name_in(header[i])))
     ]
     gauges = [index for index in titled if index not in others]
     if are_mesh_codes([header[index] for index in gauges]):
@@ -207,7 +172,7 @@ def _wide(
             "メッシュごとの表なら --radar に指定してください。",
         )
     cumulative = [
-        index for index in gauges if re.search(_RUNNING_IN_NAME, header_key(header[index]))
+        index for index in gauges if re.search(RUNNING_IN_NAME, header_key(header[index]))
     ]
     if len(cumulative) < len(gauges):  # they only repeat the other columns
         others, gauges = sorted(others + cumulative), [at for at in gauges if at not in cumulative]
@@ -222,18 +187,21 @@ def _wide(
     ends, daily = _read_ends(body, times, context)
     refuse_hidden_series(body, header, titled, ends, least_share=0.5)
     columns = read_rain(body, [body.columns[index] for index in gauges], context)
-    names = [re.sub(r"[\s_]*[(\[]mm[)\]]$", "", narrow(header[index])) for index in gauges]
-    names = [
-        re.sub(rf"(?i)[\s_(]*({_RUNNING_IN_NAME})(雨量)?[\s_)]*", "", name) or name
-        for name in names
-    ]
-    kind = "running" if cumulative == gauges else None
+    names = [_name_in(header[index]) for index in gauges]
     refuse_namesakes(body, names)
-    form = f"wide table ({body.format})"
+    form, unit = f"wide table ({body.format})", unit_beside(body, header)
     return [
-        Series(body.name, form, name, name, ends, rain_mm, DAY_S if daily else None, kind=kind)
-        for name, rain_mm in zip(names, columns, strict=True)
+        meaning_of(header[index].rpartition("\n")[2], heading, unit, body, context).applied_to(
+            Series(body.name, form, name, name, ends, rain_mm, DAY_S if daily else None)
+        )
+        for index, name, rain_mm in zip(gauges, names, columns, strict=True)
     ]
+
+
+def _name_in(title: str) -> str:
+    name, _, kind = title.rpartition("\n")
+    name = without_unit(name if name and rain_column([kind]) == 0 else title)
+    return re.sub(rf"(?i)[\s_(]*({RUNNING_IN_NAME})(雨量)?[\s_)]*", "", name) or name
 
 
 def refuse_namesakes(table: Table, names: list[str]) -> None:

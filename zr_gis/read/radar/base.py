@@ -13,6 +13,7 @@ from ...times import to_minute
 from ..files import File
 from ..name_times import whole_span_s
 from ..netcdf import open_dataset
+from ..running import says_running
 
 Quantity = Literal["counts", "reflectivity", "rate", "amount"]
 
@@ -72,7 +73,11 @@ class RadarFile(ABC):
     e0: float | None = None
     gauge_adjusted: bool = False
     synthetic: bool = False
-    says_running: bool = False  # its words say that amounts are totals since some start
+    words: str = ""  # the field's name and description
+
+    @property
+    def says_running(self) -> bool:
+        return self.quantity == "amount" and says_running(self.words)
 
     @abstractmethod
     def read(self, frames: np.ndarray, mesh: Mesh, cells: np.ndarray | None) -> Scans:

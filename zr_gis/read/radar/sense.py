@@ -7,8 +7,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...mesh import GridMesh
+from ...times import SECOND
 from ..context import Context
-from ..running import NOISE_MM, was_reset
+from ..running import NOISE_MM, daily_reset_hour, says_since, was_reset
 from .grid.base import GridFile
 from .series import MOST_MM_H, MOST_Z, RARE_MM_H, RARE_Z, FileSeries
 
@@ -152,10 +153,10 @@ def _as_amounts(series: FileSeries, first: GridFile, context: Context) -> FileSe
         if course.is_running:
             raise _undecided(
                 first,
-                "never falls from one time to the next, like a running total",
-                "は減ることがなく、累加値のようです",
+                "hardly ever falls from one time to the next, like a running total",
+                "はほとんど減らず、累加値のようです",
             )
-        if course.rises >= 4 and not course.falls:
+        if course.rises >= 3 and not course.falls:
             notices.warn(
                 "The radar's amounts only ever grow. If they are running totals, give "
                 "--radar-values running.",
@@ -163,26 +164,39 @@ def _as_amounts(series: FileSeries, first: GridFile, context: Context) -> FileSe
                 "指定してください。",
             )
         return series
-    if not chosen and not course.could_be_running:
+    # 'Cumulative' is also said of each step's rain, so the values must bear it out.
+    certain = says_since(first.words) and not has_periods
+    borne_out = course.is_running or not (course.falls or has_periods)
+    if not chosen and not (course.could_be_running if certain else borne_out):
         if has_periods:
             return series
         raise _undecided(
             first,
-            "is called a running total, but often falls",
-            "は累加値という名称ですが、何度も減っています",
+            "is called a running total, but falls",
+            "は累加値という名称ですが、減ることがあります",
         )
-    since = np.full(len(series.starts), np.datetime64("NaT", "s"))
+    since: np.ndarray = np.full(len(series.starts), np.datetime64("NaT", "s"))
+    if (hour := daily_reset_hour(first.words)) is not None:
+        since = series.starts - (series.starts.astype(int) - 3600 * hour) % 86400 * SECOND
+        notices.warn(
+            f"The radar's amounts are running totals from {hour:02} UTC; each was turned into its "
+            "increase.",
+            f"レーダの雨量は毎日 {hour} 時（UTC）からの累加値のため、各時刻の増分に変換しました。",
+        )
+        return replace(series, since=since)
     from_zero = course.first_mm <= 3 * course.largest_rise_mm
     if from_zero:
         since[0] = series.starts[0]
     notices.warn(
-        "The radar's amounts are running totals; each was turned into its increase. "
+        "The radar's amounts are running totals; each was turned into its increase, and a reset "
+        "is seen only where they fall. "
         + (
             "The first is taken to have begun at zero one step earlier."
             if from_zero
             else "The first is too large for one step, so that step is missing."
         ),
-        "レーダの雨量は累加値のため、各時刻の増分に変換しました。"
+        "レーダの雨量は累加値のため、各時刻の増分に変換しました（リセットは値が減った所で"
+        "だけ判別します）。"
         + (
             "最初の値は 1 ステップ前に 0 から始まったものとします。"
             if from_zero

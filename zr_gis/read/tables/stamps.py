@@ -19,7 +19,7 @@ _MOMENT = (
     "(time|datetime|timestamp|dateandtime)(end)?|end(time)?"
     "|(観測|解析)?(日時|年月日時分?|年月日時刻|日付時刻|時刻|時間|時分)"
 )
-_DAY = "date|(観測)?(日付|年月日)|観測日"
+_DAY = "date|(観測)?(日付|年月日)|観測日|月日"
 _PARTS = ("year|年|現在時刻年", "month|月|現在時刻月", "day|日|現在時刻日")
 _HOUR, _MINUTE = "hour|時|現在時刻時", "minute|min|分|現在時刻分"
 _ZONE_COLUMN = "tz|timezone|utcoffset|タイムゾーン|時差"
@@ -43,7 +43,8 @@ class TimeColumns:
         return self.day + self.clock + (() if self.zone_column is None else (self.zone_column,))
 
     def joined(self, table: Table) -> Column:
-        first, *others = (table.columns[index] for index in self.day)
+        days = [table.columns[index] for index in self.day]
+        first, *others = map(_filled_down, days) if self.clock and table.format == "xlsx" else days
         for column in others:
             first = first.join(column, "/")
         for separator, index in zip(" :", self.clock, strict=False):
@@ -172,6 +173,12 @@ def _passes(moment: datetime, local: tzinfo) -> list[np.datetime64]:
     first = to_utc(moment, "UTC")
     again = moment.replace(fold=1)
     return [first, first if again.utcoffset() == moment.utcoffset() else to_utc(again, "UTC")]
+
+
+def _filled_down(column: Column) -> Column:
+    """A date merged down over its hours stands only in the first of them."""
+    rows = np.where(column.map(bool, bool), np.arange(len(column.codes)), 0)
+    return Column(column.codes[np.maximum.accumulate(rows)], column.labels)
 
 
 def _clock_text(text: str) -> str:

@@ -14,6 +14,8 @@ from ...units import RainUnit
 from ..base import Quantity, RadarFile, z_of_dbz
 from ..packing import NO_ECHO, Packing
 
+_ROUNDING_MM = 0.01  # packed zeros come back a little negative
+
 
 @dataclass(kw_only=True, eq=False)
 class GridFile(RadarFile):
@@ -43,8 +45,9 @@ class GridFile(RadarFile):
         values = values if cells is None else values[:, cells]
         if self.quantity == "reflectivity" and not self.unit.linear:
             return Scans(z_of_dbz(values))
-        values[values == NO_ECHO] = 0
-        return Scans(values * np.float32(self.unit.factor))
+        values = values * np.float32(self.unit.factor)
+        values[(values == NO_ECHO) | ((values < 0) & (values > -_ROUNDING_MM))] = 0
+        return Scans(values)
 
     def _on(self, part: GridMesh, frames: np.ndarray) -> np.ndarray:
         """`part` may reach beyond this file's grid, or across the seam of one round the earth."""

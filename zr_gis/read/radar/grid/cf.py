@@ -9,11 +9,10 @@ import numpy as np
 from ...context import Context
 from ...files import File
 from ...netcdf import cache_chunk_row, is_synthetic
-from ...running import says_running
 from ..base import NetCdfFile, RadarFile, as_index
 from ..packing import packing_of_variable
 from .base import GridFile, flipped
-from .cf_period import stamps_of, time_of
+from .cf_period import stamps_of, time_of, with_methods
 from .cf_place import Place, horizontal_dimensions, place_of
 from .evidence import Evidence, with_span
 from .fields import Field, rain_field
@@ -67,7 +66,8 @@ def open_cf_grid(dataset: Any, file: File, context: Context) -> RadarFile | None
         stamps = replace(stamps, span_s=jma.span_s, marks="end")
     evidence = Evidence(file, context)
     unit = evidence.unit(field.units, jma.unit if jma else None)
-    running = says_running(f"{field.words} {getattr(variable, 'comment', '')}")
+    words = f"{field.words} {getattr(variable, 'comment', '')}"
+    stamps = with_methods(stamps, str(getattr(variable, "cell_methods", "")), field.words, unit)
     stamps = with_span(stamps, unit, field.words, context)
     place = place_of(variable, stamps, evidence, file, context)
     format = "CF NetCDF grid"
@@ -79,10 +79,12 @@ def open_cf_grid(dataset: Any, file: File, context: Context) -> RadarFile | None
         mesh=place.grid,
         unit=unit,
         packing=evidence.packing(packing_of_variable(variable, file, context), unit),
-        stamps=replace(stamps, forecast_is_certain=bool(jma)),
+        stamps=replace(
+            stamps, forecast_is_certain=bool(jma) or getattr(variable, "GRIB_dataType", "") == "fc"
+        ),
         variable=field.name,
         self_describing=False,
-        says_running=running,
+        words=words,
         gauge_adjusted=bool(jma and jma.gauge_adjusted),
         synthetic=is_synthetic(dataset),
         roles=roles,

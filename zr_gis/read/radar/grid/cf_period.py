@@ -12,8 +12,9 @@ from ...cf_times import decode_times, is_time, read_times
 from ...context import Context
 from ...dates import parse_moment
 from ...files import File
+from ...name_times import span_in
 from ...netcdf import neighbours
-from ...units import seconds_in
+from ...units import RainUnit, seconds_in
 from ..base import Stamps
 from .evidence import one_time
 from .written_times import WrittenTimes
@@ -97,6 +98,23 @@ def stamps_of(variable: Any, time: Any, dataset: Any, file: File, context: Conte
     if getattr(time, "reference_time_type", 0) == 3:  # wgrib2's: one reference time for all
         issued = decode_times(np.ravel(time.reference_time), time.units, None, file, tz)
         return replace(stamps, forecast=times > issued)
+    return stamps
+
+
+def with_methods(stamps: Stamps, cell_methods: str, words: str, unit: RainUnit) -> Stamps:
+    """What `cell_methods` and the field's description add, where it has no period."""
+    if stamps.since is not None or stamps.span_s:
+        return stamps
+    if re.search(
+        r"time: sum|preceding|previous|past|ending|accumulat|avg_",
+        f"{cell_methods} {words}".lower(),
+    ):
+        stamps = replace(stamps, usually_marks="end")
+    # The interval is that of the samples, and a sum cannot be shorter than one.
+    sampled = re.search(r"time: sum \(interval: ([^)]+)", cell_methods)
+    interval_s = span_in(sampled[1]) if sampled and unit.quantity == "amount" else None
+    if interval_s and (np.diff(np.unique(stamps.times)).astype(int) < interval_s).any():
+        return replace(stamps, span_s=interval_s)
     return stamps
 
 

@@ -19,7 +19,7 @@ _RAIN = (
 )
 _OTHER = (
     r"error|uncertain|deviation|varian|spread|quality|flag|probab|percent|quantile|fraction|weight"
-    r"|snow|\b(hail|ice|graupel|frozen|solid|melt|sf|swe|tcwv?|pwat|pwv|iwv|vil|lwp|mesh)\b"
+    r"|snow|\b(hail|ice|graupel|frozen|solid|melt|sf|swe|tcwv?|pwat|pwv|iwv|vil|lwp|mesh|[ap]?et|etp)\b"
     r"|vapou?r|precipitable|column|evap|runoff|soil|\b(wind|velocity|height|altitude|elevation)\b"
     r"|\b(terrain|orography|distance|count|type|class|mask|index|err|std|stdev|stddev|sd|sigma)\b"
     r"|\b(rmse|qi|qind|qual|qc|diff|bias|ratio|factor|max|maximum|min|minimum|upper|lower|lwc)\b"
@@ -30,6 +30,7 @@ _OTHER = (
 _HARMLESS = (
     r"(quality|qc) ?(control\w*|check\w*|assured|weighted|d\b)|(reflectivity|z) factor|\d+ ?min\b"
     r"|(bias|error|height|wind|terrain) (correct|adjust)\w*|\bafter (qc|\w+ correction)"
+    r"|(convective|large scale|stratiform) (and|plus) (convective|large scale|stratiform)"
     r"|(and|or|plus|including|incl) (snow|frozen|solid)\w*|max\w* (composite )?(reflectivity|dbz)"
 )
 

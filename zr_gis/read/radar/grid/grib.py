@@ -11,7 +11,7 @@ import pyproj
 from ...context import Context
 from ...files import File
 from ...name_times import span_in
-from ...units import DBZ
+from ...units import DBZ, RainUnit
 from ..base import RadarFile, Stamps
 from ..packing import Packing
 from . import grib2
@@ -75,6 +75,10 @@ def _through_gdal(
     is_db = field.units == "dB" and "reflectiv" in field.long_name.lower()
     unit = evidence.unit(field.units, DBZ if is_db else None)
     stamps = _stamps([bands[number] for number in chosen])
+    product = bands[chosen[0]][1]
+    if unit.quantity == "rate" and stamps.since is not None and product.product[46] == _SUM:
+        # A flux summed over time is an amount: its unit is multiplied by seconds.
+        unit = RainUnit("amount", unit.factor / 3600) if "s" in str(field.units) else unit
     if is_mrms and unit.quantity == "amount":
         minutes = re.search(r"_(\d+)M\b", field.name)
         span_s = 60 * int(minutes[1]) if minutes else span_in(field.name.replace("_", " "))

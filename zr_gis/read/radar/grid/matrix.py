@@ -9,7 +9,6 @@ import numpy as np
 from ...context import Context
 from ...encoding import encoding_of, is_text
 from ...files import File
-from ...running import says_running
 from ...units import MM_PER_H
 from ..base import RadarFile
 from ..packing import Packing
@@ -110,7 +109,7 @@ def open_matrix(file: File, context: Context) -> RadarFile | None:
         stamps=with_span(stamps, unit, file.stem, context),
         variable="合成雨量" if is_xrain else "matrix",
         self_describing=False,
-        says_running=says_running(file.stem),
+        words=file.stem,
         encoding=encoding,
     )
     context.notices.info(

@@ -11,13 +11,22 @@ from ...context import Context
 from ...dates import parse_moment
 from ...files import File
 from ...mesh_codes import CODE_TITLE, is_mesh_code, mesh_cell
+from ...name_times import FORECAST
 from ...running import says_running
 from ...tables import Table
+from ...tables.beside import (
+    heading_of,
+    refuse_mixed_elements,
+    unit_beside,
+    usable_rows,
+    without_forecasts,
+)
 from ...tables.numbers import parse_number
 from ...tables.stamps import TimeColumns, find_time_columns, read_stamps
 from ...tables.table import Column, find_column, header_key, narrow
-from ...units import MM, MM_PER_H, RainUnit, rain_unit
+from ...units import MM, MM_PER_H, RainUnit, unit_in
 from ..base import RadarFile, Stamps
+from ..forecasts import all_forecast
 from ..packing import Packing
 from .cell_rows import CellRows, store_rows
 from .evidence import Evidence, with_span
@@ -26,7 +35,9 @@ from .jma import ANALYSED_RAIN
 from .written_times import WrittenTimes
 
 _FILL_VALUES = (999, 999.9, 9999, 9999.9, 99999, 32767, 65535)
-_NOT_VALUES = "no|index|unnamed0|(lat|lon|latitude|longitude|緯度|経度).*|x|y|備考|合計|平均"
+_NOT_VALUES = (
+    "no|index|unnamed0|(lat|lon|latitude|longitude|緯度|経度).*|x|y|備考|合計|平均|単位|種別|区分"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +63,16 @@ def open_mesh_table(table: Table, file: File, context: Context) -> RadarFile | N
             body.check_width(header)
             if not len(body):
                 raise table.no_rows()
-            above = " ".join(text for cells in top[:row] for text in cells if text)
+            heading = heading_of(table, row, times, context)
+            refuse_mixed_elements(body, header)
+            body = without_forecasts(body, header, context)
             rows = _rows(body, header, None if by_column else code_at, times, file, context)
-            return _gridded(rows, f"{rows.field.name} {above}", table, file, context)
+            usable = usable_rows(body, header, context)[:, None]
+            field = replace(rows.field, units=rows.field.units or unit_beside(body, header))
+            rows = replace(rows, values=np.where(usable, rows.values, np.nan), field=field)
+            if FORECAST.search(words := f"{field.name} {heading}"):
+                raise all_forecast(file)
+            return _gridded(rows, words, table, file, context)
     return None
 
 
@@ -104,7 +122,7 @@ def _rows(
         return _Rows(stamps[None], cells, _values(body, timed), unnamed)
     if not others:
         raise body.error("has no column of rain.", "雨量の列がありません。")
-    fields = [Field(header[at], _units_in(header[at])) for at in others]
+    fields = [Field(header[at], unit_in(header[at])) for at in others]
     # Beside rain per interval, a running total is only a convenience.
     field = rain_field(
         [one for one in fields if not says_running(one.name) or one.name == context.study.variable]
@@ -127,17 +145,6 @@ def _values(body: Table, columns: list[int]) -> np.ndarray:
     return np.column_stack(
         [body.parse(body.columns[at], parse_number, "f4", what) for at in columns]
     )
-
-
-def _units_in(words: str) -> str | None:
-    """'雨量(0.1mm)', 'rain_mm_h' and '単位: mm/h' each give one."""
-    words = narrow(words)
-    for text in re.findall(r"(?:[(\[]|単位\s*:?|units?\s*[:=])\s*([^)\]、,]+)", words, re.I):
-        if unit := next(filter(rain_unit, (text.strip(), text.split()[0])), None):
-            return unit
-    if last := re.search(r"(?<![a-z])(dbz|mm(?:[_/ ]?(?:per_)?hr?)?)$", words, re.I):
-        return re.sub(r"(?i)mm.*h.*", "mm/h", last[1])
-    return None
 
 
 def _gridded(rows: _Rows, words: str, table: Table, file: File, context: Context) -> RadarFile:
@@ -179,14 +186,14 @@ def _gridded(rows: _Rows, words: str, table: Table, file: File, context: Context
         stamps=stamps,
         variable=rows.field.name,
         gauge_adjusted=analysed,
-        says_running=says_running(words),
+        words=words,
         rows_path=rows_path,
         first_rows=first_rows,
     )
 
 
 def _unit(field: Field, words: str, evidence: Evidence, context: Context) -> RainUnit:
-    written = field.units or _units_in(words)
+    written = field.units or unit_in(words)
     bracketed = re.search(r"[(\[](.*)[)\]]", narrow(field.name))
     if (
         written

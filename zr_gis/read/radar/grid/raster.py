@@ -14,7 +14,6 @@ import pyproj
 from ....mesh import GridMesh
 from ...context import Context
 from ...files import File
-from ...running import says_running
 from ..base import RadarFile, not_rain
 from ..packing import packing_of
 from . import radolan
@@ -135,6 +134,13 @@ def _described(image: Any, file: File, context: Context) -> RadarFile:
     words = f"{first.field.words} {file.stem}"
     stamps = with_span(replace(stamps, **dwd.period), unit, words, context)
     evidence.settle(stamps)
+    if "time#bounds" in first.tags and not stamps.span_s:
+        context.notices.warn(
+            "These rasters are copies of NetCDF that have lost their time bounds. Give the NetCDF "
+            "itself, or check --step and --stamp.",
+            "NetCDF から変換したラスタで、時間区間の情報が失われています。元の NetCDF を"
+            "指定するか、--step と --stamp を確認してください。",
+        )
     packings = [
         packing_of(band.packing_tags, image.dtypes[band.number - 1], file, context)
         for band in bands
@@ -147,6 +153,14 @@ def _described(image: Any, file: File, context: Context) -> RadarFile:
             "its bands differ in units or packing. Give each time as a file of its own.",
             "バンドごとに単位か格納方法が異なります。時刻ごとに別のファイルにしてください。",
         )
+    packing = replace(packings[0], gain=packings[0].gain * dwd.gain)
+    if image.dtypes[0] in ("uint8", "uint16") and not packing.missing:
+        highest = np.iinfo(image.dtypes[0]).max
+        packing = replace(packing, valid=(0, highest - 1))
+        context.notices.info(
+            f"The rasters declare no value for no data; their highest, {highest}, is taken as it.",
+            f"ラスタに欠測値の宣言がないため、最大値 {highest} を欠測とみなします。",
+        )
     if at.is_identity and bounds:
         grid = grid_within(bounds, image.height, image.width, crs)
     else:
@@ -156,11 +170,11 @@ def _described(image: Any, file: File, context: Context) -> RadarFile:
         format=dwd.format or _FORMATS.get(image.driver, f"{image.driver} raster"),
         mesh=grid,
         unit=unit,
-        packing=evidence.packing(replace(packings[0], gain=packings[0].gain * dwd.gain), unit),
+        packing=evidence.packing(packing, unit),
         stamps=stamps,
         variable=dwd.name or first.field.name,
         self_describing=False,
-        says_running=says_running(words),
+        words=words,
         gauge_adjusted=bool(dwd.name),
         driver=image.driver,
         bands=[band.number for band in bands],
