@@ -1,6 +1,6 @@
 """Files as each format version wrote them. They must open for ever: never write them again.
 
-format_1 is a synthetic storm, even everywhere, with gauges that agree with the standard relation.
+Each is a synthetic storm, even everywhere, with gauges that agree with the standard relation.
 """
 
 import sqlite3
@@ -12,16 +12,17 @@ import pytest
 import zr_gis
 from tests.support import standard_rate
 
-FORMAT_1 = Path(__file__).parent / "stored" / "format_1"
+STORED = Path(__file__).parent / "stored"
+FORMAT_1 = STORED / "format_1"
 
 
-def test_a_result_of_format_1_opens_whole(tmp_path):
-    again = zr_gis.export(FORMAT_1 / "result.gpkg", tmp_path, outputs="all")
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_result_opens_whole(version, tmp_path):
+    result = STORED / f"format_{version}" / "result.gpkg"
+    again = zr_gis.export(result, tmp_path, outputs="all")
     rain_mm = again.table("basin_rain").rain_mm.to_numpy()
     assert rain_mm == pytest.approx(standard_rate([4, 17, 9, 0, 12, 6]), abs=0.06)
-    with closing(
-        sqlite3.connect(f"{(FORMAT_1 / 'result.gpkg').as_uri()}?mode=ro", uri=True)
-    ) as stored:
+    with closing(sqlite3.connect(f"{result.as_uri()}?mode=ro", uri=True)) as stored:
         for (table,) in stored.execute("SELECT table_name FROM gpkg_contents").fetchall():
             assert (
                 len(again.table(table))

@@ -1,17 +1,15 @@
-"""The plugin's parts that need no QGIS: finding Python, set-up failures, flags."""
+"""The plugin's parts that need no QGIS: finding the engine, and flags."""
 
 import sys
 from dataclasses import fields
-from pathlib import Path
 
 import pytest
 
 from qgis_plugin import package
 from qgis_plugin.engine import settings
-from qgis_plugin.engine.environment import build_environment, choose_base
 from qgis_plugin.engine.locate import EngineMissing, find_engine
 from qgis_plugin.engine.process import Control, clean_environment
-from qgis_plugin.engine.pythons import candidates, python_in
+from qgis_plugin.engine.pythons import candidates
 from qgis_plugin.text import Problem, coverage_text, total_text
 from zr_gis.study import OUTPUTS, Study
 
@@ -39,23 +37,12 @@ def test_qgis_itself_is_never_taken_for_python():
     mac = candidates("darwin", f"{bundle}/QGIS", "/elsewhere")
     assert {f"{bundle}/bin/python3", "/opt/homebrew/bin/python3"} <= set(mac)
     assert f"{bundle}/QGIS" not in mac
-    assert python_in(Path("env"), "win32") == Path("env/Scripts/python.exe")
 
 
 def test_the_engine_gets_none_of_qgiss_python_gdal_or_proj():
     qgis = dict.fromkeys(["PYTHONHOME", "PYTHONPATH", "PROJ_LIB", "PROJ_DATA", "GDAL_DATA"], "x")
     cleaned = clean_environment({**qgis, "PATH": "/bin"})
     assert cleaned["PATH"] == "/bin" and not qgis.keys() & cleaned.keys()
-
-
-@posix_only
-def test_each_unfit_python_gets_its_own_cure(python_that_says):
-    old, bare = python_that_says("python 3 9 True"), python_that_says("python 3 12 False")
-    with pytest.raises(Problem, match=r"3\.11 or newer.*\(3\.9\)"):
-        choose_base([old], Control())
-    with pytest.raises(Problem, match="python3-venv"):
-        choose_base([old, bare], Control())
-    assert choose_base(["/no/such/python", old, bare, sys.executable], Control()) == sys.executable
 
 
 @posix_only
@@ -69,17 +56,6 @@ def test_an_engine_of_another_version_is_refused(python_that_says, tmp_path, mon
     with pytest.raises(EngineMissing) as missing:
         find_engine(tmp_path, Control())
     assert "0.0.1" in missing.value.detail
-
-
-def test_a_folder_short_of_wheels_is_named_and_the_earlier_environment_kept(tmp_path, monkeypatch):
-    monkeypatch.setattr(package, "REQUIREMENTS", tmp_path / "requirements.txt")
-    package.REQUIREMENTS.write_text("wheel-that-is-not-there\n")
-    (tmp_path / "env").mkdir()
-    (tmp_path / "env" / "earlier").touch()
-    with pytest.raises(Problem, match="lacks a library") as problem:
-        build_environment(tmp_path / "env", [sys.executable], Control(), wheels=tmp_path)
-    assert "wheel-that-is-not-there" in problem.value.detail
-    assert [path.name for path in (tmp_path / "env").iterdir()] == ["earlier"]
 
 
 def test_the_plugin_offers_every_setting_with_the_engines_choices_and_defaults():

@@ -9,8 +9,9 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
-from zr_gis.errors import OutputError
+from zr_gis.errors import InputError, OutputError
 from zr_gis.plugin_package import PLUGIN_NAME, default_profiles, install, write_zip
 from zr_gis.version import __version__
 
@@ -41,6 +42,8 @@ def test_the_metadata_is_of_this_version(unpacked):
     assert general["version"] == __version__
     assert (general["qgisMinimumVersion"], general["qgisMaximumVersion"]) == ("3.22", "4.99")
     assert (unpacked / general["icon"]).is_file()
+    required = ("name", "description", "about", "author", "email", "repository", "tracker")
+    assert [key for key in required if not general[key]] == ["email", "repository", "tracker"]
 
 
 def test_the_plugin_is_python_39_and_imports_only_qgis_and_the_standard_library(unpacked):
@@ -54,11 +57,37 @@ def test_the_plugin_is_python_39_and_imports_only_qgis_and_the_standard_library(
     assert {name.split(".")[0] for name in imported} - sys.stdlib_module_names == {"qgis"}
 
 
-def test_bandit_finds_nothing_of_high_severity(unpacked):
-    command = [sys.executable, "-m", "bandit", "-q", "-r", "-lll", "-f", "json", unpacked]
-    report = json.loads(subprocess.run(command, capture_output=True).stdout)
+def test_the_repositorys_security_scans_find_nothing(unpacked):
+    def scanned(*command):
+        line = [sys.executable, "-m", *command, "."]
+        return json.loads(subprocess.run(line, cwd=unpacked, capture_output=True).stdout)
+
+    # B101 is any `assert`; those left only narrow types.
+    report = scanned("bandit", "--quiet", "--recursive", "--skip=B101", "--format=json")
     assert report["metrics"]["_totals"]["loc"] > 1000
     assert report["results"] == []
+    assert scanned("detect_secrets", "scan", "--all-files", "--no-verify")["results"] == {}
+
+
+@pytest.mark.parametrize(
+    ("system", "marks"),
+    [
+        ("win_amd64", {"sys_platform": "win32", "platform_machine": "AMD64"}),
+        ("macosx_arm64", {"sys_platform": "darwin", "platform_machine": "arm64"}),
+    ],
+)
+def test_pip_reads_the_lock_from_the_zips_requirements(unpacked, system, marks):
+    lines = (unpacked / "engine_source" / "requirements.txt").read_text().splitlines()
+    marks = {**marks, "python_version": "3.12"}
+    chosen = [r for r in map(Requirement, lines) if not r.marker or r.marker.evaluate(marks)]
+    lock = json.loads((unpacked / "libraries.json").read_bytes())
+    assert {f"{r.name}{r.specifier}" for r in chosen} == set(lock[f"{system}-3.12"])
+
+
+def test_libraries_for_an_unknown_system_are_refused_with_the_choices(tmp_path):
+    with pytest.raises(InputError, match=r"win_amd64.*3\.12"):
+        write_zip(tmp_path / "plugin.zip", ("win_amd64", "3.9"))
+    assert not list(tmp_path.iterdir())
 
 
 def test_installing_enables_the_plugin_and_keeps_other_settings(tmp_path):

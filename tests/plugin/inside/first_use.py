@@ -2,7 +2,7 @@
 
 import base64
 import os
-from pathlib import Path
+import re
 
 from desk import EAST, FIXED, HOME, module, same, until, within
 from qgis.core import QgsNetworkAccessManager, QgsSettings
@@ -73,10 +73,10 @@ def check_the_private_environment_is_built_for_real_and_the_run_goes_on(desk):
     assert desk.app.map.result, dialog.error.text() + dialog.detail.toPlainText()
     same(desk.colour(EAST), "#b40068")
     within("総雨量", desk.caption())
-    assert any("numpy" in stage for stage in stages)
+    assert any(re.match(r"numpy \(\d+/\d+\) を展開", stage) for stage in stages)
     assert not stages[-1].isascii(), "the engine did not speak Japanese"
     # It is found again at the next start.
     found = module("engine.locate").find_engine(
         desk.app.client.environment, module("engine.process").Control()
     )
-    assert Path(found.python).is_relative_to(HOME / "profiles" / "default")
+    assert found.libraries.is_relative_to(HOME / "profiles" / "default")

@@ -30,7 +30,9 @@ HEAVIEST_TOTAL = "SELECT max(total_mm) FROM meshes"
 
 def engine_pids():
     children = " ".join(p.read_text() for p in Path("/proc/self/task").glob("*/children")).split()
-    return [int(p) for p in children if b"zr_gis\0run" in Path(f"/proc/{p}/cmdline").read_bytes()]
+    return [
+        int(p) for p in children if b"launch.py\0run" in Path(f"/proc/{p}/cmdline").read_bytes()
+    ]
 
 
 def open_files(folder):

@@ -61,6 +61,8 @@ def open_matrix(file: File, context: Context) -> RadarFile | None:
     if not all(re.fullmatch(r'[-+.,\de "na]*', line.lower()) for line in lines[:3]):
         return None
     widths = [line.count(",") + 1 for line in lines]
+    if widths[0] == 3 < max(widths):  # a header of time and size, as in a model's rain file
+        return None
     if len(set(widths)) > 1 or len(lines) < 2:
         line = next((n for n, width in enumerate(widths, 1) if width != widths[0]), 2)
         raise file.error(
