@@ -3,6 +3,8 @@ BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint .venv/pins.txt
 UV := UV_SYSTEM_CERTS=1 $(BIN)/uv --quiet
 OFFLINE_ZIP := dist/zr-gis-plugin-win_amd64-3.12.zip
+# Tests start hundreds of processes, each of which would compile the engine anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-wine test-oldest lint lock check-lock dist
 
@@ -12,11 +14,12 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile
 
-# All but the tests that start QGIS. Those that need another Linux program say so and skip.
+# All but the tests that need QGIS or Qt. The tests' own NetCDF writer needs an ASCII folder.
 test-wine: dist
 	PATH="$(CURDIR)/$(BIN):$$PATH" tools/wine.sh build/wine $(OFFLINE_ZIP)
-	build/wine/python -m pytest -n 2 --dist loadfile \
-		--ignore tests/plugin/test_desktop.py --ignore tests/plugin/test_qgis_process.py
+	rm -rf build/wine/prefix/drive_c/tests
+	build/wine/python -m pytest -n 2 --dist loadfile --basetemp C:/tests \
+		$(foreach name,desktop qgis_process qt6,--ignore tests/plugin/test_$(name).py)
 
 # The lowest versions that pyproject.toml allows and that have wheels for this Python.
 test-oldest: .venv/installed-dev

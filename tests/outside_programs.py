@@ -9,7 +9,7 @@ from tests.support import unavailable
 
 def program(*names):
     return next(filter(None, map(shutil.which, names)), None) or unavailable(
-        f"{names[0]} is not installed"
+        f"{names[0]} is not installed", on_windows_too=False
     )
 
 

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import chdir, contextmanager
 from pathlib import Path
 
 import netCDF4
@@ -17,9 +18,9 @@ from zr_gis.notices import Notices
 from zr_gis.read.context import Context
 
 
-def unavailable(reason):
+def unavailable(reason, on_windows_too=True):
     """Skip for want of sample data or a program; in CI that is a failure."""
-    if os.environ.get("CI"):
+    if os.environ.get("CI") and (on_windows_too or sys.platform != "win32"):
         pytest.fail(reason, pytrace=False)
     pytest.skip(reason)
 
@@ -52,11 +53,19 @@ def standard_rate(e):
     return (np.asarray(e, float) / 1.7) ** 1.25
 
 
+@contextmanager
+def _new_dataset(path):
+    """On Windows the library takes only a name in ASCII."""
+    with chdir(path.parent), netCDF4.Dataset("draft.nc", "w") as dataset:
+        yield dataset
+    path.with_name("draft.nc").replace(path)
+
+
 def write_counts(path, e, minutes=None, cells=slice(None), **attributes):
     """`e` is (scans, meshes), or one count per scan for a uniform field."""
     e, rings = np.asarray(e), RINGS[cells]
     e = np.broadcast_to(e[:, None], (len(e), len(rings))) if e.ndim == 1 else e
-    with netCDF4.Dataset(path, "w") as dataset:
+    with _new_dataset(path) as dataset:
         dataset.setncatts(attributes)
         dataset.createDimension("time", len(e))
         dataset.createDimension("mesh", len(rings))
@@ -99,7 +108,7 @@ def write_basins(path, shapes):
 def write_grid(path, values, minutes, units="mm/h", bounds_min=None, **attributes):
     """(times, rows, columns) on cells of 0.01 degrees from 135 E, 35 N, south first."""
     values = np.asarray(values, float)
-    with netCDF4.Dataset(path, "w") as dataset:
+    with _new_dataset(path) as dataset:
         for name, size, origin in zip(
             ("time", "lat", "lon"), values.shape, (0, 35.005, 135.005), strict=True
         ):

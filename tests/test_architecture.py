@@ -3,6 +3,7 @@
 import ast
 import doctest
 import re
+import shutil
 import sys
 from dataclasses import fields
 from importlib.util import resolve_name
@@ -84,8 +85,7 @@ def test_the_public_api_is_just_what_the_manual_lists():
 
 def test_the_manuals_examples_run(storm_inputs, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "zr-gis-demo").mkdir()
-    (tmp_path / "zr-gis-demo" / "input").symlink_to(storm_inputs["radar"].parent)
+    shutil.copytree(storm_inputs["radar"].parent, tmp_path / "zr-gis-demo" / "input")
     text = (ROOT / "docs/python.md").read_text("utf-8").replace("```", "")
     outcome = doctest.DocTestRunner().run(
         doctest.DocTestParser().get_doctest(text, {}, "python.md", None, 0)

@@ -4,10 +4,11 @@ import shutil
 import sqlite3
 import subprocess
 import zipfile
-from contextlib import closing
+from contextlib import chdir, closing
 from datetime import datetime
 
 import geopandas
+import netCDF4
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -115,7 +116,7 @@ def test_geopackage_passes_gdals_validator(out):
         text=True,
     )
     if "No module named" in done.stderr:
-        unavailable("GDAL's Python package is not installed")
+        unavailable("GDAL's Python package is not installed", on_windows_too=False)
     assert (done.returncode, done.stdout + done.stderr) == (0, "")
 
 
@@ -151,7 +152,8 @@ def test_geotiff(out):
 
 def test_netcdf_conserves_volume(out):
     meshes = open_result(out).table("meshes")
-    with xr.open_dataset(out / "rain.nc") as dataset:
+    with chdir(out), netCDF4.Dataset("rain.nc") as stored:  # on Windows it takes only ASCII
+        dataset = xr.open_dataset(xr.backends.NetCDF4DataStore(stored))
         assert dataset.time.values[0] == np.datetime64("2023-08-14T01:00")
         np.testing.assert_allclose(
             dataset.rain.sel(lon=135.4, lat=35.05, method="nearest"), RAIN_MM, rtol=1e-5

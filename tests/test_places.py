@@ -30,8 +30,7 @@ EVERY_OUTPUT = {name for names in OUTPUT_FILES.values() for name in names} | {"s
 def inputs(tmp_path):
     (folder := tmp_path / "inputs").mkdir()
     even = np.multiply.outer(RAIN_MM, np.ones((20, 20)))
-    support.write_grid(tmp_path / "r.nc", even, [60, 120, 180], "mm", bounds_min=60)
-    (tmp_path / "r.nc").rename(folder / "レーダ[1].nc")
+    support.write_grid(folder / "レーダ[1].nc", even, [60, 120, 180], "mm", bounds_min=60)
     gauges = {f"局{n}": ((135.04 + 0.05 * n, 35.05 + 0.04 * n), RAIN_MM) for n in range(3)}
     support.write_gauges(folder / "雨量表.csv", gauges)
     support.write_basins(
@@ -84,8 +83,7 @@ def test_every_command_reads_and_writes_there(place, inputs, tmp_path, capsys):
 
 def test_a_netcdf_file_is_neither_copied_nor_read_whole(tmp_path, monkeypatch):
     monkeypatch.setattr("zr_gis.read.netcdf.suits_netcdf", lambda path: False)
-    support.write_grid(tmp_path / "r.nc", np.full((40, 500, 500), 3.0), 5 * np.arange(40))
-    path = (tmp_path / "r.nc").rename(tmp_path / "雨.nc")
+    path = support.write_grid(tmp_path / "雨.nc", np.full((40, 500, 500), 3.0), 5 * np.arange(40))
     tracemalloc.start()
     try:
         with open_dataset(File(path, path.name)) as dataset:

@@ -50,7 +50,7 @@ def test_dask_with_a_worker_killed(alone, storm_inputs, tmp_path):
 
         def kill_one(stage, fraction):
             if stage == "Computing rainfall" and fraction > 0.55 and len(living) == 2:
-                os.kill(living.pop(), signal.SIGKILL)
+                os.kill(living.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
         result = run(storm_inputs, tmp_path, scheduler=cluster.scheduler_address, progress=kill_one)
     assert len(living) == 1

@@ -1,7 +1,7 @@
 """The time axis. Inside the engine every time is a `datetime64[s]` in UTC."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -66,7 +66,9 @@ def to_utc(moment: datetime, tz: str) -> np.datetime64:
 
 
 def to_local(time: np.datetime64, tz: str) -> datetime:
-    return datetime.fromtimestamp(int(time.astype("datetime64[s]").astype(int)), time_zone(tz))
+    # Not fromtimestamp, which on Windows fails before 1970.
+    seconds = int(time.astype("datetime64[s]").astype(int))
+    return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)).astimezone(time_zone(tz))
 
 
 def clock_phase_s(time: np.datetime64, tz: str) -> int:
@@ -80,6 +82,8 @@ def show_time(time: np.datetime64, tz: str) -> str:
 
     >>> show_time(np.datetime64("1982-07-31T11:00:00"), "Asia/Tokyo")
     '1982-07-31 20:00 JST'
+    >>> show_time(np.datetime64("1959-09-26T09:00:00"), "Asia/Tokyo")
+    '1959-09-26 18:00 JST'
     """
     return f"{to_local(time, tz):%Y-%m-%d %H:%M %Z}"
 

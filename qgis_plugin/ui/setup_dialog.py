@@ -55,9 +55,9 @@ def _consent(folder: Path) -> str:
             "設定を使います）。",
         )
     return tr(
-        f"zr-gis calculates with Python libraries of its own. {source} They take about 0.5 GB in"
+        f"zr-gis calculates with Python libraries of its own. {source} They take about 0.6 GB in"
         f"\n\n{folder}\n\nQGIS's own Python is not changed, and no administrator is needed.",
-        f"zr-gis は専用の Python ライブラリで計算します。{source}次の場所に約 0.5 GB を使います。"
+        f"zr-gis は専用の Python ライブラリで計算します。{source}次の場所に約 0.6 GB を使います。"
         f"\n\n{folder}\n\nQGIS 本体の Python は変更せず、管理者権限も不要です。",
     )
 

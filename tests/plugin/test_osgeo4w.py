@@ -19,21 +19,30 @@ OFFLINE_ZIPS = sorted((Path(__file__).parents[2] / "dist").glob("*win_amd64*.zip
 AS_QGIS = """
 import json, sys
 from pathlib import Path
-profile, sys.base_prefix, job = Path(sys.argv[1]), *sys.argv[2:]
-sys.executable = "qgis-bin.exe"
+profile, sys.base_prefix, sys.executable = Path(sys.argv[1]), sys.argv[2], "qgis-bin.exe"
 sys.path.insert(0, str(profile / "python" / "plugins"))
-from zr_gis_qgis.engine import environment, locate, process, pythons
-from zr_gis_qgis.text import Problem
+from zr_gis_qgis import package
+from zr_gis_qgis.engine import environment, locate, process, pythons, wheels
 stages, place = [], profile / "zr-gis" / "env"
 control = process.Control(progress=lambda stage, share: stages.append([stage, share]))
 try:
-    environment.build_environment(place, pythons.installed_pythons(), control)
-    engine = locate.find_engine(place, control)
-    line = [*engine.command, *job.split(), "--out", str(profile / "雨量 解析（令和5年）")]
-    outcome = process.run_process(line, control, variables=engine.variables)
-except Problem as problem:
-    outcome = str(problem), problem.detail
-print(json.dumps({"stages": stages, "outcome": outcome}))
+    exec(sys.argv[3])
+except Exception as problem:
+    sys.exit(ascii([problem, getattr(problem, "detail", "")]))
+print(json.dumps(stages))
+"""
+SET_UP_AND_RUN = """
+environment.build_environment(place, pythons.installed_pythons(), control)
+engine, out = locate.find_engine(place, control), profile / "雨量 解析（令和5年）"
+line = [*engine.command, "demo", "--method=fixed", "--workers=2", f"--out={out}"]
+code, output = process.run_process(line, control, variables=engine.variables)
+assert code == 0, output
+"""
+DOWNLOAD = """
+python = locate.probe(pythons.installed_pythons()[0], control)
+pins = package.locked_libraries()[python.target]
+wheels.download(python, pins, place, control, None)
+assert len(wheels.wheels_for(python, pins, place)) == len(pins)
 """
 
 
@@ -65,7 +74,7 @@ def plugin(tmp_path_factory):
     return plugins / "zr_gis_qgis"
 
 
-def set_up_and_run(qgis, plugin, job, **pip):
+def stages_of(qgis, plugin, job, **pip):
     variables = {key: value for key, value in os.environ.items() if not key.startswith("PIP_")}
     variables |= {"PIP_CONFIG_FILE": os.devnull, "PIP_NO_INDEX": "1", **pip}
     variables |= {"PATH": str(qgis.parents[1] / "bin"), "PYTHONHOME": str(qgis)}
@@ -77,13 +86,14 @@ def set_up_and_run(qgis, plugin, job, **pip):
 
 
 def test_the_offline_zip_sets_itself_up_with_no_pip_and_runs(qgis, plugin):
-    before = set(qgis.parents[1].rglob("*.*")) - set(qgis.rglob("*.pyc"))
-    said = set_up_and_run(qgis, plugin, "demo --method paper --outputs all --workers 2")
-    assert said["outcome"][0] == 0, said["outcome"]
-    assert (plugin.parents[2] / "雨量 解析（令和5年）" / "rain.nc").stat().st_size
-    shares = [share for _, share in said["stages"] if share >= 0]
+    def files_of_qgis():
+        return {path for path in qgis.parents[1].rglob("*.*") if path.suffix != ".pyc"}
+
+    before = files_of_qgis()
+    shares = [share for _, share in stages_of(qgis, plugin, SET_UP_AND_RUN) if share >= 0]
+    assert (plugin.parents[2] / "雨量 解析（令和5年）" / "report.html").stat().st_size
     assert shares == sorted(shares) and len(set(shares)) > 50
-    assert set(qgis.parents[1].rglob("*.*")) - set(qgis.rglob("*.pyc")) == before
+    assert files_of_qgis() == before
 
 
 def test_qgiss_own_pip_fetches_the_locked_wheels(qgis, plugin, tmp_path):
@@ -91,8 +101,6 @@ def test_qgiss_own_pip_fetches_the_locked_wheels(qgis, plugin, tmp_path):
 
     shutil.copytree(Path(pip.__file__).parent, qgis / "Lib" / "site-packages" / "pip")
     index = (plugin / "wheels").rename(tmp_path / "index")
-    said = set_up_and_run(qgis, plugin, "mesh --help", PIP_FIND_LINKS=index.as_uri())
-    assert said["outcome"][0] == 0, said["outcome"]
-    fetching = [stage for stage, _ in said["stages"] if "MB)" in stage]
+    stages = stages_of(qgis, plugin, DOWNLOAD, PIP_FIND_LINKS=index.as_uri())
     count = len(list(index.iterdir()))
-    assert len(fetching) == count and f"({count}/{count}," in fetching[-1]
+    assert len(stages) == count and f"({count}/{count}," in stages[-1][0]

@@ -58,14 +58,13 @@ def main(path, settings):
             if trial % 3 < 2 and series.mesh == whole.mesh:
                 changed = np.isfinite(values) & (values != expected)
                 assert changed.sum() <= path.suffix.count("csv"), trial  # the number that was cut
-        copy.unlink()
-    assert tracemalloc.get_traced_memory()[1] < MOST_BYTES
-    print(refused)
+    peak_bytes = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak_bytes < MOST_BYTES and refused >= 15
 
 
 if __name__ == "__main__":
-    if sys.platform == "linux":
-        import resource
+    import resource
 
-        resource.setrlimit(resource.RLIMIT_AS, (3 * 2**30,) * 2)
+    resource.setrlimit(resource.RLIMIT_AS, (3 * 2**30,) * 2)
     main(Path(sys.argv[1]), json.loads(sys.argv[2]))

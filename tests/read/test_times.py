@@ -42,7 +42,7 @@ def test_times_agree_with_udunits(units):
     try:
         from cf_units import _ud_system, _udunits2
     except ImportError:
-        unavailable("cf-units is not installed")
+        unavailable("cf-units is not installed", on_windows_too=False)
     theirs, epoch = (
         _udunits2.parse(_ud_system, text.encode(), _udunits2.UT_ASCII)
         for text in (units, "seconds since 1970-01-01")

@@ -43,7 +43,7 @@ def test_units_agree_with_udunits(text, like):
     try:
         from cf_units import Unit
     except ImportError:
-        unavailable("cf-units is not installed")
+        unavailable("cf-units is not installed", on_windows_too=False)
     unit = rain_unit(text)
     assert unit.quantity == ("rate" if "h" in like else "amount")
     assert unit.factor == pytest.approx(Unit(text).convert(1, like))

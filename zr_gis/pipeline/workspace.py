@@ -1,7 +1,9 @@
 """The output folder: one run at a time, and earlier results whole until the new ones are."""
 
+import gc
 import shutil
 import sqlite3
+import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
@@ -106,6 +108,8 @@ def _work_folders(space: Workspace) -> Iterator[None]:
         shutil.rmtree(space.blocks, ignore_errors=True)  # corrected inputs could not use them
         raise
     finally:
+        if sys.platform == "win32":
+            gc.collect()  # xradar keeps unpacked files mapped, and so undeletable, until then
         for folder in passing:
             shutil.rmtree(folder, ignore_errors=True)
         with suppress(OSError):
