@@ -6,7 +6,7 @@ OFFLINE_ZIP := dist/zr-gis-plugin-win_amd64-3.12.zip
 # Tests start hundreds of processes, each of which would compile the engine anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-wine test-oldest lint lock check-lock dist
+.PHONY: demo test test-wine test-oldest lint catalogue lock check-lock dist
 
 demo: .venv/installed
 	$(BIN)/zr-gis demo
@@ -33,6 +33,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+catalogue: .venv/installed-dev
+	$(BIN)/python tools/catalogue.py
 
 lock: .venv/installed-dev
 	$(BIN)/python tools/lock.py update

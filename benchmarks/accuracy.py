@@ -21,13 +21,13 @@ import numpy as np
 from samples import STORMS
 
 from zr_gis import Study
-from zr_gis.analysis import Analysis
 from zr_gis.calibrate.best.train import STEPS, train
 from zr_gis.calibrate.scores import FOLDS, WET_MM
-from zr_gis.notices import Notices
-from zr_gis.pipeline.progress import Stages
+from zr_gis.messages.notices import Notices
+from zr_gis.messages.progress import Stages
 from zr_gis.pipeline.run import run_study
-from zr_gis.read.result import read_result
+from zr_gis.result.analysis import Analysis
+from zr_gis.result.read import read_result
 
 # From the training gauges' positions and rain, the hour's field and the gauges left out.
 Peer = Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], np.ndarray]
@@ -152,7 +152,7 @@ def measure(settings: dict[str, Any], folder: Path, peers: bool, steps: bool) ->
             ).gauges.estimate_mm[:, out]
         rows["zr-gis best, in the gauge's mesh"] = score(analysis, mapped_mm)
     for step in sorted(STEPS) if steps else ():
-        with patch("zr_gis.pipeline.validation.train", partial(train, steps=STEPS - {step})):
+        with patch("zr_gis.calibrate.methods.best.train", partial(train, steps=STEPS - {step})):
             without = run("fixed", "csv").validation
         assert without
         rows[f"best without '{step}'"] = score(analysis, without.estimates_mm["best"])

@@ -19,7 +19,7 @@ from zr_gis.basin.periods import period_totals
 from zr_gis.demo import write_demo_inputs
 from zr_gis.demo.storm import make_storm
 from zr_gis.mesh import PolarMesh
-from zr_gis.read.result import read_result
+from zr_gis.result.read import read_result
 
 RADII_KM, PER_RADIUS, SEEDS = (5, 15, 30), 30, range(1, 7)
 

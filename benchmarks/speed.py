@@ -21,17 +21,18 @@ from reference_job import command, kinki_polygons, write_basins, write_counts, w
 from samples import DATA, STORMS
 
 from zr_gis import Study
+from zr_gis.basin.basins import Basins
 from zr_gis.basin.means import area_mean
-from zr_gis.hourly import HourlyScans
+from zr_gis.conventions import flag_of
 from zr_gis.mesh import PolarMesh
 from zr_gis.mesh.overlap import overlap_shares
-from zr_gis.notices import Notices
+from zr_gis.messages.notices import Notices
+from zr_gis.pair.gauges import NO_GAUGES
 from zr_gis.read.context import Context
 from zr_gis.read.radar import open_radar
 from zr_gis.read.radar.extent import fitted_to
-from zr_gis.records import NO_GAUGES, Basins
-from zr_gis.scans import Scans
-from zr_gis.study import flag_of
+from zr_gis.timeline.averaging import HourlyScans
+from zr_gis.timeline.scans import Scans
 from zr_gis.zr import STANDARD, z_of_counts
 
 

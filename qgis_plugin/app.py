@@ -64,7 +64,7 @@ class App(QObject):
             except Problem as problem:
                 self.messages.problem(problem)
             except OSError as error:
-                cure = tr("Check the place and its permissions.", "場所と権限を確かめてください。")
+                cure = tr("Check the place and its permissions.")
                 self.messages.problem(Problem(f"{error}. {cure}"))
 
         return slot
@@ -87,7 +87,7 @@ class App(QObject):
             elif isinstance(outcome, Problem):
                 self.messages.problem(outcome)
             elif isinstance(outcome, Cancelled):
-                self.messages.info(tr("Cancelled.", "中止しました。"))
+                self.messages.info(tr("Cancelled."))
             else:
                 self.guarded(lambda: then(outcome))()
                 self.messages.warnings(outcome.warnings)
@@ -110,5 +110,5 @@ class App(QObject):
                 self.calculated.emit()
             self.messages.written(out)
 
-        title = tr("Starting the calculation", "計算を開始しています")
+        title = tr("Starting the calculation")
         self.call(title, [*arguments, f"--out={out}"], show, outputs_in(out))

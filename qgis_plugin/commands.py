@@ -49,9 +49,8 @@ class Commands:
     def setup(self) -> None:
         found = self._app.client.interpreter
         reason = found and tr(
-            f"The engine already runs in {found.python}. Set up again only to repair it.",
-            f"計算エンジンは {found.python} で動作しています。"
-            "修復するときだけ設定し直してください。",
+            "The engine already runs in {python}. Set up again only to repair it.",
+            python=found.python,
         )
         self._raise(SetupDialog, self._app, reason or "")
 
@@ -87,7 +86,7 @@ class Commands:
     def geopackage(self) -> None:
         app, result = self._app, self._app.map.require()
         app.worker.require_idle()
-        title = tr("Export GeoPackage", "GeoPackage の出力")
+        title = tr("Export GeoPackage")
         path = ask_to_save(self._window, title, "rainfall.gpkg", "GeoPackage")
         if path is None:
             return
@@ -116,14 +115,14 @@ class Commands:
             return
         folder = private_folder() / "report"
         command = ["export", str(result.path), "--outputs=html", f"--out={folder}"]
-        app.call(tr("Writing the report", "報告書を作っています"), command, show)
+        app.call(tr("Writing the report"), command, show)
 
     def layout(self) -> None:
         self._app.map.require()
         self._app.iface.openLayoutDesigner(add_print_layout(self._app.canvas))
 
     def open(self) -> None:
-        title = tr("Open a result", "結果を開く")
+        title = tr("Open a result")
         for path in ask(
             QFileDialog.getOpenFileName, self._window, title, "", "GeoPackage (*.gpkg)"
         ):

@@ -16,71 +16,57 @@ _MENU = "zr-gis"
 # Each name is that of the action's icon and of its method of Commands.
 ACTIONS = {
     "mesh": (
-        tr("Create mesh", "メッシュ作成"),
-        tr(
-            "The polar mesh about Miyama or another site",
-            "深山または任意の位置の極座標メッシュを作ります",
-        ),
+        tr("Create mesh"),
+        tr("The polar mesh about Miyama or another site"),
     ),
     "calibrate": (
-        tr("Calibrate", "補正計算"),
-        tr(
-            "Calculate rainfall from radar, gauges and basins",
-            "レーダ・雨量計・流域から雨量を計算します",
-        ),
+        tr("Calibrate"),
+        tr("Calculate rainfall from radar, gauges and basins"),
     ),
     "map": (
-        tr("Rainfall map", "雨量分布図"),
-        tr("A total, an hour or a running sum", "総雨量・時間雨量・N 時間雨量を表示します"),
+        tr("Rainfall map"),
+        tr("A total, an hour or a running sum"),
     ),
     "inspect": (
-        tr("Inspect", "時系列を調べる"),
-        tr(
-            "Click a mesh, gauge or basin for its series",
-            "メッシュ・雨量計・流域をクリックして時系列を見ます",
-        ),
+        tr("Inspect"),
+        tr("Click a mesh, gauge or basin for its series"),
     ),
     "fit": (
-        tr("Check the fit", "散布図と再計算"),
-        tr(
-            "Radar against gauges; leave out bad gauges",
-            "レーダと雨量計を比べ、不良な雨量計を除きます",
-        ),
+        tr("Check the fit"),
+        tr("Radar against gauges; leave out bad gauges"),
     ),
     "basins": (
-        tr("Basin totals", "流域平均雨量"),
-        tr("Rain over basins, or over any polygon", "流域や任意の範囲の平均雨量を見ます"),
+        tr("Basin totals"),
+        tr("Rain over basins, or over any polygon"),
     ),
     "report": (
-        tr("Open report", "報告書を開く"),
-        tr(
-            "The basin rainfall report, in your browser", "流域平均雨量の報告書をブラウザで開きます"
-        ),
+        tr("Open report"),
+        tr("The basin rainfall report, in your browser"),
     ),
     "export": (
-        tr("Export reports and data", "報告書・データの出力"),
-        tr("PDF, Excel, CSV, GeoTIFF, NetCDF or RRI", "PDF・Excel・CSV・GeoTIFF・NetCDF・RRI"),
+        tr("Export reports and data"),
+        tr("PDF, Excel, CSV, GeoTIFF, NetCDF or RRI"),
     ),
     "geopackage": (
-        tr("Export GeoPackage", "GeoPackage の出力"),
-        tr("The whole result in one file", "結果のすべてを 1 つのファイルに保存します"),
+        tr("Export GeoPackage"),
+        tr("The whole result in one file"),
     ),
     "layout": (
-        tr("Print layout", "印刷レイアウト"),
-        tr("The map on an A4 page, ready for PDF", "地図を A4 に配置します（PDF 出力用）"),
+        tr("Print layout"),
+        tr("The map on an A4 page, ready for PDF"),
     ),
     "open": (
-        tr("Open result", "結果を開く"),
-        tr("A result.gpkg of an earlier run", "以前の計算の result.gpkg を開きます"),
+        tr("Open result"),
+        tr("A result.gpkg of an earlier run"),
     ),
     "example": (
-        tr("Load example", "サンプルを開く"),
-        tr("A synthetic storm about Miyama", "深山周辺の合成データで試します"),
+        tr("Load example"),
+        tr("A synthetic storm about Miyama"),
     ),
-    "help": (tr("Help", "ヘルプ"), tr("The illustrated manual", "図入りの手引きを表示します")),
+    "help": (tr("Help"), tr("The illustrated manual")),
     "setup": (
-        tr("Set up engine", "計算エンジンの設定"),
-        tr("Install, test or repair the engine", "計算エンジンを導入・点検・修復します"),
+        tr("Set up engine"),
+        tr("Install, test or repair the engine"),
     ),
 }
 _GROUPS_START_AT = ("map", "report", "open")

@@ -1,23 +1,37 @@
-"""Words for people, in English or Japanese."""
+"""Words for people: English in the code, and other languages from the engine's catalogue."""
 
 from __future__ import annotations
 
+import gettext
 import math
+from pathlib import Path
 
-_language = "en"
+from .conventions import WHOLE, for_rounding, shown_share
+
+_language, _catalogue = "en", gettext.NullTranslations()
 
 
 def set_language(locale: str) -> None:
-    global _language
-    _language = "ja" if locale.lower().startswith("ja") else "en"
+    global _language, _catalogue
+    _language, _catalogue = "en", gettext.NullTranslations()
+    path = Path(__file__).parent / "i18n" / f"{locale[:2].lower()}.mo"
+    if path.is_file():
+        with path.open("rb") as stream:
+            _language, _catalogue = path.stem, gettext.GNUTranslations(stream)
 
 
 def language() -> str:
     return _language
 
 
-def tr(en: str, ja: str) -> str:
-    return ja if _language == "ja" else en
+def tr(message: str, /, **values: object) -> str:
+    translated = message and _catalogue.gettext(message)
+    return translated.format(**values) if values else translated
+
+
+def translated(words: dict[str, str]) -> dict[str, str]:
+    """A table of the engine's words."""
+    return {key: tr(word) for key, word in words.items()}
 
 
 def is_missing(value: float | None) -> bool:
@@ -26,29 +40,27 @@ def is_missing(value: float | None) -> bool:
 
 def number(value: float | None, form: str = ".1f") -> str:
     """A dash for what is missing, which must never read as zero."""
-    text = "–" if is_missing(value) else format(value, form)
+    if value is None or math.isnan(value):
+        return "–"
+    text = format(value if form == "d" else for_rounding(value), form)
     return text.lstrip("+-") if not text.strip("+-0.%") else text  # no "-0%"
 
 
 def is_complete(coverage: float | None) -> bool:
-    # Area weights in float32 add up to 1 only within rounding.
-    return coverage is not None and coverage >= 1 - 1e-6
+    return coverage is not None and coverage >= WHOLE
 
 
 def coverage_text(coverage: float | None) -> str:
-    """Rounded down, so that only a complete total reads 100%."""
-    if is_complete(coverage):
-        return "100%"
-    return "–" if coverage is None else f"{min(math.floor(coverage * 1000 + 1e-3), 999) / 10:g}%"
+    return "–" if coverage is None else number(shown_share(coverage), ".1%").replace(".0%", "%")
 
 
 def total_text(total_mm: float | None, coverage: float | None) -> str:
     if is_missing(total_mm):
-        return tr("no data", "欠測")
+        return tr("no data")
     if is_complete(coverage):
-        return f"{total_mm:.1f} mm"
+        return f"{number(total_mm)} mm"
     share = coverage_text(coverage)
-    return f"{total_mm:.1f} mm" + tr(f" (incomplete: {share})", f"（欠測あり：取得率 {share}）")
+    return f"{number(total_mm)} mm" + tr(" (incomplete: {share})", share=share)
 
 
 class Problem(Exception):

@@ -14,8 +14,9 @@ import pytest
 import shapely
 
 import zr_gis
-from zr_gis.notices import Notices
+from zr_gis.messages.notices import Notices
 from zr_gis.read.context import Context
+from zr_gis.study.settings import Reading
 
 
 def unavailable(reason, on_windows_too=True):
@@ -136,7 +137,9 @@ def said(result):
 
 
 def context(folder, **settings):
-    return Context(zr_gis.Study(**{"radar": (), "out": folder, **settings}), Notices(), folder)
+    return Context(
+        zr_gis.Study(**{"radar": (), "out": folder, **settings}).part(Reading), Notices(), folder
+    )
 
 
 def told(given):

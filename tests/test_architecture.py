@@ -12,26 +12,27 @@ from pathlib import Path
 import pytest
 
 import zr_gis
-from zr_gis.study import flag_of
+from zr_gis.conventions import flag_of
 
 ROOT = Path(__file__).parents[1]
 # Each may import from its own line and those above.
 LAYERS = [
-    "version paths text errors notices limits zones settings times records zr",
-    "mesh",
-    "study study_file scans hourly",
+    "version paths conventions limits zr",
+    "messages errors",
+    "timeline mesh",
+    "study",
     "pair",
     "calibrate",
     "rainfall",
     "basin",
-    "analysis",
     "read",
-    "write",
-    "pipeline demo plugin_package plugin_libraries",
-    "api doctor cli __init__ __main__",
+    "result",
+    "exports report",
+    "pipeline demo plugin",
+    "api cli __init__ __main__",
 ]
 RANK = {name: rank for rank, line in enumerate(LAYERS) for name in line.split()}
-SCIENCE = {"mesh", "pair", "calibrate", "rainfall", "basin", "hourly", "zr"}
+SCIENCE = {"mesh", "pair", "calibrate", "rainfall", "basin", "timeline", "zr"}
 
 
 def imports(package):
@@ -53,9 +54,17 @@ def test_data_flows_one_way():
         if name.startswith("zr_gis.")
     }
     assert ("pipeline", "read") in own
-    assert {
-        pair for pair in own if RANK[pair[1]] > RANK[pair[0]] or pair == ("write", "read")
-    } == set()
+    assert {(user, used) for user, used in own if RANK[used] > RANK[user]} == set()
+    assert {user for user, used in own if used == "read"} <= {"read", "pipeline", "api", "cli"}
+
+
+def test_no_reader_or_science_is_handed_the_whole_study():
+    users = {source for source, name in imports("zr_gis") if name == "zr_gis.study.Study"}
+    assert "pipeline" in users and not users & {*SCIENCE, "read"}
+
+
+def test_no_package_hides_a_public_name():
+    assert not set(RANK) & set(zr_gis.__all__)
 
 
 def test_the_science_touches_no_file_and_the_engine_no_qt():
@@ -74,7 +83,12 @@ def test_the_science_touches_no_file_and_the_engine_no_qt():
 
 
 def test_the_plugin_imports_only_qgis_and_the_standard_library():
-    found = {name.split(".")[0] for _, name in imports("qgis_plugin")}
+    """But for the two files that packing replaces."""
+    found = {
+        name.split(".")[0]
+        for part, name in imports("qgis_plugin")
+        if part not in ("conventions", "described")
+    }
     assert found - sys.stdlib_module_names == {"qgis", "qgis_plugin"}
 
 
@@ -101,7 +115,9 @@ def test_every_setting_is_in_the_manual():
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+    "page",
+    [*ROOT.glob("README*.md"), *sorted((ROOT / "docs").glob("*.md"))],
+    ids=lambda page: page.name,
 )
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))

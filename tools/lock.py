@@ -26,13 +26,13 @@ SYSTEMS = {
 }
 PYTHONS = ("3.11", "3.12", "3.13", "3.14")
 TARGETS = [f"{system}-{python}" for system in SYSTEMS for python in PYTHONS]
-# Asked for by a library, but not used on any road that the plugin takes.
-UNUSED = ("dask",)
+# Not used on any road that the plugin takes.
+UNUSED = ("dask", "geopandas")
 
 
 def compiled(target: str, preferred: list[str], *options: str) -> str:
     """What uv resolves, keeping the preferred versions wherever they have a wheel."""
-    from zr_gis.plugin_libraries import oldest_macos
+    from zr_gis.plugin.libraries import oldest_macos
 
     system, python = target.split("-")
     with tempfile.TemporaryDirectory() as folder:

@@ -8,15 +8,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
-from .notices import Notices
+from .messages.notices import Notices
 from .paths import reachable
 from .study import EXPORT_SETTINGS, Study, check_setting_names
 
 if TYPE_CHECKING:
+    import geopandas
     import numpy as np
     import pandas as pd
+    import xarray
 
-    from .pipeline.progress import Stages
+    from .messages.progress import Stages
 
 PathLike = str | os.PathLike[str]
 _TIME_COLUMNS = {"time_end", "start", "end"}
@@ -34,14 +36,15 @@ class Result:
         """A table of result.gpkg, such as 'basin_rain', less its geometry. Times are UTC."""
         import pandas as pd
 
-        from .read.result import opened_result
+        from .result.read import opened_result
 
         with opened_result(self._stored()) as database:
             known = [table for (table,) in database.execute("SELECT table_name FROM gpkg_contents")]
             if name not in known:
                 raise InputError(
-                    f"There is no table '{name}'. There are: {', '.join(known)}.",
-                    f"テーブル「{name}」はありません。候補: {', '.join(known)}。",
+                    "There is no table '{name}'. There are: {known}.",
+                    name=name,
+                    known=", ".join(known),
                 )
             types = {
                 column[1]: column[2] for column in database.execute(f'PRAGMA table_info("{name}")')
@@ -52,11 +55,27 @@ class Result:
             frame[column] = pd.to_datetime(frame[column], utc=True)
         return frame.drop(columns=["fid", "geom"], errors="ignore")
 
+    def layer(self, name: str) -> "geopandas.GeoDataFrame":
+        """'meshes', 'gauges', 'basins', 'thiessen_polygons' or 'isohyets', in the result's CRS."""
+        import geopandas
+
+        from .result.read import stored_geometries
+
+        shapes, crs = stored_geometries(self._stored(), name)
+        return geopandas.GeoDataFrame(self.table(name), geometry=shapes, crs=crs)
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """The hourly rain, all in memory, by the hour's end in UTC and by mesh or grid cell."""
+        from .exports.dataset import hourly_dataset
+        from .result.read import read_result
+
+        return hourly_dataset(read_result(self._stored()))
+
     def rain_mm(self, time_end: str) -> "np.ndarray":
         """One hour's rain, in order of mesh_id. A time without a zone is in the study's."""
-        from .analysis import unpack
         from .read.dates import parse_setting_time
-        from .read.result import opened_result, stored_times
+        from .result.analysis import unpack
+        from .result.read import opened_result, stored_times
 
         with opened_result(self._stored()) as database:
             (study,) = database.execute("SELECT value FROM zr_gis WHERE key = 'study'").fetchone()
@@ -64,17 +83,11 @@ class Result:
             query = "SELECT data FROM fields WHERE kind = 'rain' AND time_end IN (?, ?)"
             if found := database.execute(query, stored_times(end)).fetchone():
                 return unpack(found[0]).copy()
-        raise InputError(
-            f"No hour of the result ends at {time_end}.",
-            f"{time_end} に終わる時間は結果にありません。",
-        )
+        raise InputError("No hour of the result ends at {time_end}.", time_end=time_end)
 
     def _stored(self) -> Path:
         if self._gpkg is None:
-            raise InputError(
-                "Add 'gpkg' to the outputs to read tables.",
-                "テーブルを読むには outputs に gpkg が必要です。",
-            )
+            raise InputError("Add 'gpkg' to the outputs to read tables.")
         return self._gpkg
 
 
@@ -89,7 +102,9 @@ def run(
     from .pipeline.run import run_study
 
     notices = _logged(study.language)
-    _, files = run_study(study, notices, _stages(progress, study.language), workers, scheduler)
+    _, files = run_study(
+        study.with_frames_saved(), notices, _stages(progress, study.language), workers, scheduler
+    )
     return _result(files, notices, study.language)
 
 
@@ -106,20 +121,18 @@ def export(result: PathLike, out: PathLike, **settings: Any) -> Result:
 
 def open_result(path: PathLike) -> Result:
     """A result.gpkg, or the folder that holds one."""
-    from .read.result import opened_result
-    from .text import Text, default_language
+    from .messages.catalogue import default_language
+    from .result.read import opened_result, stored_notices
 
     gpkg = Path(path, "result.gpkg") if reachable(Path(path)).is_dir() else Path(path)
     with opened_result(gpkg) as database:
-        stored = database.execute(
-            "SELECT message_en, message_ja FROM notices WHERE level = 'warning'"
-        )
-        return Result((gpkg,), tuple(Text(*row).get(default_language()) for row in stored), gpkg)
+        warnings = [one.text for one in stored_notices(database) if one.level == "warning"]
+    return Result((gpkg,), tuple(text.get(default_language()) for text in warnings), gpkg)
 
 
 def load_study(path: PathLike, **changes: Any) -> Study:
     """The study in a study.toml, with some settings changed."""
-    from .study_file import read_settings
+    from .study.file import read_settings
 
     return Study.of(read_settings(Path(path)) | changes)
 
@@ -136,7 +149,7 @@ def _logged(lang: str) -> Notices:
 
 
 def _stages(progress: Callable[[str, float], None] | None, lang: str) -> "Stages":
-    from .pipeline.progress import Stages
+    from .messages.progress import Stages
 
     return Stages(
         (lambda step: progress(step.stage.get(lang), step.fraction)) if progress else None

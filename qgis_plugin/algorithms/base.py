@@ -135,7 +135,7 @@ def all_features(source: Any) -> list[Any]:
 
 def add_feature(sink: Any, feature: Any) -> None:
     if not sink.addFeature(feature):
-        raise Problem(tr("Cannot write the output: ", "出力できません：") + sink.lastError())
+        raise Problem(tr("Cannot write the output: ") + sink.lastError())
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -162,7 +162,7 @@ class Algorithm(QgsProcessingAlgorithm):
             if setting.name in _LAYER_TYPES:
                 name, label = (
                     f"{setting.name.upper()}_SOURCE",
-                    setting.label + tr(" from a layer", "（レイヤから）"),
+                    setting.label + tr(" from a layer"),
                 )
                 parameters.append(
                     QgsProcessingParameterFeatureSource(
@@ -177,7 +177,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addParameter(parameter)
 
     def add_result_parameter(self) -> None:
-        label = tr("Result (result.gpkg)", "計算結果（result.gpkg）")
+        label = tr("Result (result.gpkg)")
         self.addParameter(QgsProcessingParameterFile("RESULT", label, extension="gpkg"))
 
     def work(self, inputs: Inputs) -> Values:
@@ -189,7 +189,7 @@ class Algorithm(QgsProcessingAlgorithm):
             return self.work(Inputs(self, parameters, context, feedback, scratch))
         except Cancelled:
             # Not an empty answer, which the next step of a model would take for a result.
-            raise QgsProcessingException(tr("Cancelled.", "中止しました。")) from None
+            raise QgsProcessingException(tr("Cancelled.")) from None
         except Problem as problem:
             message = (
                 f"{name_the_fields(str(problem), with_groups=False)}\n{problem.detail}".strip()

@@ -36,27 +36,24 @@ def _feature(fields: Any, attributes: list[Any]) -> QgsFeature:
 
 class BasinAverages(Algorithm):
     key, icon_name = "basinaverages", "basins"
-    title = tr("Average rainfall over polygons", "ポリゴンの平均雨量")
+    title = tr("Average rainfall over polygons")
     help_text = tr(
-        "Averages an existing result over each polygon by exact area overlap, with no refit. "
-        "A total whose coverage is below 1 is incomplete: part of the polygon or of the period has "
-        "no data. Times mark the end of the hour and carry their offset from UTC.",
-        "既存の結果を、面積按分でポリゴンごとに平均します（再計算なし）。"
-        "coverage が 1 未満の総雨量は、"
-        "範囲または期間の一部が欠測です。時刻は各 1 時間の終わりで、UTC との時差が付きます。",
+        "Averages an existing result over each polygon by exact area overlap, with no refit. A "
+        "total whose coverage is below 1 is incomplete: part of the polygon or of the period has "
+        "no data. Times mark the end of the hour and carry their offset from UTC."
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
         self.add_result_parameter()
         polygons = TYPES.TypeVectorPolygon
         for parameter in (
-            QgsProcessingParameterFeatureSource("INPUT", tr("Polygons", "ポリゴン"), [polygons]),
+            QgsProcessingParameterFeatureSource("INPUT", tr("Polygons"), [polygons]),
             QgsProcessingParameterField(
-                "NAME_FIELD", tr("Name field", "名前の属性"), None, "INPUT", optional=True
+                "NAME_FIELD", tr("Name field"), None, "INPUT", optional=True
             ),
-            QgsProcessingParameterFeatureSink("OUTPUT", tr("Rainfall totals", "総雨量"), polygons),
+            QgsProcessingParameterFeatureSink("OUTPUT", tr("Rainfall totals"), polygons),
             QgsProcessingParameterFeatureSink(
-                "SERIES", tr("Hourly rainfall", "時間雨量"), TYPES.TypeVector, None, True, False
+                "SERIES", tr("Hourly rainfall"), TYPES.TypeVector, None, True, False
             ),
         ):
             self.addParameter(parameter)
@@ -69,9 +66,7 @@ class BasinAverages(Algorithm):
             inputs.feedback.pushWarning(SYNTHETIC)
         features, field = all_features(source), inputs.get("String", "NAME_FIELD")
         if field and field not in source.fields().names():
-            raise Problem(
-                tr(f"The polygons have no field “{field}”.", f"属性「{field}」がありません。")
-            )
+            raise Problem(tr("The polygons have no field “{field}”.", field=field))
         names = distinct_names(
             features, field or guess_name_field(source.fields().names()), source.sourceName()
         )

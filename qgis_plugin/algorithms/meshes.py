@@ -57,17 +57,15 @@ def _engine_layer(inputs: Inputs, command: list[str], name: str) -> Values:
 
 class CreateMesh(Algorithm):
     key, icon_name = "mesh", "mesh"
-    title = tr("Create radar mesh", "レーダメッシュの作成")
+    title = tr("Create radar mesh")
     help_text = tr(
-        "The polar mesh of rings and sectors, each with its zone, area and beam height. "
-        "With nothing filled in it is the Miyama radar's: 11,520 meshes out to 193 km.",
-        "距離と方位で区切った極座標メッシュを、観測範囲の区分・面積・ビーム高度とともに作ります。"
-        "すべて空欄なら深山レーダのメッシュ（半径 193 km、11,520 個）です。",
+        "The polar mesh of rings and sectors, each with its zone, area and beam height. With "
+        "nothing filled in it is the Miyama radar's: 11,520 meshes out to 193 km."
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
         self.add_settings(MESH)
-        name = tr("Radar mesh", "レーダメッシュ")
+        name = tr("Radar mesh")
         self.addParameter(
             QgsProcessingParameterFeatureSink("OUTPUT", name, TYPES.TypeVectorPolygon)
         )
@@ -80,12 +78,11 @@ class CreateMesh(Algorithm):
 
 class JoinGauges(Algorithm):
     key, icon_name = "joingauges", "fit"
-    title = tr("Join gauges to the mesh", "雨量計とメッシュの対応付け")
+    title = tr("Join gauges to the mesh")
     help_text = tr(
-        "Finds each gauge's mesh (ring and sector). Gauges outside the mesh or without a position "
-        "are kept, and their status says so. Gauges are files or a point layer, as for a run.",
-        "各雨量計が入るメッシュ（距離番号と方位番号）を求めます。メッシュ外や位置不明の雨量計も残し、"
-        "status に示します。雨量計は補正計算と同じく、ファイルまたはポイントレイヤで指定します。",
+        "Finds each gauge's mesh (ring and sector). Gauges outside the mesh or without a "
+        "position are kept, and their status says so. Gauges are files or a point layer, as for "
+        "a run."
     )
     _INPUTS = (SETTINGS["gauges"], SETTINGS["stations"], *MESH)
     _READING = tuple(SETTINGS[name] for name in ("tz", "gauge_step", "station_crs", "encoding"))
@@ -93,7 +90,7 @@ class JoinGauges(Algorithm):
     def initAlgorithm(self, _config: Any = None) -> None:
         self.add_settings(self._INPUTS)
         self.add_settings(self._READING, advanced=True)
-        name = tr("Gauges with their meshes", "メッシュ番号付きの雨量計")
+        name = tr("Gauges with their meshes")
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", name, TYPES.TypeVectorPoint))
 
     def work(self, inputs: Inputs) -> Values:

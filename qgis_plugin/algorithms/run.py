@@ -30,21 +30,17 @@ _LAYERS = {"RESULT_MESHES": "meshes", "RESULT_GAUGES": "gauges", "RESULT_BASINS"
 
 class Run(Algorithm):
     key, icon_name = "run", "calibrate"
-    title = tr("Calibrate radar rainfall", "レーダ雨量の補正計算")
+    title = tr("Calibrate radar rainfall")
     help_text = tr(
-        "Calibrates the radar against the gauges and writes the rainfall maps, basin rainfall and "
-        "report into a folder. Only the radar is required. Each parameter is the flag of "
-        "zr-gis run of the same name, and one left empty keeps its default or the study's value.\n"
-        "Use Open result on the zr-gis toolbar to explore result.gpkg.",
-        "レーダを雨量計で補正し、雨量分布・流域平均雨量・報告書をフォルダに出力します。必須なのは"
-        "レーダだけです。各項目は zr-gis run の同名のオプションに対応し、空欄なら既定値または"
-        "計算条件ファイルの値になります。\n"
-        "result.gpkg は zr-gis ツールバーの［結果を開く］で表示できます。",
+        "Calibrates the radar against the gauges and writes the rainfall maps, basin rainfall "
+        "and report into a folder. Only the radar is required. Each parameter is the flag of "
+        "zr-gis run of the same name, and one left empty keeps its default or the study's "
+        "value.\nUse Open result on the zr-gis toolbar to explore result.gpkg."
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
         self.add_settings(_MAIN)
-        study = tr("Start from a study.toml", "元にする計算条件（study.toml）")
+        study = tr("Start from a study.toml")
         self.addParameter(
             QgsProcessingParameterFile("STUDY", study, extension="toml", optional=True)
         )

@@ -72,26 +72,22 @@ class Client:
                 control.notice(event["level"], event["message"])
 
         # As the locale and not as --lang, which would overrule a study's own language.
-        locale = {"LC_ALL": "", "LC_MESSAGES": tr("C", "ja_JP.UTF-8")}
+        locale = {"LC_ALL": "", "LC_MESSAGES": tr("C")}
         try:
             with _command(interpreter, [*arguments, "--json"]) as command:
                 code, output = run_process(command, control, read, interpreter.variables | locale)
         except OSError as error:
             self.interpreter = None
             raise Problem(
-                tr(
-                    f"The engine could not be started ({error}). Try again.",
-                    f"計算エンジンを起動できませんでした（{error}）。もう一度実行してください。",
-                )
+                tr("The engine could not be started ({error}). Try again.", error=error)
             ) from error
         if errors := reply.of("error"):
             raise Problem(errors[0]["message"])
         if code or not reply.of("done"):
             message = tr(
-                f"The engine stopped before it finished (exit code {code}). Earlier results are "
+                "The engine stopped before it finished (exit code {code}). Earlier results are "
                 "unchanged. Run again; if memory ran out, choose a shorter period.",
-                f"計算エンジンが途中で停止しました（終了コード {code}）。以前の結果はそのまま"
-                "です。もう一度実行してください。メモリ不足のときは期間を短くします。",
+                code=code,
             )
             lines = [line for line in output.splitlines() if not line.startswith('{"type"')]
             raise Problem(message, "\n".join(lines[-60:]))

@@ -31,7 +31,7 @@ def build_environment(
     wheels = wheels or (package.WHEELS if package.WHEELS.is_dir() else None)
     lock, problems, seen = package.locked_libraries(), {}, {}
     for path in pythons:
-        control.progress(tr("Looking for Python", "Python を探しています"), -1)
+        control.progress(tr("Looking for Python"), -1)
         seen[path] = python = probe(path, control)
         if python and python.target in lock and (wheels or python.has_pip):
             try:
@@ -48,22 +48,20 @@ def build_environment(
 
 def _what_to_install(lacks_pip: bool, platform: str) -> str:
     if lacks_pip and platform != "darwin":
-        where = tr("with the OSGeo4W installer", "OSGeo4W のインストーラで")
-        where = where if platform == "win32" else tr("with the package manager", "OS の")
+        where = tr("with the OSGeo4W installer")
+        where = where if platform == "win32" else tr("with the package manager")
         return tr(
-            f"Python has no pip to download with. Install python3-pip {where}, then set up again.",
-            f"ダウンロードに使う pip がありません。{where} python3-pip を入れて、"
-            "やり直してください。",
+            "Python has no pip to download with. Install python3-pip {where}, then set up again.",
+            where=where,
         )
     wanted = {
-        "win32": tr("QGIS 3.40 or later", "QGIS 3.40 以降"),
-        "darwin": tr("Python 3.12 from python.org", "python.org の Python 3.12"),
-    }.get(platform, tr("the package python3.12", "パッケージ python3.12"))
+        "win32": tr("QGIS 3.40 or later"),
+        "darwin": tr("Python 3.12 from python.org"),
+    }.get(platform, tr("the package python3.12"))
     return tr(
         "The engine needs a 64-bit Python from 3.11 to 3.14, and none was found. Install "
-        f"{wanted}, then set up again.",
-        f"計算エンジンに必要な 64 ビットの Python 3.11〜3.14 が見つかりません。{wanted} を入れて、"
-        "やり直してください。",
+        "{wanted}, then set up again.",
+        wanted=wanted,
     )
 
 
@@ -87,10 +85,9 @@ def _replace(
         if error.errno == errno.ENOSPC:
             raise disk_full(repr(error)) from error
         message = tr(
-            f"{environment} cannot be written. Close any other QGIS, check the folder's "
+            "{environment} cannot be written. Close any other QGIS, check the folder's "
             "permissions, and set up again.",
-            f"{environment} に書き込めません。他の QGIS を閉じ、フォルダの権限を確かめて、"
-            "やり直してください。",
+            environment=environment,
         )
         raise Problem(message, repr(error)) from error
     shutil.rmtree(earlier, ignore_errors=True)

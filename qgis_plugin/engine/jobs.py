@@ -58,12 +58,7 @@ class Worker(QObject):
 
     def require_idle(self) -> None:
         if self.busy:
-            raise Problem(
-                tr(
-                    "zr-gis is still working. Wait for it to finish, or cancel it.",
-                    "zr-gis は処理中です。終わるのを待つか、中止してください。",
-                )
-            )
+            raise Problem(tr("zr-gis is still working. Wait for it to finish, or cancel it."))
 
     def start(self, title: str, work: Work, then: Callable[[Any], None]) -> None:
         """`then` gets what `work` returned, or the Problem or Cancelled that it raised."""

@@ -95,10 +95,12 @@ def engine_version(interpreter: Interpreter, control: Control) -> str | None:
 def _unfit(python: str, found: str | None) -> str:
     wanted = package.version()
     if found is None:
-        return tr(f"{python} does not run zr-gis.", f"{python} では zr-gis を実行できません。")
+        return tr("{python} does not run zr-gis.", python=python)
     return tr(
-        f"{python} has zr-gis {found}, but this plugin needs {wanted}.",
-        f"{python} の zr-gis は {found} ですが、このプラグインには {wanted} が必要です。",
+        "{python} has zr-gis {found}, but this plugin needs {wanted}.",
+        python=python,
+        found=found,
+        wanted=wanted,
     )
 
 
@@ -109,9 +111,9 @@ def find_engine(environment: Path, control: Control) -> Interpreter:
         if found == wanted:
             return Interpreter(python)
         cure = tr(
-            f" Install zr-gis {wanted} there, or remove {OVERRIDE} and restart QGIS.",
-            f"そこに zr-gis {wanted} を入れるか、環境変数 {OVERRIDE} を削除して"
-            " QGIS を再起動してください。",
+            " Install zr-gis {wanted} there, or remove {override} and restart QGIS.",
+            wanted=wanted,
+            override=OVERRIDE,
         )
         raise Problem(f"{OVERRIDE}: {_unfit(python, found)}{cure}")
 
@@ -126,8 +128,6 @@ def find_engine(environment: Path, control: Control) -> Interpreter:
         if found:
             other_versions.append(_unfit(interpreter.python, found))
     message = tr(
-        "The zr-gis engine is not set up yet. In QGIS, choose Plugins > zr-gis > Set up engine.",
-        "zr-gis の計算エンジンが未設定です。QGIS の［プラグイン］→［zr-gis］→"
-        "［計算エンジンの設定］を選んでください。",
+        "The zr-gis engine is not set up yet. In QGIS, choose Plugins > zr-gis > Set up engine."
     )
     raise EngineMissing(message, "\n".join(other_versions))

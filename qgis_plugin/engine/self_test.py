@@ -22,7 +22,7 @@ def self_test(interpreter: Interpreter, control: Control) -> str:
             return
         if event["type"] == "progress":
             running = event["stage"]
-            control.progress(tr(f"Testing: {running}", f"点検中: {running}"), event["fraction"])
+            control.progress(tr("Testing: {running}", running=running), event["fraction"])
         elif event["type"] == "about":
             report.extend(f"{key}: {value}" for key, value in event["facts"].items())
         elif event["type"] == "check":
@@ -39,13 +39,12 @@ def self_test(interpreter: Interpreter, control: Control) -> str:
     except OSError as error:
         code, output = 1, str(error)
     if not code:
-        return "\n".join([*report, tr("The engine works.", "計算エンジンは正常に動作します。")])
+        return "\n".join([*report, tr("The engine works.")])
     report += [f"CRASHED {running} ({code})"] * bool(running)
     report += [line for line in output.splitlines() if not line.startswith('{"type"')][-30:]
     message = tr(
-        f"The engine fails its self-test with {interpreter.python}; the details say where. If "
-        "security software holds back its files, allow them. Then set up again.",
-        f"{interpreter.python} では計算エンジンの自己診断に失敗します（箇所は詳細に表示）。"
-        "セキュリティソフトがファイルを止めている場合は許可して、設定し直してください。",
+        "The engine fails its self-test with {python}; the details say where. If security "
+        "software holds back its files, allow them. Then set up again.",
+        python=interpreter.python,
     )
     raise Problem(message, "\n".join(report))

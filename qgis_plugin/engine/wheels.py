@@ -39,7 +39,7 @@ def download(
             share = sum(sizes[earlier] for earlier in begun) / sum(sizes.values())
             begun.append(name)
             what = f"{name} ({len(begun)}/{len(sizes)}, {sizes[name] / 1e6:.1f} MB)"
-            control.progress(tr(f"Fetching {what}", f"{what} を取得しています"), share)
+            control.progress(tr("Fetching {what}", what=what), share)
 
     command = [*Interpreter(python.path).command, "--pip", "download", "--no-input", "--no-deps"]
     command += ["--disable-pip-version-check", "--only-binary=:all:", "--progress-bar=off"]
@@ -51,27 +51,20 @@ def download(
         raise disk_full(output)
     if code and re.search(_NETWORK_SIGNS, output):
         message = tr(
-            "The libraries could not be downloaded. Check the connection and the HTTP proxy under "
-            "Settings > Options > Network, or install the ZIP that includes the libraries.",
-            "ライブラリをダウンロードできません。接続と［設定］→［オプション］→［ネットワーク］の"
-            " HTTP プロキシを確かめるか、ライブラリ同梱の ZIP をインストールしてください。",
+            "The libraries could not be downloaded. Check the connection and the HTTP proxy "
+            "under Settings > Options > Network, or install the ZIP that includes the libraries."
         )
         raise Problem(message, output)
     if code:
         message = tr(
             "The libraries could not be fetched; the details say why. If none fits this system, "
-            "install Python 3.12 from python.org and set up again.",
-            "ライブラリを取得できませんでした（理由は詳細に表示）。この OS に合うものがないときは、"
-            "python.org の Python 3.12 を入れてやり直してください。",
+            "install Python 3.12 from python.org and set up again."
         )
         raise Problem(message, output)
 
 
 def disk_full(detail: str) -> Problem:
-    message = tr(
-        "The disk is full. Free 1 GB and set up again.",
-        "ディスクがいっぱいです。1 GB ほど空けて、やり直してください。",
-    )
+    message = tr("The disk is full. Free 1 GB and set up again.")
     return Problem(message, detail)
 
 
@@ -85,10 +78,11 @@ def wheels_for(python: Python, pins: Mapping[str, int], folder: Path) -> list[Pa
         system, version = python.target.split("-")
         cure = f"zr-gis plugin zip --with-libraries {system} --python {version}"
         message = tr(
-            f"{folder} lacks a library for this computer's Python {version}; the details name it. "
-            f"Install the ZIP for {system} and Python {version}.",
-            f"{folder} に、この PC の Python {version} に合うライブラリが足りません（名前は詳細に"
-            f"表示）。{system}・Python {version} 用の ZIP をインストールしてください。",
+            "{folder} lacks a library for this computer's Python {version}; the details name it. "
+            "Install the ZIP for {system} and Python {version}.",
+            folder=folder,
+            version=version,
+            system=system,
         )
         raise Problem(message, "\n".join([*lacking, "", cure]))
     return [found[pin] for pin in pins]
@@ -99,7 +93,7 @@ def unpack(wheels: list[Path], folder: Path, control: Control) -> None:
     done, total = 0, sum(wheel.stat().st_size for wheel in wheels)
     for number, wheel in enumerate(wheels, 1):
         what = f"{_name(wheel.name)} ({number}/{len(wheels)})"
-        control.progress(tr(f"Unpacking {what}", f"{what} を展開しています"), done / total)
+        control.progress(tr("Unpacking {what}", what=what), done / total)
         try:
             with zipfile.ZipFile(wheel) as archive:
                 for entry in archive.infolist():
@@ -109,10 +103,7 @@ def unpack(wheels: list[Path], folder: Path, control: Control) -> None:
                     if entry.filename and not _UNUSED.search(entry.filename):
                         archive.extract(entry, folder)
         except (zipfile.BadZipFile, zlib.error, EOFError) as error:
-            message = tr(
-                f"{wheel.name} is damaged. Fetch it again.",
-                f"{wheel.name} が壊れています。取得し直してください。",
-            )
+            message = tr("{wheel} is damaged. Fetch it again.", wheel=wheel.name)
             raise Problem(message, repr(error)) from error
         done += wheel.stat().st_size
 

@@ -51,10 +51,9 @@ class HeldFiles:
             if layer.isEditable():
                 raise Problem(
                     tr(
-                        f"The layer “{layer.name()}” is being edited, and its file is about to be "
+                        "The layer “{layer}” is being edited, and its file is about to be "
                         "replaced. Stop editing it, or choose another folder.",
-                        f"レイヤ「{layer.name()}」は編集中で、そのファイルは置き換えの対象です。"
-                        "編集を終えるか、別のフォルダを選んでください。",
+                        layer=layer.name(),
                     )
                 )
         if holders and not self._released:

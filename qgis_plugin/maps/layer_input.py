@@ -57,12 +57,7 @@ def write_geojson(
 ) -> Path:
     """The file is named after its content, so a later run never changes an earlier one's input."""
     if not crs.isValid():
-        raise Problem(
-            tr(
-                "The layer has no CRS. Set it under Layer Properties > Source.",
-                "レイヤに座標系がありません。レイヤプロパティの［ソース］で設定してください。",
-            )
-        )
+        raise Problem(tr("The layer has no CRS. Set it under Layer Properties > Source."))
     transform = QgsCoordinateTransform(crs, QgsCoordinateReferenceSystem(WGS84), context)
     features = []
     for original, properties in shapes:
@@ -72,19 +67,13 @@ def write_geojson(
             shape.transform(transform)
         except QgsCsException as error:
             message = tr(
-                "The layer's coordinates do not fit its CRS. Check Layer Properties > Source.",
-                "レイヤの座標が座標系と合いません。レイヤプロパティの［ソース］を確かめてください。",
+                "The layer's coordinates do not fit its CRS. Check Layer Properties > Source."
             )
             raise Problem(message, str(error)) from error
         geometry = json.loads(shape.asJson(10))
         features.append({"type": "Feature", "properties": properties, "geometry": geometry})
     if not features:
-        raise Problem(
-            tr(
-                "The layer has no features, or none is selected.",
-                "レイヤに地物がないか、何も選択されていません。",
-            )
-        )
+        raise Problem(tr("The layer has no features, or none is selected."))
     data = json.dumps({"type": "FeatureCollection", "features": features}).encode()
     path = stem.with_name(f"{stem.name}-{hashlib.sha256(data).hexdigest()[:10]}.geojson")
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -102,9 +91,7 @@ def write_features(
         warn(
             tr(
                 "QGIS gives the gauge layer's times without a zone, so they are read in the "
-                "study's time zone. If the file stores UTC, choose the file instead of the layer.",
-                "雨量計レイヤの時刻にタイムゾーンがないため、設定のタイムゾーンで読みます。"
-                "ファイルの時刻が UTC のときは、レイヤでなくファイルを指定してください。",
+                "study's time zone. If the file stores UTC, choose the file instead of the layer."
             )
         )
     return write_geojson(((f.geometry(), properties_of(f)) for f in features), crs, context, stem)

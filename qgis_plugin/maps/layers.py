@@ -15,9 +15,9 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..conventions import round_step
 from ..result.captions import marked
 from ..result.file import Result, Row
-from ..result.scales import round_step
 from ..text import tr
 from . import styles
 
@@ -27,30 +27,30 @@ _TOTALS = "total_mm:double coverage:double"
 # From the top of the map down: name, geometry and fields.
 ROLES = {
     "gauges": (
-        tr("Rain gauges", "雨量計"),
+        tr("Rain gauges"),
         "Point",
         f"gauge_id:string name:string status:string mesh_id:integer {_TOTALS} "
         "estimate_total_mm:double",
     ),
-    "drawn": (tr("Your polygons", "指定した範囲"), "MultiPolygon", f"basin:string {_TOTALS}"),
+    "drawn": (tr("Your polygons"), "MultiPolygon", f"basin:string {_TOTALS}"),
     "basins": (
-        tr("Basins", "流域"),
+        tr("Basins"),
         "MultiPolygon",
         f"basin:string area_km2:double {_TOTALS} total_low_mm:double total_high_mm:double",
     ),
     "thiessen_polygons": (
-        tr("Thiessen polygons", "ティーセン分割"),
+        tr("Thiessen polygons"),
         "MultiPolygon",
         "gauge_id:string",
     ),
     "isohyets": (
-        tr("Isohyets of the period's total (mm)", "等雨量線（全期間の総雨量 mm）"),
+        tr("Isohyets of the period's total (mm)"),
         "MultiLineString",
         "rain_mm:double",
     ),
-    "rings": (tr("Range rings", "距離円"), "LineString", "label:string"),
-    "qualitative": (tr("Qualitative zone", "定性観測範囲"), "Polygon", ""),
-    "incomplete": (tr("Incomplete: hours missing", "欠測時間あり"), "MultiPolygon", ""),
+    "rings": (tr("Range rings"), "LineString", "label:string"),
+    "qualitative": (tr("Qualitative zone"), "Polygon", ""),
+    "incomplete": (tr("Incomplete: hours missing"), "MultiPolygon", ""),
     "rain": (
         "",
         "MultiPolygon",

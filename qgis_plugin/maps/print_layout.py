@@ -24,7 +24,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
 from .. import package
-from ..result.scales import round_step
+from ..conventions import round_step
 from ..text import tr
 from . import layers
 from .rain_map import ABOUT_VARIABLE, SYNTHETIC_VARIABLE
@@ -106,7 +106,7 @@ def _scale_bar(layout: Any, page_map: Any) -> QgsLayoutItemScaleBar:
 
 
 def _free_name(manager: Any) -> str:
-    base = tr("zr-gis rainfall map", "zr-gis 雨量分布図")
+    base = tr("zr-gis rainfall map")
     names = (f"{base} {n}" for n in range(1, len(manager.layouts()) + 2))
     return next(name for name in names if manager.layoutByName(name) is None)
 

@@ -68,10 +68,7 @@ class RainMap(QObject):
     def require(self) -> Result:
         if self.result is None:
             raise Problem(
-                tr(
-                    "No result is open. Calibrate, open a result or load the example first.",
-                    "結果が開かれていません。補正計算を実行するか、結果またはサンプルを開いてください。",
-                )
+                tr("No result is open. Calibrate, open a result or load the example first.")
             )
         return self.result
 

@@ -20,11 +20,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ..conventions import MISSING_COLOUR
 from ..result.captions import STATUSES
 from ..result.scales import MISSING, Scale
 from ..text import tr
-
-MISSING_COLOUR = "#b4b4b4"
 
 
 def _solid(colour: str | None) -> QgsSymbol:
@@ -42,7 +41,7 @@ def _categories(field: str, entries: Iterable[tuple[Any, QgsSymbol, str]]) -> An
 
 def rain_renderer(scale: Scale) -> Any:
     bands = [(band, _solid(c), scale.label(band)) for band, c in enumerate(scale.colours)]
-    missing = (MISSING, _solid(MISSING_COLOUR), tr("no data", "欠測"))
+    missing = (MISSING, _solid(MISSING_COLOUR), tr("no data"))
     return _categories("band", [*reversed(bands), missing])
 
 

@@ -49,9 +49,9 @@ class Result:
         if version > FORMAT_VERSION:
             raise Problem(
                 tr(
-                    f"{path} has format version {version}, from a newer zr-gis. Update the plugin.",
-                    f"{path} は新しい zr-gis の形式（版 {version}）です。"
-                    "プラグインを更新してください。",
+                    "{path} has format version {version}, from a newer zr-gis. Update the plugin.",
+                    path=path,
+                    version=version,
                 )
             )
         self.study: Row = self.about["study"]
@@ -81,8 +81,8 @@ class Result:
 
     def _unreadable(self, error: Exception) -> Problem:
         message = tr(
-            f"{self.path} cannot be read as a zr-gis result. Choose the result.gpkg of a run.",
-            f"{self.path} は zr-gis の結果として読めません。result.gpkg を選んでください。",
+            "{path} cannot be read as a zr-gis result. Choose the result.gpkg of a run.",
+            path=self.path,
         )
         return Problem(message, repr(error))
 
@@ -91,10 +91,7 @@ class Result:
         # Values of a new run must never be drawn on the mesh or the hours of the old one.
         if self.replaced:
             raise Problem(
-                tr(
-                    f"{self.path} has changed and is being opened again. Try once more.",
-                    f"{self.path} が更新されたため開き直します。もう一度操作してください。",
-                )
+                tr("{path} has changed and is being opened again. Try once more.", path=self.path)
             )
         posix = self.path.absolute().as_posix()
         uri = f"file://{quote(posix if posix.startswith('/') else '/' + posix)}?mode=ro"
@@ -109,8 +106,8 @@ class Result:
         if Path(f"{path}-wal").exists():
             raise Problem(
                 tr(
-                    f"{path} is open in another program. Close it there, or choose another name.",
-                    f"{path} は他のプログラムで開かれています。閉じるか、別の名前にしてください。",
+                    "{path} is open in another program. Close it there, or choose another name.",
+                    path=path,
                 )
             )
         # Not in a temporary folder, whose files stay their owner's alone on Windows.
@@ -182,10 +179,15 @@ class Result:
 
     @property
     def verdict(self) -> str:
-        return (self.about.get("verdict") or {}).get(language(), "")
+        verdict = self.about.get("verdict") or {}
+        return verdict.get(language()) or verdict.get("en", "")
 
     def notices(self, level: str) -> list[str]:
-        return [r[f"message_{language()}"] for r in self.table("notices") if r["level"] == level]
+        return [
+            r.get(f"message_{language()}") or r["message_en"]
+            for r in self.table("notices")
+            if r["level"] == level
+        ]
 
     def fields(self, kind: str, hours: range, cells: int = 0) -> Iterator[array]:
         """Each hour's values, NaN where missing; only the first `cells`, if that is given."""

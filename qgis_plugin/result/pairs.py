@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..conventions import WET_MM
 from ..text import tr
 from .file import Result
 
 # Zero has no logarithm. Smaller amounts are drawn on the axis, so that false alarms still show.
-FLOOR_MM = 0.1
 CLOUDS = {
-    "left_out": tr("Each gauge left out of its estimate", "その雨量計を除いた推定（交差検証）"),
-    "estimate_mm": tr("Result in the gauge's mesh", "雨量計のメッシュの計算値"),
-    "standard_mm": tr("Standard Z–R (200, 1.6)", "標準定数（200, 1.6）"),
-    "relation": tr("Z against R, with the relation", "Z と R の関係"),
+    "left_out": tr("Each gauge left out of its estimate"),
+    "estimate_mm": tr("Result in the gauge's mesh"),
+    "standard_mm": tr("Standard Z–R (200, 1.6)"),
+    "relation": tr("Z against R, with the relation"),
 }
 
 
@@ -51,8 +51,8 @@ def _relation(result: Result) -> Cloud:
         for r in rows
     ]
     applied = [Guide(fit["b"], fit["beta"], True) for fit in result.table("fits") if fit["applied"]]
-    note = tr("Solid: applied. Dashed: standard.", "実線：適用した関係、破線：標準定数")
-    x_name = tr("k × gauge rate (mm/h)", "k × 地上雨量強度 (mm/h)")
+    note = tr("Solid: applied. Dashed: standard.")
+    x_name = tr("k × gauge rate (mm/h)")
     return Cloud(points, x_name, "k × Z (mm⁶/m³)", [Guide(200, 1.6, False), *applied], note=note)
 
 
@@ -65,14 +65,11 @@ def cloud_of(result: Result, kind: str) -> Cloud:
     else:
         rows, column = result.table("gauge_rain"), kind
     points = [
-        Point(max(r["gauge_mm"], FLOOR_MM), max(r[column], FLOOR_MM), r["gauge_id"], r["time_end"])
+        Point(max(r["gauge_mm"], WET_MM), max(r[column], WET_MM), r["gauge_id"], r["time_end"])
         for r in rows
-        if None not in (r["gauge_mm"], r[column]) and max(r["gauge_mm"], r[column]) >= FLOOR_MM
+        if None not in (r["gauge_mm"], r[column]) and max(r["gauge_mm"], r[column]) >= WET_MM
     ]
     guides = [Guide(ratio, 1, ratio == 1) for ratio in (1 / 3, 1 / 2, 1, 2, 3)]
-    note = tr(
-        "Dashed: ×2 and ×3. Under 0.1 mm: drawn on the axis.",
-        "破線は 2 倍・3 倍。0.1 mm 未満は軸上。",
-    )
-    names = tr("gauge (mm/h)", "地上雨量 (mm/h)"), tr("estimate (mm/h)", "推定雨量 (mm/h)")
+    note = tr("Dashed: ×2 and ×3. Under 0.1 mm: drawn on the axis.")
+    names = tr("gauge (mm/h)"), tr("estimate (mm/h)")
     return Cloud(points, *names, guides, True, note)

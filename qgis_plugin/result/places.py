@@ -40,12 +40,12 @@ def gauge_name(gauge: Row) -> str:
 
 def gauge_status(gauge: Row) -> str:
     status = STATUSES.get(gauge["status"]) or gauge["status"]
-    reason = gauge[f"reason_{language()}"]
-    return f"{status}{tr(': ', '：')}{reason}" if reason else status
+    reason = gauge.get(f"reason_{language()}", gauge["reason_en"])
+    return tr("{subject}: {remark}", subject=status, remark=reason) if reason else status
 
 
 def _line(name: str, text: str) -> str:
-    return f"{name[0].upper()}{name[1:]}{tr(': ', '：')}{text}"
+    return tr("{subject}: {remark}", subject=name[0].upper() + name[1:], remark=text)
 
 
 def _sum_line(name: str, values: Sequence[float]) -> str:
@@ -59,7 +59,7 @@ def _sum_line(name: str, values: Sequence[float]) -> str:
 def total_lines(result: Result, row: Row) -> list[str]:
     lines = [_line(sources(result)["rain"], total_text(row["total_mm"], row["coverage"]))]
     if row.get("total_low_mm") is not None:
-        lines.append(_line(tr("90% interval", "90% 区間"), f"{interval_text(row)} mm"))
+        lines.append(_line(tr("90% interval"), f"{interval_text(row)} mm"))
     return lines
 
 
@@ -87,12 +87,10 @@ def describe_mesh(result: Result, mesh_id: int, gauges: Sequence[Row] | None = N
     lines = [*total_lines(result, mesh), _sum_line(sources(result)["standard"], series.standard_mm)]
     if gauges:
         names = " + ".join(map(gauge_name, gauges))
-        mean = tr(" (mean)", "（平均）") * (len(gauges) > 1)
-        lines.append(_sum_line(tr("gauge ", "雨量計 ") + names + mean, gauge_mm))
+        mean = tr(" (mean)") * (len(gauges) > 1)
+        lines.append(_sum_line(tr("gauge ") + names + mean, gauge_mm))
     if mesh["zone"] == "qualitative":
-        lines.append(
-            tr("In the qualitative zone: less reliable.", "定性観測範囲のため精度が劣ります。")
-        )
+        lines.append(tr("In the qualitative zone: less reliable."))
     return series, lines
 
 
@@ -100,10 +98,10 @@ def describe_gauge(result: Result, gauge: Row) -> Description:
     if gauge["mesh_id"] is None:
         gauge_mm = _gauge_mm(result, gauge["gauge_id"])
         series = Series([math.nan] * result.hours, (), gauge_mm)
-        lines = [_sum_line(tr("gauge", "雨量計"), gauge_mm)]
+        lines = [_sum_line(tr("gauge"), gauge_mm)]
     else:
         series, lines = describe_mesh(result, gauge["mesh_id"], [gauge])
-    return series, [*lines, _line(tr("status", "状態"), gauge_status(gauge))]
+    return series, [*lines, _line(tr("status"), gauge_status(gauge))]
 
 
 def basin_series(result: Result, name: str, gauge_mm: Sequence[float] = ()) -> Series:
@@ -121,9 +119,7 @@ def describe_basin(result: Result, basin: Row) -> Description:
     gauge_mm: list[float] = list(map(sum, zip(*parts)))
     lines = total_lines(result, basin)
     if weights:
-        name = tr(
-            "Thiessen, hours when all its gauges report", "ティーセン法（全雨量計がそろう時間）"
-        )
+        name = tr("Thiessen, hours when all its gauges report")
         lines.append(_sum_line(name, gauge_mm))
-    lines.append(_line(tr("area", "面積"), f"{basin['area_km2']:,.1f} km²"))
+    lines.append(_line(tr("area"), f"{basin['area_km2']:,.1f} km²"))
     return basin_series(result, basin["basin"], gauge_mm), lines

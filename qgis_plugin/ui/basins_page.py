@@ -37,28 +37,23 @@ class BasinsPage(ResultPage):
     def __init__(self, app: App) -> None:
         super().__init__(app)
         self.table = Table(
-            tr("Basin", "流域"),
-            tr("Total\nmm", "総雨量\nmm"),
-            tr("90% interval\nmm", "90% 区間\nmm"),
-            tr("Cover-\nage", "取得率"),
-            tr("Area\nkm²", "面積\nkm²"),
-            tr("Standard\nmm", "標準定数\nmm"),
-            tr("Qualitative\nzone", "定性域\nの割合"),
+            tr("Basin"),
+            tr("Total\nmm"),
+            tr("90% interval\nmm"),
+            tr("Cover-\nage"),
+            tr("Area\nkm²"),
+            tr("Standard\nmm"),
+            tr("Qualitative\nzone"),
         )
         self.period, self.note, self.name, self.chart = label(), label(), label(), Hyetograph()
         self.name.setStyleSheet("font-weight: bold")
         self.tool = PolygonTool(app.canvas)
         self.tool.drawn.connect(lambda shape: app.guarded(lambda: self._add_drawn(shape))())
-        self.draw_button = button(tr("Draw a polygon", "範囲を描く"), self._start_drawing)
-        self.selected_button = button(
-            tr("Use selection", "選択地物で計算"), app.guarded(self._add_selected)
-        )
-        self.copy_button = button(tr("Copy", "表をコピー"), self.table.copy)
+        self.draw_button = button(tr("Draw a polygon"), self._start_drawing)
+        self.selected_button = button(tr("Use selection"), app.guarded(self._add_selected))
+        self.copy_button = button(tr("Copy"), self.table.copy)
         self.selected_button.setToolTip(
-            tr(
-                "Average over each selected polygon of the active layer",
-                "アクティブレイヤで選択したポリゴンごとに平均します",
-            )
+            tr("Average over each selected polygon of the active layer")
         )
         buttons = row(self.draw_button, self.selected_button, None, self.copy_button)
         parts = (self.period, self.table, self.note, buttons, self.name, self.chart)
@@ -77,7 +72,7 @@ class BasinsPage(ResultPage):
         self.chart.plot(None, places.Series(()))
         self.name.clear()
         self.table.fill(list(map(_cells, self._basins)))
-        incomplete = tr("* marks an incomplete total.", "* は欠測を含む合計（資料不足値）です。")
+        incomplete = tr("* marks an incomplete total.")
         say(self.note, "" if all(is_complete(b["coverage"]) for b in self._basins) else incomplete)
         if self._basins:
             self.table.pick(pick)
@@ -98,15 +93,10 @@ class BasinsPage(ResultPage):
 
     def _start_drawing(self) -> None:
         self.app.canvas.setMapTool(self.tool)
-        self.app.messages.info(
-            tr(
-                "Click the corners, then right-click to finish.",
-                "頂点を順にクリックし、右クリックで確定します。",
-            )
-        )
+        self.app.messages.info(tr("Click the corners, then right-click to finish."))
 
     def _add_drawn(self, shape: QgsGeometry) -> None:
-        name = tr("Polygon ", "範囲 ") + str(1 + sum("rain_mm" in basin for basin in self._basins))
+        name = tr("Polygon ") + str(1 + sum("rain_mm" in basin for basin in self._basins))
         # An edge that is straight on the screen is a curve in degrees.
         shape = shape.densifyByCount(30)
         self._average({name: shape}, self.app.canvas.mapSettings().destinationCrs())
@@ -117,10 +107,7 @@ class BasinsPage(ResultPage):
         is_polygons = isinstance(layer, QgsVectorLayer) and layer.geometryType() == polygon
         if not is_polygons or not layer.selectedFeatureCount():
             raise Problem(
-                tr(
-                    "First click a polygon layer in the Layers panel and select some features.",
-                    "先にレイヤパネルでポリゴンレイヤを選び、地物を選択してください。",
-                )
+                tr("First click a polygon layer in the Layers panel and select some features.")
             )
         features = layer.selectedFeatures()
         field = layer_input.guess_name_field(layer.fields().names()) or layer.displayField()
@@ -143,4 +130,4 @@ class BasinsPage(ResultPage):
         command = average_command(
             result.path, polygons, crs, project.transformContext(), self.app.scratch
         )
-        self.app.call(tr("Averaging", "平均雨量を計算しています"), command, add)
+        self.app.call(tr("Averaging"), command, add)

@@ -22,7 +22,7 @@ from .previews import Previews
 from .widgets import button, column, icon, row, scrolling
 
 _REMEMBERED = "zr_gis/study"
-_STUDY = tr("zr-gis study", "zr-gis 計算条件")
+_STUDY = tr("zr-gis study")
 
 
 class CalibratePage(QWidget):
@@ -38,13 +38,13 @@ class CalibratePage(QWidget):
         geopackage.setEnabled(False)  # the map is drawn from it
         scroll = scrolling(column(main, *self._groups.values(), None, margin=6))
 
-        self.open_button = button(tr("Open…", "開く…"), app.guarded(self._ask_to_open))
-        self.save_button = button(tr("Save…", "保存…"), app.guarded(self._save))
-        self.new_button = button(tr("New", "新規"), lambda: self.set_values({}))
-        self.run_button = button(tr("Run", "実行"), app.guarded(self._run))
-        self.open_button.setToolTip(tr("Open a study.toml", "計算条件（study.toml）を開く"))
-        self.save_button.setToolTip(tr("Save these settings as a study", "計算条件を保存する"))
-        self.new_button.setToolTip(tr("Empty the form", "入力をすべて消す"))
+        self.open_button = button(tr("Open…"), app.guarded(self._ask_to_open))
+        self.save_button = button(tr("Save…"), app.guarded(self._save))
+        self.new_button = button(tr("New"), lambda: self.set_values({}))
+        self.run_button = button(tr("Run"), app.guarded(self._run))
+        self.open_button.setToolTip(tr("Open a study.toml"))
+        self.save_button.setToolTip(tr("Save these settings as a study"))
+        self.new_button.setToolTip(tr("Empty the form"))
         self.run_button.setIcon(icon("calibrate"))
         self.run_button.setStyleSheet("font-weight: bold")
         app.worker.busy_changed.connect(self.run_button.setDisabled)
@@ -78,7 +78,7 @@ class CalibratePage(QWidget):
         values = self.form.values()
         for title, group in self._groups.items():
             count = sum(not setting.is_default(values[setting.name]) for setting in ADVANCED[title])
-            group.setTitle(title + (tr(f" ● {count} set", f" ● {count} 件設定") if count else ""))
+            group.setTitle(title + (tr(" ● {count} set", count=count) if count else ""))
 
     def _suggest_name_fields(self) -> None:
         layer = QgsProject.instance().mapLayer(self.form.editors["basins"].layer_id)
@@ -92,7 +92,7 @@ class CalibratePage(QWidget):
 
     def _out(self) -> Path:
         if not self.form.values()["radar"]:
-            raise Problem(tr("Choose the radar files first.", "レーダのファイルを選んでください。"))
+            raise Problem(tr("Choose the radar files first."))
         editor = self.form.editors["out"]
         documents = QStandardPaths.writableLocation(
             QStandardPaths.StandardLocation.DocumentsLocation
@@ -117,14 +117,12 @@ class CalibratePage(QWidget):
         def fill(reply: Reply) -> None:
             self.set_values(reply.of("study")[0]["settings"] | overrides)
 
-        self._app.call(
-            tr("Opening the study", "計算条件を開いています"), ["study", str(path)], fill
-        )
+        self._app.call(tr("Opening the study"), ["study", str(path)], fill)
 
     def _save(self) -> None:
         out, messages = self._out(), self._app.messages
         if path := ask_to_save(self, _STUDY, "study.toml", _STUDY):
             flags = self.form.flags(out, lambda _: None, **{s.name: None for s in COMPUTING})
             command = ["study", *flags, f"--save={path}"]
-            title = tr("Saving the study", "計算条件を保存しています")
+            title = tr("Saving the study")
             self._app.call(title, command, lambda _: messages.written(path))

@@ -25,7 +25,7 @@ class Dialog(QDialog):
         self.error.hide()
         self.buttons = QDialogButtonBox()
         self.go = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
-        self.buttons.addButton(tr("Close", "閉じる"), QDialogButtonBox.ButtonRole.RejectRole)
+        self.buttons.addButton(tr("Close"), QDialogButtonBox.ButtonRole.RejectRole)
         self.buttons.accepted.connect(self._try)
         self.buttons.rejected.connect(self.reject)
 

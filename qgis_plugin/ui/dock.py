@@ -31,12 +31,12 @@ class Dock(QgsDockWidget):
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
         for page, title in (
-            (self.calibrate, tr("Calibrate", "計算")),
-            (self.map, tr("Map", "分布図")),
-            (self.inspect, tr("Inspect", "時系列")),
-            (self.fit, tr("Fit", "散布図")),
-            (self.accuracy, tr("Accuracy", "精度")),
-            (self.basins, tr("Basins", "流域")),
+            (self.calibrate, tr("Study")),
+            (self.map, tr("Map")),
+            (self.inspect, tr("Series")),
+            (self.fit, tr("Fit")),
+            (self.accuracy, tr("Accuracy")),
+            (self.basins, tr("Basins")),
         ):
             self.tabs.addTab(page, title)
         self.synthetic, self.job = label(), JobBar(app.worker)

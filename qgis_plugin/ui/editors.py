@@ -130,7 +130,9 @@ class Form:
         for setting in settings:
             editor = self.editors[setting.name] = _EDITORS.get(setting.kind, PathEditor)(setting)
             editor.setObjectName(setting.name)
-            editor.setToolTip(f"{setting.label} ({setting.flag})\n{setting.hint}".strip())
+            editor.setToolTip(
+                f"{setting.label} ({setting.flag})\n{setting.help or setting.hint}".strip()
+            )
             line = grid.rowCount()
             if setting.kind in ("flag", "some"):
                 grid.addWidget(editor, line, 0, 1, 2)

@@ -14,26 +14,23 @@ from .dialog import Dialog
 from .editors import Form
 from .widgets import label
 
-TITLE = tr("Export reports and data", "報告書・データの出力")
-_AS_BEFORE = tr("as in the result", "計算結果のまま")
+TITLE = tr("Export reports and data")
+_AS_BEFORE = tr("as in the result")
 _SETTINGS = (
     *REPORT,
-    replace(SETTINGS["basins"], label=tr("Other basins", "別の流域"), hint=_AS_BEFORE),
+    replace(SETTINGS["basins"], label=tr("Other basins"), hint=_AS_BEFORE),
     SETTINGS["basin_field"],
-    replace(SETTINGS["events"], label=tr("Other events", "別のイベント"), hint=_AS_BEFORE),
-    Setting("out", tr("Folder", "出力先フォルダ"), kind="folder"),
+    replace(SETTINGS["events"], label=tr("Other events"), hint=_AS_BEFORE),
+    Setting("out", tr("Folder"), kind="folder"),
 )
 
 
 class ExportDialog(Dialog):
     def __init__(self, app: App) -> None:
         self._result = app.map.require()
-        super().__init__(app, TITLE, tr("Export", "出力"))
+        super().__init__(app, TITLE, tr("Export"))
         self.form = Form()
-        note = tr(
-            "Made from the open result, with no refit.",
-            "開いている結果から作ります（再計算はしません）。",
-        )
+        note = tr("Made from the open result, with no refit.")
         self.arrange(label(note), self.form.layout(_SETTINGS))
         kept = {name: self._result.study.get(name) for name in ("title", "day_end")}
         # Not the result's own folder, where other basins or events would contradict its files.
@@ -45,12 +42,7 @@ class ExportDialog(Dialog):
         app, values = self.app, self.form.values()
         out = Path(values["out"]).expanduser()
         if not values["outputs"] or not out.is_absolute():
-            raise Problem(
-                tr(
-                    "Tick at least one form, and choose a folder.",
-                    "形式を 1 つ以上選び、フォルダを指定してください。",
-                )
-            )
+            raise Problem(tr("Tick at least one form, and choose a folder."))
 
         def announce(_: Reply) -> None:
             app.messages.written(out)

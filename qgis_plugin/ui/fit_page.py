@@ -31,16 +31,16 @@ class FitPage(ResultPage):
         self.kind, self.scatter, self.note = Choice(), Scatter(), label()
         self.note.setStyleSheet("font-size: 8.5pt")
         self.table = Table(
-            tr("Gauge", "雨量計"),
-            tr("Total\nmm", "総雨量\nmm"),
+            tr("Gauge"),
+            tr("Total\nmm"),
             "RMSE\nmm",
-            tr("Bias", "偏り"),
-            tr("Status", "状態"),
+            tr("Bias"),
+            tr("Status"),
         )
         self.table.setMinimumHeight(110)
-        self.refit_button = button(tr("Refit", "再計算"), app.guarded(self._refit))
+        self.refit_button = button(tr("Refit"), app.guarded(self._refit))
         self._gauges: list[Row] = []
-        hint = label(tr("Untick a bad gauge, then refit.", "不良な雨量計のチェックを外して再計算"))
+        hint = label(tr("Untick a bad gauge, then refit."))
         hint.setWordWrap(False)
         parts = (self.kind, self.scatter, self.note, self.table, row(hint, None, self.refit_button))
         self.setLayout(column(*parts, margin=6))
@@ -78,7 +78,7 @@ class FitPage(ResultPage):
 
     def _plot(self) -> None:
         self.scatter.plot(pairs.Cloud([], "", ""))
-        self.note.setText(tr("This result has no gauges.", "この結果には雨量計がありません。"))
+        self.note.setText(tr("This result has no gauges."))
         if self._gauges:
             self.scatter.plot(pairs.cloud_of(self.app.map.require(), self.kind.currentData()))
             self.note.setText(self.scatter.cloud.note)
@@ -110,10 +110,8 @@ class FitPage(ResultPage):
         if result.path.name != "result.gpkg" or not study.is_file():
             raise Problem(
                 tr(
-                    "A refit needs the run's own folder, with its study.toml, and the input files. "
-                    "Open the result.gpkg in that folder.",
-                    "再計算には、study.toml のある出力フォルダと入力ファイルが必要です。"
-                    "そのフォルダの result.gpkg を開いてください。",
+                    "A refit needs the run's own folder, with its study.toml, and the input "
+                    "files. Open the result.gpkg in that folder."
                 )
             )
         choices = self._choices(result)

@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QImage, QTextDocument
 from qgis.PyQt.QtWidgets import QDialog, QTextBrowser
 
 from .. import package
-from ..text import tr
+from ..text import language, tr
 from .widgets import column
 
 _IMAGE_WIDTH_PX = 820
@@ -19,13 +19,15 @@ _IMAGE_WIDTH_PX = 820
 class HelpDialog(QDialog):
     def __init__(self, parent: Any) -> None:
         super().__init__(parent)
-        self.setWindowTitle(tr("zr-gis help", "zr-gis ヘルプ"))
+        self.setWindowTitle(tr("zr-gis help"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(_IMAGE_WIDTH_PX + 70, 640)
         self.browser = QTextBrowser()
         self.setLayout(column(self.browser))
         docs = package.FOLDER / "docs"
-        text = (docs / tr("plugin.md", "plugin.ja.md")).read_text(encoding="utf-8")
+        text = next(docs.glob(f"plugin.{language()}.md"), docs / "plugin.md").read_text(
+            encoding="utf-8"
+        )
         # The other pages of the docs are not here to be linked to.
         text = re.sub(r"(?m)^\[.*\)$", "", text)
         self.browser.setMarkdown(re.sub(r"(?<!!)\[([^\]]+)\]\([^)]+\)", r"\1", text))

@@ -8,16 +8,16 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPainter, QPen
 from qgis.PyQt.QtWidgets import QToolTip
 
+from ..conventions import round_step
 from ..result.file import Result
 from ..result.places import Series
-from ..result.scales import round_step
 from ..text import number, total_text, tr
 from .chart import GRID, INK, Chart, stroke
 
 _RAIN, _GAUGE, _STANDARD = "#218cff", "#000000", "#e08000"
 _CUMULATIVE, _GAP = "#b40068", "#d0d0d0"
-_RAIN_NAME, _GAUGE_NAME = tr("result", "計算値"), tr("gauge", "雨量計")
-_STANDARD_NAME = tr("standard Z–R", "標準定数")
+_RAIN_NAME, _GAUGE_NAME = tr("result"), tr("gauge")
+_STANDARD_NAME = tr("standard Z–R")
 
 
 class Hyetograph(Chart):
@@ -100,13 +100,9 @@ class Hyetograph(Chart):
                 day = f"{time:%m-%d}"
                 self.write(painter, x, area.bottom() + 1.9 * self.line_px, day)
         zone = f"{result.clock.local(result.start_s):%Z}"
-        self.write(
-            painter, self.width() - 3, area.top() - self.line_px, tr("sum, mm", "累加 mm"), 1
-        )
+        self.write(painter, self.width() - 3, area.top() - self.line_px, tr("sum, mm"), 1)
         self.write(painter, 3, area.top() - self.line_px, "mm/h", 0)
-        self.write(
-            painter, area.center().x(), area.top() - self.line_px, tr("times in ", "時刻：") + zone
-        )
+        self.write(painter, area.center().x(), area.top() - self.line_px, tr("times in ") + zone)
 
     def _draw_key(self, painter: QPainter) -> None:
         series = self.series
@@ -115,8 +111,8 @@ class Hyetograph(Chart):
             (True, "■", _RAIN, _RAIN_NAME),
             (series.standard_mm, "▬", _STANDARD, _STANDARD_NAME),
             (series.gauge_mm, "●", _GAUGE, _GAUGE_NAME),
-            (True, "━", _CUMULATIVE, tr("sum", "累加")),
-            (has_gaps, "■", _GAP, tr("missing or partial", "欠測・一部欠測")),
+            (True, "━", _CUMULATIVE, tr("sum")),
+            (has_gaps, "■", _GAP, tr("missing or partial")),
         ]
         x, y = 4.0, 0.8 * self.line_px
         for _, mark, colour, name in filter(lambda entry: entry[0], entries):

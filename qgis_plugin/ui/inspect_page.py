@@ -19,10 +19,7 @@ from .result_page import ResultPage
 from .widgets import Choice, button, column, icon, label, row, scrolling, while_waiting
 
 _REACH_PX = 8
-_INVITATION = tr(
-    "Click a gauge, a mesh or a basin on the map.",
-    "地図上の雨量計・メッシュ・流域をクリックしてください。",
-)
+_INVITATION = tr("Click a gauge, a mesh or a basin on the map.")
 
 
 class _Place(NamedTuple):
@@ -42,7 +39,7 @@ class InspectPage(ResultPage):
         self.chart.hour_clicked.connect(self.show_hour)
         self.place.activated.connect(app.guarded(self._show_place))
         self._places: list[_Place] = []
-        pick = button(tr("Pick", "地図で選ぶ"), self.start)
+        pick = button(tr("Pick"), self.start)
         pick.setIcon(icon("inspect"))
         parts = column(row(self.place, pick), self.chart, self.facts, None, margin=6)
         parts.setStretchFactor(self.chart, 10)
@@ -70,9 +67,9 @@ class InspectPage(ResultPage):
             self.chart.plot(self.app.map.result, series)
             others = [other.name for other in self._places if other is not place]
             if others:
-                also = tr("Also here, in the list above: ", "上の一覧から選べます：")
+                also = tr("Also here, in the list above: ")
                 lines += ["", also + ", ".join(others)]
-            self.facts.setText("\n".join([tr("Totals of the period", "全期間の総雨量"), *lines]))
+            self.facts.setText("\n".join([tr("Totals of the period"), *lines]))
             self.outline.show(place.shape, place.crs)
 
     def _look_at(self, click: QgsPointXY) -> None:
@@ -99,7 +96,7 @@ class InspectPage(ResultPage):
         mesh_id = result.meshes["mesh_id"][cell]
         mesh = result.rows("SELECT ring, sector FROM meshes WHERE mesh_id = ?", mesh_id)[0]
         name = f"({mesh['ring']},{mesh['sector']})" if mesh["ring"] else str(mesh_id)
-        name = tr("Mesh ", "メッシュ ") + name
+        name = tr("Mesh ") + name
         return [
             _Place(
                 name, cells.shape(cell), cells.crs, lambda: places.describe_mesh(result, mesh_id)
@@ -113,7 +110,7 @@ def _features(result: Result, layer: str) -> list[tuple[Any, Any]]:
 
 def _gauges_at(result: Result, point: QgsPointXY, reach_m: float) -> list[_Place]:
     gauges = sorted(_features(result, "gauges"), key=lambda g: point.distance(g[1].asPoint()))
-    crs, kind = layers.crs_of(result), tr("Gauge ", "雨量計 ")
+    crs, kind = layers.crs_of(result), tr("Gauge ")
     return [
         _Place(
             kind + places.gauge_name(gauge),
@@ -128,7 +125,7 @@ def _gauges_at(result: Result, point: QgsPointXY, reach_m: float) -> list[_Place
 
 def _basins_at(result: Result, point: QgsPointXY) -> list[_Place]:
     basins = sorted(_features(result, "basins"), key=lambda basin: basin[0]["area_km2"])
-    crs, kind = layers.crs_of(result), tr("Basin ", "流域 ")
+    crs, kind = layers.crs_of(result), tr("Basin ")
     return [
         _Place(kind + basin["basin"], shape, crs, partial(places.describe_basin, result, basin))
         for basin, shape in basins

@@ -15,10 +15,10 @@ from .result_page import ResultPage
 from .widgets import Choice, button, column, label, row, say, scrolling, while_waiting
 
 _MODES = {
-    "total": tr("Total", "総雨量"),
-    "hour": tr("One hour", "時間雨量"),
-    "running": tr("Running N-hour sum", "N 時間雨量（移動合計）"),
-    "rate": tr("Mean rate of the scans", "平均降雨強度"),
+    "total": tr("Total"),
+    "hour": tr("One hour"),
+    "running": tr("Running N-hour sum"),
+    "rate": tr("Mean rate of the scans"),
 }
 _OVERLAYS = ("gauges", "basins", "rings", "qualitative", "isohyets", "thiessen_polygons")
 
@@ -28,26 +28,26 @@ class MapPage(ResultPage):
         super().__init__(app)
         self.mode, self.source, self.rain_event = Choice(_MODES), Choice(), Choice()
         self.window_h = QSpinBox()
-        self.window_h.setSuffix(tr(" hours", " 時間"))
+        self.window_h.setSuffix(tr(" hours"))
         self.window_h.setKeyboardTracking(False)
         self.hour, self.opacity = (QSlider(Qt.Orientation.Horizontal) for _ in range(2))
         self.opacity.setRange(10, 100)
-        self.previous = self._tool("previous", tr("Previous hour", "前の時間"))
-        self.next = self._tool("next", tr("Next hour", "次の時間"))
-        self.play = self._tool("forward", tr("Play or pause", "再生・一時停止"))
+        self.previous = self._tool("previous", tr("Previous hour"))
+        self.next = self._tool("next", tr("Next hour"))
+        self.play = self._tool("forward", tr("Play or pause"))
         self.when, self.gaps, self.about = label(), label(), label()
         self.when.setStyleSheet("font-weight: bold")
         self.gaps.setStyleSheet("color: #a05000")
         self.overlays = {role: QCheckBox(layers.ROLES[role][0]) for role in _OVERLAYS}
 
         form = QFormLayout()
-        form.addRow(tr("Show", "表示"), self.mode)
-        form.addRow(tr("Event", "イベント"), self.rain_event)
-        form.addRow(tr("Sum over", "合計する長さ"), self.window_h)
-        form.addRow(tr("Rain", "雨量の種類"), self.source)
-        form.addRow(tr("Opacity", "不透明度"), self.opacity)
+        form.addRow(tr("Show"), self.mode)
+        form.addRow(tr("Event"), self.rain_event)
+        form.addRow(tr("Sum over"), self.window_h)
+        form.addRow(tr("Rain"), self.source)
+        form.addRow(tr("Opacity"), self.opacity)
         player = row(self.previous, self.play, self.next, self.hour)
-        zoom = button(tr("Zoom to the result", "結果の範囲を表示"), app.map.zoom_to_result)
+        zoom = button(tr("Zoom to the result"), app.map.zoom_to_result)
         boxes = list(self.overlays.values())
         overlays = (row(*boxes[:2]), row(*boxes[2:4]), *boxes[4:])
         parts = (form, player, self.when, self.gaps, *overlays, row(zoom, None))
@@ -74,9 +74,7 @@ class MapPage(ResultPage):
         return widget
 
     def load(self, result: Result) -> None:
-        self.rain_event.offer(
-            {"": tr("Whole period", "全期間"), **{n: n for n, _ in result.events}}
-        )
+        self.rain_event.offer({"": tr("Whole period"), **{n: n for n, _ in result.events}})
         self.source.offer(captions.sources(result))
         about = [*captions.period_and_method(result), "", result.verdict]
         self.about.setText("\n".join(about))
@@ -129,10 +127,10 @@ class MapPage(ResultPage):
         coverage = self.app.map.frame.coverage
         lacking = len(coverage) - sum(map(is_complete, coverage))
         gaps = tr(
-            f"{lacking:,} of {len(coverage):,} meshes lack data: all of it where grey, "
-            "some hours where hatched.",
-            f"{len(coverage):,} メッシュ中 {lacking:,} に欠測があります"
-            "（灰色：すべて欠測、網掛け：一部の時間が欠測）。",
+            "{lacking:,} of {count:,} meshes lack data: all of it where grey, some hours where "
+            "hatched.",
+            lacking=lacking,
+            count=len(coverage),
         )
         say(self.gaps, gaps if lacking else "")
         for role, box in self.overlays.items():

@@ -25,22 +25,18 @@ from .editors import Form
 from .path_editor import ask_to_save
 from .widgets import button, label, row
 
-TITLE = tr("Create mesh", "メッシュ作成")
+TITLE = tr("Create mesh")
 
 
 class MeshDialog(Dialog):
     def __init__(self, app: App) -> None:
-        super().__init__(app, TITLE, tr("Create…", "作成…"))
+        super().__init__(app, TITLE, tr("Create…"))
         self.form, self.tool = Form(), ClickTool(app.canvas)
         self.tool.clicked.connect(self._take_site)
-        self.pick = button(
-            tr("Click the site on the map", "位置を地図でクリック"), self._start_picking
-        )
+        self.pick = button(tr("Click the site on the map"), self._start_picking)
         note = tr(
-            "Leave the site empty for the Miyama radar. A run makes its own mesh; "
-            "this one is for maps and planning.",
-            "位置が空欄なら深山レーダです。補正計算はメッシュを自動で作ります。"
-            "ここで作るメッシュは図面や検討用です。",
+            "Leave the site empty for the Miyama radar. A run makes its own mesh; this one is "
+            "for maps and planning."
         )
         self.arrange(label(note), self.form.layout(MESH), row(self.pick, None))
 
@@ -57,10 +53,7 @@ class MeshDialog(Dialog):
         except QgsCsException:
             site = None
         if site is None or not crs.isValid():
-            message = tr(
-                "That is no place on the earth: check the project's CRS.",
-                "位置を求められません。プロジェクトの座標系を確かめてください。",
-            )
+            message = tr("That is no place on the earth: check the project's CRS.")
             self.complain(Problem(message))
             return
         self.form.editors["site"].set_value(f"{site.y():.5f},{site.x():.5f}")
@@ -84,7 +77,7 @@ def _add_mesh(canvas: Any, path: Path) -> None:
     project = QgsProject.instance()
     if any(file_of(layer) == path.resolve() for layer in project.mapLayers().values()):
         return
-    layer = QgsVectorLayer(f"{path}|layername=meshes", tr("Radar mesh", "レーダメッシュ"), "ogr")
+    layer = QgsVectorLayer(f"{path}|layername=meshes", tr("Radar mesh"), "ogr")
     if project.crs().isGeographic() or not project.crs().isValid():
         project.setCrs(layer.crs())  # in degrees the mesh would be an ellipse
     project.addMapLayer(layer)

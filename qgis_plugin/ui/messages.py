@@ -24,12 +24,7 @@ _LEVELS = Qgis.MessageLevel
 
 def open_outside(path: Path) -> None:
     if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
-        raise Problem(
-            tr(
-                f"No program could open {path}. Open it yourself.",
-                f"{path} を開くプログラムがありません。手動で開いてください。",
-            )
-        )
+        raise Problem(tr("No program could open {path}. Open it yourself.", path=path))
 
 
 class Messages:
@@ -50,20 +45,20 @@ class Messages:
             viewer.setMessageAsPlainText(text)
             viewer.show()
 
-        return button(tr("Details", "詳細"), show)
+        return button(tr("Details"), show)
 
     def info(self, text: str) -> None:
         self._push(text, _LEVELS.Info, 6)
 
     def written(self, path: Path) -> None:
-        self._push(tr(f"Written to {path}", f"{path} に出力しました"), _LEVELS.Success, 8)
+        self._push(tr("Written to {path}", path=path), _LEVELS.Success, 8)
 
     def warnings(self, texts: Sequence[str]) -> None:
         """They stay until they are dismissed, since they bear on the numbers."""
         texts = list(map(name_the_fields, texts))
         if texts:
             more = len(texts) - 1
-            suffix = tr(f" (and {more} more)", f"（ほか {more} 件）") if more else ""
+            suffix = tr(" (and {more} more)", more=more) if more else ""
             self._push(texts[0] + suffix, _LEVELS.Warning, 0, self._details("\n\n".join(texts)))
 
     def problem(self, problem: Problem) -> None:

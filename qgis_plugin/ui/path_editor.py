@@ -59,7 +59,7 @@ class PathEditor(QWidget):
         self.line = line_edit(setting.hint)
         self.line.setClearButtonEnabled(True)
         self.line.textEdited.connect(self._typed)
-        self.only_selected = QCheckBox(tr("Selected features only", "選択した地物のみ"))
+        self.only_selected = QCheckBox(tr("Selected features only"))
         self.only_selected.toggled.connect(self.changed)
         self.only_selected.hide()
         self.preview = label()
@@ -67,12 +67,10 @@ class PathEditor(QWidget):
         self.preview.hide()
         self.buttons: dict[str, QToolButton] = {}
         if setting.kind != "folder":
-            files = self._button("files", "mIconFile.svg", tr("Choose files", "ファイルを選ぶ"))
+            files = self._button("files", "mIconFile.svg", tr("Choose files"))
             files.clicked.connect(self._choose_files)
         if setting.kind == "folder" or setting.name in ("radar", "gauges"):
-            folder = self._button(
-                "folder", "mIconFolder.svg", tr("Choose a folder", "フォルダを選ぶ")
-            )
+            folder = self._button("folder", "mIconFolder.svg", tr("Choose a folder"))
             folder.clicked.connect(self._choose_folder)
         if setting.name in _LAYER_KINDS:
             self._add_layer_button()
@@ -89,7 +87,7 @@ class PathEditor(QWidget):
 
     def _add_layer_button(self) -> None:
         icon = "mIconPolygonLayer.svg" if self._setting.name == "basins" else "mIconPointLayer.svg"
-        widget = self._button("layer", icon, tr("Use a layer of the project", "レイヤから選ぶ"))
+        widget = self._button("layer", icon, tr("Use a layer of the project"))
         self.menu = QMenu(self)
         self.menu.aboutToShow.connect(self._list_layers)
         widget.setMenu(self.menu)
@@ -104,7 +102,7 @@ class PathEditor(QWidget):
                 action = self.menu.addAction(layer.name().replace("&", "&&"))
                 action.triggered.connect(lambda _=False, key=key: self.set_layer(key))
         if self.menu.isEmpty():
-            self.menu.addAction(tr("No such layer", "該当するレイヤがありません")).setEnabled(False)
+            self.menu.addAction(tr("No such layer")).setEnabled(False)
 
     def _choose_files(self) -> None:
         many = self._setting.kind == "paths"
@@ -136,14 +134,14 @@ class PathEditor(QWidget):
         self._several = list(map(str, paths)) if len(paths) > 1 else []
         text = str(paths[0]) if paths else ""
         if self._several:
-            text = tr(f"{len(paths)} files: ", f"{len(paths)} 件：") + Path(text).name + ", …"
+            text = tr("{count} files: ", count=len(paths)) + Path(text).name + ", …"
         self._show(text, "")
 
     def set_layer(self, layer_id: str) -> None:
         layer = QgsProject.instance().mapLayer(layer_id)
         self._several = []
         self.only_selected.setChecked(layer.selectedFeatureCount() > 0)
-        self._show(tr("Layer: ", "レイヤ：") + layer.name(), layer_id)
+        self._show(tr("Layer: ") + layer.name(), layer_id)
         layer.selectionChanged.connect(self.changed)
 
     def _show(self, text: str, layer_id: str) -> None:
@@ -162,8 +160,8 @@ class PathEditor(QWidget):
         if layer is None:
             raise Problem(
                 tr(
-                    f"{self._setting.label}: the layer has been removed. Choose another.",
-                    f"{self._setting.label}：レイヤが削除されています。選び直してください。",
+                    "{label}: the layer has been removed. Choose another.",
+                    label=self._setting.label,
                 )
             )
         is_all_gauges = self._setting.name == "gauges" and not selected

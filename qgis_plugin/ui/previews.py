@@ -80,7 +80,7 @@ class Previews(QObject):
             self._wanted[name] = ["inspect", *files, f"--as={name}", *flags]
             if self._wanted[name] != self._shown.get(name):
                 self._shown.pop(name, None)
-                self._say(name, tr("Reading…", "読み込み中…"))
+                self._say(name, tr("Reading…"))
         if self._wanted.get(self._running) != earlier.get(self._running):
             self._worker.cancel()
         self._next()
@@ -104,13 +104,16 @@ class Previews(QObject):
     @staticmethod
     def _describe(outcome: Any) -> tuple[str, ...]:
         if isinstance(outcome, EngineMissing):
-            return tr("Read once the engine is set up.", "計算エンジンの設定後に読み込みます。"), ""
+            return tr("Read once the engine is set up."), ""
         if isinstance(outcome, Problem):
             return f"✗ {outcome}", "#c00000"
         summary = outcome.of("summary")[0]
-        first, *rest = [f"{name}{tr(': ', '：')}{value}" for name, value in summary["lines"]]
+        first, *rest = [
+            tr("{subject}: {remark}", subject=name, remark=value)
+            for name, value in summary["lines"]
+        ]
         # Lists of names and extents would bury the period and the units; the tooltip has them.
-        brief = tr("; ", "／").join(line for line in rest if len(line) <= _BRIEF_LETTERS)
+        brief = tr("; ").join(line for line in rest if len(line) <= _BRIEF_LETTERS)
         warnings = [f"⚠ {warning}" for warning in outcome.warnings]
         text = "\n".join(filter(None, [f"✓ {summary['format']}", first, brief, *warnings]))
         return text, "#a05000" if warnings else "", "\n".join([first, *rest])

@@ -28,14 +28,14 @@ from .widgets import JobBar, button, label, say
 _CHOICES = (
     Setting(
         "wheels",
-        tr("Folder of wheels", "wheel のフォルダ"),
-        tr("only if you have no internet", "インターネットが使えないときのみ"),
+        tr("Folder of wheels"),
+        tr("only if you have no internet"),
         "folder",
     ),
     Setting(
         "python",
         "Python",
-        tr("found automatically (3.11 or newer)", "自動で探します（3.11 以上）"),
+        tr("found automatically (3.11 or newer)"),
         "path",
     ),
 )
@@ -43,22 +43,18 @@ _CHOICES = (
 
 def _consent(folder: Path) -> str:
     if package.WHEELS.is_dir():
-        source = tr(
-            "They came with this plugin, so nothing is downloaded.",
-            "ライブラリはこのプラグインに同梱されているため、ダウンロードはしません。",
-        )
+        source = tr("They came with this plugin, so nothing is downloaded.")
     else:
         source = tr(
-            f"About {download_mb()} MB are downloaded from the Python Package Index, through "
-            "QGIS's proxy if one is set.",
-            f"Python Package Index から約 {download_mb()} MB をダウンロードします（QGIS のプロキシ"
-            "設定を使います）。",
+            "About {download_mb} MB are downloaded from the Python Package Index, through QGIS's "
+            "proxy if one is set.",
+            download_mb=download_mb(),
         )
     return tr(
-        f"zr-gis calculates with Python libraries of its own. {source} They take about 0.6 GB in"
-        f"\n\n{folder}\n\nQGIS's own Python is not changed, and no administrator is needed.",
-        f"zr-gis は専用の Python ライブラリで計算します。{source}次の場所に約 0.6 GB を使います。"
-        f"\n\n{folder}\n\nQGIS 本体の Python は変更せず、管理者権限も不要です。",
+        "zr-gis calculates with Python libraries of its own. {source} They take about 0.6 GB "
+        "in\n\n{folder}\n\nQGIS's own Python is not changed, and no administrator is needed.",
+        source=source,
+        folder=folder,
     )
 
 
@@ -66,21 +62,16 @@ class SetupDialog(Dialog):
     def __init__(self, app: App, reason: str = "", then: Callable[[], Any] | None = None) -> None:
         super().__init__(
             app,
-            tr("Set up the zr-gis engine", "zr-gis 計算エンジンの設定"),
-            tr("Set up", "設定する"),
+            tr("Set up the zr-gis engine"),
+            tr("Set up"),
         )
         self.then, self.form, self.detail = then, Form(), QPlainTextEdit()
         self.detail.setReadOnly(True)
         self.detail.hide()
         self.explanation = label(f"{reason}\n\n{_consent(app.client.environment)}".strip())
-        self.check = button(tr("Self-test", "自己診断"), app.guarded(self._test))
+        self.check = button(tr("Self-test"), app.guarded(self._test))
         self.check.setAutoDefault(False)
-        self.check.setToolTip(
-            tr(
-                "Tests the engine, and shows what a bug report needs",
-                "計算エンジンを点検し、不具合の報告に必要な情報を表示します",
-            )
-        )
+        self.check.setToolTip(tr("Tests the engine, and shows what a bug report needs"))
         self.buttons.addButton(self.check, QDialogButtonBox.ButtonRole.ActionRole)
         self.arrange(self.explanation, self.form.layout(_CHOICES), JobBar(app.worker), self.detail)
         app.worker.busy_changed.connect(self.check.setDisabled)
@@ -124,7 +115,7 @@ class SetupDialog(Dialog):
             is_open = not sip.isdeleted(self)
             if isinstance(outcome, Interpreter):
                 app.client.interpreter = outcome
-                app.messages.info(tr("The engine is ready.", "計算エンジンの準備ができました。"))
+                app.messages.info(tr("The engine is ready."))
                 app.engine_ready.emit()
                 if is_open:
                     self.accept()

@@ -139,7 +139,7 @@ class JobBar(QWidget):
         self.stage, self.bar = label(), QProgressBar()
         self.stage.setWordWrap(False)
         self.stage.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.cancel = button(tr("Cancel", "中止"), worker.cancel)
+        self.cancel = button(tr("Cancel"), worker.cancel)
         self.setLayout(column(self.stage, row(self.bar, self.cancel)))
         self.setVisible(worker.busy)
         worker.busy_changed.connect(self.setVisible)

@@ -12,7 +12,7 @@ import threading
 import time
 from pathlib import Path
 
-from zr_gis.plugin_package import write_zip
+from zr_gis.plugin.package import write_zip
 
 INSIDE = Path(__file__).parent / "inside"
 _SETTINGS = """[locale]

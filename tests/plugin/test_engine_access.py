@@ -11,7 +11,7 @@ from qgis_plugin.engine.locate import EngineMissing, find_engine
 from qgis_plugin.engine.process import Control, clean_environment
 from qgis_plugin.engine.pythons import candidates
 from qgis_plugin.text import Problem, coverage_text, total_text
-from zr_gis.study import OUTPUTS, Study
+from zr_gis.study import Study
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="stand-ins are shell scripts")
 
@@ -58,17 +58,22 @@ def test_an_engine_of_another_version_is_refused(python_that_says, tmp_path, mon
     assert "0.0.1" in missing.value.detail
 
 
-def test_the_plugin_offers_every_setting_with_the_engines_choices_and_defaults():
+def test_the_form_offers_every_setting_and_knows_its_default():
     offered = {k: s for k, s in settings.SETTINGS.items() if s not in settings.COMPUTING}
     assert offered.keys() == {field.name for field in fields(Study)}
-    assert set(settings.OUTPUTS) == set(OUTPUTS)
-    study = Study(radar="r", out="o")
-    for field in fields(Study):
-        setting = offered[field.name]
-        if setting.kind == "choice":
-            assert set(setting.choices) == set(field.metadata["kind"].form.split("|"))
-        if field.name not in ("radar", "out"):
-            assert setting.is_default(getattr(study, field.name)), field.name
+    defaults = vars(Study(radar="r", out="o"))
+    assert [name for name, value in defaults.items() if not offered[name].is_default(value)] == [
+        "radar",
+        "out",
+    ]
+    assert (offered["sectors"].hint, offered["day_end"].hint) == ("128", "24:00")
+
+
+def test_a_message_names_the_field_and_the_choice_but_leaves_paths_alone():
+    message = "a--tz.nc: give --masked dry, --gauge-shift=-9h or --tz."
+    assert settings.name_the_fields(message, with_groups=False) == (
+        "a--tz.nc: give “Masked bins: dry”, “Shift gauge times” -9h or “Time zone”."
+    )
 
 
 def test_values_become_flags():
@@ -80,4 +85,5 @@ def test_values_become_flags():
 def test_an_incomplete_total_never_reads_as_complete():
     assert [coverage_text(c) for c in (1, 0.99996, 0.5, 0)] == ["100%", "99.9%", "50%", "0%"]
     assert total_text(12.34, 0.9999) == "12.3 mm (incomplete: 99.9%)"
+    assert total_text(12.25, 1) == "12.3 mm"  # as the report and Excel round it
     assert total_text(None, 0) == "no data"

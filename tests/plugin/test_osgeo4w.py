@@ -34,7 +34,7 @@ print(json.dumps(stages))
 SET_UP_AND_RUN = """
 environment.build_environment(place, pythons.installed_pythons(), control)
 engine, out = locate.find_engine(place, control), profile / "雨量 解析（令和5年）"
-line = [*engine.command, "demo", "--method=fixed", "--workers=2", f"--out={out}"]
+line = [*engine.command, "demo", "--method=fixed", f"--out={out}"]
 code, output = process.run_process(line, control, variables=engine.variables)
 assert code == 0, output
 """

@@ -12,7 +12,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from zr_gis.errors import InputError, OutputError
-from zr_gis.plugin_package import PLUGIN_NAME, default_profiles, install, write_zip
+from zr_gis.plugin.package import PLUGIN_NAME, default_profiles, install, write_zip
 from zr_gis.version import __version__
 
 
@@ -57,6 +57,7 @@ def test_the_plugin_is_python_39_and_imports_only_qgis_and_the_standard_library(
     assert {name.split(".")[0] for name in imported} - sys.stdlib_module_names == {"qgis"}
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="the scanners are installed on Linux")
 def test_the_repositorys_security_scans_find_nothing(unpacked):
     def scanned(*command):
         line = [sys.executable, "-m", *command, "."]

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from tests.plugin.desktop import qgis_environment
-from zr_gis.plugin_package import install
+from zr_gis.plugin.package import install
 
 
 def test_an_installed_plugin_runs_from_qgis_process(storm, tmp_path):

@@ -9,7 +9,7 @@ import zipfile
 from pathlib import Path
 
 from tests.plugin.desktop import INSIDE
-from zr_gis.plugin_package import write_zip
+from zr_gis.plugin.package import write_zip
 
 PLUGIN = Path(__file__).parents[2] / "qgis_plugin"
 

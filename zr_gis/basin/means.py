@@ -6,12 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from ..calibrate.best.uncertainty import ErrorModel
+from ..conventions import WHOLE
 from ..mesh import Mesh
 from ..mesh.overlap import overlap_shares
 from ..mesh.plane import geodesic_area_km2
-from ..records import Basins
-
-WHOLE = 1 - 1e-6  # a coverage below this is incomplete
+from .basins import Basins
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,15 +27,6 @@ class BasinRain:
     standard_mm: np.ndarray
     spread_mm: np.ndarray | None = None
     filled_share: np.ndarray | None = None
-
-
-def shown_share(part: float) -> float:
-    """A share that, to a tenth of a percent, reads 100% only if it is whole.
-
-    >>> shown_share(0.9999), shown_share(1.0)
-    (0.999, 1.0)
-    """
-    return 1.0 if part >= WHOLE else min(float(part), 0.999)
 
 
 def basin_shares(mesh: Mesh, basins: Basins) -> sparse.csr_array:

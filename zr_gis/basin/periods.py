@@ -7,13 +7,14 @@ from itertools import groupby
 import numpy as np
 
 from ..calibrate.best.uncertainty import ErrorModel, interval
-from ..hourly import total
-from ..records import Event
-from ..times import HOUR, SECOND, Hours, to_local
-from .means import WHOLE, BasinRain
+from ..conventions import WET_MM, WHOLE
+from ..timeline.averaging import total
+from ..timeline.events import Event
+from ..timeline.hours import HOUR, SECOND, Hours, to_local
+from .means import BasinRain
 
 DURATIONS_H = (1, 3, 6, 12, 24, 48, 72)
-DRY_SPELL_H, WET_HOUR_MM, LEAST_EVENT_MM = 6, 0.1, 5.0
+DRY_SPELL_H, LEAST_EVENT_MM = 6, 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +94,7 @@ def days_of(hours: Hours, tz: str, day_end: int) -> dict[date, slice]:
 
 def find_events(rain_mm: np.ndarray, hours: Hours) -> tuple[Event, ...]:
     """Spells of rain parted by 6 hours without any, that bring some basin 5 mm."""
-    wet = np.flatnonzero(np.nan_to_num(rain_mm).max(axis=1, initial=0) >= WET_HOUR_MM)
+    wet = np.flatnonzero(np.nan_to_num(rain_mm).max(axis=1, initial=0) >= WET_MM)
     spells = np.split(wet, np.flatnonzero(np.diff(wet) > DRY_SPELL_H) + 1) if len(wet) else []
     spells = [
         spell

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ..errors import InputError
-from ..notices import Notices
-from ..text import some_of
+from ..messages.notices import Notices
+from ..messages.text import Text, some_of
 from ..zr import STANDARD
 from .fits import ALL, FLAGS, Fit, Schedule
 
@@ -22,13 +22,15 @@ def choose_fits(
     for fit in pooled.values():
         if fit.flag:
             why, numbers = FLAGS[fit.flag], f"n = {fit.n}, B = {fit.b:.3g}, beta = {fit.beta:.3g}"
-            standard = overall is STANDARD
+            instead = Text("standard relation") if overall is STANDARD else Text("overall fit")
             notices.warn(
-                f"The fit for event '{fit.event}' was not applied ({why.en}: {numbers}). The "
-                f"{'standard relation' if standard else 'overall fit'}, {overall}, is used "
-                "instead.",
-                f"イベント「{fit.event}」の同定結果は適用しません（{why.ja}: {numbers}）。代わりに"
-                f"{'標準値' if standard else '全期間の同定結果'} {overall} を使います。",
+                "The fit for event '{event}' was not applied ({why}: {numbers}). The {instead}, "
+                "{overall}, is used instead.",
+                event=fit.event,
+                why=why,
+                numbers=numbers,
+                instead=instead,
+                overall=overall,
             )
     sound = {event: fit for event, fit in pooled.items() if not fit.flag}
     by_event = tuple(
@@ -49,21 +51,21 @@ def named_fit(fits: list[Fit], name: str, window_h: int, notices: Notices) -> Fi
     if fit is None:
         known = some_of([key.removesuffix("/paper") for key in rows])
         raise InputError(
-            f"--apply-fit: there is no fit '{name}'. There are: {known}.",
-            f"--apply-fit: 同定結果「{name}」はありません。候補: {known}。",
+            "--apply-fit: there is no fit '{name}'. There are: {known}.", name=name, known=known
         )
     if not (fit.b > 0 and fit.beta > 0.1):
         raise InputError(
-            f"--apply-fit: '{name}' has B = {fit.b:.3g} and beta = {fit.beta:.3g}, which give no "
-            "rain. Choose another row.",
-            f"--apply-fit: 「{name}」は B = {fit.b:.3g}、beta = {fit.beta:.3g} "
-            "で雨量を計算できません。"
-            "別の行を選んでください。",
+            "--apply-fit: '{name}' has B = {b:.3g} and beta = {beta:.3g}, which give no rain. "
+            "Choose another row.",
+            name=name,
+            b=fit.b,
+            beta=fit.beta,
         )
     if fit.flag:
         notices.warn(
-            f"The fit '{name}' is applied as you asked, although flagged: {FLAGS[fit.flag].en}.",
-            f"同定結果「{name}」は{FLAGS[fit.flag].ja}ですが、指定により適用します。",
+            "The fit '{name}' is applied as you asked, although flagged: {flag}.",
+            name=name,
+            flag=FLAGS[fit.flag],
         )
     return fit
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..records import DailyTotals
-from ..times import HOUR, Hours
+from ..pair.gauges import DailyTotals
+from ..timeline.hours import HOUR, Hours
 
 _STEADYING_MM = 2.0  # added to both sums, so that a drizzly day cannot give a wild ratio
 _WIDEST_FACTOR = 5.0

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..text import Text
+from ..messages.text import Text
 from ..zr import ZR
 
 ALL = "all"
 FLAGS = {
-    "few_pairs": Text("too few pairs", "データ数不足"),
-    "unphysical": Text("unphysical", "非物理的"),
+    "few_pairs": Text("too few pairs"),
+    "unphysical": Text("unphysical"),
 }
 
 

@@ -16,7 +16,7 @@ _TABLE_1 = {
     ("FTD", 2): ((33.5, 2.44), (379, 1.48), (39.0, 2.13), (107, 1.67), (125, 1.73)),
 }
 PRESETS = {"standard": STANDARD} | {
-    f"paper-{event}-{mesh}-{hours}h".lower(): ZR(*relation)
+    f"paper-{event}-{mesh}-{hours}h": ZR(*relation)
     for (event, hours), row in _TABLE_1.items()
     for mesh, relation in zip(_MESHES, row, strict=True)
 }
@@ -30,10 +30,10 @@ def fixed_relation(zr: tuple[float, float] | str) -> ZR:
     """
     if not isinstance(zr, str):
         return ZR(*zr)
-    if zr.lower() not in PRESETS:
+    by_lower_name = {name.lower(): relation for name, relation in PRESETS.items()}
+    if zr.lower() not in by_lower_name:
         form = "paper-{F,T,D,FTD}-{U,K,GY,HO,all}-{1h,2h}"
         raise InputError(
-            f"--zr: '{zr}' is not a preset. Give B,BETA, standard, or {form}.",
-            f"--zr: プリセット「{zr}」はありません。B,BETA、standard、{form} のいずれかです。",
+            "--zr: '{zr}' is not a preset. Give B,BETA, standard, or {form}.", zr=zr, form=form
         )
-    return PRESETS[zr.lower()]
+    return by_lower_name[zr.lower()]

@@ -4,22 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..notices import Notices
+from ..conventions import WET_MM
+from ..messages.notices import Notices
+from ..messages.text import Text
 from ..pair.clock import correlation
-from ..text import Text
+from ..study.settings import METHOD_NAMES
 
 FOLDS = 11
-WET_MM = 0.1 - 1e-9
+_WET_MM = WET_MM - 1e-9  # for sums of tenths
 _RANGE_BAND_KM = 40
 _LEAST_FOR_A_VERDICT = 20
 _UNRELATED = 0.2
 
-METHODS = {
-    "standard": Text("Uncalibrated radar", "未補正レーダ"),
-    "fixed": Text("Fixed B and beta", "固定の B・β"),
-    "paper": Text("The paper's fit", "論文の同定法"),
-    "gauges": Text("Gauges alone", "雨量計のみ"),
-    "best": Text("Radar and gauges merged (best)", "レーダと雨量計の合成（best）"),
+SCORED = {
+    "standard": Text("Standard Z–R"),
+    "gauges": Text("Gauges alone"),
+    **METHOD_NAMES,
 }
 
 
@@ -54,7 +54,7 @@ def score_methods(
     range_km: np.ndarray | None,
 ) -> tuple[Score, ...]:
     """Overall, by gauge and by range, where the gauge or the uncalibrated radar had rain."""
-    wet = (gauge_mm >= WET_MM) | (estimates_mm["standard"] >= WET_MM)
+    wet = (gauge_mm >= _WET_MM) | (estimates_mm["standard"] >= _WET_MM)
     groups: list[tuple[str, str, np.ndarray | slice]] = [("all", "all", slice(None))]
     groups += [("gauge", gauge, slice(column, column + 1)) for column, gauge in enumerate(ids)]
     if range_km is not None:
@@ -75,7 +75,7 @@ def score_methods(
 
 def _figures(estimate: np.ndarray, gauge: np.ndarray) -> list[float]:
     miss = estimate - gauge
-    rained = gauge >= WET_MM  # a ratio needs rain in the gauge
+    rained = gauge >= _WET_MM  # a ratio needs rain in the gauge
     ratio = estimate[rained] / gauge[rained]
     within = [np.mean((ratio <= by) & (ratio >= 1 / by)) if len(ratio) else np.nan for by in (2, 3)]
     bias = estimate.sum() / gauge.sum() - 1 if gauge.sum() else np.nan
@@ -91,39 +91,42 @@ def tell_if_unrelated(scores: tuple[Score, ...], notices: Notices) -> None:
     raw = next((one for one in scores if (one.method, one.scope) == ("standard", "all")), None)
     if raw and raw.n >= _LEAST_FOR_A_VERDICT and raw.correlation < _UNRELATED:
         notices.warn(
-            f"Radar and gauges hardly agree (correlation {raw.correlation:.2f}). Check that they "
-            "are of the same storm, and check --tz, --site and the gauges' positions.",
-            f"レーダと雨量計がほとんど対応していません（相関係数 {raw.correlation:.2f}）。"
-            "同じ降雨のデータか、--tz、--site、雨量計の位置が正しいかを確認してください。",
+            "Radar and gauges hardly agree (correlation {correlation:.2f}). Check that they are "
+            "of the same storm, and check --tz, --site and the gauges' positions.",
+            correlation=raw.correlation,
         )
 
 
-def verdict(scores: tuple[Score, ...], method: str) -> Text:
+def verdict(validation: Validation | None, method: str) -> Text:
     """One plain sentence on how far to trust the method that was applied."""
-    overall = {score.method: score for score in scores if score.scope == "all"}
-    own = overall.get(method)
+    if validation is None:
+        return Text(
+            "This result was not checked against hourly gauges, so its accuracy is unknown."
+        )
+    overall = {score.method: score for score in validation.scores if score.scope == "all"}
+    # With no relation of its own, `fixed` is scored as the standard one.
+    own = overall.get(method if method in validation.estimates_mm else "standard")
     if own is None or own.n < _LEAST_FOR_A_VERDICT or np.isnan(own.within_2):
         count = own.n if own else 0
         return Text(
-            f"The accuracy of this result is unknown: only {count} wet gauge-hours could be "
+            "The accuracy of this result is unknown: only {count} wet gauge-hours could be "
             "checked.",
-            f"検証できた降雨時のデータが {count} 個しかなく、この結果の精度は不明です。",
+            count=count,
         )
     if own.correlation >= 0.8 and abs(own.bias) <= 0.1:
-        grade = Text("The result agrees well with the gauges", "雨量計とよく一致しています")
+        grade = Text("The result agrees well with the gauges")
     elif own.correlation >= 0.6 and abs(own.bias) <= 0.2:
-        grade = Text(
-            "Trust totals more than single hours", "時間雨量より総雨量のほうが信頼できます"
-        )
+        grade = Text("Trust totals more than single hours")
     else:
-        grade = Text("Treat this result with caution", "この結果の利用には注意が必要です")
+        grade = Text("Treat this result with caution")
     raw = overall["standard"].rmse_mm
     return Text(
-        f"{grade.en}: at gauges left out, hourly rain was off by {own.rmse_mm:.1f} mm (RMSE; "
-        f"uncalibrated radar {raw:.1f} mm), {own.within_2:.0%} of wet hours were within a factor "
-        f"of 2, and the volume was off by {own.bias:+z.1%}.",
-        f"{grade.ja}（検証用に除いた雨量計での時間雨量の RMSE は {own.rmse_mm:.1f} mm、"
-        "未補正レーダは "
-        f"{raw:.1f} mm、降雨時の {own.within_2:.0%} が 1/2〜2 倍の範囲、総量の差は "
-        f"{own.bias:+z.1%}）。",
+        "{grade}: at gauges left out, hourly rain was off by {rmse_mm:.1f} mm (RMSE; "
+        "uncalibrated radar {raw:.1f} mm), {within_2:.0%} of wet hours were within a factor of "
+        "2, and the volume was off by {bias:+z.1%}.",
+        grade=grade,
+        rmse_mm=own.rmse_mm,
+        raw=raw,
+        within_2=own.within_2,
+        bias=own.bias,
     )

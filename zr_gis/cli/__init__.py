@@ -4,7 +4,8 @@ import sys
 from collections.abc import Sequence
 
 from ..errors import InputError, ZrGisError
-from ..text import Text, default_language
+from ..messages.catalogue import default_language
+from ..messages.text import Text
 from .arguments import build_parser
 from .console import Console
 
@@ -21,19 +22,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         console.error(error.text)
         return 2 if isinstance(error, InputError) else 1
     except MemoryError:
-        console.error(
-            Text(
-                "Out of memory. Try a smaller area or period.",
-                "メモリが不足しました。範囲か期間を小さくしてください。",
-            )
-        )
+        console.error(Text("Out of memory. Try a smaller area or period."))
         return 1
     except KeyboardInterrupt:
         console.error(
-            Text(
-                "Cancelled. Earlier results are unchanged; the same command resumes the run.",
-                "中止しました。以前の結果は変更していません。同じコマンドで再開できます。",
-            )
+            Text("Cancelled. Earlier results are unchanged; the same command resumes the run.")
         )
         return 130
     finally:

@@ -1,4 +1,4 @@
-"""The command's flags. Those of a study come from the fields of Study."""
+"""The command's flags. Those of a study come from its settings."""
 
 import argparse
 import re
@@ -6,28 +6,19 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from .. import settings as kinds
-from ..study import EXPORT_SETTINGS, Study, flag_of
+from ..conventions import flag_of
+from ..study import EXPORT_SETTINGS, kinds
+from ..study.settings import (
+    SETTINGS,
+    BasinReading,
+    GaugeReading,
+    MeshLayout,
+    RadarReading,
+    names_in,
+)
 from ..version import __version__
 
-SETTINGS = Study.__dataclass_fields__
-_MESH = ("site", "max_range_km", "ring_width_km", "sectors", "quantitative_range_km")
-_GAUGES = ("stations", "tz", "gauge_step", "gauge_values", "gauge_shift", "station_crs", "encoding")
-_RADAR = (
-    "variable",
-    "units",
-    "scale",
-    "bounds",
-    "radar_values",
-    "step",
-    "stamp",
-    "crs",
-    "source_zr",
-    "sweep",
-    "masked",
-    "clutter_filter",
-)
-_BASINS = ("basin_field", "basin_layer", "basin_crs")
+_MESH, _GAUGES = names_in(MeshLayout), ("stations", "tz", *names_in(GaugeReading))
 
 
 class _Parser(argparse.ArgumentParser):
@@ -87,7 +78,7 @@ def build_parser() -> argparse.ArgumentParser:
     inspect = command(
         "inspect",
         "say what radar, gauge, station or basin files hold",
-        (*_MESH, *_RADAR, *_GAUGES, *_BASINS),
+        (*_MESH, *_GAUGES, *names_in(RadarReading, BasinReading)),
     )
     inspect.add_argument("files", nargs="+", type=Path, metavar="FILE")
     inspect.add_argument(
@@ -135,14 +126,14 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_setting(parser: argparse.ArgumentParser, name: str) -> None:
     field = SETTINGS[name]
-    kind, help = field.metadata["kind"], field.metadata["help"]
+    kind, help = field.kind, field.help.en
     if isinstance(field.default, str | float | int) and kind is not kinds.FLAG:
         help += f" (default: {field.default})"
     options: dict[str, Any] = {"metavar": kind.form.replace("[", "{").replace("]", "}")}
     if kind is kinds.FLAG:
         options = {"action": argparse.BooleanOptionalAction}
-    elif kind.many:
+    elif kind.editor in ("paths", "ids"):
         options |= {"nargs": "+", "action": "extend"}
     elif name == "lang":
-        options = {"choices": ("en", "ja")}
+        options = {"choices": tuple(kind.choices)}
     parser.add_argument(flag_of(name), default=argparse.SUPPRESS, help=help, **options)

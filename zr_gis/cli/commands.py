@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
-from ..notices import Notices
-from ..study import Study, check_setting_names, convert_setting
-from ..study_file import plain_settings, read_settings, write_settings
-from ..text import Text
+from ..messages.notices import Notices
+from ..messages.text import Text
+from ..study import Study, check_setting_names
+from ..study.file import plain_settings, read_settings, write_settings
+from ..study.settings import METHOD_OF_SETTING, SETTINGS, Reading, convert_setting
 from ..version import __version__
-from .arguments import SETTINGS
 from .console import Console
 
 if TYPE_CHECKING:
-    from ..analysis import Analysis
+    from ..result.analysis import Analysis
 
 _MOST_BASINS_SHOWN = 12
 
@@ -69,7 +69,9 @@ def inspect(arguments: Namespace, console: Console) -> int:
         with tempfile.TemporaryDirectory() as scratch:
             try:
                 summary = describe(
-                    paths, arguments.kind, Context(settings, Notices(console.notice), Path(scratch))
+                    paths,
+                    arguments.kind,
+                    Context(settings.part(Reading), Notices(console.notice), Path(scratch)),
                 )
             except InputError as error:
                 console.error(error.text)
@@ -82,14 +84,12 @@ def inspect(arguments: Namespace, console: Console) -> int:
 
 
 def export(arguments: Namespace, console: Console) -> None:
+    from ..messages.progress import Stages
     from ..pipeline.export import export_result
-    from ..pipeline.progress import Stages
 
     changes = {name: value for name, value in _flags(arguments).items() if name != "out"}
     if not arguments.out and not arguments.print_basins:
-        raise InputError(
-            "Give --out, the folder to write to.", "--out で出力フォルダを指定してください。"
-        )
+        raise InputError("Give --out, the folder to write to.")
     with tempfile.TemporaryDirectory() as unwanted:
         changes |= {} if arguments.out else {"outputs": "csv"}
         out = arguments.out or Path(unwanted)
@@ -111,16 +111,14 @@ def join(arguments: Namespace, console: Console) -> None:
     from ..pipeline.single_files import write_join
 
     if "gauges" not in arguments:
-        raise InputError(
-            "Give the gauge files with --gauges.", "--gauges で雨量計のファイルを指定してください。"
-        )
+        raise InputError("Give the gauge files with --gauges.")
     console.done(
         [write_join(Study.of({"radar": (), **_flags(arguments)}), Notices(console.notice))]
     )
 
 
 def plugin(arguments: Namespace, console: Console) -> None:
-    from ..plugin_package import install, write_zip
+    from ..plugin.package import install, write_zip
 
     if arguments.action == "zip":
         target = arguments.with_libraries and (arguments.with_libraries, arguments.python)
@@ -129,13 +127,13 @@ def plugin(arguments: Namespace, console: Console) -> None:
         console.done([out])
     else:
         console.done(install(arguments.profile))
-        console.say(Text("Restart QGIS to load it.", "QGIS を再起動すると読み込まれます。"))
+        console.say(Text("Restart QGIS to load it."))
 
 
 def doctor(arguments: Namespace, console: Console) -> int:
     import logging
 
-    from ..doctor import about, examine
+    from .doctor import about, examine
 
     def starting(name: Text, done: int, total: int) -> None:
         stage = name.get(console.lang)
@@ -153,13 +151,11 @@ def doctor(arguments: Namespace, console: Console) -> int:
     if not sound:
         console.error(
             Text(
-                "The self-test failed. Set the engine up again; if it still fails, send this text.",
-                "自己診断に失敗しました。計算エンジンを設定し直し、直らなければこの出力を報告して"
-                "ください。",
+                "The self-test failed. Set the engine up again; if it still fails, send this text."
             )
         )
         return 1
-    console.say(Text("zr-gis works here.", "zr-gis は正常に動作します。"))
+    console.say(Text("zr-gis works here."))
     console.done([])
     return 0
 
@@ -179,15 +175,16 @@ def _study_settings(arguments: Namespace, console: Console) -> dict[str, Any]:
     check_setting_names(unset, "--unset")
     flags = _flags(arguments)
     # A method given now also overrules the saved settings of another method.
-    owners = {"zr": "fixed", "apply_fit": "paper"}
-    unset += [name for name, owner in owners.items() if flags.get("method", owner) != owner]
+    unset += [
+        name for name, owner in METHOD_OF_SETTING.items() if flags.get("method", owner) != owner
+    ]
     settings = {name: value for name, value in saved.items() if name not in unset} | flags
     console.lang = settings.get("lang") or console.lang
     return settings
 
 
 def _run(study: Study, console: Console, workers: int = 1, scheduler: str | None = None) -> None:
-    from ..pipeline.progress import Stages
+    from ..messages.progress import Stages
     from ..pipeline.run import run_study
 
     analysis, files = run_study(
@@ -199,8 +196,8 @@ def _run(study: Study, console: Console, workers: int = 1, scheduler: str | None
 
 
 def _show_basins(analysis: "Analysis", console: Console, every: bool) -> None:
-    from ..basin.means import shown_share
     from ..basin.periods import period_totals
+    from ..conventions import shown_share
 
     def known(value: float) -> float | None:
         return None if math.isnan(value) else round(float(value), 6)
@@ -214,9 +211,7 @@ def _show_basins(analysis: "Analysis", console: Console, every: bool) -> None:
         share = f"{shown_share(coverage):.1%}"
         amount = "–" if total_mm is None else f"{total_mm:.1f} mm"
         console.say(
-            Text(
-                f"{name}: {amount} (coverage {share})", f"{name}: {amount}（データ取得率 {share}）"
-            )
+            Text("{name}: {amount} (coverage {share})", name=name, amount=amount, share=share)
         )
         if every:
             console.emit(

@@ -9,13 +9,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..notices import Notice
-from ..text import Text
+from ..messages.notices import Notice
+from ..messages.text import Text
 
 if TYPE_CHECKING:
-    from ..pipeline.progress import Step
+    from ..messages.progress import Step
 
-_PREFIXES = {"info": Text("", ""), "warning": Text("Warning: ", "警告: ")}
+_PREFIXES = {"info": Text(""), "warning": Text("Warning: ")}
 _LIKENESSES = {"–": "-", "—": "-", "−": "-", "×": "x", "°": " deg", "β": "beta", "ß": "ss"}
 _QUIET_S = 0.1
 
@@ -59,7 +59,7 @@ class Console:
 
     def error(self, text: Text) -> None:
         self.emit("error", message=text.get(self.lang))
-        self._log(Text("Error: ", "エラー: ").get(self.lang) + text.get(self.lang))
+        self._log(Text("Error: ").get(self.lang) + text.get(self.lang))
 
     def progress(self, step: "Step") -> None:
         stage, since = self._last
@@ -80,7 +80,7 @@ class Console:
     def done(self, files: Iterable[Path]) -> None:
         self.emit("done", files=list(map(str, files)))
         for file in files:
-            self.say(Text(f"Wrote {file}", f"出力: {file}"))
+            self.say(Text("Wrote {file}", file=file))
 
     def _log(self, line: str) -> None:
         if not self.as_json:

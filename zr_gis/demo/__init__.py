@@ -8,7 +8,7 @@ import numpy as np
 
 from ..mesh import PolarMesh
 from ..paths import new_netcdf, reachable, shown
-from ..times import to_local
+from ..timeline.hours import to_local
 from ..zr import MIYAMA_E0
 from .storm import EVENTS, HOURS, Storm, make_storm
 

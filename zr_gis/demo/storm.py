@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..mesh import PolarMesh
-from ..records import Event
-from ..times import HOUR, Hours
+from ..timeline.events import Event
+from ..timeline.hours import HOUR, Hours
 from ..zr import MIYAMA_E0, ZR
 
 HOURS = Hours(np.datetime64("1982-07-31T11:00:00"), 64)  # 20:00 JST, as in the paper

@@ -50,19 +50,17 @@ class PolarMesh(Mesh):
         lengths = (self.ring_width_km, self.quantitative_range_km, self.max_range_km)
         if not all(0 < km <= 2000 for km in lengths) or self.sectors < 2:
             raise InputError(
-                "The mesh needs a ring width and ranges between 0 and 2000 km, and at least "
-                "2 sectors. Check --ring-width-km, --sectors and --max-range-km.",
-                "メッシュの距離間隔と範囲は 0〜2000 km、方位分割数は 2 以上にしてください"
-                "（--ring-width-km、--sectors、--max-range-km）。",
+                "The mesh needs a ring width and ranges between 0 and 2000 km, and at least 2 "
+                "sectors. Check --ring-width-km, --sectors and --max-range-km."
             )
         rings = self.max_range_km / self.ring_width_km
         inner_rings = min(self.quantitative_range_km / self.ring_width_km, rings)
         if (count := round((2 * rings - inner_rings) * self.sectors)) > MAX_MESH_CELLS:
             raise InputError(
-                f"These settings give about {count:,} meshes; the limit is {MAX_MESH_CELLS:,}. "
+                "These settings give about {count:,} meshes; the limit is {max_mesh_cells:,}. "
                 "Use wider rings, fewer sectors or a shorter range.",
-                f"この設定ではメッシュが約 {count:,} 個になり、上限 {MAX_MESH_CELLS:,} 個を"
-                "超えます。距離間隔を広げるか、方位分割数または範囲を減らしてください。",
+                count=count,
+                max_mesh_cells=MAX_MESH_CELLS,
             )
 
     @cached_property

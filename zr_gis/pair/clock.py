@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..notices import Notices
+from ..messages.notices import Notices
+from ..messages.text import Text
 
 LONGEST_SHIFT_H = 14
 _LEAST_WET_HOURS = 4
@@ -35,19 +36,16 @@ def check_clock(radar_mm: np.ndarray, gauge_mm: np.ndarray, notices: Notices) ->
         (shift for shift in scores if pairs[shift] >= enough), key=scores.__getitem__, default=0
     )
     if scores[best] >= max(scores[0] + _LEAST_GAIN, _LEAST_CORRELATION):
-        one_hour = abs(best) == 1
+        cause = (
+            Text("Totals may be stamped at their start.") if abs(best) == 1 else Text("Check --tz.")
+        )
+        shifted, unshifted = scores[best], scores[0]
         notices.warn(
-            f"The gauges' clock looks wrong: shifted by {best:+d} h they correlate with the radar "
-            "at "
-            f"{scores[best]:.2f}, not {scores[0]:.2f}. "
-            + ("Totals may be stamped at their start. " if one_hour else "Check --tz. ")
-            + f"If so, give --gauge-shift={best:+d}h. Nothing was shifted.",
-            f"雨量計の時刻がずれている可能性があります。{best:+d} 時間ずらすとレーダとの相関が "
-            f"{scores[0]:.2f} から {scores[best]:.2f} に上がります。"
-            + (
-                "時刻が積算の開始を指しているかもしれません。"
-                if one_hour
-                else "--tz を確認してください。"
-            )
-            + f"補正するには --gauge-shift={best:+d}h を指定します（自動では補正しません）。",
+            "The gauges' clock looks wrong: shifted by {best:+d} h they correlate with the radar "
+            "at {shifted:.2f}, not {unshifted:.2f}. {cause} If so, give "
+            "--gauge-shift={best:+d}h. Nothing was shifted.",
+            best=best,
+            shifted=shifted,
+            unshifted=unshifted,
+            cause=cause,
         )

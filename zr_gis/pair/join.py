@@ -6,22 +6,21 @@ import numpy as np
 
 from ..errors import InputError
 from ..mesh import Mesh
-from ..notices import Notices
-from ..records import Gauges
-from ..study import Study
-from ..text import Text, some_of
+from ..messages.notices import Notices
+from ..messages.text import Text, some_of
+from .gauges import Gauges
 
 STATUS = {
-    "used": Text("used", "使用"),
-    "partly_screened": Text("partly screened out", "一部を自動除外"),
-    "screened": Text("screened out", "自動除外"),
-    "excluded": Text("excluded by you", "指定により除外"),
-    "qualitative": Text("in the qualitative zone", "定性域"),
-    "outside": Text("outside the mesh", "メッシュの範囲外"),
-    "no_position": Text("without a position", "位置不明"),
-    "no_data": Text("without data in the period", "期間内のデータなし"),
-    "no_radar": Text("without radar data in its mesh", "メッシュのレーダデータなし"),
-    "daily": Text("daily totals only", "日雨量のみ"),
+    "used": Text("used"),
+    "partly_screened": Text("partly screened out"),
+    "screened": Text("screened out"),
+    "excluded": Text("excluded by you"),
+    "qualitative": Text("in the qualitative zone"),
+    "outside": Text("outside the mesh"),
+    "no_position": Text("without a position"),
+    "no_data": Text("without data in the period"),
+    "no_radar": Text("without radar data in its mesh"),
+    "daily": Text("daily totals only"),
 }
 
 
@@ -31,11 +30,11 @@ class Join:
     status: np.ndarray  # keys of STATUS
 
 
-def join_gauges(gauges: Gauges, mesh: Mesh, study: Study) -> Join:
+def join_gauges(gauges: Gauges, mesh: Mesh, fit_zone: str, excluded: tuple[str, ...]) -> Join:
     """Each gauge's mesh, and whether it may be fitted on."""
     cells = mesh.locate(gauges.lon, gauges.lat)
     status = np.full(len(gauges), "used", object)
-    if study.fit_zone == "quantitative":
+    if fit_zone == "quantitative":
         status[~mesh.quantitative[cells]] = "qualitative"
     silent = np.isnan(gauges.rain_mm).all(axis=0)
     status[silent] = "no_data"
@@ -43,15 +42,17 @@ def join_gauges(gauges: Gauges, mesh: Mesh, study: Study) -> Join:
         status[silent & ~np.isnan(gauges.daily.rain_mm).all(axis=0)] = "daily"
     status[cells < 0] = "outside"
     status[np.isnan(gauges.lon + gauges.lat)] = "no_position"
-    status[named(gauges, study.exclude_gauges, "--exclude-gauges")] = "excluded"
+    status[named(gauges, excluded, "--exclude-gauges")] = "excluded"
     return Join(cells, status)
 
 
 def named(gauges: Gauges, ids: tuple[str, ...], flag: str) -> np.ndarray:
     if unknown := [gauge for gauge in ids if gauge not in gauges.ids]:
         raise InputError(
-            f"{flag}: there is no gauge {some_of(unknown)}. The ids are: {some_of(gauges.ids)}.",
-            f"{flag}: 雨量計 {some_of(unknown)} はありません。ID: {some_of(gauges.ids)}。",
+            "{flag}: there is no gauge {unknown}. The ids are: {ids}.",
+            flag=flag,
+            unknown=some_of(unknown),
+            ids=some_of(gauges.ids),
         )
     return np.array([gauge in ids for gauge in gauges.ids], bool)
 
@@ -63,9 +64,11 @@ def tell_unused(gauges: Gauges, status: np.ndarray, notices: Notices) -> None:
             tell = notices.info if key in ("excluded", "qualitative", "daily") else notices.warn
             cure = {"no_position": " (--stations)", "qualitative": " (--fit-zone)"}.get(key, "")
             tell(
-                f"{len(names)} gauge(s) listed but not fitted on, {label.en}{cure}: "
-                f"{some_of(names)}.",
-                f"同定に使わない雨量計 {len(names)} 地点（{label.ja}）{cure}: {some_of(names)}。",
+                "{count} gauge(s) listed but not fitted on, {label}{cure}: {names}.",
+                count=len(names),
+                label=label,
+                cure=cure,
+                names=some_of(names),
             )
 
 

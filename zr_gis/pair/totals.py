@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError
-from ..notices import Notices
-from ..text import some_of
+from ..messages.notices import Notices
+from ..messages.text import some_of
 
 _LEAST_HOURS, _LEAST_HOURS_ALONE = 5, 10
 _FAR_APART, _LEAST_MM = 5.0, 20.0
@@ -27,14 +27,11 @@ def refuse_running_totals(radar_mm: np.ndarray, gauge_mm: np.ndarray, names: Seq
     ]
     if found:
         raise InputError(
-            f"The values of {some_of(found)} look like running totals: their increases follow the "
-            "radar, and they do not. Give --gauge-values running, or --gauge-values interval if "
-            "they are not cumulative. If only some are, put those in a file headed 累加雨量 or "
-            "cumulative_rain_mm.",
-            f"{some_of(found)} の値は累加雨量のようです（増分がレーダと合い、値そのものは"
-            "合いません）。--gauge-values running を、累加でなければ --gauge-values interval を"
-            "指定してください。一部だけなら、見出しを 累加雨量 にした別のファイルに"
-            "分けてください。",
+            "The values of {found} look like running totals: their increases follow the radar, "
+            "and they do not. Give --gauge-values running, or --gauge-values interval if they "
+            "are not cumulative. If only some are, put those in a file headed cumulative_rain_mm "
+            "or cumulative_rain_mm.",
+            found=some_of(found),
         )
 
 
@@ -43,11 +40,11 @@ def tell_if_far_apart(radar_mm: np.ndarray, gauge_mm: np.ndarray, notices: Notic
     radar, gauges = float(radar_mm[paired].sum()), float(gauge_mm[paired].sum())
     if max(radar, gauges) > max(_LEAST_MM, _FAR_APART * min(radar, gauges)):
         notices.warn(
-            f"The gauges have {gauges:,.0f} mm in all where the uncalibrated radar has "
-            f"{radar:,.0f}. Radars seldom err so much: check the units and intervals of both, and "
+            "The gauges have {gauges:,.0f} mm in all where the uncalibrated radar has "
+            "{radar:,.0f}. Radars seldom err so much: check the units and intervals of both, and "
             "that neither gives running totals.",
-            f"雨量計の合計 {gauges:,.0f} mm に対し、未補正のレーダは {radar:,.0f} mm です。レーダの"
-            "誤差としては大きすぎます。双方の単位と時間間隔、累加値でないことを確認してください。",
+            gauges=gauges,
+            radar=radar,
         )
 
 

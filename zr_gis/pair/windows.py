@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..records import Event
-from ..times import Hours
+from ..timeline.events import Event
+from ..timeline.hours import Hours
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Blocks of time: worked here, on local cores or on a cluster, and kept on disk as they finish."""
 
+import json
 import shutil
 import zipfile
 from collections.abc import Iterator
@@ -8,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..notices import Notices, Progress
-from ..scans import RadarSource
-from ..text import Text
-from ..times import Hours
+from ..messages.notices import Notices
+from ..messages.progress import Progress
+from ..messages.text import Text
+from ..timeline.hours import Hours
+from ..timeline.scans import RadarSource
 from .workers import Arrays, Task, run_tasks
 
 _VALUES_PER_BLOCK = 7_000_000
@@ -29,7 +31,7 @@ def split_hours(hours: Hours, source: RadarSource) -> list[slice]:
 
 
 def pack_problems(problems: tuple[Text, ...]) -> np.ndarray:
-    return np.array([(text.en, text.ja) for text in problems], str)
+    return np.array([json.dumps(text.to_json()) for text in problems], str)
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,7 @@ class Blocks:
             return
         if any(self.folder.glob("*.npz")):
             self.notices.info(
-                "Inputs or settings have changed since the interrupted run, so it starts afresh.",
-                "中断した計算から入力または設定が変わったため、最初から計算します。",
+                "Inputs or settings have changed since the interrupted run, so it starts afresh."
             )
         shutil.rmtree(self.folder, ignore_errors=True)
         self.folder.mkdir()
@@ -59,9 +60,10 @@ class Blocks:
         waiting = [rows for rows in self.rows if not zipfile.is_zipfile(self._path(name, rows))]
         if done := len(self.rows) - len(waiting):
             self.notices.info(
-                f"{stage.en}: resumed, with {done} of {len(self.rows)} blocks already done.",
-                f"{stage.ja}: 全 {len(self.rows)} ブロック中 {done} "
-                "個が完了した状態から再開します。",
+                "{stage}: resumed, with {done} of {count} blocks already done.",
+                stage=stage,
+                done=done,
+                count=len(self.rows),
             )
         progress(stage, done, len(self.rows))
         for rows, arrays in run_tasks(task, waiting, self.workers, self.scheduler):
@@ -87,19 +89,12 @@ class Blocks:
         return whole
 
     def tell_problems(self, name: str) -> None:
-        found = (
-            tuple(map(str, pair))
-            for _, block in self.read(name, "problems")
-            for pair in block["problems"]
-        )
+        found = (text for _, block in self.read(name, "problems") for text in block["problems"])
         problems = list(dict.fromkeys(found))
-        for en, ja in problems[:_MOST_PROBLEMS_NAMED]:
-            self.notices.warn(en, ja)
+        for problem in problems[:_MOST_PROBLEMS_NAMED]:
+            self.notices.warn(Text.from_json(json.loads(problem)))
         if (more := len(problems) - _MOST_PROBLEMS_NAMED) > 0:
-            self.notices.warn(
-                f"{more} more radar files or scans had such faults.",
-                f"ほかに {more} 個のレーダファイルまたはスキャンに同様の問題があります。",
-            )
+            self.notices.warn("{more} more radar files or scans had such faults.", more=more)
 
     def _path(self, name: str, rows: slice) -> Path:
         return self.folder / f"{name}-{rows.start}.npz"

@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis import Analysis
-from ..basin.means import basin_rain, basin_shares, block_means
-from ..notices import Notices, Progress
+from ..basin.gaps import tell_basin_gaps
+from ..basin.means import basin_rain, block_means
+from ..messages.notices import Notices
+from ..messages.progress import Progress, Stages
+from ..messages.text import Text
 from ..paths import reachable
 from ..read.basins import read_basins
 from ..read.context import Context
-from ..read.result import read_result
-from ..text import Text
-from .gaps import tell_basin_gaps
-from .inputs import basins_apart, events_in
+from ..read.inputs import events_in, shares_on
+from ..result.analysis import Analysis
+from ..result.read import read_result
+from ..study.settings import Reading
 from .outputs import check_targets, write_outputs
-from .progress import Stages
 from .provenance import checksums, input_files
 from .workspace import claimed
 
@@ -33,19 +34,19 @@ def export_result(
     settings = {"outputs": ("csv", "html"), **changes, "out": out}
     if "basins" in changes:
         settings = dict.fromkeys(("basin_field", "basin_layer", "basin_crs")) | settings
-    study = replace(stored.study, **settings)
+    study = replace(stored.study, **settings).with_frames_saved()
     new = replace(
         study,
         radar=(),
         gauges=(),
         stations=(),
-        basins=changes.get("basins", ()),
+        basins=study.basins if "basins" in changes else (),
         events=changes.get("events"),
     )
     files = input_files(new)
     with claimed(study.out) as space:
         check_targets(study, [reachable(result), *(path for _, path in files)])
-        context = Context(study, notices, space.scratch)
+        context = Context(study.part(Reading), notices, space.scratch)
         analysis = replace(stored, study=study)
         if new.events:
             analysis = replace(analysis, events=events_in(new.events, analysis.hours, context))
@@ -62,13 +63,11 @@ def export_result(
 
 def _with_new_basins(analysis: Analysis, context: Context, progress: Progress) -> Analysis:
     basins, mesh, gauges = read_basins(context), analysis.mesh, analysis.gauges
-    shares = basin_shares(mesh, basins)
-    if not shares.nnz:
-        raise basins_apart(basins, mesh)
+    shares = shares_on(mesh, basins)
     fields = {kind: analysis.fields.hourly(kind) for kind in analysis.fields.kinds}
     length, parts = max(_VALUES_PER_BLOCK // mesh.size, 1), []
     for done in range(0, analysis.hours.count, length):
-        progress(Text("Averaging over basins", "流域平均の計算"), done, analysis.hours.count)
+        progress(Text("Averaging over basins"), done, analysis.hours.count)
         parts.append(
             block_means(
                 shares,

@@ -11,13 +11,13 @@ from ..calibrate.best import align
 from ..calibrate.best.relation import POWERS, STANDARD_POWER
 from ..calibrate.best.screen import RadarAtGauges
 from ..calibrate.fits import Schedule
-from ..hourly import Formula, HourlyScans, whole_hours
-from ..notices import Progress
+from ..messages.progress import Progress
+from ..messages.text import Text
 from ..pair.windows import Moments
 from ..rainfall.fields import scheduled_rate
-from ..scans import RadarSource, Scans
-from ..text import Text
-from ..times import SECOND, Hours
+from ..timeline.averaging import Formula, HourlyScans, whole_hours
+from ..timeline.hours import SECOND, Hours
+from ..timeline.scans import RadarSource, Scans
 from ..zr import STANDARD, ZR
 from .blocks import Blocks, pack_problems
 from .workers import Arrays
@@ -90,10 +90,10 @@ class AtGauges:
         blocks.work(
             _BLOCKS,
             task,
-            Text("Reading the radar at the gauges", "雨量計地点のレーダ読み込み"),
+            Text("Reading the radar at the gauges"),
             progress,
         )
-        self._blocks, self._hours = blocks, hours
+        self.xy, self._blocks, self._hours = xy, blocks, hours
         kept = blocks.joined(
             _BLOCKS,
             "mean_z",

@@ -3,25 +3,27 @@
 from importlib import import_module
 from pathlib import Path
 
-from ..analysis import Analysis
-from ..notices import Notices, Progress
+from ..messages.notices import Notices
+from ..messages.progress import Progress
+from ..messages.text import Text
 from ..paths import reachable
-from ..study import OUTPUT_FILES, Study
-from ..text import Text
-from ..write.job import Job
+from ..result.analysis import Analysis
+from ..result.figures import Job
+from ..study import Study
+from ..study.settings import OUTPUT_FILES
 from .workspace import Workspace, check_not_inputs, check_replaceable, disk_faults
 
 # Each module has `write(job, folder)`, and is imported only if its output is wanted.
 # Those that raise notices come before those that store them.
 _WRITERS = {
-    "csv": "basin_csv",
-    "tif": "geotiff",
-    "nc": "netcdf",
-    "rri": "rri",
+    "csv": "exports.basin_csv",
+    "tif": "exports.geotiff",
+    "nc": "exports.netcdf",
+    "rri": "exports.rri",
     "pdf": "report.pdf",
     "xlsx": "report.workbook",
     "html": "report.html",
-    "gpkg": "geopackage.result",
+    "gpkg": "result.write",
 }
 
 
@@ -40,9 +42,9 @@ def write_outputs(
     wanted = [output for output in _WRITERS if output in analysis.study.outputs]
     for done, output in enumerate(wanted):
         name = OUTPUT_FILES[output][0]
-        progress(Text(f"Writing {name}", f"{name} の書き出し"), done, len(wanted))
+        progress(Text("Writing {name}", name=name), done, len(wanted))
         with disk_faults(space.out / name):
-            import_module(f"zr_gis.write.{_WRITERS[output]}").write(job, space.staging)
+            import_module(f"zr_gis.{_WRITERS[output]}").write(job, space.staging)
     is_new_result = (space.staging / "study.toml").exists()
     files = space.publish()
     older = [
@@ -53,8 +55,7 @@ def write_outputs(
     ]
     if older and is_new_result:
         notices.warn(
-            f"These files in the folder are from an earlier run: {', '.join(older)}.",
-            f"フォルダ内の次のファイルは以前の計算のものです: {', '.join(older)}。",
+            "These files in the folder are from an earlier run: {older}.", older=", ".join(older)
         )
-    progress(Text("Finished", "完了"), 1, 1)
+    progress(Text("Finished"), 1, 1)
     return files

@@ -4,11 +4,11 @@ import hashlib
 import json
 from pathlib import Path
 
-from ..analysis import InputFile
 from ..read.files import list_files
 from ..read.vector import SIDECARS
+from ..result.analysis import InputFile
 from ..study import Study
-from ..study_file import plain_settings
+from ..study.file import plain_settings
 from ..version import __version__
 
 

@@ -6,15 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..analysis import StoredFields, pack
 from ..basin.means import block_means
-from ..hourly import HourlyScans
-from ..notices import Progress
-from ..rainfall.fields import Calibration, RainMaker
+from ..calibrate.best.uncertainty import ErrorModel
+from ..calibrate.calibration import Calibration
+from ..calibrate.gauge_rain import GaugeRain
+from ..messages.progress import Progress
+from ..messages.text import Text
+from ..rainfall.fields import RainMaker
 from ..rainfall.totals import MeshTotals, block_sums, mesh_totals
-from ..scans import RadarSource
-from ..text import Text
-from ..times import Hours
+from ..result.analysis import StoredFields, pack
+from ..timeline.averaging import HourlyScans
+from ..timeline.hours import Hours
+from ..timeline.scans import RadarSource
 from .blocks import Blocks, pack_problems
 from .workers import Arrays
 
@@ -53,7 +56,7 @@ class Rainfall:
     totals: MeshTotals
     fields: StoredFields
     basin_series: Arrays
-    estimate_mm: np.ndarray
+    errors: ErrorModel | None
     blank: np.ndarray  # hours for which the radar has no value anywhere
 
 
@@ -62,12 +65,13 @@ def make_rainfall(
     hours: Hours,
     calibration: Calibration,
     basin_shares: sparse.csr_array,
-    gauge_cells: np.ndarray,
+    gauges: GaugeRain,
     outputs: set[str],
     blocks: Blocks,
     progress: Progress,
 ) -> Rainfall:
-    cells = None
+    """It also fills in the estimates of `gauges`."""
+    cells, gauge_cells = None, gauges.cells[gauges.cells >= 0]
     if (
         outputs == {"csv"}
         and basin_shares.nnz
@@ -85,7 +89,7 @@ def make_rainfall(
         gauge_cells,
         keep_fields,
     )
-    blocks.work(_BLOCKS, task, Text("Computing rainfall", "雨量の計算"), progress)
+    blocks.work(_BLOCKS, task, Text("Computing rainfall"), progress)
     blocks.tell_problems(_BLOCKS)
 
     sums = sum(block["sums"] for _, block in blocks.read(_BLOCKS, "sums"))
@@ -93,9 +97,8 @@ def make_rainfall(
     whole = np.zeros((len(sums), source.mesh.size))
     whole[:, slice(None) if cells is None else cells] = sums
     adjustment = calibration.adjustment
-    totals = mesh_totals(
-        whole, hours.count, adjustment.errors if adjustment else None, source.mesh.quantitative
-    )
+    errors = adjustment.errors if adjustment else None
+    totals = mesh_totals(whole, hours.count, errors, source.mesh.quantitative)
 
     def packed(kind: str) -> Iterator[bytes]:
         for _, block in blocks.read(_BLOCKS, f"{kind}_bytes", f"{kind}_ends"):
@@ -107,5 +110,6 @@ def make_rainfall(
         + ("filled",) * bool(calibration.fill_from)
     )
     series = blocks.joined(_BLOCKS, *BASIN_SERIES, "estimate_mm", "blank")
-    estimate_mm, blank = series.pop("estimate_mm"), series.pop("blank")
-    return Rainfall(totals, StoredFields(kinds * keep_fields, packed), series, estimate_mm, blank)
+    gauges.estimate_mm[:, gauges.cells >= 0], blank = series.pop("estimate_mm"), series.pop("blank")
+    fields = StoredFields(kinds * keep_fields, packed)
+    return Rainfall(totals=totals, fields=fields, basin_series=series, errors=errors, blank=blank)

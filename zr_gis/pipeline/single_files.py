@@ -5,15 +5,16 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError
-from ..notices import Notices
+from ..messages.notices import Notices
 from ..pair.join import join_gauges, tell_unused
 from ..paths import folder_beside, new_layers, reachable
 from ..read.context import Context
 from ..read.gauges import period_of, read_series, to_gauges
+from ..read.inputs import require_positions
+from ..result.layers import write_join_file, write_mesh_file
 from ..study import Study
-from ..times import clock_phase_s
-from ..write.geopackage.layers import write_join_file, write_mesh_file
-from .inputs import require_positions
+from ..study.settings import Reading
+from ..timeline.hours import clock_phase_s
 from .provenance import input_files
 from .workspace import check_not_inputs, check_replaceable, disk_faults
 
@@ -30,12 +31,12 @@ def write_join(study: Study, notices: Notices) -> Path:
     mesh = study.polar_mesh()
     check_not_inputs([study.out], [path for _, path in input_files(study)])
     with _replacing(study.out) as path:
-        context = Context(study, notices, path.parent)
+        context = Context(study.part(Reading), notices, path.parent)
         found = read_series(context)
         period = period_of(found)
         gauges = to_gauges(found, period, clock_phase_s(period[0], study.tz), context)
         require_positions(gauges)
-        join = join_gauges(gauges, mesh, study)
+        join = join_gauges(gauges, mesh, study.fit_zone, study.exclude_gauges)
         tell_unused(gauges, join.status, notices)
         write_join_file(path, mesh, gauges, join.cells, join.status, study.language)
     return study.out
@@ -44,10 +45,7 @@ def write_join(study: Study, notices: Notices) -> Path:
 @contextmanager
 def _replacing(target: Path) -> Iterator[Path]:
     if target.suffix.lower() != ".gpkg":
-        raise InputError(
-            f"--out: {target} must end in .gpkg.",
-            f"--out: {target} の拡張子は .gpkg にしてください。",
-        )
+        raise InputError("--out: {target} must end in .gpkg.", target=target)
     with disk_faults(target), folder_beside(target) as folder:
         with new_layers(folder / "new.gpkg") as draft:
             yield draft

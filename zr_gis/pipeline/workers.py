@@ -18,6 +18,11 @@ _ONE_AT_A_TIME = threading.Lock()
 _task_of_process: list[Task] = []
 
 
+def check_workers(workers: int) -> None:
+    if workers < 1:
+        raise InputError("--workers must be 1 or more.")
+
+
 def run_tasks(
     task: Task, blocks: list[slice], workers: int, scheduler: str | None
 ) -> Iterator[tuple[slice, Arrays]]:
@@ -50,9 +55,7 @@ def _in_processes(task: Task, blocks: list[slice], workers: int) -> Iterator[tup
     except BrokenProcessPool:
         raise OutputError(
             "A worker process died, perhaps out of memory. Run again with fewer --workers to "
-            "resume.",
-            "ワーカーが異常終了しました（メモリ不足の可能性）。--workers "
-            "を減らして再実行すると再開します。",
+            "resume."
         ) from None
     finally:
         pool.shutdown(cancel_futures=True)
@@ -83,14 +86,13 @@ def _on_cluster(task: Task, blocks: list[slice], address: str) -> Iterator[tuple
         client = Client(address, timeout=15, set_as_default=False)
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. Install zr-gis with its 'cluster' extra.",
-            "--scheduler には Dask が必要です。zr-gis を cluster "
-            "オプション付きでインストールしてください。",
+            "--scheduler needs Dask. Install zr-gis with its 'cluster' extra."
         ) from None
     except (OSError, ValueError) as error:
         raise InputError(
-            f"--scheduler: no Dask scheduler answers at {address} ({error}).",
-            f"--scheduler: {address} の Dask スケジューラに接続できません（{error}）。",
+            "--scheduler: no Dask scheduler answers at {address} ({error}).",
+            address=address,
+            error=error,
         ) from None
     with client:
         # As a task, not scattered data, so that the scheduler can remake it when a worker dies.

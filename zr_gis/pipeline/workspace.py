@@ -67,10 +67,7 @@ def claimed(out: Path) -> Iterator[Workspace]:
     space, folder = Workspace(out), reachable(out, room=20)
     is_new, lock_file = not folder.exists(), folder / ".zr-gis.lock"
     if folder.is_file():
-        raise InputError(
-            f"--out: {out} is a file. Give a folder.",
-            f"--out: {out} はファイルです。フォルダを指定してください。",
-        )
+        raise InputError("--out: {out} is a file. Give a folder.", out=out)
     try:
         with disk_faults(out):
             folder.mkdir(parents=True, exist_ok=True)
@@ -78,10 +75,9 @@ def claimed(out: Path) -> Iterator[Workspace]:
                 lock = FileLock(lock_file, timeout=0).acquire()
             except Timeout:
                 raise OutputError(
-                    f"{out}: another zr-gis run is writing here. Wait for it, or choose another "
+                    "{out}: another zr-gis run is writing here. Wait for it, or choose another "
                     "--out.",
-                    f"{out}: 別の zr-gis が書き込み中です。終了を待つか、別の --out "
-                    "を指定してください。",
+                    out=out,
                 ) from None
             try:
                 with lock, _work_folders(space):
@@ -136,11 +132,10 @@ def disk_faults(place: Path) -> Iterator[None]:
 def _cannot_write(place: Path, error: Exception) -> OutputError:
     cause = getattr(error, "strerror", None) or error
     return OutputError(
-        f"{place}: cannot be written ({cause}). Check the disk's free space and the folder's "
+        "{place}: cannot be written ({cause}). Check the disk's free space and the folder's "
         "permissions. Earlier results are unchanged.",
-        f"{place}: 書き込めません（{cause}）。"
-        "ディスクの空き容量とフォルダの権限を確認してください。"
-        "以前の結果は変更していません。",
+        place=place,
+        cause=cause,
     )
 
 
@@ -149,8 +144,8 @@ def check_not_inputs(targets: list[Path], inputs: list[Path]) -> None:
     for path in inputs:
         if any(map(path.samefile, existing)):
             raise InputError(
-                f"{path} is an input, and an output would overwrite it. Choose another --out.",
-                f"入力ファイル {path} が出力で上書きされます。別の --out を指定してください。",
+                "{path} is an input, and an output would overwrite it. Choose another --out.",
+                path=path,
             )
 
 
@@ -159,9 +154,7 @@ def check_replaceable(target: Path) -> None:
     target = reachable(target)
     if target.is_dir():
         raise OutputError(
-            f"{target}: a folder has this name. Rename it or choose another --out.",
-            f"{target}: 同じ名前のフォルダがあります。名前を変えるか別の --out "
-            "を指定してください。",
+            "{target}: a folder has this name. Rename it or choose another --out.", target=target
         )
     if target.suffix != ".gpkg" or not target.exists():
         return
@@ -185,10 +178,10 @@ def _keep_copy(target: Path, backup: Path) -> None:
 def _held(target: Path) -> OutputError:
     who = ", ".join(_holders(target)) or "QGIS, Excel, …"
     return OutputError(
-        f"{target}: is locked by another program ({who}). Close it there and run again. Earlier "
+        "{target}: is locked by another program ({who}). Close it there and run again. Earlier "
         "results are unchanged.",
-        f"{target}: 他のプログラム（{who}）が使用中です。閉じてから再実行してください。"
-        "以前の結果は変更していません。",
+        target=target,
+        who=who,
     )
 
 

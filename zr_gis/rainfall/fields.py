@@ -7,22 +7,14 @@ import numpy as np
 
 from ..calibrate.best.align import Aligner
 from ..calibrate.best.kriging import Neighbourhoods
-from ..calibrate.best.train import Adjustment
+from ..calibrate.calibration import Calibration
 from ..calibrate.fits import Schedule
 from ..calibrate.gauges_only import InverseDistance
-from ..hourly import LEAST_SHARE, HourlyScans, whole_hours
 from ..mesh import Mesh
+from ..timeline.averaging import LEAST_SHARE, HourlyScans, whole_hours
 from ..zr import STANDARD
 
 FILL_REACH_KM = 30
-
-
-@dataclass(frozen=True, eq=False)
-class Calibration:
-    schedule: Schedule
-    adjustment: Adjustment | None = None
-    factors: np.ndarray | None = None  # per hour, from daily gauges
-    fill_from: tuple[np.ndarray, np.ndarray] | None = None  # gauges' positions and hourly rain
 
 
 @dataclass(frozen=True, eq=False)

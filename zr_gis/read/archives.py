@@ -18,7 +18,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..limits import MAX_INFLATED_BYTES, MAX_UNPACKED_BYTES
-from ..text import Text
+from ..messages.text import Text
 from .context import Context
 from .files import File, is_wanted, leave_out, list_files
 
@@ -39,7 +39,7 @@ def plain_files(paths: Iterable[Path], context: Context) -> list[File]:
 
     def counted() -> Iterator[File]:
         for done, file in enumerate(files):
-            context.progress(Text("Finding files", "ファイルの検索"), done, len(files))
+            context.progress(Text("Finding files"), done, len(files))
             yield file
 
     return _all_unpacked(counted(), len(files), context, 0)
@@ -63,10 +63,7 @@ def _unpacked(file: File, context: Context, depth: int) -> list[File]:
     if not (opener or head.startswith(b"PK\x03\x04") or _is_tar(head)):
         return [file]
     if depth == _DEEPEST_NESTING:
-        raise file.error(
-            "archives are nested too deeply. Unpack it first.",
-            "圧縮の入れ子が深すぎます。先に展開してください。",
-        )
+        raise file.error("archives are nested too deeply. Unpack it first.")
     shelf = _Shelf(file, Path(tempfile.mkdtemp(dir=context.scratch)))
     try:
         if head.startswith(b"PK\x03\x04"):
@@ -76,7 +73,7 @@ def _unpacked(file: File, context: Context, depth: int) -> list[File]:
     except (*_FAULTS, EOFError, ValueError, NotImplementedError, struct.error, OSError) as error:
         if isinstance(error, OSError) and error.errno not in (None, 22):
             raise  # the disk's fault, not the archive's
-        raise file.damaged("it does not unpack whole", "最後まで展開できません") from None
+        raise file.damaged("it does not unpack whole") from None
     if members == [file]:
         return members
     return _all_unpacked(members, len(members), context, depth + 1)
@@ -104,8 +101,8 @@ class _Shelf:
     def check_size(self, size: int, limit: int = MAX_UNPACKED_BYTES) -> None:
         if size > limit:
             raise self.archive.error(
-                f"unpacks to more than the limit of {limit / 2**30:g} GiB. Unpack it yourself.",
-                f"展開後の大きさが上限 {limit / 2**30:g} GiB を超えます。先に展開してください。",
+                "unpacks to more than the limit of {limit:g} GiB. Unpack it yourself.",
+                limit=limit / 2**30,
             )
 
     def _place(self, name: str) -> tuple[Path, int]:
@@ -158,8 +155,7 @@ def _tar_members(shelf: _Shelf, stream: Any, context: Context) -> Iterator[File]
                     yield shelf.save(content, name)
                 else:
                     absent = shelf.archive.error(
-                        f"{name} is a link to a file that is not in it.",
-                        f"{name} のリンク先が含まれていません。",
+                        "{name} is a link to a file that is not in it.", name=name
                     )
                     leave_out(absent, context)
             end = tar.offset
@@ -186,16 +182,11 @@ def _zip_members(shelf: _Shelf, context: Context) -> Iterator[File]:
             if name.endswith("/") or not is_wanted(name.split("/")):
                 continue
             if entry.flag_bits & 1:
-                raise file.error(
-                    "is locked with a password. Unpack it first.",
-                    "パスワードで保護されています。先に展開してください。",
-                )
+                raise file.error("is locked with a password. Unpack it first.")
             if entry.compress_type not in _ZIP_METHODS:
                 raise file.error(
                     "is compressed by a method that zr-gis lacks, as Windows does with large "
-                    "folders. Unpack it first.",
-                    "対応していない圧縮方式です（Windows が大きなフォルダに使う方式など）。"
-                    "先に展開してください。",
+                    "folders. Unpack it first."
                 )
             with archive.open(entry) as stream:
                 yield shelf.save(stream, name)
@@ -217,7 +208,7 @@ def _zip_name(entry: zipfile.ZipInfo, context: Context) -> str:
 
 def _decoded(raw: bytes, context: Context) -> str:
     """Names come unmarked: UTF-8 from macOS and Linux, cp932 from Japanese Windows."""
-    for encoding in ("utf-8", "cp932", context.study.encoding or "euc_jp"):
+    for encoding in ("utf-8", "cp932", context.settings.encoding or "euc_jp"):
         with suppress(UnicodeError, LookupError):
             return raw.decode(encoding)
     return raw.decode("cp437")

@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 import numpy as np
 import shapely
 
+from ..basin.basins import NO_BASINS, Basins
 from ..errors import InputError
-from ..records import NO_BASINS, Basins
-from ..text import some_of
+from ..messages.text import some_of
 from .archives import plain_files
 from .context import Context
 from .files import File, leave_out
@@ -22,18 +22,18 @@ _FAR_APART_DEG = 0.2
 
 def read_basins(context: Context) -> Basins:
     """The study's basins. Only `--basin-field` merges features of one name."""
-    if not context.study.basins:
+    if not context.settings.basins:
         return NO_BASINS
     names: list[str] = []
     polygons: list[shapely.Geometry] = []
-    for file in plain_files(context.study.basins, context):
+    for file in plain_files(context.settings.basins, context):
         if is_sidecar(file):
             continue
         if not (file.named or is_vector(file)):
-            leave_out(file.error("is not a vector file.", "ベクタ形式ではありません。"), context)
+            leave_out(file.error("is not a vector file."), context)
             continue
         for layer in _polygon_layers(file, context):
-            shapes = layer.in_lonlat(file, context.study.basin_crs, "--basin-crs", context)
+            shapes = layer.in_lonlat(file, context.settings.basin_crs, "--basin-crs", context)
             shapes = _whole_across_180(shapes)
             labels = _names(layer, file, len(names), context)
             for name, shape in zip(labels, _repaired(shapes, labels, file, context), strict=True):
@@ -41,41 +41,36 @@ def read_basins(context: Context) -> Basins:
                     names.append(name)
                     polygons.append(shape)
     if not names:
-        where = some_of([path.name for path in context.study.basins])
-        raise InputError(
-            f"{where}: no polygons found. Basins must be a polygon layer.",
-            f"{where}: ポリゴンがありません。流域にはポリゴンレイヤを指定してください。",
-        )
-    if context.study.basin_field:
+        where = some_of([path.name for path in context.settings.basins])
+        raise InputError("{where}: no polygons found. Basins must be a polygon layer.", where=where)
+    if context.settings.basin_field:
         return _merged(names, polygons, context)
     return Basins(_made_unique(names, context), np.array(polygons, object))
 
 
 def _polygon_layers(file: File, context: Context) -> list[Layer]:
-    layers = read_layers(file, context, context.study.basin_layer)
+    layers = read_layers(file, context, context.settings.basin_layer)
     layers = [layer for layer in layers if (shapely.get_dimensions(layer.geometries) == 2).any()]
     if len(layers) < 2 or layers[0].driver == "KML":  # KML's folders show as layers
         return layers
     if chosen := [layer for layer in layers if layer.name.lower() == "basins"]:
-        context.notices.info(
-            f"{file.name}: took the layer 'basins'.", f"{file.name}: レイヤ basins を使います。"
-        )
+        context.notices.info("{file}: took the layer 'basins'.", file=file.name)
         return chosen
     listed = some_of([layer.name for layer in layers])
     raise file.error(
-        f"has several polygon layers ({listed}). Choose one with --basin-layer.",
-        f"ポリゴンレイヤが複数あります（{listed}）。--basin-layer で選んでください。",
+        "has several polygon layers ({listed}). Choose one with --basin-layer.", listed=listed
     )
 
 
 def _names(layer: Layer, file: File, before: int, context: Context) -> list[str]:
     filled = {key.lower(): key for key, values in layer.fields.items() if any(values)}
-    if wanted := context.study.basin_field:
+    if wanted := context.settings.basin_field:
         if wanted.lower() not in filled:
             listed = some_of(list(filled.values()), 20)
             raise file.error(
-                f"has no values in a field '{wanted}'. Give --basin-field one of: {listed}.",
-                f"フィールド「{wanted}」に値がありません。--basin-field の候補: {listed}。",
+                "has no values in a field '{wanted}'. Give --basin-field one of: {listed}.",
+                wanted=wanted,
+                listed=listed,
             )
         field = filled[wanted.lower()]
     else:
@@ -83,15 +78,16 @@ def _names(layer: Layer, file: File, before: int, context: Context) -> list[str]
         field = next((filled[key] for key in (*_NAME_FIELDS, *alike) if key in filled), "")
         if field:
             context.notices.info(
-                f"{file.name}: basin names come from the field '{field}' (see --basin-field).",
-                f"{file.name}: 流域名はフィールド「{field}」から取ります（--basin-field で変更可）"
-                "。",
+                "{file}: basin names come from the field '{field}' (see --basin-field).",
+                file=file.name,
+                field=field,
             )
     values = layer.fields.get(field, [""] * len(layer.geometries))
     if unnamed := values.count(""):
         context.notices.info(
-            f"{file.name}: {unnamed} feature(s) have no name and are numbered in file order.",
-            f"{file.name}: 名前のない地物 {unnamed} 件にはファイル順の番号を付けました。",
+            "{file}: {unnamed} feature(s) have no name and are numbered in file order.",
+            file=file.name,
+            unnamed=unnamed,
         )
     return [value or f"basin {before + number}" for number, value in enumerate(values, 1)]
 
@@ -118,8 +114,9 @@ def _repaired(shapes: np.ndarray, names: list[str], file: File, context: Context
         )
         listed = some_of([names[row] for row in np.flatnonzero(invalid)])
         context.notices.warn(
-            f"{file.name}: invalid outlines were repaired; check their areas: {listed}.",
-            f"{file.name}: 不正な形状を修復しました。面積を確認してください: {listed}。",
+            "{file}: invalid outlines were repaired; check their areas: {listed}.",
+            file=file.name,
+            listed=listed,
         )
     for row in np.flatnonzero(
         shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
@@ -129,8 +126,9 @@ def _repaired(shapes: np.ndarray, names: list[str], file: File, context: Context
     if (empty := shapely.is_empty(shapes)).any():
         listed = some_of([names[row] for row in np.flatnonzero(empty)])
         context.notices.warn(
-            f"{file.name}: features without an area were left out: {listed}.",
-            f"{file.name}: 面積のない地物を除外しました: {listed}。",
+            "{file}: features without an area were left out: {listed}.",
+            file=file.name,
+            listed=listed,
         )
     return shapes
 
@@ -142,15 +140,14 @@ def _merged(names: list[str], polygons: list[shapely.Geometry], context: Context
     merged = {name: shapely.union_all(parts) for name, parts in groups.items() if len(parts) > 1}
     if merged:
         context.notices.info(
-            f"Features of one name were merged into one basin: {some_of(list(merged))}.",
-            f"同じ名前の地物を 1 つの流域に結合しました: {some_of(list(merged))}。",
+            "Features of one name were merged into one basin: {merged}.",
+            merged=some_of(list(merged)),
         )
     if apart := [name for name, whole in merged.items() if _is_scattered(whole)]:
         context.notices.warn(
-            f"Merged basins have parts far apart, perhaps different places of one name: "
-            f"{some_of(apart)}. A code field in --basin-field keeps them apart.",
-            f"結合した流域に遠く離れた部分があります。同名の別の場所かもしれません: "
-            f"{some_of(apart)}。--basin-field にコードのフィールドを指定すると区別できます。",
+            "Merged basins have parts far apart, perhaps different places of one name: {apart}. "
+            "A code field in --basin-field keeps them apart.",
+            apart=some_of(apart),
         )
     shapes = [merged.get(name, parts[0]) for name, parts in groups.items()]
     return Basins(tuple(groups), np.array(shapes, object))
@@ -173,9 +170,8 @@ def _made_unique(names: list[str], context: Context) -> tuple[str, ...]:
         unique.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
     if repeated := [name for name, count in seen.items() if count > 1]:
         context.notices.warn(
-            f"Basins that share a name were kept apart and numbered: {some_of(repeated)}. "
-            "Name the field with --basin-field to merge them.",
-            f"同名の流域は番号を付けて別々に扱います: {some_of(repeated)}。"
-            "結合するには --basin-field でフィールドを指定してください。",
+            "Basins that share a name were kept apart and numbered: {repeated}. Name the field "
+            "with --basin-field to merge them.",
+            repeated=some_of(repeated),
         )
     return tuple(unique)

@@ -30,8 +30,7 @@ def read_times(variable: Any, file: File, tz: str, like: Any = None) -> np.ndarr
     values = np.ma.masked_invalid(np.ma.atleast_1d(variable[...])) if _is_number(variable) else None
     if values is None or np.ma.is_masked(values):
         raise file.error(
-            f"some times in '{variable.name}' are missing or are not numbers.",
-            f"「{variable.name}」の時刻に欠落や数値でないものがあります。",
+            "some times in '{variable}' are missing or are not numbers.", variable=variable.name
         )
     units, calendar = (
         getattr(described, "units", ""),
@@ -66,24 +65,21 @@ def decode_times(
         if zone and times is not None and times.size:
             times -= np.timedelta64(_offset(zone, origin, tz), "s")
     except UnknownZoneError as error:
-        en, ja = unknown_zone(error)
-        raise file.error(f"its time, '{units}', {en}", f"時刻「{units}」{ja}") from None
+        raise file.error(unknown_zone(units, error)) from None
     except (ValueError, OverflowError):
         raise file.error(
-            f"its times, in '{units}', cannot be read. They need units such as 'minutes since "
+            "its times, in '{units}', cannot be read. They need units such as 'minutes since "
             "2023-08-14 09:00 +09:00'.",
-            f"時刻（単位「{units}」）を読めません。'minutes since 2023-08-14 09:00 +09:00' の"
-            "ような単位が必要です。",
+            units=units,
         ) from None
     if times is None:
         raise file.error(
-            f"its calendar, '{calendar}', does not count these days as the real one does.",
-            f"暦「{calendar}」の日付の数え方が実際の暦と一致しません。",
+            "its calendar, '{calendar}', does not count these days as the real one does.",
+            calendar=calendar,
         )
     if ((times < _EARLIEST) | (times > _LATEST)).any():
         raise file.error(
-            f"its times, in '{units}', lie outside the years 1800 to 2200.",
-            f"時刻（単位「{units}」）が 1800〜2200 年の範囲外です。",
+            "its times, in '{units}', lie outside the years 1800 to 2200.", units=units
         )
     return times
 

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..notices import Notices, Progress, no_progress
-from ..study import Study
+from ..messages.notices import Notices
+from ..messages.progress import Progress, no_progress
+from ..study.settings import Reading
 
 
 @dataclass(frozen=True)
 class Context:
-    study: Study
+    settings: Reading
     notices: Notices
     scratch: Path  # archives are unpacked here; whoever made it removes it
     progress: Progress = no_progress

@@ -12,15 +12,14 @@ def parse_crs(text: str, flag: str) -> pyproj.CRS:
         return pyproj.CRS.from_user_input(int(text) if text.isdigit() else text)
     except pyproj.exceptions.CRSError:
         raise InputError(
-            f"{flag}: '{text}' is not a known CRS. Write it like EPSG:6674.",
-            f"{flag}: 座標系「{text}」は不明です。EPSG:6674 の形で指定してください。",
+            "{flag}: '{text}' is not a known CRS. Write it like EPSG:6674.", flag=flag, text=text
         ) from None
 
 
 def unknown_crs(file: File, flag: str) -> InputError:
     return file.error(
-        f"does not say which CRS its coordinates are in. Give it with {flag}, e.g. EPSG:6674.",
-        f"座標系が記録されていません。{flag} で指定してください（例: EPSG:6674）。",
+        "does not say which CRS its coordinates are in. Give it with {flag}, e.g. EPSG:6674.",
+        flag=flag,
     )
 
 
@@ -36,9 +35,11 @@ def to_lonlat(xy: np.ndarray, crs: pyproj.CRS, file: File, flag: str) -> np.ndar
     if (astray := known & ~(np.abs(lonlat) <= (360, 90)).all(axis=1)).any():
         x, y = xy[astray][0]
         raise file.error(
-            f"the position ({x:g}, {y:g}) is not on the earth in {crs.name}. Check the order of "
-            f"the coordinates, or give the right CRS with {flag}.",
-            f"座標 ({x:g}, {y:g}) は {crs.name} では地球上にありません。座標の順序を確認するか、"
-            f"{flag} で正しい座標系を指定してください。",
+            "the position ({x:g}, {y:g}) is not on the earth in {crs}. Check the order of the "
+            "coordinates, or give the right CRS with {flag}.",
+            x=x,
+            y=y,
+            crs=crs.name,
+            flag=flag,
         )
     return lonlat

@@ -8,8 +8,8 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from ..errors import InputError
-from ..times import to_utc
-from ..zones import time_zone
+from ..timeline.hours import to_utc
+from ..timeline.time_zones import time_zone
 from .zone_names import ABBREVIATION, OFFSET, written_zone
 
 _ERAS = {"令": 2018, "R": 2018, "平": 1988, "H": 1988, "昭": 1925, "S": 1925, "大": 1911, "T": 1911}
@@ -90,8 +90,9 @@ def parse_setting_time(text: str, tz: str, flag: str) -> np.datetime64:
         return unambiguous_utc(parse_moment(text, tz=tz)[0], tz)
     except ValueError:
         raise InputError(
-            f"{flag}: '{text}' is not a time. Write it like 2023-08-14T09:00+09:00.",
-            f"{flag}: 「{text}」は日時として読めません。2023-08-14T09:00 の形で指定してください。",
+            "{flag}: '{text}' is not a time. Write it like 2023-08-14T09:00+09:00.",
+            flag=flag,
+            text=text,
         ) from None
 
 

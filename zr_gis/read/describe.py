@@ -11,10 +11,10 @@ import shapely
 from ..errors import InputError
 from ..mesh import GridMesh, PolarMesh
 from ..mesh.plane import geodesic_area_km2
-from ..notices import Notices
+from ..messages.notices import Notices
+from ..messages.text import Text, clauses, some_of
 from ..paths import reachable
-from ..text import Text, some_of
-from ..times import clock_phase_s
+from ..timeline.hours import clock_phase_s
 from .archives import plain_files
 from .basins import read_basins
 from .context import Context
@@ -30,10 +30,10 @@ from .vector import is_vector, read_layers
 
 _QUANTITIES = {"counts": "0-255", "reflectivity": "dBZ", "rate": "mm/h", "amount": "mm"}
 _STEP, _UNITS, _GAPS, _NAMES = (
-    Text("step", "時間間隔"),
-    Text("units", "単位"),
-    Text("gaps", "欠測"),
-    Text("names", "名称"),
+    Text("step"),
+    Text("units"),
+    Text("gaps"),
+    Text("names"),
 )
 
 
@@ -55,8 +55,8 @@ class Summary:
 def describe(paths: list[Path], kind: str | None, context: Context) -> Summary:
     """The paths read together, as a run would; `kind` is told from the content if not given."""
     kind = kind or _kind_of(paths, replace(context, notices=Notices()))
-    study = replace(context.study, **{kind: paths[0] if kind == "events" else paths})  # type: ignore[arg-type]
-    return KINDS[kind](replace(context, study=study))
+    settings = replace(context.settings, **{kind: paths[0] if kind == "events" else paths})  # type: ignore[arg-type]
+    return KINDS[kind](replace(context, settings=settings))
 
 
 def _kind_of(paths: list[Path], context: Context) -> str:
@@ -73,7 +73,7 @@ def _kind_of(paths: list[Path], context: Context) -> str:
         ):
             return "gauges"
         try:
-            open_radar(replace(context, study=replace(context.study, radar=(file.path,))))
+            open_radar(replace(context, settings=replace(context.settings, radar=(file.path,))))
         except NotRadarError:
             continue
         except InputError:
@@ -87,13 +87,12 @@ def _kind_of(paths: list[Path], context: Context) -> str:
     if any(map(find_event_header, load_tables(file, context))):
         return "events"
     try:
-        read_series(replace(context, study=replace(context.study, gauges=(file.path,))))
+        read_series(replace(context, settings=replace(context.settings, gauges=(file.path,))))
     except NotGaugesError:
         if _reads(read_station_tables, "stations", file, context):
             return "stations"
         raise file.error(
-            "is not a radar, gauge, station, basin or event file of any known layout.",
-            "対応するレーダ、雨量計、観測所一覧、流域、イベントのどの形式でもありません。",
+            "is not a radar, gauge, station, basin or event file of any known layout."
         ) from None
     except InputError:
         pass  # a gauge file with a fault, which reading it properly will name
@@ -102,7 +101,7 @@ def _kind_of(paths: list[Path], context: Context) -> str:
 
 def _reads(reader: Callable[[Context], object], setting: str, file: File, context: Context) -> bool:
     try:
-        reader(replace(context, study=replace(context.study, **{setting: file.path})))  # type: ignore[arg-type]
+        reader(replace(context, settings=replace(context.settings, **{setting: file.path})))  # type: ignore[arg-type]
     except InputError:
         return False
     return True
@@ -124,33 +123,29 @@ def _radar(context: Context) -> Summary:
             scans = probe.read(0, 1)
     for problem in scans.problems:
         if np.isnan(scans.z()).all() and len(series.starts) == 1:
-            raise InputError(problem.en, problem.ja)
-        context.notices.warn(problem.en, problem.ja)
+            raise InputError(problem)
+        context.notices.warn(problem)
     gaps_s = (series.starts[1:] - series.ends[:-1]).astype(int)
     count, minutes = int((gaps_s > 0).sum()), gaps_s.sum() / 60
     facts: list[tuple[Text, Text | str]] = [
-        (Text("scans", "スキャン数"), str(len(series.starts))),
+        (Text("scans"), str(len(series.starts))),
         (_STEP, f"{info.step_s / 60:g} min"),
         (_UNITS, f"{_QUANTITIES[info.quantity]} ({info.variable})"),
-        (_GAPS, Text(f"{count}, {minutes:g} minutes in all", f"{count} か所、計 {minutes:g} 分")),
+        (_GAPS, Text("{count}, {minutes:g} minutes in all", count=count, minutes=minutes)),
     ]
     if isinstance(mesh, PolarMesh):
         facts.append(
             (
-                Text("site", "サイト"),
+                Text("site"),
                 f"{mesh.site.lat:.4f}, {mesh.site.lon:.4f}, {mesh.site.height_m:.0f} m",
             )
         )
         held = np.isfinite(scans.z()[0])
-        facts.append(
-            (Text("meshes with data", "データのあるメッシュ"), f"{held.sum()} / {mesh.size}")
-        )
+        facts.append((Text("meshes with data"), f"{held.sum()} / {mesh.size}"))
         lonlat = np.column_stack(mesh.plane.lonlat(mesh.centres[held]))
     else:
         assert isinstance(mesh, GridMesh)
-        facts.append(
-            (Text("grid", "格子"), f"{mesh.columns} × {mesh.rows}, {mesh.dx:g} × {mesh.dy:g}")
-        )
+        facts.append((Text("grid"), f"{mesh.columns} × {mesh.rows}, {mesh.dx:g} × {mesh.dy:g}"))
         row, column = np.meshgrid(np.linspace(0, mesh.rows, 9), np.linspace(0, mesh.columns, 9))
         lonlat = np.column_stack(mesh.lonlat(row.ravel(), column.ravel()))
     return Summary("radar", info.format, facts, (series.starts[0], series.ends[-1]), lonlat)
@@ -159,7 +154,7 @@ def _radar(context: Context) -> Summary:
 def _gauges(context: Context) -> Summary:
     found = read_series(context)
     period = period_of(found)
-    gauges = to_gauges(found, period, clock_phase_s(period[1], context.study.tz), context)
+    gauges = to_gauges(found, period, clock_phase_s(period[1], context.settings.tz), context)
     length_s = int((period[1] - period[0]).astype(int))
     expected = sum(length_s // (series.span_s or 1) for series in found)
     missing = expected - sum(int(np.isfinite(series.rain_mm).sum()) for series in found)
@@ -167,8 +162,8 @@ def _gauges(context: Context) -> Summary:
     placed = int(np.isfinite(gauges.lon).sum())
     facts: list[tuple[Text, Text | str]] = [
         (
-            Text("gauges", "地点数"),
-            Text(f"{len(gauges)}, {placed} with a position", f"{len(gauges)}（位置あり {placed}）"),
+            Text("number of gauges"),
+            Text("{count}, {placed} with a position", count=len(gauges), placed=placed),
         ),
         (_NAMES, some_of(gauges.names)),
         (
@@ -178,8 +173,8 @@ def _gauges(context: Context) -> Summary:
             ),
         ),
         (_UNITS, "mm"),
-        (_GAPS, Text(f"{missing} of {expected} values", f"{expected} 個中 {missing} 個")),
-        (Text("totals", "総雨量"), _totals(totals, len(found) - len(totals))),
+        (_GAPS, Text("{missing} of {expected} values", missing=missing, expected=expected)),
+        (Text("totals"), _totals(totals, len(found) - len(totals))),
     ]
     formats = ", ".join(dict.fromkeys(series.format for series in found))
     return Summary("gauges", formats, facts, period, np.column_stack([gauges.lon, gauges.lat]))
@@ -187,13 +182,11 @@ def _gauges(context: Context) -> Summary:
 
 def _totals(totals_mm: list[float], without: int) -> Text:
     if not totals_mm:
-        return Text("none: no gauge has a value", "なし（値のある雨量計がありません）")
+        return Text("none: no gauge has a value")
     low, high, mean = min(totals_mm), max(totals_mm), np.mean(totals_mm)
-    return Text(
-        f"{low:.1f} to {high:.1f} mm, mean {mean:.2f}"
-        + f"; {without} with no value" * (without > 0),
-        f"{low:.1f}〜{high:.1f} mm、平均 {mean:.2f}"
-        + f"（値のない地点 {without}）" * (without > 0),
+    return clauses(
+        Text("{low:.1f} to {high:.1f} mm, mean {mean:.2f}", low=low, high=high, mean=mean),
+        without and Text("{without} with no value", without=without),
     )
 
 
@@ -201,7 +194,7 @@ def _stations(context: Context) -> Summary:
     stations = [station for table in read_station_tables(context) for station in table]
     names = {station.id: station.name for station in stations}
     facts: list[tuple[Text, Text | str]] = [
-        (Text("stations", "地点数"), str(len(names))),
+        (Text("number of stations"), str(len(names))),
         (_NAMES, some_of(list(names.values()))),
     ]
     return Summary(
@@ -213,16 +206,18 @@ def _basins(context: Context) -> Summary:
     basins = read_basins(context)
     areas = geodesic_area_km2(basins.polygons)
     facts: list[tuple[Text, Text | str]] = [
-        (Text("basins", "流域数"), str(len(basins))),
+        (Text("number of basins"), str(len(basins))),
         (_NAMES, some_of(basins.names)),
-        (Text("areas", "面積"), f"{areas.min():,.2f} – {areas.max():,.2f} km²"),
+        (Text("areas"), f"{areas.min():,.2f} – {areas.max():,.2f} km²"),
     ]
     return Summary("basins", "polygon layer", facts, None, shapely.get_coordinates(basins.polygons))
 
 
 def _events(context: Context) -> Summary:
-    assert context.study.events
-    events = read_events(File(reachable(context.study.events), context.study.events.name), context)
+    assert context.settings.events
+    events = read_events(
+        File(reachable(context.settings.events), context.settings.events.name), context
+    )
     names = some_of([event.name for event in events])
     return Summary("events", "event table", [(_NAMES, names)], (events[0].start, events[-1].end))
 

@@ -39,23 +39,19 @@ def encoding_of(raw: bytes, file: File, context: Context) -> str:
         return "utf-8"
     if _is_nearly_utf8(raw):
         context.notices.warn(
-            f"{file.name}: is UTF-8 but for a few bytes, which show as \ufffd in names.",
-            f"{file.name}: UTF-8 として不正なバイトがあり、名前の中では \ufffd になります。",
+            "{file}: is UTF-8 but for a few bytes, which show as � in names.", file=file.name
         )
         return "utf-8"
-    if chosen := context.study.encoding:
+    if chosen := context.settings.encoding:
         if _decoded(raw, chosen) is None:
             raise file.error(
-                f"is not in the encoding '{chosen}'. Correct --encoding.",
-                f"文字コード「{chosen}」では読めません。--encoding を確認してください。",
+                "is not in the encoding '{chosen}'. Correct --encoding.", chosen=chosen
             )
         return chosen
     name = next((name for name in ("euc_jp", "cp932") if _is_japanese(raw, name)), "cp1252")
     name = name if _decoded(raw, name) is not None else "latin-1"
     context.notices.info(
-        f"{file.name}: read as {name}. If names look garbled, give --encoding.",
-        f"{file.name}: 文字コード {name} として読みました。文字化けする場合は --encoding を"
-        "指定してください。",
+        "{file}: read as {name}. If names look garbled, give --encoding.", file=file.name, name=name
     )
     return name
 

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from ..records import Event
+from ..timeline.events import Event
 from .context import Context
 from .files import File
 from .tables import Table, load_tables
@@ -29,46 +29,38 @@ def read_events(file: File, context: Context) -> tuple[Event, ...]:
     for table in load_tables(file, context):
         if found := find_event_header(table):
             return _events(table, *found, context)
-    raise file.error(
-        "needs a header with the columns event, start and end.",
-        "event、start、end の列を持つ見出し行が必要です。",
-    )
+    raise file.error("needs a header with the columns event, start and end.")
 
 
 def _events(table: Table, row: int, columns: list[int], context: Context) -> tuple[Event, ...]:
     header, body = table.row(row), table.below(row, context.notices)
     if not len(body):
-        raise table.error("lists no events.", "イベントが 1 件もありません。")
+        raise table.error("lists no events.")
     body.check_width(header)
     name, start, end = columns
     starts, days = read_stamps(body, body.columns[start], zone_in(header[start]), context)
     ends, whole_days = read_stamps(body, body.columns[end], zone_in(header[end]), context, days)
     if days and whole_days:
         context.notices.info(
-            f"{table.name}: events given as dates run to the end of their last day.",
-            f"{table.name}: 日付だけのイベントは終了日の 24 時までとします。",
+            "{table}: events given as dates run to the end of their last day.", table=table.name
         )
     events: dict[str, Event] = {}
     for index, label in enumerate(body.columns[name].map(str, object)):
         event = Event(label, starts[index], ends[index])
         if not label or label.lower() == "all" or events.setdefault(label, event) != event:
             raise body.error(
-                f"'{label}' cannot name an event. Give each a name of its own, other than 'all'.",
-                f"「{label}」は使えません。イベントには all 以外の重複しない名前を付けてください。",
-                index,
+                "'{label}' cannot name an event. Give each a name of its own, other than 'all'.",
+                row=index,
+                label=label,
             )
         if event.end <= event.start:
-            raise body.error(
-                f"event '{label}' must end after it starts.",
-                f"イベント「{label}」の終了は開始より後にしてください。",
-                index,
-            )
+            raise body.error("event '{label}' must end after it starts.", row=index, label=label)
     ordered = sorted(events.values(), key=lambda event: event.start)
     for earlier, later in pairwise(ordered):
         if later.start < earlier.end:
             raise table.error(
-                f"events '{earlier.name}' and '{later.name}' overlap. End one where the next "
-                "starts.",
-                f"イベント「{earlier.name}」と「{later.name}」の期間が重なっています。",
+                "events '{earlier}' and '{later}' overlap. End one where the next starts.",
+                earlier=earlier.name,
+                later=later.name,
             )
     return tuple(ordered)

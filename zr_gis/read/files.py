@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
+from ..messages.text import Message, about, as_text
 from ..paths import reachable
-from ..study import OUTPUT_FILES
+from ..study.settings import OUTPUT_FILES
 from .context import Context
 
 _ANY_LENGTH = 1000
@@ -40,30 +41,28 @@ class File:
                 return stream.read(size)
         except OSError as error:
             raise self.error(
-                f"cannot be opened ({error.strerror}). Check that it is there, that you may read "
-                "it, and that no other program holds it.",
-                f"開けません（{error.strerror}）。ファイルの有無、アクセス権、他のプログラムが"
-                "使用中でないかを確認してください。",
+                "cannot be opened ({strerror}). Check that it is there, that you may read it, "
+                "and that no other program holds it.",
+                strerror=error.strerror,
             ) from None
 
-    def error(self, en: str, ja: str) -> InputError:
-        return InputError(f"{self.name}: {en}", f"{self.name}: {ja}")
+    def error(self, message: Message, /, **values: object) -> InputError:
+        return InputError(about(self.name, message, **values))
 
-    def damaged(self, en: str, ja: str) -> InputError:
+    def damaged(self, message: Message, /, **values: object) -> InputError:
         """For a fault that was seen in the file."""
+        fault = as_text(message, **values)
         return self.error(
-            f"cannot be read: {en}. It is damaged or cut short; fetch it again.",
-            f"読み込めません。{ja}。破損または途中で切れています。取得し直してください。",
+            "cannot be read: {fault}. It is damaged or cut short; fetch it again.", fault=fault
         )
 
     def unreadable(self, format: str, error: Exception) -> InputError:
         """For a library's failure, which may be the file's fault or ours."""
         logging.getLogger("zr_gis").debug("%s", self.name, exc_info=error)
         return self.error(
-            f"cannot be read as {format}, although it begins like it. Compare it with the "
+            "cannot be read as {format}, although it begins like it. Compare it with the "
             "original; if it is whole, it is a kind that zr-gis does not read.",
-            f"{format} のようですが読み込めません。元のファイルと比べてください。同じであれば、"
-            "zr-gis が対応していない種類です。",
+            format=format,
         )
 
 
@@ -75,8 +74,7 @@ def list_files(paths: Iterable[Path]) -> list[File]:
         files = [file for match in matches for file in _files_under(match)]
         if not files:
             raise InputError(
-                f"{path}: no such file, or nothing in the folder. Check the path.",
-                f"{path}: ファイルが見つからないか、フォルダが空です。パスを確認してください。",
+                "{path}: no such file, or nothing in the folder. Check the path.", path=path
             )
         for file in files:
             found.setdefault(file, File(reachable(file), file.name, named=file == path))
@@ -84,7 +82,7 @@ def list_files(paths: Iterable[Path]) -> list[File]:
 
 
 def leave_out(error: InputError, context: Context) -> None:
-    context.notices.warn(f"Left out: {error.text.en}", f"除外しました: {error.text.ja}")
+    context.notices.warn("Left out: {error}", error=error.text)
 
 
 def _matching(pattern: Path) -> list[Path]:

@@ -43,9 +43,7 @@ def open_dataset(file: File) -> Any:
         )
         if file.path.stat().st_size < needed:
             dataset.close()
-            raise file.damaged(
-                "it is shorter than its header says", "ヘッダの記載より短いファイルです"
-            )
+            raise file.damaged("it is shorter than its header says")
     return dataset
 
 
@@ -62,9 +60,7 @@ def _refusal(file: File, error: Exception) -> InputError:
     # An HDF5 superblock holds the size of its file, at a place that depends on its version.
     at = {0: 40, 1: 44}.get(head[8], 28) if len(head) > 8 else 0
     if is_hdf5(head) and (len(head) < 64 or int.from_bytes(head[at : at + 8], "little") > size):
-        return file.damaged(
-            "it is shorter than its header says", "ヘッダの記載より短いファイルです"
-        )
+        return file.damaged("it is shorter than its header says")
     return file.unreadable("NetCDF/HDF5", error)
 
 

@@ -11,6 +11,7 @@ import pyproj
 import shapely
 
 from ..errors import InputError
+from ..messages.text import Text
 from ..paths import suits_pyogrio
 from .context import Context
 from .crs import parse_crs, to_lonlat, unknown_crs
@@ -41,8 +42,10 @@ class Layer:
             raise unknown_crs(file, flag)
         elif stated and parse_crs(stated, flag) != crs:
             context.notices.warn(
-                f"{file.name}: names its own CRS, {crs.name}; {flag} was not applied to it.",
-                f"{file.name}: 座標系 {crs.name} が記録されているため {flag} は適用しません。",
+                "{file}: names its own CRS, {crs}; {flag} was not applied to it.",
+                file=file.name,
+                crs=crs.name,
+                flag=flag,
             )
         flat = shapely.force_2d(self.geometries)
         return np.asarray(shapely.set_coordinates(flat, to_lonlat(xy, crs, file, flag)))
@@ -83,15 +86,14 @@ def read_layers(file: File, context: Context, only: str | None = None) -> list[L
             names = [name for name, kind in pyogrio.list_layers(file.path) if kind]
             if only is not None and only not in names:
                 raise file.error(
-                    f"has no layer '{only}'. Its layers: {', '.join(names)}.",
-                    f"レイヤ「{only}」がありません。レイヤ: {', '.join(names)}。",
+                    "has no layer '{only}'. Its layers: {names}.", only=only, names=", ".join(names)
                 )
             layers = [_read_layer(file, name, context) for name in ([only] if only else names)]
     except (RuntimeError, ValueError, shapely.errors.GEOSException) as error:
         raise _unreadable(file, error) from None
     for remark in remarks:
         if remark.category is RuntimeWarning:
-            context.notices.info(*[f"{file.name}: GDAL: {remark.message}"] * 2)
+            context.notices.info(Text.worded(f"{file.name}: GDAL: {remark.message}"))
     return layers
 
 
@@ -99,15 +101,12 @@ def _unreadable(file: File, error: Exception) -> InputError:
     if not is_vector(file):
         return file.error(
             "is not a format that zr-gis reads as a layer: Shapefile, GeoPackage, GeoJSON, KML, "
-            "GML or FlatGeobuf.",
-            "レイヤとして読める形式（シェープファイル、GeoPackage、GeoJSON、KML、GML、FlatGeobuf）"
-            "ではありません。",
+            "GML or FlatGeobuf."
         )
     indexes = (file.path.with_suffix(suffix) for suffix in (".shx", ".SHX"))
     if file.head(4) == _SHAPEFILE and not any(index.exists() for index in indexes):
         return file.error(
-            "has no .shx beside it. A shapefile needs its .shx, .dbf and .prj in the same folder.",
-            ".shx がありません。シェープファイルは .shx、.dbf、.prj も同じフォルダに必要です。",
+            "has no .shx beside it. A shapefile needs its .shx, .dbf and .prj in the same folder."
         )
     return file.unreadable(file.path.suffix.lstrip(".").upper() or "GIS", error)
 
@@ -131,8 +130,9 @@ def _read_layer(file: File, name: str, context: Context) -> Layer:
         ]
     if shapefile and (deleted := pyogrio.read_info(file.path)["features"] - len(wkb)) > 0:
         context.notices.info(
-            f"{file.name}: {deleted} record(s) are marked as deleted and were not read.",
-            f"{file.name}: 削除済みの印があるレコード {deleted} 件は読みません。",
+            "{file}: {deleted} record(s) are marked as deleted and were not read.",
+            file=file.name,
+            deleted=deleted,
         )
     crs = pyproj.CRS(meta["crs"]) if meta["crs"] else None
     if crs is not None and (crs.is_engineering or crs.name.lower().startswith("undefined")):

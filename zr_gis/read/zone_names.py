@@ -4,7 +4,8 @@ import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 from ..errors import InputError
-from ..zones import time_zone
+from ..messages.text import Text
+from ..timeline.time_zones import time_zone
 
 _HOURS_EAST = {
     **dict.fromkeys(("Z", "UT", "UTC", "GMT", "WET"), 0),
@@ -56,11 +57,11 @@ def written_zone(text: str, tz: str = "UTC") -> tzinfo:
     raise UnknownZoneError(text)
 
 
-def unknown_zone(error: UnknownZoneError) -> tuple[str, str]:
-    """The end of a sentence about a time in that zone."""
-    return (
-        f"is in the zone '{error}', which is unknown or in use in several countries. Write an "
-        "offset such as +08:00 in its place, or give --tz the region that uses it (Asia/Taipei).",
-        f"のタイムゾーン「{error}」は不明か、複数の国で使われています。+08:00 のような時差に"
-        "書き換えるか、--tz にその地域（例: Asia/Taipei）を指定してください。",
+def unknown_zone(time: str, zone: UnknownZoneError) -> Text:
+    return Text(
+        "its time, '{time}', is in the zone '{zone}', which is unknown or in use in several "
+        "countries. Write an offset such as +08:00 in its place, or give --tz the region that "
+        "uses it (Asia/Taipei).",
+        time=time,
+        zone=zone,
     )

@@ -73,7 +73,7 @@ def check_unticking_a_bad_gauge_and_refitting_gives_the_true_relation(desk):
 
     fit = "SELECT b, beta FROM fits WHERE applied"
     assert abs(query(desk.out / "result.gpkg", fit)[0][1] - 2) > 0.02
-    same(set_tick(desk, "BAD", Qt.CheckState.Unchecked), "left out by you")
+    same(set_tick(desk, "BAD", Qt.CheckState.Unchecked), "excluded by you")
     ((b, beta),) = query(desk.out / "result.gpkg", fit)
     near(b, 200)
     near(beta, 2)

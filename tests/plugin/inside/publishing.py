@@ -99,7 +99,7 @@ def check_the_print_layout_is_complete_and_follows_the_map(desk):
     assert bar_mm < bar.rect().width() < bar_mm + 15  # the rest is margin and the unit
     about = layout.itemById("about").currentText()
     within("1982-07-31 21:00 – 08-01 03:00 JST", about)
-    within("fixed", about)
+    within("Fixed Z–R", about)
     within("SYNTHETIC", layout.itemById("synthetic").currentText())
     desk.dock.map.hour.setValue(3)
     within("1982-08-01 00:00 – 01:00 JST", layout.itemById("title").currentText())

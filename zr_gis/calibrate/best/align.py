@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ...conventions import WET_MM
 from ...mesh import GridMesh, Mesh
 
 _STEPS = np.arange(-8000.0, 8001, 2000)
@@ -32,7 +33,7 @@ def evidence(radar_mm: np.ndarray, gauge_mm: np.ndarray) -> np.ndarray:
     the pattern counts.
     """
     telling = np.isfinite(gauge_mm + radar_mm.sum(axis=1))
-    telling &= (gauge_mm > 0) | (radar_mm.mean(axis=1) > 0.1)
+    telling &= (gauge_mm > 0) | (radar_mm.mean(axis=1) > WET_MM)
     gauge = np.sqrt(np.where(telling, gauge_mm, 0))
     radar = np.sqrt(np.where(telling[:, None], radar_mm, 0))
     count = telling.sum(axis=1, keepdims=True)

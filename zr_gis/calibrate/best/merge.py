@@ -4,6 +4,7 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
+from ...conventions import WET_MM
 from .kriging import Correlation, Neighbourhoods, Weights
 from .relation import PAIRS_PER_INDEPENDENT
 
@@ -88,7 +89,11 @@ def merge_hour(
 def tune(gauge_xy: np.ndarray, gauge_mm: np.ndarray, radar_mm: np.ndarray) -> Merging:
     """The settings that best predict each gauge from the others, drawn toward the defaults."""
     reported = np.isfinite(gauge_mm + radar_mm)
-    wet = reported & ((gauge_mm >= 0.1) | (radar_mm >= 0.1)) & (reported.sum(axis=1) > 1)[:, None]
+    wet = (
+        reported
+        & ((gauge_mm >= WET_MM) | (radar_mm >= WET_MM))
+        & (reported.sum(axis=1) > 1)[:, None]
+    )
     hour, gauge = np.nonzero(wet)
     if not len(hour):
         return Merging()

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...conventions import WET_MM
 from ...pair.clock import correlation
 from ...zr import STANDARD, ZR
 from ..fits import ALL, Fit
@@ -97,7 +98,7 @@ def _block_sums(
     weight = 1 / (1 + expected * rain.sum() / expected.sum())  # errors grow with the rain
     shared = [
         np.bincount(block, term)
-        for term in (rain + expected >= 0.1, rain, expected, weight * rain**2)
+        for term in (rain + expected >= WET_MM, rain, expected, weight * rain**2)
     ]
     columns = []
     for beta in _BETAS:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...messages.text import Text, clauses
 from ...pair.clock import correlation
-from ...text import Text
 
 _NEIGHBOURS = 4
 _SPIKE_MM, _SPIKE_RATIO = 10.0, 10.0
@@ -54,29 +54,20 @@ def screen(
         spikes = _spikes(own, max(bias, 1) * radar.peak_mm[:, gauge], others)
         stuck = _stuck(own, seen, nearby)
         rejected[:, gauge] = spikes | stuck
-        found = [
-            Text(f"{en} ({hours.sum()} h)", f"{ja}（{hours.sum()} 時間）")
-            for hours, en, ja in (
-                (
-                    spikes,
-                    "a spike that neither radar nor neighbours saw",
-                    "レーダにも近隣にもない突出値",
-                ),
-                (
-                    stuck,
-                    "stuck at zero while radar and neighbours had rain",
-                    "レーダと近隣に降雨があるのに 0 のまま",
-                ),
+        found = []
+        if hours := int(spikes.sum()):
+            found.append(
+                Text("a spike that neither radar nor neighbours saw ({hours} h)", hours=hours)
             )
-            if hours.any()
-        ]
+        if hours := int(stuck.sum()):
+            found.append(
+                Text("stuck at zero while radar and neighbours had rain ({hours} h)", hours=hours)
+            )
         rest = np.where(rejected[:, gauge], np.nan, own)
         if trusted and (fault := _lasting_fault(rest, seen, nearby)):
             rejected[:, gauge], found = True, [fault]
         if found:
-            reasons[int(gauge)] = Text(
-                "; ".join(one.en for one in found), "、".join(one.ja for one in found)
-            )
+            reasons[int(gauge)] = clauses(*found)
     return Screening(rejected & np.isfinite(gauge_mm), reasons)
 
 
@@ -113,22 +104,20 @@ def _lasting_fault(own: np.ndarray, radar_mm: np.ndarray, nearby_mm: np.ndarray)
         shifted = {by: correlation(padded[9 - by :][: len(own)], references) for by in _SHIFTS_H}
         best = max(shifted, key=lambda by: shifted[by].sum())
         if (shifted[best] > np.maximum(now + 0.15, 0.6)).all():
-            return Text(
-                f"its clock is off: it fits when shifted by {best:+d} h",
-                f"時刻のずれ（{best:+d} 時間ずらすと一致）",
-            )
+            return Text("its clock is off: it fits when shifted by {best:+d} h", best=best)
     if (
         now.max() < 0.15
         and (known & (np.minimum(radar_mm, nearby_mm) >= 0.5)).sum() >= _LEAST_WET_HOURS
     ):
-        return Text("it agrees with neither radar nor neighbours", "レーダとも近隣とも相関がない")
+        return Text("it agrees with neither radar nor neighbours")
     total_mm, theirs = own[known].sum(), np.array([radar_mm[known].sum(), nearby_mm[known].sum()])
     too_wet = total_mm > max(_WIDEST_RATIO * theirs.max(), _LEAST_TOTAL_MM)
     if too_wet or theirs.min() > max(_WIDEST_RATIO * total_mm, _LEAST_TOTAL_MM):
         return Text(
-            f"its {total_mm:.0f} mm is far from the radar's {theirs[0]:.0f} and the neighbours' "
-            f"{theirs[1]:.0f}",
-            f"合計 {total_mm:.0f} mm がレーダの {theirs[0]:.0f} mm、近隣の {theirs[1]:.0f} mm "
-            "とかけ離れている",
+            "its {total_mm:.0f} mm is far from the radar's {radar:.0f} and the neighbours' "
+            "{nearby:.0f}",
+            total_mm=total_mm,
+            radar=theirs[0],
+            nearby=theirs[1],
         )
     return None

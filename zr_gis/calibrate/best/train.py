@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from ...conventions import WET_MM
 from ...zr import STANDARD
 from ..fits import Fit, Schedule
 from . import align
@@ -102,7 +103,7 @@ def train(
     if "volume" in steps:
         merging = replace(merging, volume=_volume_factor(gauge_mm, estimate_mm))
         estimate_mm *= merging.volume
-    wet = (gauge_mm >= 0.1) | (seen.radar.rain_mm[:, kept] >= 0.1)
+    wet = (gauge_mm >= WET_MM) | (seen.radar.rain_mm[:, kept] >= WET_MM)
     factor, errors = measure_errors(estimate_mm, scale, gauge_mm, wet, merging.correlation)
     adjustment = Adjustment(weights, xy, gauge_mm, radar_mm, merging, factor, errors)
 

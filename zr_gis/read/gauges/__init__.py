@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 
 from ...errors import InputError
-from ...records import Gauges
-from ...text import Text, some_of
-from ...times import SECOND
+from ...messages.text import Text, some_of
+from ...pair.gauges import Gauges
+from ...timeline.hours import SECOND
 from ..archives import plain_files
 from ..context import Context
 from ..files import File, leave_out
@@ -37,9 +37,9 @@ class NotGaugesError(InputError):
 def read_series(context: Context) -> list[Series]:
     """Every gauge's record, cleaned, in file order."""
     found: list[Series] = []
-    files = plain_files(context.study.gauges, context)
+    files = plain_files(context.settings.gauges, context)
     for done, file in enumerate(files):
-        context.progress(Text("Reading gauges", "雨量計の読み込み"), done, len(files))
+        context.progress(Text("Reading gauges"), done, len(files))
         if not is_sidecar(file):
             try:
                 found += _read_file(file, context)
@@ -49,15 +49,15 @@ def read_series(context: Context) -> list[Series]:
                 leave_out(error, context)
     _refuse_shared_ids(found)
     if not (found := regularised(found, context)):
-        where = some_of([path.name for path in context.study.gauges])
-        raise InputError(f"{where}: no gauge data found.", f"{where}: 雨量計のデータがありません。")
+        where = some_of([path.name for path in context.settings.gauges])
+        raise InputError("{where}: no gauge data found.", where=where)
     return found
 
 
 def read_station_tables(context: Context) -> list[list[Station]]:
     return [
         read_stations(file, context)
-        for file in plain_files(context.study.stations, context)
+        for file in plain_files(context.settings.stations, context)
         if not is_sidecar(file)
     ]
 
@@ -101,24 +101,21 @@ def _read_file(file: File, context: Context) -> list[Series]:
         return read_opensense(file, context)
     if not could_be_table(file):
         raise NotGaugesError(
-            f"{file.name}: is not a format that zr-gis reads. Gauges may be CSV or other text, "
-            "Excel (.xlsx), OpenSense NetCDF or a point layer; also in zip, tar or gz.",
-            f"{file.name}: zr-gis が読める形式ではありません。雨量計のデータは CSV などの"
-            "テキスト、Excel（.xlsx）、OpenSense NetCDF、点レイヤと、それらの zip、tar、gz に"
-            "対応しています。",
+            "{file}: is not a format that zr-gis reads. Gauges may be CSV or other text, Excel "
+            "(.xlsx), OpenSense NetCDF or a point layer; also in zip, tar or gz.",
+            file=file.name,
         )
     tables = load_tables(file, context)
     read = [_read_table(table, file, context) for table in tables]
     if not any(read):
         raise NotGaugesError(
-            f"{file.name}: no header of a gauge table was found. Expected the columns "
+            "{file}: no header of a gauge table was found. Expected the columns "
             "gauge_id,lat,lon,time,rain_mm; a time and a column per gauge; or a JMA or MLIT file.",
-            f"{file.name}: 雨量の表の見出しが見つかりません。gauge_id,lat,lon,time,rain_mm の列、"
-            "日時と観測所ごとの列、または気象庁・国土交通省の形式にしてください。",
+            file=file.name,
         )
     for table, series in zip(tables, read, strict=True):
         if not series:
-            leave_out(table.error("is not a table of rain.", "雨量の表ではありません。"), context)
+            leave_out(table.error("is not a table of rain."), context)
     return [one for series in read for one in series]
 
 
@@ -134,8 +131,9 @@ def _refuse_shared_ids(found: list[Series]) -> None:
             first = placed.setdefault(series.id, series)
             if max(abs(first.lon - series.lon), abs(first.lat - series.lat)) > _SAME_PLACE_DEG:
                 raise InputError(
-                    f"Gauge '{series.id}' stands at different places in {first.source} and "
-                    f"{series.source}. Give each site its own id.",
-                    f"観測所「{series.id}」の位置が {first.source} と {series.source} で違います。"
-                    "地点ごとに別の ID を付けてください。",
+                    "Gauge '{id}' stands at different places in {source} and {series_source}. "
+                    "Give each site its own id.",
+                    id=series.id,
+                    source=first.source,
+                    series_source=series.source,
                 )

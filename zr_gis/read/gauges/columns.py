@@ -18,10 +18,9 @@ def refuse_mesh_codes(body: Table, header: list[str]) -> None:
     code = find_column(header, CODE_TITLE)
     if code is not None and len(body.columns[code].texts()) > 1:
         raise body.error(
-            f"has a series for each mesh in '{header[code]}', so it is a grid and not gauges. Give "
-            "it to --radar.",
-            f"列「{header[code]}」のメッシュごとの系列で、雨量計ではなく格子データです。--radar に"
-            "指定してください。",
+            "has a series for each mesh in '{header}', so it is a grid and not gauges. Give it "
+            "to --radar.",
+            header=header[code],
         )
 
 
@@ -49,8 +48,8 @@ def refuse_hidden_series(
 
 def _hidden(body: Table, title: str, count: int) -> InputError:
     return body.error(
-        f"the column '{title}' separates {count} series that share their times. If it names "
+        "the column '{title}' separates {count} series that share their times. If it names "
         "gauges, head it gauge_id; otherwise keep the rows of one series.",
-        f"列「{title}」が、同じ時刻の {count} 個の系列を区別しています。観測所を表すなら見出しを "
-        "gauge_id に変え、そうでなければ 1 系列の行だけにしてください。",
+        title=title,
+        count=count,
     )

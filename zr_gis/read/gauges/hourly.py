@@ -6,9 +6,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...limits import MAX_GAUGE_HOURS
-from ...records import DailyTotals
-from ...text import some_of
-from ...times import Hours
+from ...messages.text import some_of
+from ...pair.gauges import DailyTotals
+from ...timeline.hours import Hours
 from ..context import Context
 from .series import DAY_S, Series
 
@@ -28,11 +28,11 @@ def hourly_totals(
     hours = Hours.covering(*period, _phase(found, usual_phase_s)) if found else Hours(period[0], 0)
     if hours.count * len(column_of) > MAX_GAUGE_HOURS:
         raise InputError(
-            f"{len(column_of):,} gauges over {hours.count:,} hours pass the limit of "
-            f"{MAX_GAUGE_HOURS:,} values. Shorten the period with --start and --end.",
-            f"雨量計 {len(column_of):,} 地点 × {hours.count:,} 時間は上限 {MAX_GAUGE_HOURS:,} "
-            "個を"
-            "超えます。--start と --end で期間を短くしてください。",
+            "{count:,} gauges over {hours_count:,} hours pass the limit of {max_gauge_hours:,} "
+            "values. Shorten the period with --start and --end.",
+            count=len(column_of),
+            hours_count=hours.count,
+            max_gauge_hours=MAX_GAUGE_HOURS,
         )
     rain_mm = np.full((hours.count, len(column_of)), np.nan)
     astray, incomplete, clashing = [], [], []
@@ -77,19 +77,18 @@ def _phase(found: list[Series], usual_s: int) -> int:
 def _tell(astray: list[str], incomplete: list[str], clashing: list[str], context: Context) -> None:
     if astray:
         context.notices.warn(
-            "Totals that end at another minute than the other gauges' were left out: "
-            f"{some_of(astray)}.",
-            f"他の雨量計と区切りの分が合わない値を除外しました: {some_of(astray)}。",
+            "Totals that end at another minute than the other gauges' were left out: {astray}.",
+            astray=some_of(astray),
         )
     if incomplete:
         context.notices.info(
-            f"Hours that lack some of their intervals are missing at: {some_of(incomplete)}.",
-            f"1 時間分がそろわない時間は欠測としました: {some_of(incomplete)}。",
+            "Hours that lack some of their intervals are missing at: {incomplete}.",
+            incomplete=some_of(incomplete),
         )
     if clashing:
         context.notices.warn(
-            f"Hours on which two files disagree are missing at: {some_of(clashing)}.",
-            f"ファイル間で値が食い違う時間は欠測としました: {some_of(clashing)}。",
+            "Hours on which two files disagree are missing at: {clashing}.",
+            clashing=some_of(clashing),
         )
 
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ...text import Text
+from ...messages.text import Text
 from ..context import Context
 from ..files import File
 from ..tables import Table
@@ -37,10 +37,8 @@ def read_download(table: Table, file: File, context: Context) -> list[Series] | 
         return None
     if times is None or names_row is None or "集計開始" in top[names_row]:
         raise table.error(
-            "has no hourly or daily dates; it may hold totals over longer periods. Download hourly "
-            "or daily values, and leave the header rows as they are.",
-            "時別・日別の日時がありません。より長い期間の集計値かもしれません。時別値か日別値を"
-            "ダウンロードし、見出し行は変えずに使ってください。",
+            "has no hourly or daily dates; it may hold totals over longer periods. Download "
+            "hourly or daily values, and leave the header rows as they are."
         )
     first = next((i for i in range(row + 1, len(top)) if top[i][0]), len(top))
     labels = ["".join(cells[i] for cells in top[row + 1 : first]) for i in range(len(elements))]
@@ -72,8 +70,9 @@ def read_download(table: Table, file: File, context: Context) -> list[Series] | 
                 rain_mm = np.where(none_fell & empty & ~flagged, 0, rain_mm)
             elif labels[flag] == "均質番号" and len(set(body.columns[flag].texts()) - {""}) > 1:
                 context.notices.warn(
-                    f"{table.name}: the site or instrument of {name} changed within the file.",
-                    f"{table.name}: {name} は期間中に観測場所または測器が変わっています。",
+                    "{table}: the site or instrument of {name} changed within the file.",
+                    table=table.name,
+                    name=name,
                 )
             flag += 1
         span_s = DAY_S if daily else 3600
@@ -88,8 +87,7 @@ def _dashes_as_dry(body: Table, index: int, context: Context) -> Column:
     column = body.columns[index]
     if any(narrow(text).startswith("--") for text in column.texts()):
         context.notices.info(
-            f"{body.name}: '--' is JMA's mark for no rain, and is read as 0 mm.",
-            f"{body.name}: 「--」は現象なしのため 0 mm として読みました。",
+            "{body}: '--' is JMA's mark for no rain, and is read as 0 mm.", body=body.name
         )
     return Column(column.codes, [re.sub(r"^--(?!-)", "0", narrow(text)) for text in column.labels])
 
@@ -133,12 +131,10 @@ def _span_of_latest(file: File, context: Context) -> int | None:
     """The tables of 1-hour and 24-hour rain have one header; only their names differ."""
     if hours := re.search(r"pre(\d+)h", file.last_name):
         return int(hours[1]) * 3600
-    if not context.study.gauge_step:
+    if not context.settings.gauge_step:
         context.notices.warn(
-            f"{file.name}: taken as 1-hour rain. If it is JMA's 24-hour table, give --gauge-step "
-            "1d.",
-            f"{file.name}: 1 時間降水量とみなします。24 時間降水量の表なら --gauge-step 1d を"
-            "指定してください。",
+            "{file}: taken as 1-hour rain. If it is JMA's 24-hour table, give --gauge-step 1d.",
+            file=file.name,
         )
         return 3600
     return None
@@ -148,6 +144,4 @@ def _usable(body: Table, flag: int) -> np.ndarray:
     def parse(text: str) -> bool:
         return not is_missing(text) and parse_whole(text, 0, 8) in _USABLE_QUALITY
 
-    return body.parse(
-        body.columns[flag], parse, bool, Text("a quality flag (0-8)", "品質情報（0〜8）")
-    )
+    return body.parse(body.columns[flag], parse, bool, Text("a quality flag (0-8)"))

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...errors import InputError
-from ...text import some_of
-from ...times import HOUR, SECOND, clock_phase_s, show_time, to_local
+from ...messages.text import some_of
+from ...timeline.hours import HOUR, SECOND, clock_phase_s, show_time, to_local
 from ..context import Context
 from ..running import NOISE_MM, increase
 from .series import DAY_S, Series
@@ -22,21 +22,20 @@ _TELLING_LEVEL_MM = 5.0
 def with_kinds(found: list[Series], context: Context) -> list[Series]:
     """Each series with its `kind`: its file's word, else `--gauge-values`, else by its look."""
     open_ones = _by_source(one for one in found if one.kind is None)
-    chosen = context.study.gauge_values
+    chosen = context.settings.gauge_values
     kinds = {source: chosen or _kind_of(group, context) for source, group in open_ones.items()}
     if chosen and (fixed := [one.source for one in found if one.kind not in (None, chosen)]):
         listed = some_of(list(dict.fromkeys(fixed)), 3)
         context.notices.info(
-            f"{listed}: says what its values are, so --gauge-values was not applied to it.",
-            f"{listed}: 値の種類が記されているため --gauge-values は適用しません。",
+            "{listed}: says what its values are, so --gauge-values was not applied to it.",
+            listed=listed,
         )
     found = [replace(one, kind=one.kind or kinds[one.source]) for one in found]
     for source in _by_source(one for one in found if one.kind == "tips"):
         context.notices.warn(
-            f"{source}: read as a log of tips. From the hour of each gauge's first tip to that of "
+            "{source}: read as a log of tips. From the hour of each gauge's first tip to that of "
             "its last, no tip is no rain; before and after is missing.",
-            f"{source}: 転倒ますの転倒記録として読みました。各雨量計の最初の転倒の時間から最後の"
-            "転倒の時間までは、転倒がなければ無降雨とし、その前後は欠測とします。",
+            source=source,
         )
     return [_binned(one, context) if one.kind == "tips" else one for one in found]
 
@@ -63,36 +62,35 @@ def as_intervals(series: Series, context: Context) -> Series:
     rain_mm[np.isnan(before) & (totals == 0)] = 0
     if len(totals) > 3 and (np.diff(series.ends) > step).mean() > 0.5:
         raise InputError(
-            f"{series.source}: the running totals of '{series.id}' keep no step. Give them at "
-            "even intervals; or if each row is a tip, give the rain of each tip.",
-            f"{series.source}: 「{series.id}」の累加値の時間間隔が一定ではありません。等間隔の値に"
-            "するか、転倒ごとの記録なら 1 回ごとの雨量にしてください。",
+            "{source}: the running totals of '{id}' keep no step. Give them at even intervals; "
+            "or if each row is a tip, give the rain of each tip.",
+            source=series.source,
+            id=series.id,
         )
     context.notices.warn(
-        f"{series.source}: running totals were turned into the rain of each interval. That is "
-        "missing for the first total and the first after a gap, unless it counts from 0. A reset "
-        "is seen only where the total falls.",
-        f"{series.source}: 累加雨量を各時間の雨量に変換しました。最初の値（0 のときを除く）と、"
-        "欠測の直後の値の時間は欠測です。リセットは値が減った所でだけ判別します。",
+        "{source}: running totals were turned into the rain of each interval. That is missing "
+        "for the first total and the first after a gap, unless it counts from 0. A reset is seen "
+        "only where the total falls.",
+        source=series.source,
     )
-    for rows, en, ja in (
-        (
-            reset & (before > 0),
-            "was reset, and counts from 0 again",
-            "はリセットされ、0 から数え直します",
-        ),
-        (
-            fell & ~reset,
-            "falls without a reset, which is missing",
-            "はリセットなしに減るため欠測とします",
-        ),
-    ):
-        if rows.any():
-            when = some_of([show_time(end, context.study.tz) for end in series.ends[rows]], 3)
-            context.notices.info(
-                f"{series.source}: the total of '{series.id}' {en}: {when}.",
-                f"{series.source}: 「{series.id}」の累加値{ja}: {when}。",
-            )
+    resets, falls = (
+        some_of([show_time(end, context.settings.tz) for end in series.ends[rows]], 3)
+        for rows in (reset & (before > 0), fell & ~reset)
+    )
+    if resets:
+        context.notices.info(
+            "{source}: the total of '{id}' was reset, and counts from 0 again: {resets}.",
+            source=series.source,
+            id=series.id,
+            resets=resets,
+        )
+    if falls:
+        context.notices.info(
+            "{source}: the total of '{id}' falls without a reset, which is missing: {falls}.",
+            source=series.source,
+            id=series.id,
+            falls=falls,
+        )
     return replace(series, rain_mm=rain_mm, kind="interval")
 
 
@@ -103,7 +101,7 @@ def _daily_resets(
     clock_s = starts.astype(int) % DAY_S
     if len(clocks := np.unique(clock_s[fell])) != 1:
         return np.zeros(len(starts), bool)
-    then, local = clock_s == clocks[0], to_local(starts[fell][0], context.study.tz)
+    then, local = clock_s == clocks[0], to_local(starts[fell][0], context.settings.tz)
     is_days_end = (local.hour, local.minute) in ((0, 0), (9, 0)) or clocks[0] == 0
     return then & (is_days_end or fell.sum() > 1) & ~held[then].any()
 
@@ -152,10 +150,9 @@ def _kind_of(group: list[Series], context: Context) -> str:
     if not running or 2 * running < len(courses) or any(one.is_not_running for one in courses):
         return "interval"
     context.notices.warn(
-        f"{group[0].source}: the values rise and hold their level as running totals do, and are "
-        "taken as such. If they are not, give --gauge-values interval.",
-        f"{group[0].source}: 値が増えるか横ばいのため累加雨量とみなします。違う場合は "
-        "--gauge-values interval を指定してください。",
+        "{source}: the values rise and hold their level as running totals do, and are taken as "
+        "such. If they are not, give --gauge-values interval.",
+        source=group[0].source,
     )
     return "running"
 
@@ -178,12 +175,12 @@ def _are_tips(group: list[Series]) -> bool:
 def _binned(tips: Series, context: Context) -> Series:
     if _Course.of(tips).rises >= max(0.9 * (len(tips.ends) - 1), 3):
         raise InputError(
-            f"{tips.source}: the values of '{tips.id}' keep growing, but a log of tips must give "
-            "the rain of each tip.",
-            f"{tips.source}: 「{tips.id}」の値が増え続けています。転倒記録には 1 回ごとの雨量が"
-            "必要です。",
+            "{source}: the values of '{id}' keep growing, but a log of tips must give the rain "
+            "of each tip.",
+            source=tips.source,
+            id=tips.id,
         )
-    first, phase_s = tips.ends.min() - SECOND, clock_phase_s(tips.ends[0], context.study.tz)
+    first, phase_s = tips.ends.min() - SECOND, clock_phase_s(tips.ends[0], context.settings.tz)
     start = first - (first.astype(int) - phase_s) % 3600 * SECOND
     count = -((start - tips.ends.max()) // HOUR) * (HOUR // _BIN)
     rain_mm = np.bincount((tips.ends - SECOND - start) // _BIN, tips.rain_mm, count)

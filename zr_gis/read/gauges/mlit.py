@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...text import Text
-from ...times import HOUR
+from ...messages.text import Text
+from ...timeline.hours import HOUR
 from ..context import Context
 from ..files import File
 from ..running import says_running
@@ -29,11 +29,10 @@ def read_mlit(table: Table, file: File, context: Context) -> list[Series] | None
     legend = [text.lstrip("# ") for cells in top if cells[0].startswith("#") for text in cells]
     if basin_mean := next((text for text in legend if "流域平均雨量" in text), None):
         raise table.error(
-            f"is a list of a dam's readings. Its column {basin_mean} is a mean over the dam's "
+            "is a list of a dam's readings. Its column {basin_mean} is a mean over the dam's "
             "basin, not the rain at a gauge, so it cannot calibrate the radar. Give the lists of "
             "the rain gauges (雨量) in that basin.",
-            f"ダム諸量の一覧です。列「{basin_mean}」は地点の雨量ではなく流域の平均のため、レーダの"
-            "補正には使えません。流域内の雨量観測所のデータを指定してください。",
+            basin_mean=basin_mean,
         )
     if not any("雨量" in title for title in titles):
         raise not_rain(table, titles)
@@ -51,14 +50,14 @@ def read_mlit(table: Table, file: File, context: Context) -> list[Series] | None
         or (not monthly and ":" not in narrow(body.row(0)[1]))
     ):
         raise table.error(
-            "is neither the monthly table of hourly rain (時刻雨量月表) nor the 10-minute list.",
-            "時刻雨量月表でも 10 分値の一覧でもありません。",
+            "is neither the monthly table of hourly rain (時刻雨量月表) nor the 10-minute list."
         )
     code, name = narrow(about["観測所記号"]), about.get("観測所名", "")
     if not re.fullmatch(r"\d+", code):  # Excel turns the 15 digits into 3.01E+14
         context.notices.warn(
-            f"{table.name}: the station code '{code}' is damaged; the name is used in its place.",
-            f"{table.name}: 観測所記号「{code}」が壊れているため、観測所名で代用します。",
+            "{table}: the station code '{code}' is damaged; the name is used in its place.",
+            table=table.name,
+            code=code,
         )
         code = name
     kind = "running" if says_running("".join(titles)) else "interval"
@@ -77,16 +76,14 @@ def _headless(table: Table, file: File, context: Context) -> list[Series] | None
     # A river's level or flow is seldom 0, and is given in hundredths.
     if len(values) and (values.min() > 0 or not np.allclose(values, values.round(1))):
         raise table.error(
-            "has the rows of an MLIT list but no heading, and its values do not look like rain. If "
-            "they are, put the line date,time,rain_mm,flag above them.",
-            "水文水質データベースの一覧のようですが見出しがなく、値が雨量らしくありません。雨量なら"
-            "先頭に date,time,rain_mm,flag の行を加えてください。",
+            "has the rows of an MLIT list but no heading, and its values do not look like rain. "
+            "If they are, put the line date,time,rain_mm,flag above them."
         )
     context.notices.warn(
-        f"{table.name}: has no heading. It is read as an MLIT list of rain in mm and JST, of a "
-        f"gauge '{name}'.",
-        f"{table.name}: 見出しがありません。水文水質データベースの雨量の一覧（mm、日本時間）、"
-        f"観測所「{name}」として読みます。",
+        "{table}: has no heading. It is read as an MLIT list of rain in mm and JST, of a gauge "
+        "'{name}'.",
+        table=table.name,
+        name=name,
     )
     return [replace(series, alias=file.stem)]
 
@@ -101,17 +98,12 @@ def _series(body: Table, monthly: bool, code: str, name: str, context: Context) 
     rain_mm = np.column_stack(read_rain(body, [body.columns[i] for i in values], context)).ravel()
     usable = np.column_stack([_usable(body, index + 1) for index in values]).ravel()
     if any("*" in body.columns[i + 1].texts() for i in values if i + 1 < len(body.columns)):
-        context.notices.info(
-            f"{body.name}: some values are provisional (*).",
-            f"{body.name}: 暫定値（*）を含みます。",
-        )
+        context.notices.info("{body}: some values are provisional (*).", body=body.name)
     rain_mm = drop_flagged(body, rain_mm, usable, name, context)
     if monthly:
         context.notices.warn(
             "MLIT's monthly table has been checked on a real file of discharge, but not of rain. "
-            "Compare a day's total with the database.",
-            "時刻月表は実際の流量のファイルでは確認していますが、雨量では未確認です。日雨量を"
-            "データベースと照合してください。",
+            "Compare a day's total with the database."
         )
     return Series(body.name, "MLIT database", code, name, ends, rain_mm, 3600 if monthly else None)
 
@@ -125,6 +117,4 @@ def _usable(body: Table, flag: int) -> np.ndarray:
             raise ValueError(text)
         return _USABLE[narrow(text)]
 
-    return body.parse(
-        body.columns[flag], parse, bool, Text("a flag (* $ # -)", "フラグ（* $ # -）")
-    )
+    return body.parse(body.columns[flag], parse, bool, Text("a flag (* $ # -)"))

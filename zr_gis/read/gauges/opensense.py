@@ -27,16 +27,11 @@ def read_opensense(file: File, context: Context) -> list[Series]:
             or "time" not in rain.dimensions
         ):
             raise file.error(
-                "is not an OpenSense gauge file: it needs rainfall_amount(id, time), lon and lat.",
-                "OpenSense の雨量計ファイルではありません。rainfall_amount(id, time)、lon、lat が"
-                "必要です。",
+                "is not an OpenSense gauge file: it needs rainfall_amount(id, time), lon and lat."
             )
         unit = rain_unit(units := str(getattr(rain, "units", "mm")))
         if not unit or unit.quantity != "amount":
-            raise file.error(
-                f"has rain in '{units}', not as an amount such as mm.",
-                f"雨量の単位が mm などの量ではなく {units} です。",
-            )
+            raise file.error("has rain in '{units}', not as an amount such as mm.", units=units)
         kind = "running" if says_running(str(getattr(rain, "long_name", ""))) else None
 
         def texts(name: str) -> list[str]:
@@ -46,7 +41,7 @@ def read_opensense(file: File, context: Context) -> list[Series]:
         time_axis = rain.dimensions.index("time")
         ids = texts(rain.dimensions[1 - time_axis])
         names = texts("location") if "location" in variables else ids
-        ends = read_times(variables["time"], file, context.study.tz)
+        ends = read_times(variables["time"], file, context.settings.tz)
         rows = np.moveaxis(np.ma.filled(rain[:].astype(float), np.nan), time_axis, 1) * unit.factor
         places = (np.ma.filled(axis[:].astype(float), np.nan) for axis in (lon, lat))
         return [

@@ -3,7 +3,7 @@
 import numpy as np
 import pyproj
 
-from ...text import Text
+from ...messages.text import Text
 from ..context import Context
 from ..crs import parse_crs, to_lonlat, unknown_crs
 from ..files import File
@@ -30,7 +30,7 @@ def has_positions(header: list[str]) -> bool:
 
 def read_positions(body: Table, header: list[str], file: File, context: Context) -> np.ndarray:
     """(rows, 2) longitudes and latitudes; NaN where a row, or the table, has none."""
-    stated = context.study.station_crs
+    stated = context.settings.station_crs
     crs = parse_crs(stated, "--station-crs") if stated and not body.in_lonlat else None
     if pair := _pair(header, _LON, _LAT):
         lon = _degrees(body, header, pair[0], "(lon|longitude|経度|東経)", 360)
@@ -45,12 +45,11 @@ def read_positions(body: Table, header: list[str], file: File, context: Context)
     north_first = crs.is_projected and crs.axis_info[0].direction == "north"
     if north_first and not _pair(header, _EAST, _NORTH):
         raise body.error(
-            f"in {crs.name} surveyors' X points north but a GIS's X points east. Rename the "
-            "columns to easting and northing.",
-            f"{crs.name} では測量の X は北向き、GIS の X は東向きで、判別できません。"
-            "列名を easting（東西）と northing（南北）に変えてください。",
+            "in {crs} surveyors' X points north but a GIS's X points east. Rename the columns to "
+            "easting and northing.",
+            crs=crs.name,
         )
-    what = Text("a coordinate", "座標")
+    what = Text("a coordinate")
     xy = [body.parse(body.columns[index], parse_number, float, what) for index in pair]
     return to_lonlat(np.column_stack(xy), crs, file, "--station-crs")
 
@@ -66,7 +65,7 @@ def _degrees(body: Table, header: list[str], index: int, word: str, most: int) -
             raise ValueError(text)
         return degrees
 
-    what = Text(f"a '{header[index]}' in degrees", f"「{header[index]}」（度）")
+    what = Text("a '{header}' in degrees", header=header[index])
     degrees = body.parse(body.columns[index], parse, float, what)
     for unit, per_degree in (("(min|minutes?|分)", 60), ("(sec|seconds?|秒)", 3600)):
         if (part := find_column(header, word + unit)) is not None:

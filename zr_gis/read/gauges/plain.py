@@ -54,9 +54,8 @@ def read_plain(table: Table, file: File, context: Context) -> list[Series] | Non
 def not_rain(table: Table, titles: list[str]) -> InputError:
     listed = ", ".join(list(dict.fromkeys(filter(None, titles)))[:10])
     return table.error(
-        f"holds no rainfall, only: {listed}. Give a file of rain per interval, in mm (rain_mm).",
-        f"雨量のデータがありません（内容: {listed}）。時間ごとの雨量（mm）のファイルを指定して"
-        "ください。",
+        "holds no rainfall, only: {listed}. Give a file of rain per interval, in mm (rain_mm).",
+        listed=listed,
     )
 
 
@@ -66,10 +65,9 @@ def _read_ends(
     ends, daily = read_stamps(body, times.joined(body), times.zone, context, True, series)
     if daily:
         context.notices.info(
-            f"{body.name}: has dates alone, so each value is that day's total to 24:00. For days "
-            "that end at 09:00 on the next date, give --gauge-shift 9h.",
-            f"{body.name}: 日付だけのため、各値はその日の 24 時までの日雨量とします。"
-            "翌日 9 時までの値なら --gauge-shift 9h を指定してください。",
+            "{body}: has dates alone, so each value is that day's total to 24:00. For days that "
+            "end at 09:00 on the next date, give --gauge-shift 9h.",
+            body=body.name,
         )
     return ends, daily
 
@@ -82,8 +80,8 @@ def _long(
         raise not_rain(body, header)
     if [header_key(title) for title in header].count(header_key(header[rain])) > 1:
         raise body.error(
-            f"has several columns '{header[rain]}'. Keep one, or head each with its gauge's name.",
-            f"列「{header[rain]}」が複数あります。1 つにするか、見出しを観測所名にしてください。",
+            "has several columns '{header}'. Keep one, or head each with its gauge's name.",
+            header=header[rain],
         )
     (rain_mm,) = read_rain(body, [body.columns[rain]], context)
     rain_mm = drop_flagged(body, rain_mm, usable_rows(body, header, context), header[rain], context)
@@ -106,7 +104,7 @@ def _long(
     keys = Column.of(map(narrow, ids.labels))
     gauge_of_row = keys.codes[ids.codes]
     if (blank := ~ids.map(bool, bool)).any():
-        raise body.error("names no gauge.", "観測所が空欄です。", int(blank.argmax()))
+        raise body.error("names no gauge.", row=int(blank.argmax()))
 
     meaning = meaning_of(header[rain], heading, unit_beside(body, header), body, context)
     ends, daily = _read_ends(body, times, context, gauge_of_row)
@@ -119,11 +117,11 @@ def _long(
         places = _by_place(group, lonlat)
         if len(places) > 1 and id_at is not None:
             raise body.error(
-                f"gauge '{gauge}' has another position than on line {body.lines[group[0]]}. "
-                "Give each site its own id.",
-                f"観測所「{gauge}」の位置が {body.lines[group[0]]} 行目と違います。"
-                "地点ごとに別の ID を付けてください。",
-                int(places[1][0][0]),
+                "gauge '{gauge}' has another position than on line {line}. Give each site its "
+                "own id.",
+                row=int(places[1][0][0]),
+                gauge=gauge,
+                line=body.lines[group[0]],
             )
         for rows, (lon, lat) in places:
             series = Series(
@@ -166,10 +164,9 @@ def _wide(
     gauges = [index for index in titled if index not in others]
     if are_mesh_codes([header[index] for index in gauges]):
         context.notices.warn(
-            f"{body.name}: its columns are read as gauges, but their names look like 地域メッシュ "
+            "{body}: its columns are read as gauges, but their names look like 地域メッシュ "
             "codes. A table by mesh belongs to --radar.",
-            f"{body.name}: 各列を雨量計として読みますが、名前が地域メッシュコードのようです。"
-            "メッシュごとの表なら --radar に指定してください。",
+            body=body.name,
         )
     cumulative = [
         index for index in gauges if re.search(RUNNING_IN_NAME, header_key(header[index]))
@@ -181,8 +178,9 @@ def _wide(
     if others:
         listed = ", ".join(header[index] for index in others)
         context.notices.warn(
-            f"{body.name}: columns that are not a gauge's rain were left out: {listed}.",
-            f"{body.name}: 観測所の雨量ではない列を除外しました: {listed}。",
+            "{body}: columns that are not a gauge's rain were left out: {listed}.",
+            body=body.name,
+            listed=listed,
         )
     ends, daily = _read_ends(body, times, context)
     refuse_hidden_series(body, header, titled, ends, least_share=0.5)
@@ -207,6 +205,6 @@ def _name_in(title: str) -> str:
 def refuse_namesakes(table: Table, names: list[str]) -> None:
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise table.error(
-            f"two stations are called '{twice}'. Replace the names with their station numbers.",
-            f"「{twice}」という観測所が 2 つあります。名前を観測所番号に書き換えてください。",
+            "two stations are called '{twice}'. Replace the names with their station numbers.",
+            twice=twice,
         )

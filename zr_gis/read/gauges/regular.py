@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
-from ...text import some_of
-from ...times import SECOND, show_time, to_minute
-from ...zones import span_seconds
+from ...messages.text import some_of
+from ...timeline.hours import SECOND, show_time, to_minute
+from ...timeline.time_zones import span_seconds
 from ..context import Context
 from .kinds import as_intervals, with_kinds
 from .series import DAY_S, Series
@@ -19,12 +19,11 @@ _MOST_MM_PER_HOUR, _MOST_MM_PER_DAY = 400.0, 2000.0
 
 def regularised(found: list[Series], context: Context) -> list[Series]:
     """Series sorted and cleaned, each with its `span_s`; one per gauge and span."""
-    study = context.study
-    shift_s = span_seconds(study.gauge_shift, "--gauge-shift") if study.gauge_shift else 0
+    settings = context.settings
+    shift_s = span_seconds(settings.gauge_shift, "--gauge-shift") if settings.gauge_shift else 0
     if shift_s:
         context.notices.info(
-            f"Gauge times were shifted by {study.gauge_shift}.",
-            f"雨量計の時刻を {study.gauge_shift} ずらしました。",
+            "Gauge times were shifted by {gauge_shift}.", gauge_shift=settings.gauge_shift
         )
     found = [replace(one, ends=one.ends + shift_s * SECOND) for one in found if len(one.ends)]
     # To the minute, since spreadsheets leave 09:59:59.
@@ -46,7 +45,7 @@ def _gaps(times: np.ndarray) -> Counter[int]:
 
 def _with_spans(found: list[Series], context: Context) -> list[Series]:
     """A gauge's own spacing decides, if it has enough rows; else its file's."""
-    stated = context.study.gauge_step
+    stated = context.settings.gauge_step
     gaps = [Counter[int]() if one.span_s else _gaps(one.ends) for one in found]
     of_file: dict[str, Counter[int]] = defaultdict(Counter)
     of_gauge = defaultdict(list)
@@ -66,17 +65,17 @@ def _with_spans(found: list[Series], context: Context) -> list[Series]:
             span_s = _usual_gap(seen, series, context)
         if not _is_usable(span_s):
             raise InputError(
-                f"{series.source}: '{series.id}' has totals every {span_s / 60:g} minutes. The "
-                "step must divide the hour, or be a day. If rows are absent, give --gauge-step; "
-                "for an irregular log of tips, --gauge-values tips.",
-                f"{series.source}: 「{series.id}」は {span_s / 60:g} 分間隔です。1 時間を割り切る"
-                "間隔か日単位にしてください。行が抜けているだけなら --gauge-step を、"
-                "転倒ますの転倒記録なら --gauge-values tips を指定します。",
+                "{source}: '{id}' has totals every {minutes:g} minutes. The step must divide the "
+                "hour, or be a day. If rows are absent, give --gauge-step; for an irregular log "
+                "of tips, --gauge-values tips.",
+                source=series.source,
+                id=series.id,
+                minutes=span_s / 60,
             )
         if series.is_rate and span_s != 3600:
             context.notices.warn(
-                f"{series.source}: values in mm/h were taken as the mean rate of each interval.",
-                f"{series.source}: mm/h の値は各時間間隔の平均強度とみなしました。",
+                "{source}: values in mm/h were taken as the mean rate of each interval.",
+                source=series.source,
             )
         hours = span_s / 3600 if series.is_rate else 1
         spanned.append(replace(series, span_s=span_s, rain_mm=series.rain_mm * hours))
@@ -90,9 +89,8 @@ def _is_usable(span_s: int) -> bool:
 def _usual_gap(gaps: Counter[int], series: Series, context: Context) -> int:
     if not gaps:
         context.notices.warn(
-            f"{series.source}: has one time only; its values are taken as 1-hour totals "
-            "(--gauge-step).",
-            f"{series.source}: 時刻が 1 つだけのため 1 時間雨量とみなします（--gauge-step）。",
+            "{source}: has one time only; its values are taken as 1-hour totals (--gauge-step).",
+            source=series.source,
         )
         return 3600
     usual = gaps.most_common(1)[0][0]
@@ -100,13 +98,13 @@ def _usual_gap(gaps: Counter[int], series: Series, context: Context) -> int:
         usual = 3600
     if odd := [gap for gap in gaps if gap % usual and abs(gap - DAY_S) != 3600]:
         raise InputError(
-            f"{series.source}: '{series.id}' has totals every {usual / 60:g} minutes but also "
-            f"{odd[0] / 60:g} minutes apart. Correct the times, split the file where the step "
-            "changes, or give --gauge-step. For an irregular log of tips, give --gauge-values "
-            "tips.",
-            f"{series.source}: 「{series.id}」は {usual / 60:g} 分間隔ですが {odd[0] / 60:g} 分の"
-            "間隔もあります。時刻を直すか、ファイルを分けるか、--gauge-step を指定してください。"
-            "転倒ますの転倒記録なら --gauge-values tips を指定します。",
+            "{source}: '{id}' has totals every {minutes:g} minutes but also {other:g} minutes "
+            "apart. Correct the times, split the file where the step changes, or give "
+            "--gauge-step. For an irregular log of tips, give --gauge-values tips.",
+            source=series.source,
+            id=series.id,
+            minutes=usual / 60,
+            other=odd[0] / 60,
         )
     return usual
 
@@ -123,16 +121,15 @@ def _merged(parts: list[Series], context: Context) -> Series:
     clash = high - low > 1e-9
     where = some_of(list(dict.fromkeys(part.source for part in parts)), 3)
     if clash.any():
-        listed = some_of([show_time(time, context.study.tz) for time in times[clash]], 3)
+        listed = some_of([show_time(time, context.settings.tz) for time in times[clash]], 3)
         context.notices.warn(
-            f"{where}: '{first.id}' has different values for one time, taken as missing: {listed}.",
-            f"{where}: 「{first.id}」は同じ時刻に異なる値があるため欠測としました: {listed}。",
+            "{where}: '{id}' has different values for one time, taken as missing: {listed}.",
+            where=where,
+            id=first.id,
+            listed=listed,
         )
     elif len(times) < len(ends):
-        context.notices.info(
-            f"{where}: repeated rows that agree were merged.",
-            f"{where}: 内容が同じ重複行は 1 つにまとめました。",
-        )
+        context.notices.info("{where}: repeated rows that agree were merged.", where=where)
     return replace(first, ends=times, rain_mm=np.where(clash, np.nan, low))
 
 
@@ -146,9 +143,9 @@ def _without_overlap(series: Series, context: Context) -> Series:
     values, counts = np.unique(phases, return_counts=True)
     kept = phases == values[(counts >= counts.max() - 1).argmax()]
     context.notices.warn(
-        f"{series.source}: totals overlap in time; only those {span_s // 60} minutes apart are "
-        "used.",
-        f"{series.source}: 積算期間が重なるため {span_s // 60} 分おきの値だけを使います。",
+        "{source}: totals overlap in time; only those {span_s} minutes apart are used.",
+        source=series.source,
+        span_s=span_s // 60,
     )
     return replace(series, ends=series.ends[kept], rain_mm=series.rain_mm[kept])
 
@@ -157,11 +154,17 @@ def _plausible(series: Series, context: Context) -> Series:
     most_mm = _MOST_MM_PER_DAY if series.span_s == DAY_S else _MOST_MM_PER_HOUR
     absurd = (series.rain_mm < 0) | (series.rain_mm > most_mm)
     if absurd.any():
-        value, when = series.rain_mm[absurd][0], show_time(series.ends[absurd][0], context.study.tz)
+        value, when = (
+            series.rain_mm[absurd][0],
+            show_time(series.ends[absurd][0], context.settings.tz),
+        )
         context.notices.warn(
-            f"{series.source}: {absurd.sum()} impossible value(s) of '{series.id}' were taken as "
-            f"missing, the first {value:g} mm at {when}.",
-            f"{series.source}: 「{series.id}」のありえない値 {absurd.sum()} 個を欠測としました"
-            f"（最初は {when} の {value:g} mm）。",
+            "{source}: {count} impossible value(s) of '{id}' were taken as missing, the first "
+            "{value:g} mm at {when}.",
+            source=series.source,
+            count=absurd.sum(),
+            id=series.id,
+            value=value,
+            when=when,
         )
     return replace(series, rain_mm=np.where(absurd, np.nan, series.rain_mm))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...text import Text, some_of
+from ...messages.text import Text, clauses, some_of
 from ..context import Context
 from ..tables.numbers import is_missing, parse_number
 from ..tables.table import Column, Table, narrow
@@ -32,27 +32,24 @@ class Series:
 
 def read_rain(table: Table, columns: list[Column], context: Context) -> list[np.ndarray]:
     """Columns of rain, with missing marks as NaN and counted for the user."""
-    what = Text("rain in mm, or a missing mark", "雨量（mm）または欠測の記号")
+    what = Text("rain in mm, or a missing mark")
     values = [table.parse(column, _parse_rain, float, what) for column in columns]
     marks: Counter[str] = Counter()
     for column, rain_mm in zip(columns, values, strict=True):
         codes, counts = np.unique(column.codes[np.isnan(rain_mm)], return_counts=True)
         marks.update({column.labels[code]: int(n) for code, n in zip(codes, counts, strict=True)})
     if marks:
-        en, ja = (
-            some_of([f"{mark or empty} ({count})" for mark, count in marks.most_common()])
-            for empty in ("empty cells", "空欄")
-        )
+        listed = some_of([f"{mark} ({count})" for mark, count in marks.most_common() if mark])
+        empty = marks[""]
+        found = clauses(empty and Text("empty cells ({empty})", empty=empty), listed)
         context.notices.info(
-            f"{table.name}: taken as missing, not as zero: {en}.",
-            f"{table.name}: 0 mm ではなく欠測として扱いました: {ja}。",
+            "{table}: taken as missing, not as zero: {found}.", table=table.name, found=found
         )
     if "--" in marks:
         context.notices.warn(
-            f"{table.name}: '--' was taken as missing. On JMA's pages it means no rain; if it "
-            "does here, replace it with 0.",
-            f"{table.name}: 「--」は欠測として扱いました。気象庁の表のように現象なしの意味で"
-            "あれば 0 に置換してください。",
+            "{table}: '--' was taken as missing. On JMA's pages it means no rain; if it does "
+            "here, replace it with 0.",
+            table=table.name,
         )
     return values
 
@@ -63,8 +60,10 @@ def drop_flagged(
     """The flag decides, whatever number stands beside it."""
     if dropped := int((~usable & ~np.isnan(rain_mm)).sum()):
         context.notices.info(
-            f"{table.name}: {dropped} value(s) of {name} are missing by their quality flag.",
-            f"{table.name}: {name} の {dropped} 個の値は品質フラグにより欠測としました。",
+            "{table}: {dropped} value(s) of {name} are missing by their quality flag.",
+            table=table.name,
+            dropped=dropped,
+            name=name,
         )
     return np.where(usable, rain_mm, np.nan)
 

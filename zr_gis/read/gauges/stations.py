@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...mesh.plane import GEOD
-from ...text import some_of
+from ...messages.text import some_of
 from ..context import Context
 from ..encoding import encoding_of
 from ..files import File
@@ -42,8 +42,7 @@ def read_stations(file: File, context: Context) -> list[Station]:
             if has_positions(header) and find_column(header, *ID, *NAME) is not None:
                 return _listed(table.below(row, context.notices), header, file, context)
     raise file.error(
-        "is not a station table. It needs a header with gauge_id (or name), lat and lon.",
-        "観測所の一覧ではありません。gauge_id（または観測所名）、緯度、経度の列が必要です。",
+        "is not a station table. It needs a header with gauge_id (or name), lat and lon."
     )
 
 
@@ -57,8 +56,7 @@ def _amedas_json(file: File, context: Context) -> list[Station]:
         ]
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise file.error(
-            f"is not JMA's amedastable.json, or is damaged ({error}).",
-            f"気象庁の amedastable.json ではないか、破損しています（{error}）。",
+            "is not JMA's amedastable.json, or is damaged ({error}).", error=error
         ) from None
 
 
@@ -92,7 +90,7 @@ def _listed(body: Table, header: list[str], file: File, context: Context) -> lis
         has_rain = body.columns[remark].map(lambda text: bool(re.search("雨|降水", text)), bool)
         kept &= has_rain | ~np.isin(labels[0], np.intersect1d(ids[counts > 1], labels[0][has_rain]))
     if not kept.any():
-        raise body.error("lists no positions.", "位置が 1 件もありません。")
+        raise body.error("lists no positions.")
     return [station for station, keep in zip(stations, kept, strict=True) if keep]
 
 
@@ -148,16 +146,15 @@ class StationFinder:
                 [f"{row.id} ({row.lat:.3f}, {row.lon:.3f})" for row in (longest, *away)]
             )
             self._notices.warn(
-                f"'{name}' could be any of the stations {listed}, so it has no position. Put the "
+                "'{name}' could be any of the stations {listed}, so it has no position. Put the "
                 "station number in place of its name, or give a table of your own first.",
-                f"「{name}」に該当する観測所が複数あるため位置を決められません: {listed}。名前を"
-                "観測所番号に書き換えるか、自作の観測所一覧を先に指定してください。",
+                name=name,
+                listed=listed,
             )
             return None
         if away:
             self._notices.warn(
-                f"{name} moved during the period; the position it held longest is used.",
-                f"{name} は期間中に移設されています。最も長い期間の位置を使います。",
+                "{name} moved during the period; the position it held longest is used.", name=name
             )
         return longest
 

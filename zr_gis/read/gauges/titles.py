@@ -64,14 +64,13 @@ def meaning_of(
     written = unit_in(title) or unit_cell or unit_in(heading)
     unit = rain_unit(written) if written else MM
     if not unit or unit.quantity == "reflectivity":
-        raise body.error(
-            f"its unit, {written}, is not one of rain.",
-            f"単位 {written} は雨量の単位ではありません。",
-        )
+        raise body.error("its unit, {written}, is not one of rain.", written=written)
     if unit.factor != 1:
         context.notices.info(
-            f"{body.name}: values in {written} were multiplied by {unit.factor:g}.",
-            f"{body.name}: 単位が {written} のため、値を {unit.factor:g} 倍しました。",
+            "{body}: values in {written} were multiplied by {factor:g}.",
+            body=body.name,
+            written=written,
+            factor=unit.factor,
         )
     key = header_key(without_unit(title))
     span_s = unit.span_s

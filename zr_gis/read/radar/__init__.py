@@ -6,8 +6,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...mesh import Mesh
-from ...scans import RadarInfo
-from ...text import Text, some_of
+from ...messages.text import Text, some_of
+from ...timeline.scans import RadarInfo
 from ...zr import STANDARD, ZR
 from ..archives import plain_files
 from ..context import Context
@@ -31,7 +31,7 @@ _UNITS = {"reflectivity": "dBZ", "rate": "mm/h", "amount": "mm"}
 
 def open_radar(context: Context) -> FileSeries:
     """A bad file among good ones is a warning."""
-    files = _open_files(plain_files(context.study.radar, context), context)
+    files = _open_files(plain_files(context.settings.radar, context), context)
     mesh = common_mesh(files)
     if sweeps := [file for file in files if isinstance(file, SweepFile)]:
         files = list(lowest_of_each_volume(sweeps, context))
@@ -62,7 +62,7 @@ def open_radar(context: Context) -> FileSeries:
         durations_s=timing.durations_s,
         files=files,
         index=index[index[:, 0] >= 0],
-        tz=context.study.tz,
+        tz=context.settings.tz,
         since=timing.since,
     )
 
@@ -73,7 +73,7 @@ def _open_files(found: list[File], context: Context) -> list[RadarFile]:
     others: dict[str, InputError] = {}
     meshes: dict[Mesh, Mesh] = {}
     for done, file in enumerate(found):
-        context.progress(Text("Opening radar files", "レーダファイルの確認"), done, len(found))
+        context.progress(Text("Opening radar files"), done, len(found))
         try:
             opened = open_file(file, context)
             opened.mesh = meshes.setdefault(opened.mesh, opened.mesh)  # one copy for all files
@@ -86,47 +86,49 @@ def _open_files(found: list[File], context: Context) -> list[RadarFile]:
                 faults.append(error)
     if not files:
         telling = [error for error in faults if not isinstance(error, NotRadarError)]
-        nothing = InputError("No radar files were found.", "レーダファイルがありません。")
+        nothing = InputError("No radar files were found.")
         raise (*telling, *others.values(), *faults, nothing)[0]
     for fault in faults[:_MOST_FILES_NAMED]:
         leave_out(fault, context)
     if (more := len(faults) - _MOST_FILES_NAMED) > 0:
         context.notices.warn(
-            f"{more} more radar files could not be read; `zr-gis inspect` names each.",
-            f"ほかに {more} 個のレーダファイルを読めませんでした。zr-gis inspect で確認できます。",
+            "{more} more radar files could not be read; `zr-gis inspect` names each.", more=more
         )
     if others:
         context.notices.info(
-            f"Files of other quantities than rain were passed over: {some_of(list(others), 3)}.",
-            f"雨量以外のファイルは使いません: {some_of(list(others), 3)}。",
+            "Files of other quantities than rain were passed over: {others}.",
+            others=some_of(list(others), 3),
         )
     return files
 
 
 def _tell_what_was_read(files: list[RadarFile], context: Context) -> None:
-    first, study, notices = files[0], context.study, context.notices
+    first, settings, notices = files[0], context.settings, context.notices
     if isinstance(first, GridFile):
         names = ", ".join(dict.fromkeys(file.variable for file in files))
         unit = _UNITS[first.quantity]
         unit += f" (x {first.unit.factor:g})" if first.unit.factor != 1 else ""
         notices.info(
-            f"Radar: {first.format}, the field {names}, read as {unit}.",
-            f"レーダ: {first.format}、変数 {names} を {unit} として読みました。",
+            "Radar: {format}, the field {names}, read as {unit}.",
+            format=first.format,
+            names=names,
+            unit=unit,
         )
     for format in dict.fromkeys(file.format for file in files if file.format not in CHECKED):
         notices.warn(
-            f"zr-gis has not been checked on a real file of this format ({format}). Compare the "
+            "zr-gis has not been checked on a real file of this format ({format}). Compare the "
             "result with another source.",
-            f"この形式（{format}）は実際のファイルでは未確認です。結果を他の資料と照合してください。",
+            format=format,
         )
     if not isinstance(first, GridFile) or first.self_describing:
         given = [
-            f"--{name}" for name in ("units", "scale", "crs", "bounds") if getattr(study, name)
+            f"--{name}" for name in ("units", "scale", "crs", "bounds") if getattr(settings, name)
         ]
         if given:
             notices.warn(
-                f"{first.format} says this itself, so {', '.join(given)} was not applied.",
-                f"{first.format} はファイルの記録に従うため、{', '.join(given)} は適用しません。",
+                "{format} says this itself, so {given} was not applied.",
+                format=first.format,
+                given=", ".join(given),
             )
         if not isinstance(first, SweepFile) and not getattr(first, "takes_masked", False):
             tell_masked_is_idle(context)
@@ -135,25 +137,26 @@ def _tell_what_was_read(files: list[RadarFile], context: Context) -> None:
 def _source_relation(first: RadarFile, context: Context) -> ZR | None:
     if first.quantity not in ("rate", "amount"):
         return None
-    stated = context.study.source_zr
+    stated = context.settings.source_zr
     relation = ZR(*stated) if stated else STANDARD
-    context.notices.info(
-        f"The radar gives rain, which was taken back to Z by {relation}"
-        + ("." if stated else ", an assumption (see --source-zr)."),
-        f"レーダの雨量を {relation} で Z に戻しました"
-        + ("。" if stated else "（仮定。--source-zr で変更可）。"),
-    )
+    if stated:
+        context.notices.info(
+            "The radar gives rain, which was taken back to Z by {relation}.", relation=relation
+        )
+    else:
+        context.notices.info(
+            "The radar gives rain, which was taken back to Z by {relation}, an assumption (see "
+            "--source-zr).",
+            relation=relation,
+        )
     if first.quantity == "amount":
         context.notices.info(
             "The radar gives accumulations, which carry no variability within their interval; "
-            "for hourly ones the paper's k is 1.",
-            "レーダは積算雨量のため積算時間内の変動を含みません。1 時間積算では論文の k は 1 "
-            "です。",
+            "for hourly ones the paper's k is 1."
         )
     if first.gauge_adjusted:
         context.notices.warn(
-            "This product is already adjusted to gauges, so checks against the same gauges flatter "
-            "it.",
-            "このプロダクトは雨量計で補正済みのため、同じ雨量計による検証は実際より良く見えます。",
+            "This product is already adjusted to gauges, so checks against the same gauges "
+            "flatter it."
         )
     return relation

@@ -19,11 +19,12 @@ def common_mesh(files: list[RadarFile]) -> Mesh:
     for file in files[1:]:
         if _product(first) != _product(file) or not _same_place(first.mesh, file.mesh, tiled):
             raise InputError(
-                f"{first.file.name} ({first.format}) and {file.file.name} ({file.format}) differ "
-                "in product, grid or site. Give --radar the files of one only.",
-                f"{first.file.name}（{first.format}）と {file.file.name}（{file.format}）は"
-                "プロダクト、格子またはサイトが異なります。--radar には 1 種類だけを指定して"
-                "ください。",
+                "{file} ({format}) and {file2} ({file_format}) differ in product, grid or site. "
+                "Give --radar the files of one only.",
+                file=first.file.name,
+                format=first.format,
+                file2=file.file.name,
+                file_format=file.format,
             )
     if not isinstance(grid := first.mesh, GridMesh):
         return first.mesh
@@ -65,8 +66,7 @@ def _refuse_rival_fields(files: list[RadarFile]) -> None:
     every = np.concatenate([np.unique(np.concatenate(own)) for own in times.values()])
     if len(np.unique(every)) < len(every):
         raise InputError(
-            f"The radar files hold several fields for one time. Choose one with --variable: "
-            f"{', '.join(times)}.",
-            f"レーダファイルに同じ時刻の変数が複数あります。--variable で選んでください: "
-            f"{', '.join(times)}。",
+            "The radar files hold several fields for one time. Choose one with --variable: "
+            "{times}.",
+            times=", ".join(times),
         )

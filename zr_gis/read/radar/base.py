@@ -8,8 +8,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...mesh import Mesh
-from ...scans import Scans
-from ...times import to_minute
+from ...messages.text import Message, about
+from ...timeline.hours import to_minute
+from ...timeline.scans import Scans
 from ..files import File
 from ..name_times import whole_span_s
 from ..netcdf import open_dataset
@@ -26,8 +27,8 @@ class NotRainError(InputError):
     """A sound radar file of something else, such as velocity or echo tops."""
 
 
-def not_rain(file: File, en: str, ja: str) -> NotRainError:
-    return NotRainError(f"{file.name}: {en}", f"{file.name}: {ja}")
+def not_rain(file: File, message: Message, /, **values: object) -> NotRainError:
+    return NotRainError(about(file.name, message, **values))
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...limits import MAX_SERIES_VALUES
 from ...mesh import MIYAMA, Mesh, PolarMesh, Site
-from ...scans import Scans
-from ...text import Text
-from ...times import show_time
+from ...messages.text import Text
+from ...timeline.hours import show_time
+from ...timeline.scans import Scans
 from ...zr import MIYAMA_E0, z_of_counts
 from ..cf_times import read_times
 from ..context import Context
@@ -64,10 +64,7 @@ class _CountNetCdf(_Counts, NetCdfFile):
         if stored.dtype != np.uint8:
             stored = np.ma.masked_invalid(stored)
             if ((stored < 0) | (stored > 255) | (stored % 1 != 0)).any():
-                raise self.file.error(
-                    "'e' holds values that are not counts from 0 to 255.",
-                    "e に 0〜255 の整数以外の値があります。",
-                )
+                raise self.file.error("'e' holds values that are not counts from 0 to 255.")
             stored = np.ma.filled(stored.astype(float), _ABSENT).astype(np.uint16)
         return self.scans(stored, cells)
 
@@ -79,19 +76,14 @@ def open_count_netcdf(dataset: Any, file: File, context: Context) -> RadarFile |
     ):
         return None
     if not {"time", "ring", "sector"} <= set(dataset.variables) or dataset["e"].ndim != 2:
-        raise file.error(
-            "a count file needs e(time, mesh), time, ring(mesh) and sector(mesh).",
-            "カウント値ファイルには e(time, mesh)、time、ring(mesh)、sector(mesh) が必要です。",
-        )
+        raise file.error("a count file needs e(time, mesh), time, ring(mesh) and sector(mesh).")
     stated = dataset.__dict__
     site = None
     if "site_lat" in stated and "site_lon" in stated:
         site = Site(*(float(stated.get(f"site_{key}", 0)) for key in ("lat", "lon", "height_m")))
     e0 = float(stated.get("e0", MIYAMA_E0))
     if not e0 > 0:
-        raise file.error(
-            f"e0 is {e0}; it must be positive.", f"e0 が {e0} です。正の値が必要です。"
-        )
+        raise file.error("e0 is {e0}; it must be positive.", e0=e0)
     mesh = site_mesh(site, file, context, default=MIYAMA)
     rings, sectors = np.asarray(dataset["ring"][:]), np.asarray(dataset["sector"][:])
     return _CountNetCdf(
@@ -99,7 +91,7 @@ def open_count_netcdf(dataset: Any, file: File, context: Context) -> RadarFile |
         format="counts (NetCDF)",
         mesh=mesh,
         quantity="counts",
-        stamps=Stamps(read_times(dataset["time"], file, context.study.tz)),
+        stamps=Stamps(read_times(dataset["time"], file, context.settings.tz)),
         variable="e",
         e0=e0,
         synthetic=is_synthetic(dataset),
@@ -125,27 +117,23 @@ def _from_rows(
     stamps, _ = read_stamps(body, time_columns.joined(body), time_columns.zone, context)
     ring, sector, e = (body.columns[index] for index in columns)
     number = partial(parse_whole, lowest=1, highest=2**20 - 1)
-    what = Text("a ring or sector number, from 1", "距離・方位の番号（1 から）")
+    what = Text("a ring or sector number, from 1")
     keys = body.parse(ring, number, np.int64, what) << 20 | body.parse(
         sector, number, np.int64, what
     )
-    counts = body.parse(
-        e, _parse_count, np.uint16, Text("a count from 0 to 255", "カウント値（0〜255）")
-    )
+    counts = body.parse(e, _parse_count, np.uint16, Text("a count from 0 to 255"))
     times, row = np.unique(stamps, return_inverse=True)
     keys, column = np.unique(keys, return_inverse=True)
     if len(times) * len(keys) > MAX_SERIES_VALUES:
-        raise body.error(
-            "is too large for CSV. Use NetCDF.", "CSV には大きすぎます。NetCDF にしてください。"
-        )
+        raise body.error("is too large for CSV. Use NetCDF.")
     codes = np.full((len(times), len(keys)), _ABSENT, np.uint16)
     codes[row, column] = counts
     if (clash := codes[row, column] != counts).any():
-        when = show_time(stamps[clash.argmax()], context.study.tz)
+        when = show_time(stamps[clash.argmax()], context.settings.tz)
         raise body.error(
-            f"this mesh has another count for {when} further down. Remove one.",
-            f"このメッシュの {when} の値が重複し、食い違っています。一方を削除してください。",
-            int(clash.argmax()),
+            "this mesh has another count for {when} further down. Remove one.",
+            row=int(clash.argmax()),
+            when=when,
         )
     mesh = site_mesh(None, file, context, default=MIYAMA)
     return _CountTable(
@@ -173,18 +161,17 @@ def _columns(
     if (unknown := (cells < 0) & (~beyond | beyond.all())).any():
         label = f"({rings[unknown][0]},{sectors[unknown][0]})"
         raise file.error(
-            f"there is no mesh {label}. Rings and sectors count from 1; check --sectors and the "
+            "there is no mesh {label}. Rings and sectors count from 1; check --sectors and the "
             "ranges.",
-            f"メッシュ {label} は存在しません。番号は 1 から数えます。--sectors "
-            "と範囲を確認してください。",
+            label=label,
         )
     if beyond.any():
         context.notices.warn(
-            f"Counts beyond {mesh.max_range_km:g} km were left out; see --max-range-km.",
-            f"{mesh.max_range_km:g} km より遠いカウント値は除外しました（--max-range-km）。",
+            "Counts beyond {max_range_km:g} km were left out; see --max-range-km.",
+            max_range_km=mesh.max_range_km,
         )
     if len(np.unique(cells[~beyond])) < (~beyond).sum():
-        raise file.error("lists a mesh twice.", "同じメッシュが 2 回あります。")
+        raise file.error("lists a mesh twice.")
     column_of_cell = np.full(mesh.size, -1, np.int32)
     column_of_cell[cells[~beyond]] = np.flatnonzero(~beyond)
     return column_of_cell

@@ -7,14 +7,15 @@ import numpy as np
 import shapely
 from scipy import sparse
 
+from ...basin.basins import Basins
 from ...errors import InputError
 from ...limits import MAX_MESH_CELLS
 from ...mesh import GridMesh, Mesh, Plane
 from ...mesh.overlap import overlap_shares
 from ...mesh.sweep import LEAST_MEASURED_SHARE
-from ...records import Basins, Gauges
-from ...scans import RadarInfo, RadarSource, Scans
-from ...text import Text
+from ...messages.text import Text
+from ...pair.gauges import Gauges
+from ...timeline.scans import RadarInfo, RadarSource, Scans
 from ..context import Context
 from .sense import with_sense_checked
 from .series import FileSeries
@@ -55,26 +56,25 @@ def fitted_to(series: FileSeries, basins: Basins, gauges: Gauges, context: Conte
     """The series on the mesh that the study asks for."""
     grid = series.mesh
     if not isinstance(grid, GridMesh):
-        if context.study.mesh == "native" and series.info.quantity != "counts":
+        if context.settings.mesh == "native" and series.info.quantity != "counts":
             context.notices.info(
-                "--mesh native applies to grids; sweeps are put on the polar mesh.",
-                "--mesh native は格子データ用です。スイープは極座標メッシュに平均します。",
+                "--mesh native applies to grids; sweeps are put on the polar mesh."
             )
         return series
-    polar = context.study.polar_mesh()
+    polar = context.settings.polar_mesh()
     angle = np.radians(np.arange(360))
     rim = 1000 * polar.max_range_km * np.column_stack([np.sin(angle), np.cos(angle)])
     about_site = np.column_stack(polar.plane.lonlat(rim))
-    if context.study.mesh != "polar":
+    if context.settings.mesh != "polar":
         return with_sense_checked(series, _cut(grid, basins, gauges, about_site, context), context)
     part = _within_limit(_part(grid, about_site, 0))
     outlines = shapely.transform(
         polar.polygons(), lambda xy: part.plane.xy(*polar.plane.lonlat(xy))
     )
     context.notices.info(
-        f"The grid was averaged by area onto the polar mesh about {polar.site.lat}, "
-        f"{polar.site.lon}.",
-        f"格子を {polar.site.lat}, {polar.site.lon} 中心の極座標メッシュに面積平均しました。",
+        "The grid was averaged by area onto the polar mesh about {lat}, {lon}.",
+        lat=polar.site.lat,
+        lon=polar.site.lon,
     )
     shares = overlap_shares(part, outlines)
     series = with_sense_checked(series, part, context)
@@ -93,26 +93,23 @@ def _cut(
         if part.size > MAX_MESH_CELLS and len(outlines):
             part = _part(grid, outlines, _WIDE_MARGIN_KM) or grid
             context.notices.warn(
-                f"The gauges span too many cells, so only those within about {_WIDE_MARGIN_KM:g} "
-                "km "
-                "of the basins are used.",
-                f"雨量計の範囲が広すぎるため、流域から約 {_WIDE_MARGIN_KM:g} km "
-                "以内だけを使います。",
+                "The gauges span too many cells, so only those within about {wide_margin_km:g} "
+                "km of the basins are used.",
+                wide_margin_km=_WIDE_MARGIN_KM,
             )
     elif grid.size > MAX_MESH_CELLS or grid.columns_round_the_earth:
         part = _part(grid, about_site, 0) or grid
         context.notices.warn(
             "The grid is too large to map whole, so it was cut to the range about the site "
-            "(Miyama unless --site is given). Give --basins or --site for another place.",
-            "格子が大きすぎるため、サイト（--site がなければ深山）の観測範囲だけを切り出しました。"
-            "別の場所は --basins か --site で指定してください。",
+            "(Miyama unless --site is given). Give --basins or --site for another place."
         )
     else:
         part = grid
     if part.size < grid.size:
         context.notices.info(
-            f"The radar's grid was cut to {part.columns} x {part.rows} cells.",
-            f"レーダの格子から {part.columns} × {part.rows} セルを切り出しました。",
+            "The radar's grid was cut to {columns} x {rows} cells.",
+            columns=part.columns,
+            rows=part.rows,
         )
     return _within_limit(part)
 
@@ -142,14 +139,13 @@ def _part(grid: GridMesh, lonlat: np.ndarray, margin_km: float) -> GridMesh | No
 def _within_limit(part: GridMesh | None) -> GridMesh:
     if part is None:
         raise InputError(
-            "The radar's grid does not reach the polar mesh. Give the mesh's centre with --site.",
-            "レーダの格子が極座標メッシュの範囲にありません。--site で中心を指定してください。",
+            "The radar's grid does not reach the polar mesh. Give the mesh's centre with --site."
         )
     if part.size > MAX_MESH_CELLS:
         raise InputError(
-            f"The area takes {part.size:,} cells of the radar's grid; the limit is "
-            f"{MAX_MESH_CELLS:,}. Give --basins of a smaller area, or a shorter --max-range-km.",
-            f"対象範囲の格子数 {part.size:,} が上限 {MAX_MESH_CELLS:,} を超えます。"
-            "より狭い範囲の --basins か、短い --max-range-km を指定してください。",
+            "The area takes {size:,} cells of the radar's grid; the limit is {max_mesh_cells:,}. "
+            "Give --basins of a smaller area, or a shorter --max-range-km.",
+            size=part.size,
+            max_mesh_cells=MAX_MESH_CELLS,
         )
     return part

@@ -21,24 +21,17 @@ def observed_frames(files: list[RadarFile], context: Context) -> np.ndarray:
         raise all_forecast(files[0].file)
     context.notices.warn(
         "Every radar time lies after the file's forecast reference time, so this may be a "
-        "forecast or a model's rain. Check that it was observed.",
-        "レーダのすべての時刻が予報の初期時刻より後のため、予報値かモデルの雨量かもしれません。"
-        "観測値であることを確認してください。",
+        "forecast or a model's rain. Check that it was observed."
     )
     return forecast
 
 
 def tell_forecasts_dropped(context: Context) -> None:
-    context.notices.warn(
-        "The radar files hold forecasts too. Only what was observed is used.",
-        "レーダファイルには予報値も含まれます。観測値だけを使います。",
-    )
+    context.notices.warn("The radar files hold forecasts too. Only what was observed is used.")
 
 
 def all_forecast(file: File) -> InputError:
     return file.error(
-        "is a forecast, not an observation. Use an analysis, such as 解析雨量 (ANAL), or the radar "
-        "composite.",
-        "予報値であり観測値ではありません。解析雨量（ANAL）などの解析値か合成レーダーを使って"
-        "ください。",
+        "is a forecast, not an observation. Use an analysis, such as 解析雨量 (ANAL), or the "
+        "radar composite."
     )

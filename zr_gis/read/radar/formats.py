@@ -3,6 +3,7 @@
 import re
 
 from ...errors import InputError
+from ...messages.text import Text, about, sentences
 from ..context import Context
 from ..encoding import is_text
 from ..files import File
@@ -50,22 +51,29 @@ def open_file(file: File, context: Context) -> RadarFile:
     if opened is None:
         raise unknown_format(file)
     if not len(opened.stamps.times):
-        raise file.error("holds no scans.", "スキャンがありません。")
+        raise file.error("holds no scans.")
     return opened
 
 
 def unknown_format(file: File) -> NotRadarError:
-    en, ja = "", ""
-    if is_netcdf(file.head()):
-        en = " It is NetCDF or HDF5, but has no sweeps and no field with x and y or latitudes."
-        ja = "NetCDF か HDF5 ですが、スイープも、x・y や緯度経度のある変数もありません。"
     return NotRadarError(
-        f"{file.name}: is not a format that zr-gis reads.{en} As radar it reads {_LISTED} and "
-        "other rasters, tables by 地域メッシュ code, wgrib2's CSV, and counts "
-        "(time,ring,sector,e); also in zip, tar, gz, bz2 and xz.",
-        f"{file.name}: zr-gis が読める形式ではありません。{ja}レーダとして読めるのは {_LISTED} "
-        "などのラスタ、地域メッシュコードの表、wgrib2 の CSV、カウント値（time,ring,sector,e）と、"
-        "それらの zip、tar、gz、bz2、xz です。",
+        about(
+            file.name,
+            sentences(
+                Text("is not a format that zr-gis reads."),
+                is_netcdf(file.head())
+                and Text(
+                    "It is NetCDF or HDF5, but has no sweeps and no field with x and y or "
+                    "latitudes."
+                ),
+                Text(
+                    "As radar it reads {listed} and other rasters, tables by 地域メッシュ code, "
+                    "wgrib2's CSV, and counts (time,ring,sector,e); also in zip, tar, gz, bz2 "
+                    "and xz.",
+                    listed=_LISTED,
+                ),
+            ),
+        )
     )
 
 
@@ -85,9 +93,7 @@ def _open_hdf5(file: File, context: Context) -> RadarFile | None:
         if kind in ("COMP", "IMAGE"):
             return open_odim_grid(odim, context)
         raise not_rain(
-            file,
-            f"is an ODIM {kind}. Volumes, scans, composites and images are read.",
-            f"ODIM の {kind} です。読めるのは PVOL、SCAN、COMP、IMAGE です。",
+            file, "is an ODIM {kind}. Volumes, scans, composites and images are read.", kind=kind
         )
 
 
@@ -117,10 +123,7 @@ def _open_table(file: File, context: Context) -> RadarFile | None:
         )
     ]
     if len(found) > 1:
-        raise file.error(
-            "has radar on several sheets. Save each as a file of its own.",
-            "複数のシートにレーダのデータがあります。シートごとに別のファイルに保存してください。",
-        )
+        raise file.error("has radar on several sheets. Save each as a file of its own.")
     return found[0] if found else None
 
 

@@ -37,8 +37,8 @@ class Level:
                 return attributes[name]
         if default is _REQUIRED:
             raise self.file.error(
-                f"is ODIM_H5, but lacks the attribute {path}, which the standard requires.",
-                f"ODIM_H5 ですが、規格で必須の属性 {path} がありません。",
+                "is ODIM_H5, but lacks the attribute {path}, which the standard requires.",
+                path=path,
             )
         return default
 
@@ -60,8 +60,10 @@ class Level:
             if prefix and not (date and clock):
                 return None
             raise self.file.error(
-                f"its what/{prefix}date and {prefix}time, '{date}' and '{clock}', are not a time.",
-                f"what/{prefix}date と {prefix}time（{date}、{clock}）を日時として読めません。",
+                "its what/{prefix}date and {prefix}time, '{date}' and '{clock}', are not a time.",
+                prefix=prefix,
+                date=date,
+                clock=clock,
             ) from None
         return np.datetime64(day + timedelta(hours=hours, minutes=minutes, seconds=seconds), "s")
 

@@ -73,21 +73,21 @@ def packing_of(attributes: Mapping[str, Any], dtype: Any, file: File, context: C
                 try:
                     found += _numbers(value)
                 except ValueError:
-                    if not (context.study.scale and pattern in (_GAIN, _OFFSET)):
+                    if not (context.settings.scale and pattern in (_GAIN, _OFFSET)):
                         raise _not_understood(key, value, file) from None
         return tuple(found)
 
     gains, offsets = ({*numbers(_GAIN)} - {1}, {*numbers(_OFFSET)} - {0})
     for stated, name in ((gains, "gain"), (offsets, "offset")):
         agreed = np.isfinite(list(stated)).all() and np.allclose([*stated], [*stated][:1])
-        if not context.study.scale and (not agreed or 0 in stated):
+        if not context.settings.scale and (not agreed or 0 in stated):
             raise _not_understood(name, sorted(stated), file)
     missing, dry = numbers(_MISSING), numbers(_DRY)
     for plain, key, value in keyed:
         about = re.search(_ABOUT_PACKING, plain) and not re.search(_ABOUT_OTHER_THINGS, plain)
         doubtful = about and key not in understood and not gains and np.dtype(dtype).kind in "iu"
         transformed = plain == "transform" and text_of(value).lower() in ("db", "log", "boxcox")
-        if (doubtful or transformed) and not context.study.scale:
+        if (doubtful or transformed) and not context.settings.scale:
             raise _not_understood(key, value, file)
     return Packing(min(gains, default=1.0), min(offsets, default=0.0), missing, dry)
 
@@ -128,30 +128,23 @@ def packing_of_variable(variable: Any, file: File, context: Context) -> Packing:
 
 def with_masked_bins(packing: Packing, context: Context, *, of_sweeps: bool = True) -> Packing:
     """Settle the codes that could mean either no echo or no data, and say how."""
-    chosen, notices = context.study.masked, context.notices
+    chosen, notices = context.settings.masked, context.notices
     shared = [code for code in packing.dry if np.isin(code, packing.missing) or np.isnan(code)]
     if packing.dry and not shared:
         tell_masked_is_idle(context)
         return packing
     if chosen == "dry":
-        notices.info(
-            "Masked radar bins are taken as no echo (--masked dry).",
-            "マスクされたビンは無エコーとして扱います（--masked dry）。",
-        )
+        notices.info("Masked radar bins are taken as no echo (--masked dry).")
     elif shared and not chosen:
         notices.warn(
             "The radar files have one code for both 'no echo' and 'no data'. It is taken as no "
             "echo, so a place that the radar did not see reads as dry. --masked missing makes it "
-            "missing.",
-            "レーダファイルは無エコーと欠測が同じコードです。無エコーとして扱うため、観測できて"
-            "いない場所も無降雨になります。欠測にするには --masked missing を指定します。",
+            "missing."
         )
     elif shared or of_sweeps:
         notices.warn(
             "The radar files have no mark for 'no echo' alone, so masked bins are taken as "
-            "missing. If this radar masks dry bins, rain is overstated: give --masked dry.",
-            "レーダファイルに無エコー専用の印がないため、マスクされたビンは欠測とします。無降水を"
-            "マスクするレーダでは雨量が過大になるため、--masked dry を指定してください。",
+            "missing. If this radar masks dry bins, rain is overstated: give --masked dry."
         )
     if chosen == "dry" or (shared and not chosen):
         nan_is_dry = not shared or bool(np.isnan(shared).any())
@@ -160,12 +153,10 @@ def with_masked_bins(packing: Packing, context: Context, *, of_sweeps: bool = Tr
 
 
 def tell_masked_is_idle(context: Context) -> None:
-    if context.study.masked:
+    if context.settings.masked:
         context.notices.info(
             "These radar files tell 'no echo' from 'no data' themselves, and their word is taken "
-            "over the setting for masked bins.",
-            "このレーダファイルは無エコーと欠測を区別しているため、マスクの設定ではなくファイルの"
-            "記録に従います。",
+            "over the setting for masked bins."
         )
 
 
@@ -179,8 +170,8 @@ def _numbers(value: Any) -> list[float]:
 
 def _not_understood(key: str, value: object, file: File) -> Exception:
     return file.error(
-        f"its metadata on packing is not understood ({key} = {value}). Give --scale GAIN,OFFSET, "
+        "its metadata on packing is not understood ({key} = {value}). Give --scale GAIN,OFFSET, "
         "such that a value is GAIN x the stored number + OFFSET.",
-        f"値の格納方法の記述を解釈できません（{key} = {value}）。値 = 係数 × 格納値 + オフセット "
-        "となるように --scale 係数,オフセット を指定してください。",
+        key=key,
+        value=value,
     )

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...mesh import GridMesh
-from ...times import SECOND
+from ...messages.text import Message, Text, as_text
+from ...timeline.hours import SECOND
 from ..context import Context
 from ..running import NOISE_MM, daily_reset_hour, says_since, was_reset
 from .grid.base import GridFile
@@ -28,10 +29,9 @@ def with_sense_checked(series: FileSeries, part: GridMesh, context: Context) -> 
             _check_values(series, first, context)
         if series.info.quantity == "amount":
             return _as_amounts(series, first, context)
-    if context.study.radar_values == "running":
+    if context.settings.radar_values == "running":
         raise first.file.error(
-            "holds rates or reflectivity, not amounts, so --radar-values running cannot be right.",
-            "積算雨量ではなく強度か反射強度のため、--radar-values running は使えません。",
+            "holds rates or reflectivity, not amounts, so --radar-values running cannot be right."
         )
     return series
 
@@ -55,28 +55,25 @@ def _check_values(series: FileSeries, first: GridFile, context: Context) -> None
         running = (
             series.since is not None
             or first.says_running
-            or context.study.radar_values == "running"
+            or context.settings.radar_values == "running"
         )
         hours = series.info.step_s / 3600 if first.quantity == "amount" else 1
         high, absurd = (wet > limit * hours + 1e9 * running for limit in (RARE_MM_H, MOST_MM_H))
     is_fill_value = len(np.unique(wet[absurd])) <= 2
     too_many = (high & ~(absurd & is_fill_value)).sum() > max(_IMPLAUSIBLE_SHARE * len(wet), 3)
-    if too_many and not (context.study.scale and not absurd.any()):
+    if too_many and not (context.settings.scale and not absurd.any()):
         raise first.file.error(
-            f"much of '{first.variable}' is beyond any real rain. It may be in another unit, be "
-            "counts with a gain and offset, or have a fill value that the file does not declare. "
-            "Check --units, or give --scale GAIN,OFFSET.",
-            f"「{first.variable}」の多くが現実にはありえない大きさです。単位が違うか、係数と"
-            "オフセットのあるカウント値か、宣言のない欠測値かもしれません。--units を確認するか、"
-            "--scale 係数,オフセット を指定してください。",
+            "much of '{variable}' is beyond any real rain. It may be in another unit, be counts "
+            "with a gain and offset, or have a fill value that the file does not declare. Check "
+            "--units, or give --scale GAIN,OFFSET.",
+            variable=first.variable,
         )
     masked = np.isnan(values).mean() if len(values) else 0
     if len(wet) and not first.packing.dry and not (values == 0).any() and masked > 0.3:
         context.notices.warn(
-            f"In the radar scans looked at, no cell is dry and {masked:.0%} are missing. If this "
+            "In the radar scans looked at, no cell is dry and {masked:.0%} are missing. If this "
             "product masks dry cells, rain is overstated: give --masked dry.",
-            f"確認したレーダのスキャンには無降雨のセルがなく、{masked:.0%} が欠測です。無降雨を"
-            "マスクするプロダクトでは雨量が過大になるため、--masked dry を指定してください。",
+            masked=masked,
         )
 
 
@@ -138,12 +135,9 @@ def _compare(earlier: np.ndarray, now: np.ndarray, course: _Course) -> None:
 
 
 def _as_amounts(series: FileSeries, first: GridFile, context: Context) -> FileSeries:
-    chosen, notices = context.study.radar_values, context.notices
+    chosen, notices = context.settings.radar_values, context.notices
     if series.since is not None:
-        notices.warn(
-            "The radar's periods show running totals; each was turned into its increase.",
-            "レーダの積算期間から累加値と判断し、各時刻の増分に変換しました。",
-        )
+        notices.warn("The radar's periods show running totals; each was turned into its increase.")
         return series
     has_periods = first.stamps.since is not None or first.self_describing
     if chosen == "interval" or (not (chosen or first.says_running) and has_periods):
@@ -152,16 +146,12 @@ def _as_amounts(series: FileSeries, first: GridFile, context: Context) -> FileSe
     if not (chosen or first.says_running):
         if course.is_running:
             raise _undecided(
-                first,
-                "hardly ever falls from one time to the next, like a running total",
-                "はほとんど減らず、累加値のようです",
+                first, "hardly ever falls from one time to the next, like a running total"
             )
         if course.rises >= 3 and not course.falls:
             notices.warn(
                 "The radar's amounts only ever grow. If they are running totals, give "
-                "--radar-values running.",
-                "レーダの雨量が増える一方です。累加値なら --radar-values running を"
-                "指定してください。",
+                "--radar-values running."
             )
         return series
     # 'Cumulative' is also said of each step's rain, so the values must bear it out.
@@ -170,46 +160,37 @@ def _as_amounts(series: FileSeries, first: GridFile, context: Context) -> FileSe
     if not chosen and not (course.could_be_running if certain else borne_out):
         if has_periods:
             return series
-        raise _undecided(
-            first,
-            "is called a running total, but falls",
-            "は累加値という名称ですが、減ることがあります",
-        )
+        raise _undecided(first, "is called a running total, but falls")
     since: np.ndarray = np.full(len(series.starts), np.datetime64("NaT", "s"))
     if (hour := daily_reset_hour(first.words)) is not None:
         since = series.starts - (series.starts.astype(int) - 3600 * hour) % 86400 * SECOND
         notices.warn(
-            f"The radar's amounts are running totals from {hour:02} UTC; each was turned into its "
+            "The radar's amounts are running totals from {hour:02} UTC; each was turned into its "
             "increase.",
-            f"レーダの雨量は毎日 {hour} 時（UTC）からの累加値のため、各時刻の増分に変換しました。",
+            hour=hour,
         )
         return replace(series, since=since)
     from_zero = course.first_mm <= 3 * course.largest_rise_mm
     if from_zero:
         since[0] = series.starts[0]
+    start = (
+        Text("The first is taken to have begun at zero one step earlier.")
+        if from_zero
+        else Text("The first is too large for one step, so that step is missing.")
+    )
     notices.warn(
         "The radar's amounts are running totals; each was turned into its increase, and a reset "
-        "is seen only where they fall. "
-        + (
-            "The first is taken to have begun at zero one step earlier."
-            if from_zero
-            else "The first is too large for one step, so that step is missing."
-        ),
-        "レーダの雨量は累加値のため、各時刻の増分に変換しました（リセットは値が減った所で"
-        "だけ判別します）。"
-        + (
-            "最初の値は 1 ステップ前に 0 から始まったものとします。"
-            if from_zero
-            else "最初の値は 1 ステップ分としては大きいため、そのステップは欠測とします。"
-        ),
+        "is seen only where they fall. {start}",
+        start=start,
     )
     return replace(series, since=since)
 
 
-def _undecided(first: GridFile, en: str, ja: str) -> InputError:
+def _undecided(first: GridFile, message: Message, /, **values: object) -> InputError:
+    doubt = as_text(message, **values)
     return first.file.error(
-        f"'{first.variable}' {en}. Say which it is: --radar-values running for cumulative totals, "
-        "or --radar-values interval for the rain of each step.",
-        f"「{first.variable}」{ja}。累加値なら --radar-values running、各時間の雨量なら "
-        "--radar-values interval を指定してください。",
+        "'{variable}' {doubt}. Say which it is: --radar-values running for cumulative totals, or "
+        "--radar-values interval for the rain of each step.",
+        variable=first.variable,
+        doubt=doubt,
     )

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...mesh import Mesh
-from ...scans import RadarInfo, RadarSource, Scans
-from ...text import Text
-from ...times import show_time
+from ...messages.text import Text, about
+from ...timeline.hours import show_time
+from ...timeline.scans import RadarInfo, RadarSource, Scans
 from ..running import increase, was_reset
 from .base import RadarFile
 
@@ -114,12 +114,8 @@ class FileSeries(RadarSource):
                     for found in self._sound_frames(file, entry[None], cells, problems)
                 ]
             when = show_time(self.starts[entries[0, 0]], self.tz)
-            problems.append(
-                Text(
-                    f"The scan of {when} is missing. {error}",
-                    f"{when} は欠測とします。{error.text.ja}",
-                )
-            )
+            cause = error.text
+            problems.append(Text("The scan of {when} is missing. {cause}", when=when, cause=cause))
             return []
         problems += scans.problems
         return list(zip(entries[:, 0], scans.z(), strict=True))
@@ -139,7 +135,7 @@ class FileSeries(RadarSource):
         absurd = (scans.values < 0) | (scans.values > self._most)
         if not absurd.any():
             return scans
-        problem = Text(f"{file.file.name}: {_ABSURD.en}", f"{file.file.name}: {_ABSURD.ja}")
+        problem = about(file.file.name, _ABSURD)
         return Scans(np.where(absurd, np.nan, scans.values), problems=(problem,))
 
     @property
@@ -150,24 +146,13 @@ class FileSeries(RadarSource):
 
     def _about(self, file: RadarFile, scan: int, text: Text) -> Text:
         where = f"{file.file.name}, {show_time(self.starts[scan], self.tz)}"
-        return Text(f"{where}: {text.en}", f"{where}: {text.ja}")
+        return about(where, text)
 
 
-_CLASH = Text(
-    "this time occurs twice with different values; the first is used.",
-    "同じ時刻に異なる値があります。最初の値を使います。",
-)
-_RESET = Text(
-    "the running total was reset; rain between the last total and the reset is lost.",
-    "累加値がリセットされました。直前の値からリセットまでの雨は含まれません。",
-)
+_CLASH = Text("this time occurs twice with different values; the first is used.")
+_RESET = Text("the running total was reset; rain between the last total and the reset is lost.")
 _RARE = Text(
     "Some radar values pass 75 dBZ or 500 mm/h and are used as they are. They may be hail, "
-    "clutter or a wrong unit: look at the map.",
-    "75 dBZ または 500 mm/h を超えるレーダの値があり、そのまま使います。ひょう、クラッタ、単位の"
-    "誤りかもしれません。分布図を確認してください。",
+    "clutter or a wrong unit: look at the map."
 )
-_ABSURD = Text(
-    "negative or impossibly large values were taken as missing.",
-    "負の値やありえない大きさの値は欠測としました。",
-)
+_ABSURD = Text("negative or impossibly large values were taken as missing.")

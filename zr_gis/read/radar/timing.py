@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
-from ...text import some_of
-from ...times import clock_phase_s, to_minute
-from ...zones import span_seconds
+from ...messages.text import some_of
+from ...timeline.hours import clock_phase_s, to_minute
+from ...timeline.time_zones import span_seconds
 from ..context import Context
 from .base import RadarFile
 
@@ -48,7 +48,11 @@ def time_frames(files: list[RadarFile], used: np.ndarray, context: Context) -> T
         durations = np.full(len(stamps), step_s)
     else:
         usual = np.full(len(gaps), step_s)
-        if not context.study.step and first.quantity != "counts" and len(gaps) > _GAPS_IN_A_REGIME:
+        if (
+            not context.settings.step
+            and first.quantity != "counts"
+            and len(gaps) > _GAPS_IN_A_REGIME
+        ):
             usual = _local_steps(gaps, step_s)
         # A scan stands until the next, unless the gap is so long that one must be missing.
         reach = np.where(gaps <= 1.5 * usual, gaps, usual)
@@ -82,10 +86,9 @@ def _periods(files: list[RadarFile], used: np.ndarray) -> tuple[np.ndarray | Non
             ]
         )
         raise files[0].file.error(
-            f"the radar's periods differ in length ({listed} minutes). Give --radar the files of "
+            "the radar's periods differ in length ({listed} minutes). Give --radar the files of "
             "one product only.",
-            f"レーダの積算期間の長さが一定ではありません（{listed} 分）。--radar には 1 種類の"
-            "プロダクトだけを指定してください。",
+            listed=listed,
         )
     return None, spans.pop()
 
@@ -104,8 +107,8 @@ def _without_repeats(times: np.ndarray, context: Context) -> np.ndarray:
     if not len(repeats) or 2 * len(repeats) < (gaps <= _LONGEST_REPEAT_S).sum():
         return times
     context.notices.info(
-        f"{len(repeats)} sweep(s) repeat the lowest elevation within a volume and are not used.",
-        f"同じボリューム内で最低仰角を繰り返した {len(repeats)} 個のスイープは使いません。",
+        "{count} sweep(s) repeat the lowest elevation within a volume and are not used.",
+        count=len(repeats),
     )
     return np.where(np.isin(times, repeats), np.datetime64("NaT", "s"), times)
 
@@ -118,21 +121,20 @@ def _to_minutes(times: np.ndarray) -> np.ndarray:
 
 def _step(gaps: np.ndarray, first: RadarFile, span_s: int | None, context: Context) -> int:
     usual_s = int(np.sort(gaps)[(len(gaps) - 1) // 2]) if len(gaps) else None
-    stated = context.study.step
+    stated = context.settings.step
     if span_s:
         step_s = span_s
         if stated and span_seconds(stated, "--step") != span_s:
             context.notices.warn(
-                f"The radar files say that each covers {span_s / 60:g} minutes, so --step was not "
+                "The radar files say that each covers {minutes:g} minutes, so --step was not "
                 "applied.",
-                f"レーダファイルに {span_s / 60:g} 分間の値と記録されているため、--step は"
-                "適用しません。",
+                minutes=span_s / 60,
             )
         if span_s > 3600:
             raise first.file.error(
-                f"each of its values covers {span_s / 3600:g} hours. Hourly rain needs periods of "
-                "an hour or less.",
-                f"{span_s / 3600:g} 時間ごとの値です。時間雨量には 1 時間以下の値が必要です。",
+                "each of its values covers {hours:g} hours. Hourly rain needs periods of an hour "
+                "or less.",
+                hours=span_s / 3600,
             )
     elif stated:
         step_s = span_seconds(stated, "--step")
@@ -140,58 +142,48 @@ def _step(gaps: np.ndarray, first: RadarFile, span_s: int | None, context: Conte
         step_s = min(usual_s or _USUAL_STEP_S, _USUAL_STEP_S)
         if usual_s and usual_s > step_s:
             context.notices.warn(
-                f"Counts stand for 5 minutes each, but these are {usual_s / 60:g} minutes apart. "
-                "If no scans are missing, give --step.",
-                f"カウント値は 5 分間の値ですが {usual_s / 60:g} 分間隔です。欠測でなければ --step "
-                "を"
-                "指定してください。",
+                "Counts stand for 5 minutes each, but these are {minutes:g} minutes apart. If no "
+                "scans are missing, give --step.",
+                minutes=usual_s / 60,
             )
     elif first.quantity == "amount":
         if usual_s is None:
             raise first.file.error(
-                "does not say how long its amount took to fall. Give --step, e.g. 1h; and --stamp "
-                "start if its time is the start of that.",
-                "積算時間が記録されていません。--step（例: 1h）を、時刻が積算の開始なら --stamp "
-                "start も指定してください。",
+                "does not say how long its amount took to fall. Give --step, e.g. 1h; and "
+                "--stamp start if its time is the start of that."
             )
         step_s = int(gaps.min())
         context.notices.info(
-            f"Each radar amount is taken to cover {step_s / 60:g} minutes, as they are spaced "
-            "(--step).",
-            f"レーダの各雨量は時刻の間隔から {step_s / 60:g} 分間の積算値とみなします（--step）。",
+            "Each radar amount is taken to cover {minutes:g} minutes, as they are spaced (--step).",
+            minutes=step_s / 60,
         )
     elif usual_s is None or usual_s > 3600:
         step_s = _USUAL_STEP_S
         context.notices.info(
-            "The scan interval cannot be told; each scan stands for 5 minutes (--step).",
-            "観測間隔を判断できないため、各スキャンは 5 分間を代表するものとします（--step）。",
+            "The scan interval cannot be told; each scan stands for 5 minutes (--step)."
         )
     else:
         step_s = usual_s
         if step_s > _LONGEST_SCAN_STEP_S:
             context.notices.warn(
-                f"Scans are {step_s / 60:g} minutes apart and each stands for all that time. If "
-                "scans are missing, give the true interval with --step.",
-                f"スキャンは {step_s / 60:g} 分間隔で、それぞれがその間を代表します。欠測であれば "
-                "--step に本来の間隔を指定してください。",
+                "Scans are {minutes:g} minutes apart and each stands for all that time. If scans "
+                "are missing, give the true interval with --step.",
+                minutes=step_s / 60,
             )
     if not 0 < step_s <= 3600:
         raise InputError(
-            f"A radar step of {step_s / 60:g} minutes cannot give hourly rain. It must be an hour "
-            "or less; if steps are missing, give the true one with --step.",
-            f"レーダの時間間隔 {step_s / 60:g} 分では時間雨量を求められません。1 "
-            "時間以下が必要です。"
-            "欠測があるだけなら --step に本来の間隔を指定してください。",
+            "A radar step of {minutes:g} minutes cannot give hourly rain. It must be an hour or "
+            "less; if steps are missing, give the true one with --step.",
+            minutes=step_s / 60,
         )
     return step_s
 
 
 def _is_end_stamped(first: RadarFile, step_s: int, context: Context) -> bool:
-    stamps, chosen = first.stamps, context.study.stamp
+    stamps, chosen = first.stamps, context.settings.stamp
     if stamps.marks and chosen not in (None, stamps.marks):
         context.notices.warn(
-            "The radar files say what period each time covers, so --stamp was not applied.",
-            "レーダファイルに各時刻の期間が記録されているため、--stamp は適用しません。",
+            "The radar files say what period each time covers, so --stamp was not applied."
         )
     if marks := stamps.marks or chosen:
         return marks == "end"
@@ -199,16 +191,12 @@ def _is_end_stamped(first: RadarFile, step_s: int, context: Context) -> bool:
     if ends:
         context.notices.info(
             "Radar values are taken to end at their time stamps; if they start there, give "
-            "--stamp start.",
-            "レーダの時刻は各値の終了時刻とみなします。開始時刻なら --stamp start を指定して"
-            "ください。",
+            "--stamp start."
         )
     elif first.quantity == "amount" or step_s > _LONGEST_SCAN_STEP_S:
         context.notices.info(
             "Radar values are taken to start at their time stamps; if they end there, give "
-            "--stamp end.",
-            "レーダの時刻は各値の開始時刻とみなします。終了時刻なら --stamp end を"
-            "指定してください。",
+            "--stamp end."
         )
     return ends
 
@@ -217,14 +205,15 @@ def _abutting(stamps: np.ndarray, span_s: int, context: Context) -> np.ndarray:
     """Of overlapping periods, the fullest series that abuts; the clock's own if it is as full."""
     if (np.diff(stamps).astype(int) >= span_s).all():
         return np.ones(len(stamps), bool)
-    phases = (stamps.astype(int) - clock_phase_s(stamps[0], context.study.tz)) % span_s
+    phases = (stamps.astype(int) - clock_phase_s(stamps[0], context.settings.tz)) % span_s
     values, counts = np.unique(phases, return_counts=True)
     kept = phases == values[(counts >= 0.9 * counts.max() - 1).argmax()]
     context.notices.info(
-        f"Radar periods overlap; the {kept.sum()} that are {span_s // 60} minutes apart are used "
-        f"and the other {(~kept).sum()} are not, so that no rain counts twice.",
-        f"レーダの積算期間が重なるため、{span_s // 60} 分おきの {kept.sum()} 個だけを使い、"
-        f"残り {(~kept).sum()} 個は二重計上を避けるため使いません。",
+        "Radar periods overlap; the {count} that are {span_s} minutes apart are used and the "
+        "other {others} are not, so that no rain counts twice.",
+        count=kept.sum(),
+        span_s=span_s // 60,
+        others=(~kept).sum(),
     )
     return kept
 

@@ -28,12 +28,17 @@ def heading_of(table: Table, row: int, times: TimeColumns | None, context: Conte
     """The text above the header. A zone there may be the data's, or only the time of saving's."""
     heading = narrow(" ".join(text for cells in table.top()[:row] for text in cells if text))
     named = re.search(r"(?<![A-Z])(UTC|GMT)(?![A-Z]|\s*\+0?9)|世界時", heading)
-    if named and not (times and times.zone) and context.study.tz.upper() not in ("UTC", "GMT", "Z"):
+    if (
+        named
+        and not (times and times.zone)
+        and context.settings.tz.upper() not in ("UTC", "GMT", "Z")
+    ):
         context.notices.warn(
-            f"{table.name}: its heading speaks of {named[0]}, but times without a zone are read as "
-            f"{context.study.tz}. If they are UTC, head their column 'time (UTC)'.",
-            f"{table.name}: 表題に {named[0]} とありますが、タイムゾーンのない時刻は "
-            f"{context.study.tz} として読みます。UTC なら列の見出しを「日時(UTC)」にしてください。",
+            "{table}: its heading speaks of {named}, but times without a zone are read as {tz}. "
+            "If they are UTC, head their column 'time (UTC)'.",
+            table=table.name,
+            named=named[0],
+            tz=context.settings.tz,
         )
     return heading
 
@@ -44,9 +49,9 @@ def unit_beside(body: Table, header: list[str]) -> str | None:
         return None
     if len(units := list(filter(None, body.columns[at].texts()))) > 1:
         raise body.error(
-            f"its column '{header[at]}' says {', '.join(units[:5])}. Keep only rain, in one unit.",
-            f"列「{header[at]}」に {', '.join(units[:5])} とあります。1 つの単位の雨量の行だけに"
-            "してください。",
+            "its column '{header}' says {units}. Keep only rain, in one unit.",
+            header=header[at],
+            units=", ".join(units[:5]),
         )
     return next(iter(units), None)
 
@@ -55,9 +60,9 @@ def refuse_mixed_elements(body: Table, header: list[str]) -> None:
     at = find_column(header, _ELEMENT)
     if at is not None and len(names := list(filter(None, body.columns[at].texts()))) > 1:
         raise body.error(
-            f"the column '{header[at]}' separates {', '.join(names[:5])}. Keep the rows of rain.",
-            f"列「{header[at]}」に {', '.join(names[:5])} が混在しています。雨量の行だけにして"
-            "ください。",
+            "the column '{header}' separates {names}. Keep the rows of rain.",
+            header=header[at],
+            names=", ".join(names[:5]),
         )
 
 
@@ -70,10 +75,10 @@ def usable_rows(body: Table, header: list[str], context: Context) -> np.ndarray:
         usable &= body.columns[flag].map(lambda text: narrow(text).lower() not in _REJECTING, bool)
         if {narrow(text).lower() for text in body.columns[flag].texts()} - {"", *_REJECTING}:
             context.notices.warn(
-                f"{body.name}: the codes in '{header[flag]}' are not known here, so their values "
-                "are used. Empty the values that they reject.",
-                f"{body.name}: 列「{header[flag]}」の記号は解釈できないため、その値も使います。"
-                "使えない値は空欄にしてください。",
+                "{body}: the codes in '{header}' are not known here, so their values are used. "
+                "Empty the values that they reject.",
+                body=body.name,
+                header=header[flag],
             )
     return usable
 
@@ -86,9 +91,11 @@ def without_forecasts(body: Table, header: list[str], context: Context) -> Table
     ):
         return body
     if ahead.all():
-        raise body.error("is a forecast, not an observation.", "予測値であり観測値ではありません。")
+        raise body.error("is a forecast, not an observation.")
     context.notices.warn(
-        f"{body.name}: {ahead.sum()} row(s) that '{header[at]}' calls forecasts were left out.",
-        f"{body.name}: 列「{header[at]}」が予測値の {ahead.sum()} 行を除外しました。",
+        "{body}: {count} row(s) that '{header}' calls forecasts were left out.",
+        body=body.name,
+        count=ahead.sum(),
+        header=header[at],
     )
     return body.select(~ahead)

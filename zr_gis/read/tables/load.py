@@ -32,20 +32,16 @@ def load_tables(file: File, context: Context) -> list[Table]:
     """One table for a text file; one per sheet or point layer otherwise."""
     head = file.head()
     if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise file.error(
-            "is an old .xls or a locked workbook. Save it as .xlsx or CSV.",
-            "旧形式（.xls）または保護されたブックです。.xlsx か CSV で保存し直してください。",
-        )
+        raise file.error("is an old .xls or a locked workbook. Save it as .xlsx or CSV.")
     if not could_be_table(file):
         raise file.error(
-            "is not a format that zr-gis reads as a table: CSV or other text, Excel (.xlsx), or a "
-            "point layer.",
-            "表として読める形式（CSV などのテキスト、Excel の .xlsx、点レイヤ）ではありません。",
+            "is not a format that zr-gis reads as a table: CSV or other text, Excel (.xlsx), or "
+            "a point layer."
         )
     if file.path.stat().st_size > MAX_TABLE_BYTES:
         raise file.error(
-            f"is larger than the limit of {MAX_TABLE_BYTES // 2**30} GiB. Split it.",
-            f"上限 {MAX_TABLE_BYTES // 2**30} GiB を超えています。分割してください。",
+            "is larger than the limit of {max_table_bytes} GiB. Split it.",
+            max_table_bytes=MAX_TABLE_BYTES // 2**30,
         )
     if head.startswith(b"PK\x03\x04"):
         tables = _sheets(file)
@@ -53,7 +49,7 @@ def load_tables(file: File, context: Context) -> list[Table]:
         tables = _point_layers(file, context) if is_vector(file) else [_delimited(file, context)]
     tables = [table for table in tables if len(table) and table.columns]
     if not tables:
-        raise file.error("holds no table.", "表がありません。")
+        raise file.error("holds no table.")
     return tables
 
 
@@ -67,9 +63,7 @@ def _delimited(file: File, context: Context) -> Table:
             raw = raw.decode(encoding, "replace").encode()
         raw = raw.rstrip(b"\0")
         if b"\0" in raw:
-            raise file.damaged(
-                "zero bytes stand in its text", "テキストの途中に NUL 文字があります"
-            )
+            raise file.damaged("zero bytes stand in its text")
         raw = raw.replace(b"\r\r\n", b"\n")
         separator, width = _layout(raw[:2_000_000].decode(errors="ignore"))
         if not 0 < width <= _MOST_COLUMNS:
@@ -87,13 +81,13 @@ def _delimited(file: File, context: Context) -> Table:
         )
         columns = _columns(chunks, width)
     except (ValueError, csv.Error) as error:
-        line = re.search(r"(?:line|row) (\d+)", str(error))
-        raise file.error(
-            f"is not a well-formed table{f' near line {line[1]}' if line else ''}. Look for a "
-            "stray comma or quote.",
-            f"表として読めません{f'（{line[1]} 行目付近）' if line else ''}。余分なカンマや引用符が"
-            "ないか確認してください。",
-        ) from None
+        if near := re.search(r"(?:line|row) (\d+)", str(error)):
+            line = near[1]
+            raise file.error(
+                "is not a well-formed table near line {line}. Look for a stray comma or quote.",
+                line=line,
+            ) from None
+        raise file.error("is not a well-formed table. Look for a stray comma or quote.") from None
     return Table(file.name, "CSV", columns, np.arange(1, len(columns[0].codes) + 1))
 
 
@@ -175,7 +169,7 @@ def _point_layers(file: File, context: Context) -> list[Table]:
     for layer in layers:
         if not (shapely.get_dimensions(layer.geometries) == 0).any():
             continue
-        shapes = layer.in_lonlat(file, context.study.station_crs, "--station-crs", context)
+        shapes = layer.in_lonlat(file, context.settings.station_crs, "--station-crs", context)
         lon, lat = shapely.bounds(shapely.centroid(shapes)).T[:2]
         # The geometry comes first, so that it wins over attributes of the same name.
         columns = [["lon", *map(str, lon)], ["lat", *map(str, lat)]]

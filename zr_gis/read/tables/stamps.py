@@ -6,9 +6,9 @@ from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
-from ...text import Text
-from ...times import to_utc
-from ...zones import time_zone
+from ...messages.text import Text
+from ...timeline.hours import to_utc
+from ...timeline.time_zones import time_zone
 from ..context import Context
 from ..dates import AmbiguousDateError, day_comes_first, parse_moment
 from ..zone_names import ABBREVIATION, OFFSET, UnknownZoneError, unknown_zone, written_zone
@@ -100,30 +100,28 @@ def read_stamps(
     With `days_end`, dates alone become the midnight that ends them. `series` says which rows
     follow one another, where the table holds several records.
     """
-    texts, tz = column.texts(), context.study.tz
+    texts, tz = column.texts(), context.settings.tz
     day_first = day_comes_first(map(narrow, texts))
     moments: dict[str, tuple[datetime, bool]] = {}
 
-    def refuse(text: str, en: str, ja: str) -> Exception:
-        row = int(column.map(text.__eq__, bool).argmax())
-        return table.error(f"'{text}' {en}", f"「{text}」{ja}", row)
+    def row_of(text: str) -> int:
+        return int(column.map(text.__eq__, bool).argmax())
 
     try:
         local = written_zone(zone, tz) if zone else time_zone(tz)
     except UnknownZoneError as error:
-        en, ja = unknown_zone(error)
-        raise table.error(f"its time {en}", f"時刻{ja}") from None
+        raise table.error(unknown_zone(str(zone), error)) from None
     for text in texts:
         try:
             moments[text] = parse_moment(text, day_first, tz)
         except AmbiguousDateError:
-            raise refuse(
-                text,
-                "could be day/month or month/day. Write dates year first.",
-                "は日と月の順序を判別できません。年/月/日の順で書いてください。",
+            raise table.error(
+                "'{text}' could be day/month or month/day. Write dates year first.",
+                row=row_of(text),
+                text=text,
             ) from None
         except UnknownZoneError as error:
-            raise refuse(text, *unknown_zone(error)) from None
+            raise table.error(unknown_zone(text, error), row=row_of(text)) from None
         except ValueError:
             continue  # `parse` below names the first such line
     dates_alone = not any(has_clock for _, has_clock in moments.values())
@@ -134,12 +132,11 @@ def read_stamps(
         moment = moments[text][0] + timedelta(dates_alone and days_end)
         return _passes(moment, local)
 
-    what = Text("a time such as 2023-08-14 09:00", "日時（例: 2023-08-14 09:00）")
+    what = Text("a time such as 2023-08-14 09:00")
     first, second = table.parse(column, convert, ("datetime64[s]", 2), what).T
     if not zone and any(moment.tzinfo is None for moment, _ in moments.values()):
         context.notices.info(
-            f"{table.name}: times without a zone were read as {tz} (--tz).",
-            f"{table.name}: タイムゾーンのない時刻は {tz} として読みました（--tz）。",
+            "{table}: times without a zone were read as {tz} (--tz).", table=table.name, tz=tz
         )
     if (first == second).all():
         return first.copy(), dates_alone
@@ -151,18 +148,16 @@ def read_stamps(
         )
     except ValueError as error:
         raise table.error(
-            f"'{column.labels[column.codes[error.args[0]]]}' is a time that daylight saving "
-            f"repeats or skips in {zone or tz}, and the rows do not show which is meant. Write "
-            "the times in UTC, or with an offset on each row; or if this clock never changes, "
-            "give --tz its offset.",
-            f"「{column.labels[column.codes[error.args[0]]]}」は {zone or tz} の夏時間で重複または"
-            "欠落する時刻で、行の並びからも判別できません。UTC にするか各行に時差を付けてください。"
-            "夏時間のない時計なら --tz にその時差を指定してください。",
-            error.args[0],
+            "'{label}' is a time that daylight saving repeats or skips in {zone}, and the rows "
+            "do not show which is meant. Write the times in UTC, or with an offset on each row; "
+            "or if this clock never changes, give --tz its offset.",
+            row=error.args[0],
+            label=column.labels[column.codes[error.args[0]]],
+            zone=zone or tz,
         ) from None
     context.notices.info(
-        f"{table.name}: the hour that daylight saving repeats was told apart by the order of rows.",
-        f"{table.name}: 夏時間の終わりに重複する時刻は、行の順序で区別しました。",
+        "{table}: the hour that daylight saving repeats was told apart by the order of rows.",
+        table=table.name,
     )
     return np.where(later, second, first), dates_alone
 

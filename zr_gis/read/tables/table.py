@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...notices import Notices
-from ...text import Text, some_of
+from ...messages.notices import Notices
+from ...messages.text import Message, Text, about, as_text, some_of
 
 HEADER_SEARCH_ROWS = 60
 _SUMMARY_ROWS = {"total", "sum", "mean", "average", "max", "合計", "計", "総計", "平均", "最大"}
@@ -99,13 +99,14 @@ class Table:
         if extra.any():
             lines = some_of(list(map(str, body.lines[extra])))
             notices.info(
-                f"{self.name}: rows of units or totals were passed over (line {lines}).",
-                f"{self.name}: 単位や合計の行は読み飛ばしました（{lines} 行目）。",
+                "{name}: rows of units or totals were passed over (line {lines}).",
+                name=self.name,
+                lines=lines,
             )
         return body.select(~extra) if extra.any() else body
 
     def no_rows(self) -> InputError:
-        return self.error("has a header but no rows.", "見出しだけでデータがありません。")
+        return self.error("has a header but no rows.")
 
     def check_width(self, header: list[str]) -> None:
         """Refuse cells beyond the header: an unquoted comma has shifted them there."""
@@ -114,8 +115,7 @@ class Table:
             if (filled := column.map(bool, bool)).any():
                 raise self.error(
                     "more cells than the header has. Look for a stray or decimal comma.",
-                    "見出しより列が多い行です。余分なカンマがないか確認してください。",
-                    int(filled.argmax()),
+                    row=int(filled.argmax()),
                 )
 
     def parse(
@@ -133,17 +133,18 @@ class Table:
             row = int(failed[column.codes].argmax())
             text = column.labels[column.codes[row]][:60]
             raise self.error(
-                f"'{text}' is not {what.en}. Correct it or remove the row.",
-                f"「{text}」は{what.ja}として読めません。修正するか行を削除してください。",
-                row,
+                "'{text}' is not {what}. Correct it or remove the row.",
+                row=row,
+                text=text,
+                what=what,
             )
         return values[column.codes]
 
-    def error(self, en: str, ja: str, row: int | None = None) -> InputError:
+    def error(self, message: Message, /, row: int | None = None, **values: object) -> InputError:
         if row is None:
-            return InputError(f"{self.name}: {en}", f"{self.name}: {ja}")
-        line = self.lines[row]
-        return InputError(f"{self.name}, line {line}: {en}", f"{self.name} {line} 行目: {ja}")
+            return InputError(about(self.name, message, **values))
+        line, fault = self.lines[row], as_text(message, **values)
+        return InputError("{name}, line {line}: {fault}", name=self.name, line=line, fault=fault)
 
 
 def narrow(text: str) -> str:

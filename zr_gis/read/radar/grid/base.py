@@ -8,7 +8,7 @@ import numpy as np
 
 from ....limits import MAX_GRID_CELLS
 from ....mesh import GridMesh, Mesh
-from ....scans import Scans
+from ....timeline.scans import Scans
 from ...files import File
 from ...units import RainUnit
 from ..base import Quantity, RadarFile, z_of_dbz
@@ -82,8 +82,7 @@ def _runs(indices: np.ndarray, size: int) -> list[tuple[slice, slice]]:
 def check_size(rows: int, columns: int, file: File, limit: int = MAX_GRID_CELLS) -> None:
     if (size := int(rows) * int(columns)) > limit:
         raise file.error(
-            f"its grid of {size:,} cells passes the limit of {limit:,}.",
-            f"格子数 {size:,} が上限 {limit:,} を超えています。",
+            "its grid of {size:,} cells passes the limit of {limit:,}.", size=size, limit=limit
         )
 
 
@@ -92,10 +91,7 @@ def check_grid(grid: GridMesh, file: File) -> None:
     lon, lat = grid.lonlat(np.array(grid.rows / 2), np.array(grid.columns / 2))
     sound = abs(lon) <= 360 and abs(lat) <= 90 and grid.size > 0 and grid.dx > 0 and grid.dy > 0
     if not sound or (grid.turn and grid.rows * grid.dy > grid.turn / 2 + 2 * grid.dy):
-        raise file.error(
-            "its grid is not on the earth in this CRS. Check --crs.",
-            "この座標系では格子が地球上にありません。--crs を確認してください。",
-        )
+        raise file.error("its grid is not on the earth in this CRS. Check --crs.")
 
 
 def flipped(part: slice, size: int) -> slice:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ....mesh import GridMesh
-from ....times import show_time
+from ....timeline.hours import show_time
 from ...context import Context
 from ...files import File
 from .base import GridFile, check_size
@@ -58,19 +58,15 @@ def store_rows(
     same = (np.diff(kept["frame"]) == 0) & (np.diff(kept["cell"]) == 0)
     first, second = kept["value"][:-1][same], kept["value"][1:][same]
     if (clash := ~np.isclose(first, second, equal_nan=True)).any():
-        when = show_time(frame_times[kept["frame"][1:][same][clash][0]], context.study.tz)
+        when = show_time(frame_times[kept["frame"][1:][same][clash][0]], context.settings.tz)
         raise file.error(
-            f"gives one cell different values for {when}. Keep one series in the file.",
-            f"同じセルの {when} に異なる値があります。1 つのファイルには 1 系列だけに"
-            "してください。",
+            "gives one cell different values for {when}. Keep one series in the file.", when=when
         )
     counts = np.bincount(kept["frame"][np.append(True, ~same)])
-    if counts.min() < counts.max() and context.study.masked != "dry":
+    if counts.min() < counts.max() and context.settings.masked != "dry":
         context.notices.warn(
             "Some cells have no row at some times, and are missing then. If the table leaves out "
-            "dry cells, give --masked dry.",
-            "時刻によって行のないセルがあり、欠測とします。無降雨のセルを省いた表なら --masked dry "
-            "を指定してください。",
+            "dry cells, give --masked dry."
         )
     with tempfile.NamedTemporaryFile(dir=context.scratch, suffix=".rows", delete=False) as out:
         out.write(kept.tobytes())

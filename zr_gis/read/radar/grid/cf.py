@@ -56,7 +56,9 @@ def open_cf_grid(dataset: Any, file: File, context: Context) -> RadarFile | None
         return None
     is_imerg = "IMERG" in str(getattr(dataset, "FileHeader", ""))
     final = [path for path, one in gridded.items() if is_imerg and one.name in _IMERG_FINAL]
-    fields = [_field(path, gridded) for path in (not context.study.variable and final) or gridded]
+    fields = [
+        _field(path, gridded) for path in (not context.settings.variable and final) or gridded
+    ]
     field = rain_field(fields, file, context)
     variable, jma = gridded[field.name], product_named(field.name.rpartition("/")[2])
     time = time_of(variable, file)
@@ -142,9 +144,10 @@ def _roles(variable: Any, time: Any, file: File) -> tuple[str, ...]:
     for name, size in sizes.items():
         if size != 1 and name not in known:
             raise file.error(
-                f"'{variable.name}' has {size} values along '{name}' for each place, and that is "
-                "not a time that can be read. Keep one level or member.",
-                f"「{variable.name}」は各地点に「{name}」方向の値が {size} 個あり、読める時刻では"
-                "ありません。高度やメンバーを 1 つにしてください。",
+                "'{variable}' has {size} values along '{name}' for each place, and that is not a "
+                "time that can be read. Keep one level or member.",
+                variable=variable.name,
+                size=size,
+                name=name,
             )
     return tuple(known.get(name, "") for name in variable.dimensions)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....times import to_utc
+from ....timeline.hours import to_utc
 from ...cf_times import decode_times, is_time, read_times
 from ...context import Context
 from ...dates import parse_moment
@@ -46,20 +46,19 @@ def time_of(variable: Any, file: File) -> Any:
     if len(best) > 1 and any((time[...] != best[0][...]).any() for time in best):
         listed = ", ".join(time.name for time in best)
         raise file.error(
-            f"has several times ({listed}). Give the right one the standard_name 'time'.",
-            f"時刻の変数が複数あります（{listed}）。正しいものの standard_name を time にして"
-            "ください。",
+            "has several times ({listed}). Give the right one the standard_name 'time'.",
+            listed=listed,
         )
     return best[0]
 
 
 def stamps_of(variable: Any, time: Any, dataset: Any, file: File, context: Context) -> Stamps:
-    tz = context.study.tz
+    tz = context.settings.tz
     if time is None:
         written = WrittenTimes(file, context)
         if stamps := _of_attributes(variable, dataset, tz) or _of_name(written, context):
             return stamps
-        raise file.error("has no time coordinate.", "時刻の座標がありません。")
+        raise file.error("has no time coordinate.")
     times = read_times(time, file, tz).ravel()
     others = {_role(one): one for one in _times_beside(variable) if one.size in (1, time.size)}
 
@@ -174,9 +173,9 @@ def _of_attributes(variable: Any, dataset: Any, tz: str) -> Stamps | None:
 
 def _of_name(written: WrittenTimes, context: Context) -> Stamps | None:
     if stamps := written.of_name():
-        zone = written.name.zone or context.study.tz
+        zone = written.name.zone or context.settings.tz
         context.notices.warn(
-            f"The NetCDF files hold no time; it is taken from their names, in {zone} (--tz).",
-            f"NetCDF に時刻がないため、ファイル名から {zone} として読みました（--tz）。",
+            "The NetCDF files hold no time; it is taken from their names, in {zone} (--tz).",
+            zone=zone,
         )
     return stamps

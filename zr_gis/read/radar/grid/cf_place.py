@@ -8,7 +8,7 @@ import numpy as np
 import pyproj
 
 from ....mesh import GridMesh
-from ....text import Text
+from ....messages.text import Text, sentences
 from ...context import Context
 from ...files import File
 from ...netcdf import neighbours
@@ -63,14 +63,12 @@ def place_of(
         stored, written = _stored_crs(variable, axes, context)
         if all(_is_degrees(axes[role], role) for role in "xy") and not _is_rotated(stored, written):
             crs = evidence.crs(stored) if stored and stored.is_geographic else evidence.degrees()
-        elif stored or context.study.crs or not listed:
+        elif stored or context.settings.crs or not listed:
             crs = evidence.crs(stored, written)
     if crs is None:
         optional = Text(
             "names no CRS. Its cells can be placed by their latitudes and longitudes, but --crs "
-            "keeps them as they are.",
-            "座標系の記録もありません。緯度経度から配置できますが、--crs を指定すれば元の格子の"
-            "まま使えます。",
+            "keeps them as they are."
         )
         evidence.settle(stamps, optional if len(axes) == 2 else None)
         return _by_positions(listed, len(axes) == 2, evidence, file, context)
@@ -179,9 +177,9 @@ def _of_parameters(
                     stated[key] = float(stated[key]) * metres
                 else:
                     context.notices.info(
-                        f"The grid's {key} is too large for the unit of its axis; it is taken as "
+                        "The grid's {key} is too large for the unit of its axis; it is taken as "
                         "metres.",
-                        f"格子の {key} は軸の単位としては大きすぎるため、メートルとみなします。",
+                        key=key,
                     )
         return pyproj.CRS.from_cf(stated)
     except (pyproj.exceptions.CRSError, KeyError, ValueError, TypeError):
@@ -198,9 +196,10 @@ def _in_units_of(crs: pyproj.CRS, axis: Any, file: File) -> np.ndarray:
     if crs.is_projected and (metres := metres_in(units)):
         return centres * (metres / crs.axis_info[0].unit_conversion_factor)
     raise file.error(
-        f"'{axis.name}' is in '{units}', which does not fit the CRS {crs.name}. Check --crs.",
-        f"「{axis.name}」の単位「{units}」は座標系 {crs.name} に合いません。--crs を確認して"
-        "ください。",
+        "'{axis}' is in '{units}', which does not fit the CRS {crs}. Check --crs.",
+        axis=axis.name,
+        units=units,
+        crs=crs.name,
     )
 
 
@@ -216,8 +215,7 @@ def _regular(crs: pyproj.CRS, x: np.ndarray, y: np.ndarray, file: File) -> Place
         step = abs(centres[-1] - centres[0]) / max(len(centres) - 1, 1)
         if not step > 0 or not _is_even(centres):
             raise file.error(
-                f"its {name} axis is not evenly spaced. Only regular grids can be read.",
-                f"{name} 軸が等間隔ではありません。等間隔の格子だけを読めます。",
+                "its {name} axis is not evenly spaced. Only regular grids can be read.", name=name
             )
         edges.append((float(centres.min() - step / 2), float(step), len(centres)))
     (west, dx, columns), (south, dy, rows) = edges
@@ -252,22 +250,20 @@ def _by_positions(
         or min(lon.shape) < 2
         or not crs.is_geographic
     ):
-        raise file.error(
-            "does not give every cell a latitude and longitude that is on the earth.",
-            "緯度経度がないか、地球上にないセルがあります。",
-        )
+        raise file.error("does not give every cell a latitude and longitude that is on the earth.")
     x, y = np.unwrap(lon[0], period=360), lat[:, 0]
     in_step = np.abs(lon - lon[0]).max() + np.abs(lat - lat[:, :1]).max() < 1e-4
     if in_step and _is_even(x) and _is_even(y):
         return _regular(crs, x, y, file)
     cells = listed_cells(lon, lat, crs.to_wkt(), file)
     context.notices.warn(
-        "The radar's cells are placed by their latitudes and longitudes: each cell of a regular "
-        "grid takes the value of the one it lies in."
-        + " --crs would keep the cells as they are."
-        * has_axes,
-        "レーダのセルを緯度経度で配置しました。等間隔の格子の各セルに、その位置のセルの値を"
-        "使います。" + "--crs を指定すれば元の格子のまま使えます。" * has_axes,
+        sentences(
+            Text(
+                "The radar's cells are placed by their latitudes and longitudes: each cell of a "
+                "regular grid takes the value of the one it lies in."
+            ),
+            has_axes and Text("--crs would keep the cells as they are."),
+        )
     )
     return Place(cells.grid, listed=cells)
 
@@ -285,7 +281,5 @@ def _check_positions(place: Place, listed: dict[str, Any], y_name: str, file: Fi
         if not np.hypot(down, across) <= 1.5:
             raise file.error(
                 "in this CRS its x and y disagree with its own latitudes and longitudes. Check "
-                "--crs.",
-                "この座標系では x、y がファイル内の緯度経度と合いません。--crs を"
-                "確認してください。",
+                "--crs."
             )

@@ -35,6 +35,5 @@ def grid_between(
 
 def place_in_doubt(file: File) -> Exception:
     return file.error(
-        "its corners, its projection and the size of its cells disagree, so its place is in doubt.",
-        "四隅の座標、投影法、セルの大きさが互いに合わず、位置を決められません。",
+        "its corners, its projection and the size of its cells disagree, so its place is in doubt."
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyproj
 
-from ....text import Text
+from ....messages.text import Message, Text, as_text, sentences
 from ...context import Context
 from ...crs import parse_crs
 from ...files import File
@@ -20,83 +20,78 @@ class Evidence:
     """Gathers all that a file leaves unsaid, so that `settle` can ask for it at once."""
 
     def __init__(self, file: File, context: Context) -> None:
-        self._file, self._study, self._context = file, context.study, context
+        self._file, self._settings, self._context = file, context.settings, context
         self._lacks: list[Text] = []
         self._may_be_amount = False
 
-    def lack(self, en: str, ja: str) -> None:
-        self._lacks.append(Text(en, ja))
+    def lack(self, message: Message, /, **values: object) -> None:
+        self._lacks.append(as_text(message, **values))
 
     def unit(self, written: str | None, by_format: RainUnit | None = None) -> RainUnit:
-        stored, chosen = rain_unit(written) or by_format, rain_unit(self._study.units)
+        stored, chosen = rain_unit(written) or by_format, rain_unit(self._settings.units)
         if chosen and stored and replace(stored, span_s=None) != chosen:
+            own = written or {"amount": "mm", "rate": "mm/h"}.get(stored.quantity, "dBZ")
             self._context.notices.warn(
-                f"--units {self._study.units} replaces the radar files' own units"
-                + (f", {written}." if written else "."),
-                f"レーダファイルの単位 {written or ''} の代わりに --units {self._study.units} "
-                "を使います。",
+                "--units {units} replaces the radar files' own units, {own}.",
+                units=self._settings.units,
+                own=own,
             )
             stored = None
         if not (unit := stored or chosen):
+            fault = (
+                Text("has the unknown units '{written}'.", written=written)
+                if written
+                else Text("has no units.")
+            )
             self.lack(
-                f"has {f'the unknown units {written!r}' if written else 'no units'}. Give --units "
-                "dBZ, mm/h or mm, and for any other unit --scale with its factor to that one.",
-                f"単位が{f'不明です（{written}）' if written else '記録されていません'}。"
-                "--units に dBZ、mm/h、mm のいずれかを、それ以外の単位なら --scale に"
-                "換算係数も指定してください。",
+                "{fault} Give --units dBZ, mm/h or mm, and for any other unit --scale with its "
+                "factor to that one.",
+                fault=fault,
             )
         self._may_be_amount = (unit or MM).quantity == "amount"
         return unit or MM
 
     def crs(self, stored: pyproj.CRS | None, written: str = "") -> pyproj.CRS:
         """`written` is what the file says, where that could not be understood."""
-        if self._study.crs:
-            chosen = parse_crs(self._study.crs, "--crs")
+        if self._settings.crs:
+            chosen = parse_crs(self._settings.crs, "--crs")
             if stored is not None and stored != chosen:
                 self._context.notices.warn(
-                    f"--crs replaces the radar files' own CRS, {stored.name}.",
-                    f"レーダファイルの座標系 {stored.name} の代わりに --crs を使います。",
+                    "--crs replaces the radar files' own CRS, {stored}.", stored=stored.name
                 )
             return chosen
         if stored is None:
-            self.lack(
-                (f"has a CRS that is not understood ({written})." if written else "names no CRS.")
-                + " Give it with --crs, e.g. EPSG:6674.",
-                (
-                    f"座標系（{written}）を解釈できません。"
-                    if written
-                    else "座標系の記録がありません。"
-                )
-                + "--crs で指定してください（例: EPSG:6674）。",
+            fault = (
+                Text("has a CRS that is not understood ({written}).", written=written)
+                if written
+                else Text("names no CRS.")
             )
+            self.lack("{fault} Give it with --crs, e.g. EPSG:6674.", fault=fault)
         return stored or pyproj.CRS(4326)
 
     def degrees(self) -> pyproj.CRS:
         """The CRS of plain longitudes and latitudes."""
-        if not self._study.crs:
+        if not self._settings.crs:
             self._context.notices.info(
                 "The radar grid names no datum; its degrees are taken as WGS 84, which today's "
-                "Japanese datum equals. For the Tokyo datum give --crs EPSG:4301.",
-                "レーダ格子の測地系の記録がないため世界測地系（WGS 84）とみなします。"
-                "日本測地系（旧）なら --crs EPSG:4301 を指定してください。",
+                "Japanese datum equals. For the Tokyo datum give --crs EPSG:4301."
             )
-        return parse_crs(self._study.crs or "4326", "--crs")
+        return parse_crs(self._settings.crs or "4326", "--crs")
 
     def packing(self, stored: Packing, unit: RainUnit) -> Packing:
-        if scale := self._study.scale:
+        if scale := self._settings.scale:
             if (stored.gain, stored.offset) not in ((1, 0), scale):
                 self._context.notices.warn(
-                    f"--scale replaces the radar files' own gain and offset, {stored.gain:g} and "
-                    f"{stored.offset:g}.",
-                    f"レーダファイルの係数 {stored.gain:g} とオフセット {stored.offset:g} の"
-                    "代わりに --scale を使います。",
+                    "--scale replaces the radar files' own gain and offset, {gain:g} and "
+                    "{offset:g}.",
+                    gain=stored.gain,
+                    offset=stored.offset,
                 )
             stored = replace(stored, gain=scale[0], offset=scale[1])
         if (stored.gain, stored.offset) != (1, 0):
             formula = f"x {stored.gain:g} {stored.offset:+g}".removesuffix(" +0")
             self._context.notices.info(
-                f"Radar values are the stored numbers {formula}.",
-                f"レーダの値は 格納値 {formula} です。",
+                "Radar values are the stored numbers {formula}.", formula=formula
             )
         return with_masked_bins(dry_code_shared(stored, unit), self._context, of_sweeps=False)
 
@@ -106,18 +101,15 @@ class Evidence:
             return
         asks = [*self._lacks, *filter(None, [optional])]
         timed = stamps is not None and (stamps.span_s or stamps.since is not None)
-        if self._may_be_amount and not timed and not (self._study.step and self._study.stamp):
+        if self._may_be_amount and not timed and not (self._settings.step and self._settings.stamp):
             asks.append(
                 Text(
                     "does not say what time an amount in mm covers. Give its length with --step, "
-                    "and with --stamp whether it starts or ends at its time.",
-                    "雨量（mm）の積算期間の記録がありません。長さを --step で、時刻が"
-                    "開始か終了かを --stamp で指定してください。",
+                    "and with --stamp whether it starts or ends at its time."
                 )
             )
-        raise self._file.error(
-            " It also ".join(ask.en for ask in asks), "".join(ask.ja for ask in asks)
-        )
+        more = (Text("It also {ask}", ask=ask) for ask in asks[1:])
+        raise self._file.error(sentences(asks[0], *more))
 
 
 def dry_code_shared(packing: Packing, unit: RainUnit) -> Packing:
@@ -141,11 +133,11 @@ def with_span(stamps: Stamps, unit: RainUnit, words: str, context: Context) -> S
     """For amounts with no period of their own: the length in their unit, or in their `words`."""
     if unit.quantity != "amount" or stamps.span_s or stamps.since is not None:
         return stamps
-    if unit.span_s or context.study.step or not (span_s := span_in(words)):
+    if unit.span_s or context.settings.step or not (span_s := span_in(words)):
         return replace(stamps, span_s=unit.span_s)
     context.notices.info(
-        f"Each radar amount is taken to cover {span_s / 60:g} minutes, as its name says (--step).",
-        f"レーダの各雨量は名称から {span_s / 60:g} 分間の積算値とみなします（--step）。",
+        "Each radar amount is taken to cover {minutes:g} minutes, as its name says (--step).",
+        minutes=span_s / 60,
     )
     return replace(stamps, span_s=span_s)
 

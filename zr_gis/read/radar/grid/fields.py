@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ....text import some_of
+from ....messages.text import some_of
 from ...context import Context
 from ...files import File
 from ...units import rain_unit
@@ -88,34 +88,33 @@ def rain_field(fields: list[Field], file: File, context: Context, least_rank: in
     listed = some_of(
         [field.name + (f" ({field.units})" if field.units else "") for field in fields], 20
     )
-    if wanted := context.study.variable:
+    if wanted := context.settings.variable:
         if not (named := [field for field in fields if field.name == wanted]):
             raise not_rain(
                 file,
-                f"has no field '{wanted}'. Give --variable one of: {listed}.",
-                f"変数「{wanted}」がありません。--variable の候補: {listed}。",
+                "has no field '{wanted}'. Give --variable one of: {listed}.",
+                wanted=wanted,
+                listed=listed,
             )
         if named[0].is_other:
             context.notices.warn(
-                f"--variable {wanted} is used as rain, but the file describes it as something "
-                "else.",
-                f"--variable {wanted} を雨量として使いますが、ファイルには別の量と記されています。",
+                "--variable {wanted} is used as rain, but the file describes it as something else.",
+                wanted=wanted,
             )
         return named[0]
     best = max(field.rank for field in fields)
     if best < least_rank:
         raise not_rain(
             file,
-            f"holds no rain or reflectivity, only: {listed}. If one of them is rain, name it with "
+            "holds no rain or reflectivity, only: {listed}. If one of them is rain, name it with "
             "--variable.",
-            f"雨量も反射強度もありません（内容: {listed}）。雨量であれば --variable で指定して"
-            "ください。",
+            listed=listed,
         )
     if len(rivals := [field for field in fields if field.rank == best]) > 1:
         names = some_of([field.name for field in rivals], 20)
         raise file.error(
-            f"has several fields that could be the rain. Choose one with --variable: {names}.",
-            f"雨量の候補が複数あります。--variable で選んでください: {names}。",
+            "has several fields that could be the rain. Choose one with --variable: {names}.",
+            names=names,
         )
     return rivals[0]
 

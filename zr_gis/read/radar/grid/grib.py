@@ -33,15 +33,14 @@ def open_grib(file: File, context: Context) -> RadarFile | None:
         return None
     if mark[1] == b"\x01":
         raise file.error(
-            "is GRIB edition 1, which zr-gis does not read. Convert it to GRIB2 or NetCDF.",
-            "GRIB の第 1 版には対応していません。GRIB2 か NetCDF に変換してください。",
+            "is GRIB edition 1, which zr-gis does not read. Convert it to GRIB2 or NetCDF."
         )
     try:
         fields = list(grib2.read_fields(file.path.read_bytes()))
     except (ValueError, struct.error):
         fields = []
     if not fields:
-        raise file.damaged("its GRIB2 sections do not fit together", "GRIB2 の節の構成が不正です")
+        raise file.damaged("its GRIB2 sections do not fit together")
     try:
         if is_jmas(fields):
             return open_jma_grib(fields, file, context)
@@ -66,10 +65,7 @@ def _through_gdal(
     tags = bands[chosen[0]][0]
     levels = {(bands[n][1].grid, bands[n][1].product[22:34]) for n in chosen}
     if len(levels) > 1 or bands[chosen[0]][1].grid != sections[0].grid:
-        raise file.error(
-            f"holds '{field.name}' on several levels or grids. Keep one.",
-            f"「{field.name}」が複数の高度または格子にあります。1 つにしてください。",
-        )
+        raise file.error("holds '{field}' on several levels or grids. Keep one.", field=field.name)
     is_mrms = tags["GRIB_DISCIPLINE"] == _MRMS
     evidence = Evidence(file, context)
     is_db = field.units == "dB" and "reflectiv" in field.long_name.lower()

@@ -63,15 +63,12 @@ def open_jma_grib(every: list[Field], file: File, context: Context) -> RadarFile
     if not fields:
         raise _refusal(every[0], file)
     if len({(field.parameter, field.span_s) for field in fields}) > 1:
-        raise file.error(
-            "mixes products. Give each as its own file.", "複数のプロダクトが混在しています。"
-        )
+        raise file.error("mixes products. Give each as its own file.")
     if any(map(_is_forecast, every)):
         tell_forecasts_dropped(context)
     if any(field.is_test for field in fields):
         context.notices.warn(
-            "JMA marks some of these files as test data (production status 1), not as operational.",
-            "気象庁が試験データ（作成ステータス 1）としているファイルがあります。",
+            "JMA marks some of these files as test data (production status 1), not as operational."
         )
     product = PRODUCTS[fields[0].parameter[1]]
     return _JmaGrib(
@@ -106,16 +103,9 @@ def _refusal(field: Field, file: File) -> Exception:
     if _is_forecast(field):
         return all_forecast(file)
     if field.grid_template in (50120, 50121):
-        return file.error(
-            "is JMA's polar GRIB2, which is not supported. Convert it to CfRadial.",
-            "気象庁の極座標 GRIB2 には対応していません。CfRadial に変換してください。",
-        )
+        return file.error("is JMA's polar GRIB2, which is not supported. Convert it to CfRadial.")
     kind = f"template 4.{field.product_template}, parameter {'/'.join(map(str, field.parameter))}"
-    return not_rain(
-        file,
-        f"is GRIB2 ({kind}), but not JMA's radar rainfall.",
-        f"気象庁のレーダー雨量ではない GRIB2 です（{kind}）。",
-    )
+    return not_rain(file, "is GRIB2 ({kind}), but not JMA's radar rainfall.", kind=kind)
 
 
 def _grid(fields: list[Field]) -> GridMesh:

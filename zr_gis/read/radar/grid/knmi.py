@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....mesh import GridMesh
-from ....times import to_utc
+from ....timeline.hours import to_utc
 from ...context import Context
 from ...dates import parse_moment
 from ...files import File
@@ -37,8 +37,7 @@ def open_knmi(root: Any, file: File, context: Context) -> RadarFile:
     keys = sorted((key for key in root if re.fullmatch(r"image\d+", key)), key=lambda k: int(k[5:]))
     if not keys:
         raise file.error(
-            "is a KNMI file of sweeps; only its composites are read. Convert it to ODIM_H5.",
-            "KNMI の極座標ファイルです。合成図だけを読めます。ODIM_H5 に変換してください。",
+            "is a KNMI file of sweeps; only its composites are read. Convert it to ODIM_H5."
         )
     # A nowcast's first image is what was observed.
     images = {text_of(root[key].attrs["image_geo_parameter"]): key for key in reversed(keys)}
@@ -46,10 +45,7 @@ def open_knmi(root: Any, file: File, context: Context) -> RadarFile:
     field = rain_field(fields, file, context)
     key = images[field.name]
     if (unit := rain_unit(field.units)) is None:
-        raise file.error(
-            f"'{field.name}' is not in a unit of rain.",
-            f"「{field.name}」の単位は雨量のものではありません。",
-        )
+        raise file.error("'{field}' is not in a unit of rain.", field=field.name)
     start, end = (
         _time(root["overview"].attrs[f"product_datetime_{at}"]) for at in ("start", "end")
     )
@@ -81,8 +77,7 @@ def _packing(calibration: Any, file: File) -> Packing:
     plain = formula.upper().replace(" ", "").replace("+-", "-")
     if not (terms := re.fullmatch(rf"GEO=({_NUMBER})\*PV({_NUMBER})?", plain)):
         raise file.error(
-            f"its calibration, '{formula}', is not a gain and an offset.",
-            f"換算式「{formula}」は係数とオフセットの形ではありません。",
+            "its calibration, '{formula}', is not a gain and an offset.", formula=formula
         )
     codes = (f"calibration_{name}" for name in ("missing_data", "out_of_image"))
     missing = tuple(number_of(calibration[key]) for key in codes if key in calibration)

@@ -69,8 +69,7 @@ def listed_cells(lon: np.ndarray, lat: np.ndarray, crs: str, file: File) -> List
     usual = float(np.median(areas))
     if not (areas * usual > 0).all() or np.abs(areas).max() > 20 * abs(usual):
         raise file.error(
-            "its latitudes and longitudes fold over or jump, so its cells form no grid.",
-            "緯度経度が折り返したり飛んだりしていて、格子になりません。",
+            "its latitudes and longitudes fold over or jump, so its cells form no grid."
         )
     split = int(np.clip(math.sqrt(_CELLS_WANTED / lon.size), 1, _MOST_SPLIT))
     narrowing = math.cos(math.radians(float(np.median(lat))))

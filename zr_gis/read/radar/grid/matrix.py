@@ -40,9 +40,7 @@ class _Matrix(GridFile):
                 skipinitialspace=True,
             )
         except ValueError:
-            raise self.file.error(
-                "holds a cell that is not a number.", "数値でないセルがあります。"
-            ) from None
+            raise self.file.error("holds a cell that is not a number.") from None
         return cells.to_numpy()[None]
 
 
@@ -66,35 +64,33 @@ def open_matrix(file: File, context: Context) -> RadarFile | None:
     if len(set(widths)) > 1 or len(lines) < 2:
         line = next((n for n, width in enumerate(widths, 1) if width != widths[0]), 2)
         raise file.error(
-            f"is a matrix of numbers, but line {line} is not as long as the first.",
-            f"数値の行列ですが、{line} 行目の列数が 1 行目と違います。",
+            "is a matrix of numbers, but line {line} is not as long as the first.", line=line
         )
     rows, columns = len(lines), widths[0]
     check_size(rows, columns, file, _MOST_CELLS)
-    bounds, evidence = context.study.bounds, Evidence(file, context)
+    bounds, evidence = context.settings.bounds, Evidence(file, context)
     named = bool(re.search(_XRAIN_NAME, file.stem))
     if not bounds:
         evidence.lack(
-            f"is a bare matrix of {columns} x {rows} numbers, with no position. Give its outer "
+            "is a bare matrix of {columns} x {rows} numbers, with no position. Give its outer "
             "edges with --bounds WEST,SOUTH,EAST,NORTH, e.g. 139,37,142,41.",
-            f"位置のない {columns} × {rows} の数値の行列です。外縁を --bounds 西,南,東,北 で"
-            "指定してください（例: 139,37,142,41）。",
+            columns=columns,
+            rows=rows,
         )
     grid = grid_within(bounds or (0, 0, 1, 1), rows, columns, evidence.degrees())
     is_xrain = named and np.allclose((1 / grid.dx, 1 / grid.dy), _XRAIN_CELLS_PER_DEG, rtol=0.002)
     if bounds and not is_xrain and not all(line.strip(", ") for line in lines):
         raise file.error(
-            "has an empty row, which may or may not be a row of cells. Remove it, or fill it with "
-            "-1.",
-            "空の行があり、セルの行かどうか判断できません。削除するか -1 で埋めてください。",
+            "has an empty row, which may or may not be a row of cells. Remove it, or fill it "
+            "with -1."
         )
-    if bounds and named and not is_xrain and not context.study.units:
+    if bounds and named and not is_xrain and not context.settings.units:
         width, height = np.divide((columns, rows), _XRAIN_CELLS_PER_DEG)
         evidence.lack(
-            f"is named as XRAIN's files are, but its cells would then span {width:g}° of longitude "
-            f"and {height:g}° of latitude. Check --bounds.",
-            f"XRAIN のファイル名ですが、その場合の範囲は経度 {width:g}°、緯度 {height:g}° です。"
-            "--bounds を確認してください。",
+            "is named as XRAIN's files are, but its cells would then span {width:g}° of "
+            "longitude and {height:g}° of latitude. Check --bounds.",
+            width=width,
+            height=height,
         )
     written = WrittenTimes(file, context, JST if is_xrain else None)
     unit = evidence.unit(None, MM_PER_H if is_xrain or (named and not bounds) else None)
@@ -114,12 +110,12 @@ def open_matrix(file: File, context: Context) -> RadarFile | None:
         words=file.stem,
         encoding=encoding,
     )
-    context.notices.info(
-        "The matrix is taken to run from the north-west corner, row by row"
-        + (", in mm/h and JST." if is_xrain and not context.study.units else "."),
-        "行列は北西の角から行ごとに並ぶものとします"
-        + ("（mm/h、日本時間）。" if is_xrain and not context.study.units else "。"),
-    )
+    if is_xrain and not context.settings.units:
+        context.notices.info(
+            "The matrix is taken to run from the north-west corner, row by row, in mm/h and JST."
+        )
+    else:
+        context.notices.info("The matrix is taken to run from the north-west corner, row by row.")
     written.tell(grid)
     return found
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....mesh import GridMesh
-from ....text import Text
+from ....messages.text import Text
 from ...context import Context
 from ...dates import parse_moment
 from ...files import File
@@ -96,19 +96,18 @@ def _rows(
         stamps = stamps[:, None]
         if daily:
             raise body.error(
-                "has dates without times of day, and daily rain cannot give hourly rain.",
-                "日付だけで時刻がありません。日雨量から時間雨量は求められません。",
+                "has dates without times of day, and daily rain cannot give hourly rain."
             )
     unnamed = Field("雨量")
     if code_at is None:
         if stray := next((header[at] for at in others if not is_mesh_code(header[at])), None):
             raise body.error(
-                f"the column '{stray}' is not headed by a 地域メッシュ code, as the others are.",
-                f"列「{stray}」の見出しが地域メッシュコードではありません。",
+                "the column '{stray}' is not headed by a 地域メッシュ code, as the others are.",
+                stray=stray,
             )
         cells = np.array([mesh_cell(header[at]) for at in others])
         return _Rows(stamps, cells[None], _values(body, others), unnamed)
-    what = Text("a 地域メッシュ code such as 52354611", "地域メッシュコード（例: 52354611）")
+    what = Text("a 地域メッシュ code such as 52354611")
     cells = body.parse(body.columns[code_at], mesh_cell, (int, 3), what)[:, None]
     if not times and (timed := [at for at in others if _is_time(header[at])]):
         titles = Table.of_rows(body.name, body.format, [[header[at]] for at in timed])
@@ -116,16 +115,19 @@ def _rows(
         if len(timed) < len(others):
             listed = ", ".join(header[at] for at in others if at not in timed)
             context.notices.info(
-                f"Columns that are not a time were left out: {listed}.",
-                f"日時ではない列を除外しました: {listed}。",
+                "Columns that are not a time were left out: {listed}.", listed=listed
             )
         return _Rows(stamps[None], cells, _values(body, timed), unnamed)
     if not others:
-        raise body.error("has no column of rain.", "雨量の列がありません。")
+        raise body.error("has no column of rain.")
     fields = [Field(header[at], unit_in(header[at])) for at in others]
     # Beside rain per interval, a running total is only a convenience.
     field = rain_field(
-        [one for one in fields if not says_running(one.name) or one.name == context.study.variable]
+        [
+            one
+            for one in fields
+            if not says_running(one.name) or one.name == context.settings.variable
+        ]
         or fields,
         file,
         context,
@@ -141,7 +143,7 @@ def _is_time(title: str) -> bool:
 
 
 def _values(body: Table, columns: list[int]) -> np.ndarray:
-    what = Text("a number, or a missing mark", "数値または欠測の記号")
+    what = Text("a number, or a missing mark")
     return np.column_stack(
         [body.parse(body.columns[at], parse_number, "f4", what) for at in columns]
     )
@@ -150,9 +152,7 @@ def _values(body: Table, columns: list[int]) -> np.ndarray:
 def _gridded(rows: _Rows, words: str, table: Table, file: File, context: Context) -> RadarFile:
     per, north, east = np.moveaxis(rows.cells, -1, 0)
     if per.min() != per.max():
-        raise table.error(
-            "mixes meshes of different sizes.", "大きさの異なるメッシュが混在しています。"
-        )
+        raise table.error("mixes meshes of different sizes.")
     evidence, side = Evidence(file, context), int(per.max())
     top, left = int(north.max()) + 1, int(east.min())
     shape = top - int(north.min()), int(east.max()) + 1 - left
@@ -198,14 +198,13 @@ def _unit(field: Field, words: str, evidence: Evidence, context: Context) -> Rai
     if (
         written
         or bracketed
-        or context.study.units
+        or context.settings.units
         or not re.search("雨|降水|rain|precip", words.lower())
     ):
         return evidence.unit(written or (bracketed and bracketed[1]))
     is_rate = bool(re.search("強度|rate|intensity", words.lower()))
     name = "mm/h" if is_rate else "mm"
     context.notices.warn(
-        f"The table gives no unit; its values are taken as {name} (--units).",
-        f"表に単位がないため、値は {name} とみなします（--units）。",
+        "The table gives no unit; its values are taken as {name} (--units).", name=name
     )
     return evidence.unit(None, MM_PER_H if is_rate else MM)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....mesh import GridMesh
-from ....text import some_of
+from ....messages.text import Text, some_of
 from ...context import Context
 from ...netcdf import opened_hdf5
 from ...units import DBZ, MM, MM_PER_H
@@ -38,14 +38,13 @@ def open_odim_grid(root: Level, context: Context) -> RadarFile:
     if len(np.unique(stamps.times)) < len(frames) or len(forms) > 1:
         keys = some_of([data.key.strip("/") for data in frames])
         raise file.error(
-            f"has {quantity} more than once. Choose one with --variable: {keys}.",
-            f"{quantity} が複数あります。--variable で選んでください: {keys}。",
+            "has {quantity} more than once. Choose one with --variable: {keys}.",
+            quantity=quantity,
+            keys=keys,
         )
     if first.text("what/product", "") == "MAX":
         context.notices.warn(
-            "This is the greatest reflectivity over each cell, which overstates rain at the "
-            "ground.",
-            "各セルの上空の最大反射強度のため、地上の雨量より過大になります。",
+            "This is the greatest reflectivity over each cell, which overstates rain at the ground."
         )
     packing = dry_code_shared(first.packing(), unit)
     return _OdimGrid(
@@ -64,7 +63,7 @@ def open_odim_grid(root: Level, context: Context) -> RadarFile:
 def _rain(root: Level, context: Context) -> list[Level]:
     every = [data for dataset in root.below("dataset") for data in dataset.below("data")]
     quantities = [data.text("what/quantity", "?") for data in every]
-    wanted = context.study.variable
+    wanted = context.settings.variable
     for quantity in _UNITS:
         found = [
             data
@@ -75,10 +74,12 @@ def _rain(root: Level, context: Context) -> list[Level]:
         if found:
             return found
     listed = some_of(list(dict.fromkeys(quantities)))
+    sought = wanted or Text("rain or reflectivity")
     raise not_rain(
         root.file,
-        f"holds no {wanted or 'rain or reflectivity'} that can be used, only: {listed}.",
-        f"使える{wanted or '雨量や反射強度'}がありません（内容: {listed}）。",
+        "holds no {sought} that can be used, only: {listed}.",
+        sought=sought,
+        listed=listed,
     )
 
 
@@ -111,8 +112,7 @@ def _grid(data: Level) -> GridMesh:
     projection = data.text("where/projdef")
     if (crs := crs_of_text(projection)) is None:
         raise data.file.error(
-            f"its projection, '{projection}', is not understood.",
-            f"投影法「{projection}」を解釈できません。",
+            "its projection, '{projection}', is not understood.", projection=projection
         )
     names = ("UL", "LR") if data.get("where/LL_lon", None) is None else ("LL", "UR")
     lon, lat = ([data.number(f"where/{name}_{axis}") for name in names] for axis in ("lon", "lat"))

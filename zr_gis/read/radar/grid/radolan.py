@@ -52,34 +52,33 @@ def open_radolan(file: File, context: Context) -> RadarFile | None:
     if product not in (*_AMOUNTS, *_BYTES_OF_DBZ, *_WORDS_OF_DBZ):
         raise not_rain(
             file,
-            f"is RADOLAN's product {product}, which is not rain or reflectivity of an hour or "
-            "less.",
-            f"RADOLAN の {product} は、1 時間以下の雨量や反射強度のプロダクトではありません。",
+            "is RADOLAN's product {product}, which is not rain or reflectivity of an hour or less.",
+            product=product,
         )
 
     def stated(pattern: str, default: int | None = None) -> int:
         if found := re.search(pattern, rest):
             return int(found[1])
         if default is None:
-            raise file.damaged("its RADOLAN header is incomplete", "RADOLAN のヘッダが不完全です")
+            raise file.damaged("its RADOLAN header is incomplete")
         return default
 
     shape = stated(r"GP *(\d+)x"), stated(r"GP *\d+x *(\d+)")
     word = "u1" if product in _BYTES_OF_DBZ else "<u2"
     size = head.end() + shape[0] * shape[1] * np.dtype(word).itemsize
     if not head[10] or not size == int(head[8]) == file.path.stat().st_size:
-        raise file.damaged("its size is not what its header says", "大きさがヘッダの記載と違います")
+        raise file.damaged("its size is not what its header says")
     if shape not in _GRIDS:
         raise file.error(
-            f"is on a RADOLAN grid of {shape[0]} x {shape[1]} cells, whose place is not known "
-            "here.",
-            f"RADOLAN の {shape[0]} × {shape[1]} の格子は位置が不明のため読めません。",
+            "is on a RADOLAN grid of {shape} x {shape2} cells, whose place is not known here.",
+            shape=shape[0],
+            shape2=shape[1],
         )
     day, hour, minute, month, year = (int(head[at]) for at in (2, 3, 4, 6, 7))
     try:
         issued = np.datetime64(datetime(2000 + year, month, day, hour, minute), "s")
     except ValueError:
-        raise file.damaged("its header has no valid time", "ヘッダの日時が不正です") from None
+        raise file.damaged("its header has no valid time") from None
     lead = np.timedelta64(60 * stated(r"VV *(\d+)", 0), "s")
     span_s = 60 * stated(r"INT *(\d+)") * (1440 if stated(r"\dU *(\d)", 0) else 1)
     precision = 10.0 ** stated(r"PR *E([-+]\d\d)", 0 if word == "u1" else None)

@@ -61,8 +61,8 @@ class Raster(GridFile):
             return values.reshape(self.mesh.rows, self.mesh.columns)
         except ValueError:
             raise self.file.damaged(
-                f"it does not hold the {self.mesh.size:,} numbers that its header promises",
-                f"ヘッダの記載どおりの {self.mesh.size:,} 個の数値がありません",
+                "it does not hold the {size:,} numbers that its header promises",
+                size=self.mesh.size,
             ) from None
 
 
@@ -111,19 +111,17 @@ def _drivers() -> list[str]:
 
 def _described(image: Any, file: File, context: Context) -> RadarFile:
     check_size(image.height, image.width, file)
-    at, bounds = image.transform, context.study.bounds
+    at, bounds = image.transform, context.settings.bounds
     if any(colour.name == "green" for colour in image.colorinterp):
-        raise not_rain(file, "is a coloured picture, not values.", "数値ではなく色の画像です。")
+        raise not_rain(file, "is a coloured picture, not values.")
     if at.b or at.d or at.a < 0 or (at.is_identity and not bounds):
         raise file.error(
-            "is rotated or has no position. Warp it to a north-up grid, or if it is one, give its "
-            "edges with --bounds.",
-            "位置情報がないか回転しています。北が上の格子に変換するか、すでにそうであれば --bounds "
-            "で範囲を指定してください。",
+            "is rotated or has no position. Warp it to a north-up grid, or if it is one, give "
+            "its edges with --bounds."
         )
-    if not (file.named or context.study.variable) and names_another(file.stem):
-        raise not_rain(file, "is named as another quantity.", "雨量以外の名前のファイルです。")
-    bands = _rain_bands(bands_of(image, context.study.tz, file), file, context)
+    if not (file.named or context.settings.variable) and names_another(file.stem):
+        raise not_rain(file, "is named as another quantity.")
+    bands = _rain_bands(bands_of(image, context.settings.tz, file), file, context)
     first, dwd = bands[0], radolan.ascii_product(image, file)
     written = WrittenTimes(file, context, dwd.zone or zone_of(first, file, context))
     stamps = stamps_of(bands, written, file)
@@ -136,10 +134,8 @@ def _described(image: Any, file: File, context: Context) -> RadarFile:
     evidence.settle(stamps)
     if "time#bounds" in first.tags and not stamps.span_s:
         context.notices.warn(
-            "These rasters are copies of NetCDF that have lost their time bounds. Give the NetCDF "
-            "itself, or check --step and --stamp.",
-            "NetCDF から変換したラスタで、時間区間の情報が失われています。元の NetCDF を"
-            "指定するか、--step と --stamp を確認してください。",
+            "These rasters are copies of NetCDF that have lost their time bounds. Give the "
+            "NetCDF itself, or check --step and --stamp."
         )
     packings = [
         packing_of(band.packing_tags, image.dtypes[band.number - 1], file, context)
@@ -150,16 +146,15 @@ def _described(image: Any, file: File, context: Context) -> RadarFile:
         or len({band.field.units for band in bands}) > 1
     ):
         raise file.error(
-            "its bands differ in units or packing. Give each time as a file of its own.",
-            "バンドごとに単位か格納方法が異なります。時刻ごとに別のファイルにしてください。",
+            "its bands differ in units or packing. Give each time as a file of its own."
         )
     packing = replace(packings[0], gain=packings[0].gain * dwd.gain)
     if image.dtypes[0] in ("uint8", "uint16") and not packing.missing:
         highest = np.iinfo(image.dtypes[0]).max
         packing = replace(packing, valid=(0, highest - 1))
         context.notices.info(
-            f"The rasters declare no value for no data; their highest, {highest}, is taken as it.",
-            f"ラスタに欠測値の宣言がないため、最大値 {highest} を欠測とみなします。",
+            "The rasters declare no value for no data; their highest, {highest}, is taken as it.",
+            highest=highest,
         )
     if at.is_identity and bounds:
         grid = grid_within(bounds, image.height, image.width, crs)
@@ -193,7 +188,11 @@ def grid_within(bounds: tuple[float, ...], rows: int, columns: int, crs: pyproj.
 
 def _rain_bands(bands: list[Band], file: File, context: Context) -> list[Band]:
     fields = list({band.field.name: band.field for band in bands}.values())
-    if len(fields) == 1 and (context.study.units or not fields[0].rank) and not fields[0].is_other:
+    if (
+        len(fields) == 1
+        and (context.settings.units or not fields[0].rank)
+        and not fields[0].is_other
+    ):
         return bands  # its units are asked for, if they are unknown
     name = rain_field(fields, file, context).name
     return [band for band in bands if band.field.name == name]

@@ -64,10 +64,9 @@ def zone_of(band: Band, file: File, context: Context) -> tzinfo | None:
     if not (text := band.tags.get("timezone") or band.tags.get("tz")):
         return None
     try:
-        return written_zone(text, context.study.tz)
+        return written_zone(text, context.settings.tz)
     except UnknownZoneError as error:
-        en, ja = unknown_zone(error)
-        raise file.error(f"its time {en}", f"時刻{ja}") from None
+        raise file.error(unknown_zone(text, error)) from None
 
 
 def stamps_of(bands: list[Band], written: WrittenTimes, file: File) -> Stamps:
@@ -107,8 +106,7 @@ def _moment(text: str, tz: str, file: File) -> datetime | None:
     try:
         moment, has_clock = parse_moment(text, tz=tz)
     except UnknownZoneError as error:
-        en, ja = unknown_zone(error)
-        raise file.error(f"'{text}' {en}", f"「{text}」{ja}") from None
+        raise file.error(unknown_zone(text, error)) from None
     except (ValueError, OverflowError):
         return None
     # A number of five digits is a date only to Excel.
@@ -125,9 +123,9 @@ def _period(
                 return moment
             if key in _TIMES[:4]:
                 raise file.error(
-                    f"its tag {key}, '{tags[key]}', is not a time such as 2023-08-14T09:00+09:00.",
-                    f"タグ {key}（{tags[key]}）を日時（例: 2023-08-14T09:00+09:00）と"
-                    "して読めません。",
+                    "its tag {key}, '{tags}', is not a time such as 2023-08-14T09:00+09:00.",
+                    key=key,
+                    tags=tags[key],
                 )
         return None
 

@@ -42,8 +42,7 @@ def open_wgrib2_csv(file: File, context: Context) -> RadarFile | None:
     if (grid := on_jma_lattice(lon, lat, crs) or on_even_lattice(lon, lat, crs)) is None:
         raise file.error(
             "its cells are not on a regular grid of longitude and latitude. Give the GRIB2 file "
-            "itself.",
-            "セルが等間隔の緯度経度格子にありません。元の GRIB2 ファイルを指定してください。",
+            "itself."
         )
     row, column = (
         ((grid.north - lat) // grid.dy).astype(int),
@@ -94,8 +93,5 @@ def _table(file: File) -> tuple[Any, np.ndarray, np.ndarray]:
             for key in _TEXTS[:2]
         )
     except ValueError:
-        raise file.damaged(
-            "not every line has wgrib2's seven columns and a line end",
-            "wgrib2 の 7 列と改行がそろわない行があります",
-        ) from None
+        raise file.damaged("not every line has wgrib2's seven columns and a line end") from None
     return table, issued, valid

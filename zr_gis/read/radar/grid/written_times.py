@@ -5,8 +5,9 @@ from datetime import datetime, timedelta, tzinfo
 import numpy as np
 
 from ....mesh import GridMesh
-from ....times import to_local
-from ....zones import time_zone
+from ....messages.text import Text
+from ....timeline.hours import to_local
+from ....timeline.time_zones import time_zone
 from ...context import Context
 from ...dates import AmbiguousClockError, unambiguous_utc
 from ...files import File
@@ -27,27 +28,24 @@ class WrittenTimes:
     @property
     def name(self) -> NameTime:
         try:
-            return time_in_name(self._file.stem, self._context.study.tz)
+            return time_in_name(self._file.stem, self._context.settings.tz)
         except UnknownZoneError as error:
-            en, ja = unknown_zone(error)
-            raise self._file.error(f"its time {en}", f"時刻{ja}") from None
+            raise self._file.error(unknown_zone(self._file.stem, error)) from None
         except ValueError:
             raise self._file.error(
-                "its name holds times that are not a start and end. Leave one time in the name.",
-                "名前に開始・終了の組ではない複数の時刻があります。時刻を 1 つにしてください。",
+                "its name holds times that are not a start and end. Leave one time in the name."
             ) from None
 
     def utc(self, moment: datetime) -> np.datetime64:
-        tz = self._context.study.tz
+        tz = self._context.settings.tz
         zone = moment.tzinfo or self._zone or self.name.zone
         try:
             time = unambiguous_utc(moment.replace(tzinfo=zone), tz)
         except AmbiguousClockError:
             raise self._file.error(
-                f"its time is one that daylight saving repeats or skips in {tz}. If its clock is "
+                "its time is one that daylight saving repeats or skips in {tz}. If its clock is "
                 "UTC or never changes, give that to --tz.",
-                f"時刻が {tz} の夏時間で重複または欠落します。UTC か固定の時差なら --tz に指定して"
-                "ください。",
+                tz=tz,
             ) from None
         self._assumed = time if zone is None else self._assumed
         return time
@@ -60,44 +58,36 @@ class WrittenTimes:
         if name.start is None:
             return Stamps(end, forecast=name.forecast)
         self._context.notices.info(
-            "The two times in each radar file's name are taken as the start and end of its period.",
-            "レーダファイル名の 2 つの時刻は、期間の開始と終了とみなします。",
+            "The two times in each radar file's name are taken as the start and end of its period."
         )
         return Stamps.of_periods(np.array([self.utc(name.start)]), end, name.forecast)
 
     def tell_time_of_saving(self) -> None:
         self._context.notices.warn(
-            "The radar files' only time is TIFFTAG_DATETIME, which is often when a file was saved. "
-            "Check the period.",
-            "レーダファイルの時刻は TIFFTAG_DATETIME だけで、保存した日時のことがあります。"
-            "期間を確認してください。",
+            "The radar files' only time is TIFFTAG_DATETIME, which is often when a file was "
+            "saved. Check the period."
         )
 
     def none(self) -> Exception:
         return self._file.error(
             "has no time of day. Put it in the name, like rain_202308140900.tif, or in a 'time' "
-            "tag of each band.",
-            "時刻がありません。rain_202308140900.tif のように名前に入れるか、各バンドに time タグを"
-            "付けてください。",
+            "tag of each band."
         )
 
     def tell(self, grid: GridMesh) -> None:
         if self._assumed is None:
             return
-        tz, notices = self._context.study.tz, self._context.notices
-        en, ja = (
-            f"Radar times without a zone were read as {tz} (--tz).",
-            f"レーダのタイムゾーンのない時刻は {tz} として読みました（--tz）。",
-        )
+        tz, notices = self._context.settings.tz, self._context.notices
+        assumed = Text("Radar times without a zone were read as {tz} (--tz).", tz=tz)
         offset = to_local(self._assumed, tz).utcoffset() or timedelta(0)
         apart_h = abs((offset.total_seconds() / 3600 - grid.plane.lon / 15 + 12) % 24 - 12)
         if offset and apart_h > _FAR_FROM_ZONE_H:
             notices.warn(
-                f"{en} The grid lies far from that zone, so they are more likely UTC.",
-                f"{ja}格子はその地域から遠いため、UTC の可能性があります。",
+                "{assumed} The grid lies far from that zone, so they are more likely UTC.",
+                assumed=assumed,
             )
         else:
-            notices.info(en, ja)
+            notices.info(assumed)
 
 
 JST = time_zone("Asia/Tokyo")

@@ -49,15 +49,13 @@ def open_xrain(file: File, context: Context) -> RadarFile | None:
     if not is_composite:
         raise file.error(
             "is one of XRAIN's files, but not its composite of rain, the only one that is read. "
-            "Convert a single radar's sweeps to CfRadial.",
-            "XRAIN のファイルですが、合成雨量ではありません。読めるのは合成雨量だけです。"
-            "単独レーダのデータは CfRadial に変換してください。",
+            "Convert a single radar's sweeps to CfRadial."
         )
     try:
         south, west, north, east = (int(f"{byte:x}") for byte in head[48:52])
         moment = time and datetime.strptime(b"".join(time.groups()).decode(), "%Y%m%d%H%M")
     except ValueError:
-        raise file.damaged("its XRAIN header is garbled", "XRAIN のヘッダが不正です") from None
+        raise file.damaged("its XRAIN header is garbled") from None
     side = 8 * _SIDE
     shape = side * (north - south + 1), side * (east - west + 1)
     grid = GridMesh("EPSG:4326", 100.0 + west, (north + 1) / 1.5, 1 / side, 1 / 1.5 / side, *shape)
@@ -68,8 +66,7 @@ def open_xrain(file: File, context: Context) -> RadarFile | None:
     if stamps is None:
         raise written.none()
     context.notices.info(
-        "XRAIN's quality bits are not used; codes above 409 mm/h are taken as missing.",
-        "XRAIN の品質管理ビットは使いません。409 mm/h を超えるコードは欠測とします。",
+        "XRAIN's quality bits are not used; codes above 409 mm/h are taken as missing."
     )
     return _Xrain(
         file=file,
@@ -100,7 +97,7 @@ def _blocks(content: bytes, grid: GridMesh, file: File) -> Iterator[tuple[int, i
     else:
         if 0 <= len(content) - at <= _MOST_TRAILING_BYTES:
             return
-    raise file.damaged("its blocks do not match its header", "ブロックがヘッダの記載と合いません")
+    raise file.damaged("its blocks do not match its header")
 
 
 def _from(span: slice, origin: int) -> slice:

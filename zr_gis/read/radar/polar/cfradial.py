@@ -52,10 +52,7 @@ class _Rays:
     def range_m(self, file: File) -> np.ndarray:
         units = str(getattr(self.group["range"], "units", "m"))
         if not (metres := metres_in(units)):
-            raise file.error(
-                f"its range is in '{units}', which is not a length.",
-                f"距離の単位「{units}」は長さではありません。",
-            )
+            raise file.error("its range is in '{units}', which is not a length.", units=units)
         return np.ma.filled(self.group["range"][:].astype(float), np.nan) * metres
 
 
@@ -152,7 +149,7 @@ def _start(sweep: _Rays, dataset: Any, file: File, context: Context) -> np.datet
         start = dataset[key][...] if key in dataset.variables else getattr(dataset, key, "")
         units = f"{units.partition(' ')[0]} since {_text(start)}"
     first, calendar = np.array([np.nanmin(values)]), getattr(variable, "calendar", None)
-    return decode_times(first, units, calendar, file, context.study.tz)[0]
+    return decode_times(first, units, calendar, file, context.settings.tz)[0]
 
 
 def _text(value: Any) -> str:
@@ -168,7 +165,6 @@ def _site(dataset: Any, group: Any, file: File) -> Site:
     ]
     if any(len(axis) and np.ptp(np.percentile(axis, [5, 95])) > _MOVED_DEG for axis in axes[:2]):
         raise file.error(
-            "is of a radar on the move, such as a ship's. Only fixed sites can be read.",
-            "船舶などの移動するレーダです。固定されたレーダだけを読めます。",
+            "is of a radar on the move, such as a ship's. Only fixed sites can be read."
         )
     return Site(*(float(np.median(axis)) if len(axis) else np.nan for axis in axes))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....mesh import Site
 from ....mesh.sweep import Sweep
-from ....times import to_utc
+from ....timeline.hours import to_utc
 from ...context import Context
 from ...dates import parse_moment
 from ...files import File

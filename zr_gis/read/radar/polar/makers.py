@@ -11,7 +11,7 @@ import numpy as np
 
 from ....mesh import Site
 from ....mesh.sweep import Sweep
-from ....times import SECOND
+from ....timeline.hours import SECOND
 from ...context import Context
 from ...files import File
 from ..base import RadarFile, not_rain
@@ -95,15 +95,13 @@ def _engine(head: bytes, file: File) -> str | None:
 def _refuse_other_kinds(engine: str, head: bytes, file: File) -> None:
     if engine == "iris" and int.from_bytes(head[24:26], "little") != _IRIS_RAW:
         raise not_rain(
-            file,
-            "is a derived IRIS product, such as a CAPPI or SRI. Only IRIS RAW files are read.",
-            "CAPPI や SRI などの IRIS の加工プロダクトです。IRIS は RAW ファイルだけを読めます。",
+            file, "is a derived IRIS product, such as a CAPPI or SRI. Only IRIS RAW files are read."
         )
     zone = head[66:68].strip(b" \0").decode("latin-1") if engine == "uf" else ""
     if zone not in ("", "UT", "GM", "Z"):  # xradar would take it for UTC
         raise file.error(
-            f"its times are in the zone '{zone}'. Only Universal Format files in UT are read.",
-            f"時刻がタイムゾーン「{zone}」です。Universal Format は UT のファイルだけを読めます。",
+            "its times are in the zone '{zone}'. Only Universal Format files in UT are read.",
+            zone=zone,
         )
 
 

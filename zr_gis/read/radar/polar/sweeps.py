@@ -11,8 +11,9 @@ import numpy as np
 from ....limits import MAX_SWEEP_BINS
 from ....mesh import Mesh, PolarMesh, Site
 from ....mesh.sweep import Sweep, onto_mesh, without_clutter
-from ....scans import Scans
-from ....times import SECOND
+from ....messages.text import Text, sentences
+from ....timeline.hours import SECOND
+from ....timeline.scans import Scans
 from ...context import Context
 from ...files import File
 from ...units import rain_unit
@@ -139,8 +140,7 @@ def describe_sweeps(
     chosen = _one_per_cycle(level, len(level) == len(headers), one_volume, context)
     if any(header.bins > MAX_SWEEP_BINS for header in chosen):
         raise file.error(
-            f"a sweep passes the limit of {MAX_SWEEP_BINS:,} bins.",
-            f"スイープが上限 {MAX_SWEEP_BINS:,} ビンを超えています。",
+            "a sweep passes the limit of {max_sweep_bins:,} bins.", max_sweep_bins=MAX_SWEEP_BINS
         )
     return kind(
         file=file,
@@ -155,43 +155,36 @@ def describe_sweeps(
             header.key: with_masked_bins(packing_of(header.key, moment.name), context)
             for header in chosen
         },
-        clutter_filter=context.study.clutter_filter,
+        clutter_filter=context.settings.clutter_filter,
     )
 
 
 def _wanted(moments: Iterable[Moment], context: Context) -> list[Moment]:
-    named = context.study.variable
+    named = context.settings.variable
     return [one for one in moments if (one.name == named if named else one.rank is not None)]
 
 
 def _usable(headers: list[SweepHeader], file: File, context: Context) -> list[SweepHeader]:
-    study = context.study
-    if study.sweep is not None:
-        if not 0 <= study.sweep < len(headers):
-            raise file.error(
-                f"has sweeps 0 to {len(headers) - 1}; correct --sweep.",
-                f"スイープは 0〜{len(headers) - 1} です。--sweep を直してください。",
-            )
-        headers = [headers[study.sweep]]
+    settings = context.settings
+    if settings.sweep is not None:
+        if not 0 <= settings.sweep < len(headers):
+            raise file.error("has sweeps 0 to {count}; correct --sweep.", count=len(headers) - 1)
+        headers = [headers[settings.sweep]]
     usable = [header for header in headers if _wanted(header.moments, context)]
     if not usable:
         held = ", ".join(dict.fromkeys(one.name for header in headers for one in header.moments))
+        sought = settings.variable or Text("reflectivity")
         raise not_rain(
             file,
-            f"holds no {study.variable or 'reflectivity'}, only: {held}. "
-            "Name a field in dBZ with --variable.",
-            f"{study.variable or '反射強度'} がありません（内容: {held}）。"
-            "dBZ の変数を --variable で指定してください。",
+            "holds no {sought}, only: {held}. Name a field in dBZ with --variable.",
+            sought=sought,
+            held=held,
         )
     usable = [
         one for one in usable if one.is_ppi and -3 <= one.elevation_deg <= _HIGHEST_USABLE_DEG
     ]
     if not usable:
-        raise not_rain(
-            file,
-            "has no sweep round the horizon that could measure rain.",
-            "雨量の算定に使える低仰角の PPI がありません。",
-        )
+        raise not_rain(file, "has no sweep round the horizon that could measure rain.")
     return usable
 
 
@@ -199,13 +192,11 @@ def _best_moment(moments: list[Moment], file: File, context: Context) -> Moment:
     wanted = _wanted(moments, context)
     best = min(wanted, key=lambda moment: moment.rank or 0)
     if not best.could_be_reflectivity:
-        raise file.error(
-            f"'{best.name}' is not a reflectivity.", f"{best.name} は反射強度ではありません。"
-        )
+        raise file.error("'{best}' is not a reflectivity.", best=best.name)
     if len(rivals := list(dict.fromkeys(one.name for one in wanted if one.rank == best.rank))) > 1:
         raise file.error(
-            f"has several reflectivities. Choose one with --variable: {', '.join(rivals)}.",
-            f"反射強度が複数あります。--variable で選んでください: {', '.join(rivals)}。",
+            "has several reflectivities. Choose one with --variable: {rivals}.",
+            rivals=", ".join(rivals),
         )
     return best
 
@@ -226,9 +217,7 @@ def _one_per_cycle(
     if len(cycles) < len(level):
         context.notices.info(
             "Volumes scan their lowest elevation more than once. Each counts as one scan: its "
-            "sweep that reaches furthest, or else its first.",
-            "1 つのボリュームで最低仰角を複数回観測しています。最も遠くまで届くスイープ（同じなら"
-            "最初のもの）を 1 回のスキャンとします。",
+            "sweep that reaches furthest, or else its first."
         )
     return [max(cycle, key=lambda header: round(header.reach_m, -3)) for cycle in cycles]
 
@@ -253,23 +242,24 @@ def lowest_of_each_volume(files: list[SweepFile], context: Context) -> list[Swee
     others = len(files) - len(kept)
     tell = context.notices.warn if elevations[keep].max() > _HIGH_DEG else context.notices.info
     tell(
-        f"Radar: {kept[0].format}, {fields} at an elevation of {angles}, averaged by area as "
-        "linear Z"
-        + (
-            f"; {others} file(s) of higher sweeps or other moments were not used."
-            if others
-            else "."
-        ),
-        f"レーダ: {kept[0].format}、仰角 {angles} の {fields} を真数 Z で面積平均しました。"
-        + (f"より高い仰角や他の要素の {others} ファイルは使いません。" if others else ""),
-    )
-    if context.study.clutter_filter:
-        context.notices.info(
-            "Clutter and speckle were filtered.", "クラッタと孤立エコーを除去しました。"
+        sentences(
+            Text(
+                "Radar: {format}, {fields} at an elevation of {angles}, averaged by area as "
+                "linear Z.",
+                format=kept[0].format,
+                fields=fields,
+                angles=angles,
+            ),
+            others
+            and Text(
+                "{others} file(s) of higher sweeps or other moments were not used.", others=others
+            ),
         )
+    )
+    if context.settings.clutter_filter:
+        context.notices.info("Clutter and speckle were filtered.")
     elif ranks[keep].max() >= _UNFILTERED:
         context.notices.warn(
-            "This reflectivity has not been cleared of ground clutter; see --clutter-filter.",
-            "この反射強度はグランドクラッタが未除去です（--clutter-filter を参照）。",
+            "This reflectivity has not been cleared of ground clutter; see --clutter-filter."
         )
     return kept

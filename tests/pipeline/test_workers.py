@@ -1,0 +1,58 @@
+"""The same inputs give the same numbers, wherever the blocks are worked."""
+
+import os
+import signal
+
+import pytest
+
+import zr_gis
+from zr_gis.pipeline import blocks
+
+TABLES = ("meshes", "basin_rain", "fits", "validation", "fields")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def short_blocks():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(blocks, "_LONGEST_BLOCK_H", 2)
+        yield
+
+
+@pytest.fixture(scope="module")
+def alone(storm_inputs, tmp_path_factory):
+    return run(storm_inputs, tmp_path_factory.mktemp("alone"))
+
+
+def run(inputs, folder, **options):
+    return zr_gis.run(
+        zr_gis.Study(**inputs, out=folder, outputs="gpkg", end="1982-08-02 05:00"), **options
+    )
+
+
+def differing(one, other):
+    return [table for table in TABLES if not one.table(table).equals(other.table(table))]
+
+
+def test_local_processes(alone, storm_inputs, tmp_path):
+    assert differing(alone, run(storm_inputs, tmp_path, workers=2)) == []
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL, and under Wine Dask never starts")
+def test_dask_with_a_worker_killed(alone, storm_inputs, tmp_path):
+    from distributed import Client, LocalCluster
+
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        living = list(client.run(os.getpid).values())
+
+        def kill_one(stage, fraction):
+            if stage == "Computing rainfall" and fraction > 0.55 and len(living) == 2:
+                os.kill(living.pop(), signal.SIGKILL)
+
+        result = run(storm_inputs, tmp_path, scheduler=cluster.scheduler_address, progress=kill_one)
+    assert len(living) == 1
+    assert differing(alone, result) == []

@@ -1,0 +1,26 @@
+"""What a method hands on."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .best.train import Adjustment, Trained
+from .fits import Fit, Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """All that the making of rain needs. It can be pickled to workers."""
+
+    schedule: Schedule
+    adjustment: Adjustment | None = None
+    factors: np.ndarray | None = None  # per hour, from daily gauges
+    fill_from: tuple[np.ndarray, np.ndarray] | None = None  # gauges' positions and hourly rain
+
+
+@dataclass(frozen=True, eq=False)
+class Calibrated:
+    method: str  # the one applied, which a fallback may have changed
+    calibration: Calibration
+    fits: list[Fit] = field(default_factory=list)
+    trained: Trained | None = None

@@ -1,0 +1,84 @@
+"""The calibration methods, by name. Each is a module with the face of `Method`."""
+
+from typing import Protocol
+
+import numpy as np
+
+from ...conventions import flag_of
+from ...errors import InputError
+from ...messages.notices import Notices
+from ...study.settings import METHOD_OF_SETTING, Fitting
+from ..calibration import Calibrated
+from ..fits import Fit
+from ..pairs import Pairs
+from ..presets import fixed_relation
+from . import best, fixed, paper
+
+
+class Method(Protocol):
+    SCREENS: bool  # leaves faulty gauges out by itself
+    FITS_BASINS: bool  # needs the radar over whole basins, and their Thiessen rain
+
+    def calibrate(
+        self, pairs: Pairs, fits: list[Fit], fitting: Fitting, notices: Notices
+    ) -> Calibrated | None:
+        """None if the gauges give it nothing to work on. Every result lists the paper's `fits`."""
+
+    def left_out(
+        self, pairs: Pairs, fitting: Fitting, kept: np.ndarray, out: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray | float]:
+        """The rain at the gauges `out`, and its spread or NaN, learnt from the `kept` alone."""
+
+
+METHODS: dict[str, Method] = {"best": best, "paper": paper, "fixed": fixed}
+
+
+def method_of(fitting: Fitting, has_gauges: bool) -> str:
+    """The method asked for, or the default; settings that contradict it are refused."""
+    default = "fixed" if fitting.zr or not has_gauges else "paper" if fitting.apply_fit else "best"
+    method = fitting.method or default
+    if method != "fixed" and not has_gauges:
+        raise InputError(
+            "--method {method} needs rain gauges. Give --gauges, or use --method fixed.",
+            method=method,
+        )
+    for name, owner in METHOD_OF_SETTING.items():
+        if getattr(fitting, name) and method != owner:
+            raise InputError(
+                "{flag} belongs to --method {owner}, not --method {method}. Remove one of them.",
+                flag=flag_of(name),
+                owner=owner,
+                method=method,
+            )
+    if fitting.fill_gaps and not has_gauges:
+        raise InputError("--fill-gaps needs --gauges.")
+    fixed_relation(fitting.zr or "standard")
+    return method
+
+
+def calibrate(name: str, pairs: Pairs, fitting: Fitting, notices: Notices) -> Calibrated:
+    """By the named method; failing that, by the standard relation."""
+    method, fits = METHODS[name], []
+    if pairs.usable.any():
+        for hours in paper.windows_h(fitting):
+            fits += pairs.paper_fits(pairs.usable, hours, by_mesh=True)
+        if not method.SCREENS:
+            _point_out_suspects(pairs, notices)
+    if calibrated := method.calibrate(pairs, fits, fitting, notices):
+        return calibrated
+    notices.warn(
+        "No gauge has an hour in common with the radar, so --method {name} has nothing to work "
+        "on. The result is the standard Z–R.",
+        name=name,
+    )
+    return fixed.applying(None, fits, notices)
+
+
+def _point_out_suspects(pairs: Pairs, notices: Notices) -> None:
+    for column, reason in pairs.seen.screened(pairs.usable).reasons.items():
+        name = pairs.gauges.names[pairs.inside[pairs.usable][column]]
+        notices.warn(
+            "Gauge {name} looks faulty but is still used: {reason}. See --exclude-gauges.",
+            name=name,
+            reason=reason,
+        )

@@ -1,0 +1,99 @@
+"""Radar and gauges merged; with daily gauges alone, the radar scaled day by day."""
+
+import numpy as np
+
+from ...messages.notices import Notices
+from ...messages.text import Text, sentences
+from ...pair.gauges import DailyTotals
+from ...study.settings import Fitting
+from ...zr import STANDARD
+from ..best.align import SHIFTS_M
+from ..best.train import train
+from ..calibration import Calibrated, Calibration
+from ..daily import daily_factors
+from ..fits import ALL, Fit, Schedule
+from ..pairs import Pairs
+
+SCREENS, FITS_BASINS = True, False
+
+
+def calibrate(
+    pairs: Pairs, fits: list[Fit], fitting: Fitting, notices: Notices
+) -> Calibrated | None:
+    if not pairs.usable.any():
+        return _by_daily_totals(pairs, fitting, notices)
+    trained = train(pairs.seen, pairs.usable)
+    adjustment, count = trained.adjustment, int(pairs.usable.sum())
+    if count < 5:
+        notices.warn(
+            sentences(
+                Text(
+                    "Only {count} gauge(s) can be used: the correction rests largely on defaults.",
+                    count=count,
+                ),
+                count < 3 and Text("Gauges are neither screened nor used to align the radar."),
+            )
+        )
+    for fit in trained.fits:
+        if fit.flag:
+            notices.warn(
+                "Radar and gauges never both had rain in event '{event}'; {relation} is assumed.",
+                event=fit.event,
+                relation=fit.relation,
+            )
+    if silent := int(np.isnan(adjustment.gauge_mm).all(axis=1).sum()):
+        notices.warn(
+            "In {silent} hour(s) no gauge reported; there the result is the calibrated radar "
+            "alone.",
+            silent=silent,
+        )
+    rain_mm = np.nansum(adjustment.radar_mm, axis=1) + 1e-12
+    east, north = np.average(adjustment.shift_weights @ SHIFTS_M, 0, rain_mm).round(-2) / 1000 + 0
+    merging = adjustment.merging
+    range_km, nugget = merging.correlation.range_km, merging.correlation.nugget
+    notices.info(
+        "Merging: {overall}. On average the radar is read {east:+.1f} km east and {north:+.1f} "
+        "km north of each place. Residuals: range {range_km:.0f} km, nugget {nugget:.2f}, "
+        "radar's weight {weight:.2f}, multiplicative share {multiplicative:.2f}.",
+        overall=trained.schedule.overall,
+        east=east,
+        north=north,
+        range_km=range_km,
+        nugget=nugget,
+        weight=1 - merging.smoothing,
+        multiplicative=merging.multiplicative,
+    )
+    return Calibrated(
+        "best", Calibration(trained.schedule, adjustment), fits + trained.fits, trained
+    )
+
+
+def left_out(
+    pairs: Pairs, fitting: Fitting, kept: np.ndarray, out: np.ndarray
+) -> tuple[np.ndarray, np.ndarray | float]:
+    if not kept.any():  # with its only gauge left out, it is the standard relation
+        return pairs.seen.radar.rain_mm[:, out], np.nan
+    trained = train(pairs.seen, kept, out)
+    return trained.estimate_mm, trained.spread_mm
+
+
+def _by_daily_totals(pairs: Pairs, fitting: Fitting, notices: Notices) -> Calibrated | None:
+    if (daily := pairs.gauges.daily) is None:
+        return None
+    zone = pairs.mesh.quantitative[pairs.join.cells] | (fitting.fit_zone == "all")
+    rain_mm = np.where((pairs.join.status == "daily") & zone, daily.rain_mm, np.nan)
+    days = DailyTotals(daily.ends, rain_mm[:, pairs.inside])
+    factors = daily_factors(days, pairs.at.radar.rain_mm, pairs.gauges.hours)
+    if np.isnan(factors).all():
+        return None
+    span, left = f"{np.nanmin(factors):.2f}–{np.nanmax(factors):.2f}", int(np.isnan(factors).sum())
+    notices.warn(
+        "The gauges give only daily totals, so each day's radar rain is scaled by one factor "
+        "({span}); {left} hour(s) outside complete days are not adjusted.",
+        span=span,
+        left=left,
+    )
+    row = Fit(ALL, ALL, 1, "fixed", STANDARD.b, STANDARD.beta, applied=True)
+    return Calibrated(
+        "best", Calibration(Schedule(STANDARD), factors=np.nan_to_num(factors, nan=1)), [row]
+    )

@@ -1,0 +1,121 @@
+"""The gauges that lie in the mesh, beside the radar: what every method learns from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy import sparse
+
+from ..mesh import Mesh
+from ..messages.notices import Notices
+from ..pair.clock import check_clock
+from ..pair.gauges import Gauges
+from ..pair.join import Join, mean_by_mesh, named, tell_unused
+from ..pair.totals import refuse_running_totals, tell_if_far_apart
+from ..pair.windows import Moments, windows_of
+from .best.screen import RadarAtGauges
+from .best.train import Observations
+from .fits import Fit, Schedule
+from .paper import fit_table
+
+_SAMPLE_MESHES, _SAMPLE_HOURS = 4, 240
+
+
+class RadarSeen(Protocol):
+    """What a pass over the radar kept. Arrays are (hours, gauges in the mesh)."""
+
+    xy: np.ndarray
+    moments: Moments
+    basin_moments: Moments
+    radar: RadarAtGauges
+    samplers: sparse.csr_array
+
+    def echoes(self) -> Iterator[tuple[np.ndarray, np.ndarray]]: ...
+
+    def rain_mm(self, schedule: Schedule, gauges: np.ndarray) -> np.ndarray: ...
+
+    def scans(self, gauge: int, period: slice) -> tuple[np.ndarray, np.ndarray]: ...
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Pairs:
+    """`inside` indexes all the gauges; `at`, `seen` and `usable` hold only those."""
+
+    mesh: Mesh
+    gauges: Gauges
+    join: Join
+    inside: np.ndarray
+    at: RadarSeen
+    seen: Observations
+    usable: np.ndarray
+    basin_mm: dict[str, np.ndarray] | None = None  # Thiessen rain, for a method that asks
+
+    @classmethod
+    def of(
+        cls,
+        mesh: Mesh,
+        gauges: Gauges,
+        join: Join,
+        at: RadarSeen,
+        *,
+        events: dict[str, slice],
+        keep: tuple[str, ...],
+    ) -> "Pairs":
+        inside = np.flatnonzero(join.cells >= 0)
+        gauge_mm = gauges.rain_mm[:, inside]
+        unpaired = np.isnan(gauge_mm + at.radar.rain_mm).all(axis=0)
+        join.status[inside[unpaired & (join.status[inside] == "used")]] = "no_radar"
+        protected = named(gauges, keep, "--keep-gauges")[inside]
+        seen = Observations(at.xy, gauge_mm, at.radar, protected, events, at.samplers, at.echoes)
+        usable = join.status[inside] == "used"
+        return cls(
+            mesh=mesh, gauges=gauges, join=join, inside=inside, at=at, seen=seen, usable=usable
+        )
+
+    @property
+    def cells(self) -> np.ndarray:
+        return self.join.cells[self.inside]
+
+    def of_all(self, values: np.ndarray | float) -> np.ndarray:
+        """With a column for every gauge."""
+        whole = np.full(self.gauges.rain_mm.shape, np.nan, np.float32)
+        whole[:, self.inside] = values
+        return whole
+
+    def check(self, padded_gauge_mm: np.ndarray, notices: Notices, *, kind_is_stated: bool) -> None:
+        """Tell of gauges that are not used, or that seem to be in the wrong unit or hour."""
+        tell_unused(self.gauges, self.join.status, notices)
+        listened = self.join.status[self.inside] != "excluded"
+        radar_mm, columns = self.at.radar.rain_mm[:, listened], self.inside[listened]
+        gauge_mm = self.gauges.rain_mm[:, columns]
+        if not kind_is_stated:
+            refuse_running_totals(radar_mm, gauge_mm, [self.gauges.names[i] for i in columns])
+        tell_if_far_apart(radar_mm, gauge_mm, notices)
+        check_clock(radar_mm, padded_gauge_mm[:, columns], notices)
+
+    def paper_fits(self, gauges: np.ndarray, window_h: int, by_mesh: bool) -> list[Fit]:
+        chosen = np.flatnonzero(gauges)
+        first, gauge_mm = mean_by_mesh(self.seen.gauge_mm[:, chosen], self.cells[chosen])
+        windows = windows_of(self.at.moments.of(chosen[first]), gauge_mm, window_h)
+        if not by_mesh:
+            return fit_table(windows, (), self.seen.events, ("paper",))
+        labels = [self.mesh.label(cell) for cell in self.cells[chosen[first]]]
+        return fit_table(windows, labels, self.seen.events)
+
+    def sample_scans(self) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+        """Single scans at four gauged meshes, from the wettest down, in the wettest ten days."""
+        rain_mm = np.nan_to_num(self.seen.gauge_mm) * self.usable
+        usable = np.flatnonzero(self.usable)
+        gauges = usable[np.unique(self.cells[usable], return_index=True)[1]]
+        ranked = gauges[np.argsort(-rain_mm[:, gauges].sum(axis=0), kind="stable")]
+        chosen = ranked[:: max(len(ranked) // (2 * _SAMPLE_MESHES), 1)][:_SAMPLE_MESHES]
+        first = int(
+            np.convolve(
+                rain_mm.sum(axis=1), np.ones(min(_SAMPLE_HOURS, len(rain_mm))), "valid"
+            ).argmax()
+        )
+        return {
+            int(self.cells[gauge]): self.at.scans(gauge, slice(first, first + _SAMPLE_HOURS))
+            for gauge in chosen
+        }

@@ -1,0 +1,52 @@
+"""Telling the user where the radar is missing."""
+
+import numpy as np
+
+from ..errors import InputError
+from ..messages.notices import Notices
+from ..messages.text import Text, sentences, some_of
+from ..timeline.hours import Hours, show_time
+from ..timeline.scans import RadarSource
+from .totals import MeshTotals
+
+
+def tell_radar_gaps(
+    totals: MeshTotals,
+    blank: np.ndarray,
+    source: RadarSource,
+    hours: Hours,
+    tz: str,
+    notices: Notices,
+) -> None:
+    """`blank` marks the hours for which the radar has no value anywhere."""
+    if np.isnan(totals.mean_rate_mm_h).all():
+        causes = [notice.text for notice in notices if notice.level == "warning"][-1:]
+        raise InputError(
+            sentences(Text("The radar has no usable value in this period and area."), *causes)
+        )
+    spans = np.minimum(source.ends, hours.end) - np.maximum(source.starts, hours.start)
+    if (absent_s := 3600 * hours.count - int(spans.astype(int).clip(0).sum())) > 0:
+        notices.info(
+            "{minutes:.0f} minutes of the period have no scan. An hour with at least 75% of its "
+            "scans is the mean of those present.",
+            minutes=absent_s / 60,
+        )
+    if blank.all():
+        notices.warn(
+            "No hour has 75% of its scans, so there are no radar totals, only the mean rate."
+        )
+    elif blank.any():
+        ends = hours.ends[blank]
+        listed = some_of([show_time(end, tz) for end in ends[:5]], 4).replace("(+1)", "")
+        notices.warn(
+            "The radar is missing for {count} of {hours_count} hours, ending {listed}.",
+            count=len(ends),
+            hours_count=hours.count,
+            listed=listed,
+        )
+    if patchy := int(((totals.coverage > 0) & (totals.coverage < totals.coverage.max())).sum()):
+        notices.warn(
+            "{patchy} mesh(es) lack hours that others have; their totals are incomplete (see "
+            "coverage).",
+            patchy=patchy,
+        )

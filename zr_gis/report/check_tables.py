@@ -1,0 +1,260 @@
+"""Tables of the calibration, its validation, the gauges and the inputs."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..calibrate.fits import ALL, FLAGS, Fit
+from ..calibrate.scores import SCORED, Score
+from ..messages.text import Text
+from ..pair.join import STATUS
+from ..study.file import PATH_SETTINGS, plain_settings
+from ..study.settings import SETTINGS
+from ..timeline.averaging import total
+from .document import Cell, Number, Table, amount, share, significant
+from .view import View
+
+_FIT_METHODS = {
+    "paper": Text("equation (25)"),
+    "reverse": Text("reverse, (26)"),
+    "uncorrected": Text("without k"),
+    "basin": Text("basin scale"),
+    "fixed": Text("fixed"),
+    "best": Text("equation (7), merging"),
+}
+_MESHES_PER_TABLE, _MOST_MESHES = 5, 14
+
+
+def fit_list(view: View, fits: Iterable[Fit], caption: str = "") -> Table:
+    t, fits = view.t, list(fits)
+    bounded = any(np.isfinite(fit.b_low) for fit in fits)
+    header = [
+        t("Event"),
+        t("Mesh"),
+        "T (h)",
+        t("Method"),
+        "B",
+        "β",
+        "ρ",
+        "n",
+        t("Zeros left out"),
+    ]
+    header += [t("B, 90%"), t("β, 90%")] * bounded + [t("Remark")]
+    rows: list[list[Cell]] = []
+    for fit in fits:
+        intervals = (
+            [f"{fit.b_low:.0f}–{fit.b_high:.0f}", f"{fit.beta_low:.2f}–{fit.beta_high:.2f}"]
+            if np.isfinite(fit.b_low)
+            else ["", ""]
+        )
+        remarks = [t("applied")] * bool(fit.applied) + (
+            [view.say(FLAGS[fit.flag])] if fit.flag else []
+        )
+        rows.append(
+            [
+                view.event_name(fit.event),
+                view.event_name(fit.mesh),
+                Number(fit.window_h, 0),
+                view.say(_FIT_METHODS[fit.method]),
+                significant(fit.b),
+                Number(fit.beta, 2),
+                Number(fit.rho, 3),
+                Number(fit.n, 0),
+                Number(fit.n_zero, 0),
+                *intervals * bounded,
+                ", ".join(remarks),
+            ]
+        )
+    return Table(header, rows, caption)
+
+
+def tables_like_the_papers(view: View) -> list[Table]:
+    """Table 1's layout: events down, meshes and windows across, the pooled ones last."""
+    fits = {
+        (fit.event, fit.mesh, fit.window_h): fit
+        for fit in view.analysis.fits
+        if fit.method == "paper"
+    }
+    events = [*dict.fromkeys(event for event, _, _ in fits if event != ALL), ALL]
+    windows = sorted({hours for _, _, hours in fits})
+    meshes = sorted(
+        {mesh for _, mesh, _ in fits} - {ALL}, key=lambda mesh: (-fits[ALL, mesh, 1].n, mesh)
+    )
+    shown = [
+        *sorted(meshes[:_MOST_MESHES], key=lambda label: tuple(map(int, label[1:-1].split(",")))),
+        ALL,
+    ]
+    caption = view.t(
+        "The paper's fit by event and mesh, laid out like its Table 1. † too few pairs, or "
+        "unphysical."
+    )
+    if len(meshes) > _MOST_MESHES:
+        caption += view.t(
+            " These are the {most_meshes} of {count} meshes with the most pairs; result.gpkg has "
+            "all.",
+            most_meshes=_MOST_MESHES,
+            count=len(meshes),
+        )
+    tables = []
+    for first in range(0, len(shown), _MESHES_PER_TABLE):
+        part = shown[first : first + _MESHES_PER_TABLE]
+        rows: list[list[Cell]] = []
+        for event in events:
+            found = [fits[event, mesh, hours] for mesh in part for hours in windows]
+            rows += [
+                [
+                    view.event_name(event),
+                    "B",
+                    *(
+                        f"{significant(fit.b)}†" if fit.flag else significant(fit.b)
+                        for fit in found
+                    ),
+                ],
+                ["", "β", *(Number(fit.beta, 2) for fit in found)],
+                ["", "ρ", *(Number(fit.rho, 3) for fit in found)],
+                ["", "n", *(Number(fit.n, 0) for fit in found)],
+            ]
+        groups = [("", 2), *((view.event_name(mesh), len(windows)) for mesh in part)]
+        header = [
+            view.t("Event"),
+            "T",
+            *[f"{hours} h" for hours in windows] * len(part),
+        ]
+        tables.append(Table(header, rows, caption * (not first), groups=groups))
+    return tables
+
+
+def score_table(
+    view: View, scores: Iterable[Score], first_column: str = "", caption: str = ""
+) -> Table:
+    t, gauges = view.t, view.analysis.gauges.gauges
+    names = dict(zip(gauges.ids, gauges.names, strict=True))
+    header = [first_column] * bool(first_column) + [
+        t("Method"),
+        "n",
+        "RMSE (mm)",
+        "MAE (mm)",
+        t("Bias"),
+        t("Correlation"),
+        t("Within ×2"),
+        t("Within ×3"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            *[names[score.name] if score.scope == "gauge" else view.event_name(score.name)]
+            * bool(first_column),
+            view.say(SCORED[score.method]),
+            Number(score.n, 0),
+            Number(score.rmse_mm, 2),
+            Number(score.mae_mm, 2),
+            Number(score.bias, 1, percent=True),
+            Number(score.correlation, 2),
+            Number(score.within_2, 0, percent=True),
+            Number(score.within_3, 0, percent=True),
+        ]
+        for score in scores
+    ]
+    return Table(header, rows, caption)
+
+
+def gauge_table(view: View) -> Table:
+    t, rain, count = view.t, view.analysis.gauges, view.hours.count
+    gauges = rain.gauges
+    series = (gauges.rain_mm, rain.estimate_mm, rain.standard_mm)
+    totals, shares = (
+        [total(values) for values in series],
+        [np.isfinite(values).sum(axis=0) / count for values in series],
+    )
+    header = [
+        "ID",
+        t("Name"),
+        t("Mesh"),
+        t("Gauge (mm)"),
+        t("Result (mm)"),
+        t("Uncalibrated (mm)"),
+        t("Hours reported"),
+        t("Status"),
+    ]
+    rows: list[list[Cell]] = []
+    for gauge, cell in enumerate(rain.cells):
+        status = [STATUS[rain.status[gauge]], *filter(None, [rain.reasons.get(gauge)])]
+        rows.append(
+            [
+                gauges.ids[gauge],
+                gauges.names[gauge],
+                view.analysis.mesh.label(cell) if cell >= 0 else "",
+                *(
+                    amount(sums[gauge], parts[gauge])
+                    for sums, parts in zip(totals, shares, strict=True)
+                ),
+                share(shares[0][gauge]),
+                ": ".join(map(view.say, status)),
+            ]
+        )
+    return Table(header, rows)
+
+
+def daily_check_table(view: View) -> Table:
+    t, gauges, estimates_mm = view.t, view.analysis.gauges.gauges, view.job.daily_estimates_mm
+    assert gauges.daily
+    rows: list[list[Cell]] = []
+    for name, observed, estimated in zip(
+        gauges.names, gauges.daily.rain_mm.T, estimates_mm.T, strict=True
+    ):
+        if (paired := np.isfinite(observed + estimated)).any():
+            gauge_mm, result_mm = observed[paired].sum(), estimated[paired].sum()
+            ratio = result_mm / gauge_mm if gauge_mm else np.nan
+            rows.append(
+                [
+                    name,
+                    Number(paired.sum(), 0),
+                    amount(gauge_mm),
+                    amount(result_mm),
+                    Number(ratio, 2),
+                ]
+            )
+    header = [
+        t("Gauge"),
+        t("Days"),
+        t("Gauge (mm)"),
+        t("Result (mm)"),
+        t("Ratio"),
+    ]
+    return Table(header, rows, t("The result against daily gauges"))
+
+
+def input_table(view: View, most: int | None = None) -> Table:
+    t, files = view.t, view.analysis.inputs
+    radar = [file for file in files if file.role == "radar"]
+    shown = radar[:most] + [file for file in files if file.role != "radar"]
+    caption = t("Inputs")
+    if len(shown) < len(files):
+        caption += t(
+            " (the first {most} of {count} radar files; result.gpkg lists all)",
+            most=most,
+            count=len(radar),
+        )
+    rows: list[list[Cell]] = [
+        [view.say(SETTINGS[file.role].label), file.name, Number(file.bytes, 0), file.sha256]
+        for file in shown
+    ]
+    return Table(
+        [t("Role"), t("File"), t("Bytes"), "SHA-256"],
+        rows,
+        caption,
+        dense=True,
+    )
+
+
+def settings_text(view: View) -> str:
+    """Those that are set, less the paths, which mean nothing to the report's reader."""
+    parts = []
+    for name, value in plain_settings(vars(view.analysis.study)).items():
+        if name not in PATH_SETTINGS and value not in (None, []) and value is not False:
+            setting, items = SETTINGS[name], value if isinstance(value, list) else [value]
+            words = (
+                setting.kind.choices.get(str(item)) or Text.worded(str(item)) for item in items
+            )
+            shown = "" if value is True else f" = {', '.join(map(view.say, words))}"
+            parts.append(view.say(setting.label) + shown)
+    return "; ".join(parts)

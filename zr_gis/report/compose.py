@@ -1,0 +1,36 @@
+"""The report's sections, in order."""
+
+from weakref import WeakKeyDictionary
+
+from ..result.figures import Job
+from ..version import __version__
+from . import back, front
+from .document import Document
+from .view import View
+
+_SECTIONS = (
+    front.summary,
+    front.events,
+    front.basins,
+    back.calibration,
+    back.validation,
+    back.quality,
+    back.provenance,
+)
+
+
+_COMPOSED: WeakKeyDictionary[Job, Document] = WeakKeyDictionary()
+
+
+def compose(job: Job) -> Document:
+    """Composed once for a job, however many forms are written."""
+    if job not in _COMPOSED:
+        _COMPOSED[job] = _compose(View(job))
+    return _COMPOSED[job]
+
+
+def _compose(view: View) -> Document:
+    footer = " · ".join(filter(None, [f"zr-gis {__version__}", view.synthetic_label]))
+    return Document(
+        view.title, view.lang, footer, [block for section in _SECTIONS for block in section(view)]
+    )

@@ -1,0 +1,46 @@
+"""report.html: one file that needs no network and runs no script."""
+
+import base64
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from ..result.figures import Job
+from .compose import compose
+from .document import Cell, Number, Table, show
+
+
+def write(job: Job, folder: Path) -> None:
+    environment = Environment(
+        loader=PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "kind": lambda block: type(block).__name__,
+        "base64": lambda content: base64.b64encode(content).decode(),
+        "rows": _rows,
+        "boxes": lambda boxes: "".join(
+            f"M{x:.1f} {y:.1f}h{w:.1f}v{h:.1f}h{-w:.1f}z" for x, y, w, h in boxes
+        ),
+        "points": lambda points: " ".join(f"{x:g},{y:g}" for x, y in points),
+    }
+    stream = environment.get_template("report.html.jinja").stream(document=compose(job))
+    with (folder / "report.html").open("w", encoding="utf-8") as out:
+        out.writelines(stream)
+
+
+def _rows(table: Table) -> Markup:
+    """Here and not in the template, since a report may have a million cells."""
+    wordy = table.wordy_columns()
+    rows = ("<tr>" + "".join(map(_cell, row, wordy)) + "</tr>" for row in table.rows)
+    return Markup("\n".join(rows))  # nosec B704 - each cell is escaped
+
+
+def _cell(cell: Cell, wordy: bool) -> str:
+    if isinstance(cell, Number):
+        return f'<td class="i">{cell}</td>' if cell.incomplete else f"<td>{cell}</td>"
+    return f'<td class="w">{escape(show(cell))}</td>' if wordy else f"<td>{escape(show(cell))}</td>"

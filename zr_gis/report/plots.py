@@ -1,0 +1,226 @@
+"""Plots after the paper's Figs. 2, 3 and 4, and its graphical method."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.dates import AutoDateLocator, DateFormatter
+from matplotlib.ticker import FormatStrFormatter, NullFormatter
+
+from ..calibrate.paper import graphical_lines
+from ..calibrate.scores import SCORED
+from ..pair.join import mean_by_mesh
+from ..pair.windows import Moments, Windows, rows_of_events, windows_of
+from ..zr import MIYAMA_E0, STANDARD
+from .document import Picture
+from .drawing import figure, png
+from .view import View
+
+_MOST_POINTS, _MOST_LINES, _MOST_EVENT_MARKERS = 4000, 60, 6
+_MARKERS = list(
+    zip("os^Dv<", ("#1f6fc0", "#c0262d", "#2c8a4b", "#8e44ad", "#d98a00", "#008b8b"), strict=True)
+)
+
+
+def mesh_windows(view: View, hours: int) -> tuple[Windows, np.ndarray]:
+    """The fitted meshes' windows, and their cells."""
+    rain = view.analysis.gauges
+    fitted = np.flatnonzero(rain.fitted)
+    first, gauge_mm = mean_by_mesh(rain.gauges.rain_mm[:, fitted], rain.cells[fitted])
+    mean_z, k = (values[:, fitted[first]].astype(float) for values in (rain.mean_z, rain.k))
+    moments = Moments(mean_z, np.sqrt(mean_z / np.nan_to_num(k, nan=1)), np.ones(mean_z.shape))
+    return windows_of(moments, gauge_mm, hours), rain.cells[fitted[first]]
+
+
+def time_series(view: View) -> Picture:
+    analysis, (windows, cells) = view.analysis, mesh_windows(view, 1)
+    counted = analysis.radar.quantity == "counts"
+    edges = [view.local(view.hours.start), *view.local_ends]
+    with figure(0.6 + 1.15 * len(analysis.scans)) as drawn:
+        panels = drawn.subplots(len(analysis.scans), squeeze=False, sharex=True)[:, 0]
+        for axes, (cell, (starts, z)) in zip(panels, analysis.scans.items(), strict=True):
+            gauge_mm = windows.gauge_mm_h[:, np.flatnonzero(cells == cell)[0]]
+            axes.fill_between(
+                edges, np.append(gauge_mm, np.nan), step="post", color="#9cc4ee", linewidth=0
+            )
+            axes.set_ylabel("mm/h", color="#1f6fc0")
+            axes.set_ylim(bottom=0)
+            echo, times = axes.twinx(), [view.local(start) for start in starts]
+            echo.plot(
+                times,
+                (analysis.radar.e0 or MIYAMA_E0) * np.sqrt(z / 200),
+                color="black",
+                linewidth=0.6,
+            )
+            echo.set(ylabel="E", ylim=(0, None))
+            names = [
+                analysis.gauges.gauges.names[i]
+                for i in np.flatnonzero((analysis.gauges.cells == cell) & analysis.gauges.fitted)
+            ]
+            axes.set_title(
+                f"{analysis.mesh.label(cell)} {', '.join(names)}"[:90],
+                fontsize=8,
+                loc="left",
+                pad=2,
+            )
+            if len(times) > 1:
+                axes.set_xlim(times[0], times[-1])
+        panels[-1].xaxis.set(
+            major_locator=AutoDateLocator(minticks=3, maxticks=8),
+            major_formatter=DateFormatter("%m/%d\n%H:%M"),
+        )
+        panels[-1].set_xlabel(view.t("Time ({zone})", zone=view.zone))
+        content = png(drawn, view)
+    caption = view.t(
+        "Each scan's count E (line) and the gauges' hourly rain (bars), after the paper's Fig. 2."
+    )
+    return Picture(
+        content,
+        caption + ("" if counted else view.t(" E is worked back from Z by equation (5).")),
+    )
+
+
+def regression(view: View) -> Picture:
+    """The regression for 1 hour and for a longer window, and the graphical method."""
+    with figure(2.9) as drawn:
+        panels = drawn.subplots(1, 3)
+        for axes, hours in zip(panels, (1, max(view.analysis.study.window_h, 2)), strict=False):
+            windows, _ = mesh_windows(view, hours)
+            events = {
+                name: slice(rows.start, max(rows.stop - hours + 1, 0))
+                for name, rows in _events(view).items()
+            }
+            _scatter(axes, view, windows.k * windows.mean_z, windows.k * windows.gauge_mm_h, events)
+            z = np.array(axes.get_xlim())
+            axes.plot(
+                z,
+                STANDARD.rate_mm_h(z),
+                "--",
+                color="#555555",
+                linewidth=0.8,
+                label="200, 1.6",
+                scalex=False,
+                scaley=False,
+            )
+            for fit in view.analysis.fits:
+                if (fit.event, fit.mesh, fit.method, fit.window_h, fit.flag) == (
+                    "all",
+                    "all",
+                    "paper",
+                    hours,
+                    "",
+                ):
+                    label = f"{fit.b:.3g}, {fit.beta:.2f}"
+                    axes.plot(
+                        z,
+                        fit.relation.rate_mm_h(z),
+                        color="black",
+                        linewidth=1,
+                        label=label,
+                        scalex=False,
+                        scaley=False,
+                    )
+            axes.set(title=f"T = {hours} h", xlabel="k Zt (mm⁶/m³)", ylabel="k Rg (mm/h)")
+            axes.legend(fontsize=6, loc="upper left", framealpha=0.7, handlelength=1.5)
+        _graphical(panels[2], view)
+        content = png(drawn, view)
+    return Picture(
+        content,
+        view.t(
+            "Left, middle: the regression of equation (10) with the pooled fit and the standard "
+            "relation (B, β), after the paper's Fig. 3. Right: the graphical method at one mesh; "
+            "lines that cross in a tight cluster mark stable values."
+        ),
+    )
+
+
+def _graphical(axes: Any, view: View) -> None:
+    windows, cells = mesh_windows(view, 1)
+    wet = (windows.mean_z > 0) & (windows.gauge_mm_h > 0)
+    place = int(np.where(wet, windows.gauge_mm_h, 0).sum(axis=0).argmax())
+    hours = np.flatnonzero(wet[:, place])
+    hours = hours[np.argsort(-windows.gauge_mm_h[hours, place], kind="stable")[:_MOST_LINES]]
+    ends = graphical_lines(
+        *(values[hours, place] for values in (windows.mean_z, windows.k, windows.gauge_mm_h))
+    )
+    axes.add_collection(
+        LineCollection([[(1, b1), (2, b2)] for b1, b2 in ends], colors="#1f6fc0", linewidths=0.4)
+    )
+    axes.set(
+        yscale="log",
+        xlim=(1, 2),
+        ylim=(ends.min(initial=100) / 1.5, ends.max(initial=300) * 1.5),
+        xlabel="β",
+        ylabel="B",
+    )
+    axes.set_title(view.analysis.mesh.label(cells[place]))
+    _plain_ticks(axes.yaxis)
+
+
+def agreement(view: View) -> Picture:
+    validation, rain = view.analysis.validation, view.analysis.gauges
+    assert validation
+    methods = ["standard", "paper", "best"]
+    top = 1.5 * max(np.nanmax(rain.gauges.rain_mm, initial=1), 1)
+    with figure(3.1) as drawn:
+        for axes, method in zip(drawn.subplots(1, 3, sharey=True), methods, strict=True):
+            _scatter(
+                axes, view, rain.gauges.rain_mm, validation.estimates_mm[method], _events(view)
+            )
+            span = np.array([0.08, top])
+            for ratio, style in ((3, ":"), (2, "--"), (1, "-"), (1 / 2, "--"), (1 / 3, ":")):
+                axes.plot(span, ratio * span, style, color="black", linewidth=0.6)
+            axes.set(
+                xlim=span,
+                ylim=span,
+                aspect="equal",
+                xlabel=view.t("Gauge (mm/h)"),
+            )
+            axes.set_title(view.say(SCORED[method]), fontsize=8)
+        drawn.axes[0].set_ylabel(view.t("Estimate (mm/h)"))
+        if _events(view) and drawn.axes[0].get_legend_handles_labels()[0]:
+            drawn.axes[0].legend(fontsize=6, loc="upper left", framealpha=0.7)
+        content = png(drawn, view)
+    return Picture(
+        content,
+        view.t(
+            "Estimates at gauges left out, with lines at ratios 3, 2, 1, 1/2 and 1/3, after the "
+            "paper's Fig. 4. Zeros cannot be shown."
+        ),
+    )
+
+
+def _events(view: View) -> dict[str, slice]:
+    events = view.analysis.events
+    return rows_of_events(events, view.hours) if len(events) <= _MOST_EVENT_MARKERS else {}
+
+
+def _scatter(axes: Any, view: View, x: np.ndarray, y: np.ndarray, events: dict[str, slice]) -> None:
+    shown = (x > 0) & (y > 0)
+    every = -(-int(shown.sum()) // _MOST_POINTS) or 1
+    groups = np.full(len(x), -1)
+    for number, rows in enumerate(events.values()):
+        groups[rows] = number
+    for number, name in [(-1, ""), *enumerate(events)]:
+        marker, colour = (
+            _MARKERS[number] if number >= 0 else ("o", "#777777" if events else _MARKERS[0][1])
+        )
+        chosen = shown & (groups == number)[:, None]
+        style = {
+            "color": colour,
+            "markersize": 2.2,
+            "markerfacecolor": "none",
+            "markeredgewidth": 0.4,
+        }
+        axes.plot(x[chosen][::every], y[chosen][::every], marker, label=name[:20], **style)
+    if not shown.any():
+        axes.set(xlim=(1, 1000), ylim=(0.1, 10))
+    axes.set(xscale="log", yscale="log")
+    _plain_ticks(axes.xaxis, axes.yaxis)
+
+
+def _plain_ticks(*of_axes: Any) -> None:
+    for axis in of_axes:
+        axis.set(major_formatter=FormatStrFormatter("%g"), minor_formatter=NullFormatter())
+        axis.set_tick_params(labelsize=7)
+        axis.get_major_locator().set_params(numticks=5)

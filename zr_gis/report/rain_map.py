@@ -1,0 +1,173 @@
+"""The report's map."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.collections import LineCollection
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, Patch
+from matplotlib.patheffects import withStroke
+
+from ..conventions import COLOURS, DRY_BELOW_MM, DRY_COLOUR, MISSING_COLOUR
+from ..mesh import PolarMesh
+from ..rainfall.surface import Raster, bounds_of, painted
+from .document import Picture
+from .drawing import figure, png
+from .view import View
+
+_PIXELS, _MOST_LABELS = 520, 15
+_HALO = [withStroke(linewidth=2.5, foreground="white")]
+_ISOHYET = "#5a3a1a"
+
+
+def rain_map(view: View) -> Picture:
+    job, mesh, scale = view.job, view.analysis.mesh, view.job.scale
+    frames = [bounds_of(mesh, np.isfinite(scale.values))]
+    if len(job.outlines):
+        basins = shapely.total_bounds(job.outlines)
+        middle, half = (
+            (basins[:2] + basins[2:]) / 2,
+            max(0.6 * (basins[2:] - basins[:2]).max(), 6000),
+        )
+        if 2 * half < 0.5 * (frames[0][2:] - frames[0][:2]).max():
+            frames.append(np.concatenate([middle - half, middle + half]))
+    with figure(5.2 if len(frames) == 1 else 3.6) as drawn:
+        panels = drawn.subplots(1, len(frames), squeeze=False)[0]
+        keys: dict[str, Any] = {}
+        for axes, bounds in zip(panels, frames, strict=True):
+            image = _draw_rain(axes, view, bounds, keys)
+            _draw_features(axes, view, bounds, keys, labelled=axes is panels[-1])
+        bar = drawn.colorbar(
+            image, ax=panels, ticks=scale.breaks, shrink=0.8, format="%g", pad=0.02
+        )
+        bar.set_label(view.say(scale.title))
+        drawn.legend(
+            keys.values(),
+            keys,
+            loc="outside lower center",
+            ncols=6,
+            frameon=False,
+            columnspacing=1.2,
+        )
+        content = png(drawn, view)
+    centre = f"{mesh.plane.lat:.4f}, {mesh.plane.lon:.4f}"
+    return Picture(
+        content,
+        view.say(scale.title)
+        + view.t(". North is up; the axes are km from {centre}.", centre=centre),
+    )
+
+
+def _draw_rain(axes: Any, view: View, bounds: np.ndarray, keys: dict[str, Any]) -> Any:
+    mesh, scale, coverage = view.analysis.mesh, view.job.scale, view.analysis.totals.coverage
+    raster = Raster.over(bounds, (bounds[2:] - bounds[:2]).max() / _PIXELS)
+    cells, km = raster.cells(mesh), raster.pixel_m / 1000
+    west, north = raster.west / 1000, raster.north / 1000
+    place = {
+        "extent": (west, west + km * raster.columns, north - km * raster.rows, north),
+        "origin": "upper",
+    }
+    colours = ListedColormap(COLOURS).with_extremes(under=DRY_COLOUR, over=COLOURS[-1])
+    classes = BoundaryNorm(
+        [min(DRY_BELOW_MM, scale.breaks[0] / 2), *scale.breaks, 2 * scale.breaks[-1]], len(COLOURS)
+    )
+    values = painted(scale.values, cells)
+    if (missing := (cells >= 0) & np.isnan(values)).any():
+        axes.imshow(
+            np.where(missing, 1, np.nan),
+            ListedColormap([MISSING_COLOUR]),
+            interpolation="nearest",
+            **place,
+        )
+        keys[view.t("no data")] = Patch(color=MISSING_COLOUR)
+    image = axes.imshow(values, colours, classes, interpolation="nearest", alpha=0.85, **place)
+    marks = {
+        view.t("qualitative zone"): (~mesh.quantitative, "....."),
+        view.t("hours missing"): (
+            (coverage > 0) & (coverage < coverage.max()),
+            "xxx",
+        ),
+    }
+    for label, (marked, hatch) in marks.items():
+        if (area := (painted(marked, cells) == 1) & ~missing).any():
+            hatched = axes.contourf(area, [0.5, 1.5], colors="none", hatches=[hatch], **place)
+            hatched.set(edgecolor="#00000055", linewidth=0)
+            keys[label] = Patch(facecolor="white", edgecolor="#777777", hatch=hatch)
+    axes.set(xlim=bounds[::2] / 1000, ylim=bounds[1::2] / 1000, aspect="equal")
+    axes.tick_params(labelsize=7)
+    return image
+
+
+def _draw_features(
+    axes: Any, view: View, bounds: np.ndarray, keys: dict[str, Any], labelled: bool
+) -> None:
+    job, mesh, gauges = view.job, view.analysis.mesh, view.analysis.gauges
+
+    def outline(shapes: Any, label: str, colour: str, width: float) -> None:
+        lines = [shapely.get_coordinates(line) / 1000 for line in shapely.get_parts(shapes)]
+        if lines:
+            axes.add_collection(
+                LineCollection(lines, colors=colour, linewidths=width), autolim=False
+            )
+            keys[label] = Line2D([], [], color=colour, linewidth=max(width, 0.6))
+
+    def name(xy: np.ndarray, text: str, **style: Any) -> None:
+        if (xy > bounds[:2]).all() and (xy < bounds[2:]).all():
+            axes.text(*xy / 1000, text[:28], ha="center", path_effects=_HALO, clip_on=True, **style)
+
+    # On a wide map of a fine grid the lines would only blot the colours.
+    if (bounds[2] - bounds[0]) / 1000 / np.sqrt(np.median(mesh.area_km2)) < 250:
+        spots: list[np.ndarray] = []
+        for level, lines in reversed(job.isohyets.items()):
+            parts = shapely.get_parts(shapely.clip_by_rect(lines, *bounds))
+            outline(parts, view.t("isohyets"), _ISOHYET, 0.35)
+            if len(parts):
+                spots.append(_spot_apart(parts[shapely.length(parts).argmax()], spots))
+                name(spots[-1], f"{level:g}", fontsize=6, color=_ISOHYET, va="center")
+    few = len(job.outlines) <= _MOST_LABELS
+    outline(shapely.boundary(job.outlines), view.t("basins"), "black", 1.0 if few else 0.25)
+    if isinstance(mesh, PolarMesh):
+        axes.plot(0, 0, "+", color="black", markersize=7)
+        keys[view.t("radar")] = Line2D([], [], color="black", marker="+", linestyle="")
+        axes.add_patch(Circle((0, 0), mesh.max_range_km, fill=False, linewidth=0.5))
+    used = gauges.status == "used"
+    for chosen, colour, edge, label in (
+        (used, "black", "white", view.t("gauges")),
+        (~used, "white", "black", view.t("gauges not fully used")),
+    ):
+        if chosen.any():
+            size = 3.8 if len(used) < 300 or (labelled and len(axes.figure.axes) > 1) else 1.3
+            style = {
+                "color": colour,
+                "markeredgecolor": edge,
+                "markeredgewidth": size / 7,
+                "markersize": size,
+            }
+            (keys[label],) = axes.plot(*job.gauge_xy[chosen].T / 1000, "o", **style)
+    if labelled and few:
+        for basin, (shape, text) in enumerate(zip(job.outlines, view.names, strict=True)):
+            own = shape.difference(
+                shapely.union_all(
+                    [
+                        job.outlines[child]
+                        for child, parent in view.parents.items()
+                        if parent == basin
+                    ]
+                ).buffer(0)
+            )
+            spot = (shape if own.is_empty else own).point_on_surface()
+            name(
+                shapely.get_coordinates(spot)[0],
+                text,
+                fontsize=7.5,
+                va="bottom" if basin not in view.parents else "top",
+            )
+
+
+def _spot_apart(line: shapely.Geometry, taken: list[np.ndarray]) -> np.ndarray:
+    """A place for a label along a line, as far as may be from the other labels."""
+    along = shapely.line_interpolate_point(line, np.linspace(0.15, 0.85, 8), normalized=True)
+    spots = shapely.get_coordinates(along)
+    return max(spots, key=lambda spot: min((np.hypot(*spot - other) for other in taken), default=0))

@@ -1,0 +1,136 @@
+"""An analysis as one reader sees it: in a language and a time zone, divided into periods."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..basin.periods import DURATIONS_H, Maximum, Totals, days_of, maximum, period_totals
+from ..conventions import rename_flags
+from ..messages.notices import Notice
+from ..messages.text import Text, about
+from ..result.figures import Job
+from ..study.settings import SETTINGS
+from ..timeline.averaging import total
+from ..timeline.hours import HOUR, show_period, to_local
+
+_MOST_FOUND_EVENTS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    name: str
+    start: np.datetime64
+    end: np.datetime64
+    rows: slice
+    totals: Totals
+    thiessen_mm: np.ndarray
+    thiessen_coverage: float
+    maxima: dict[int, Maximum]
+
+
+class View:
+    def __init__(self, job: Job) -> None:
+        self.job, self.analysis = job, job.analysis
+        self.lang, self.tz = job.analysis.study.language, job.analysis.study.tz
+        self.rain, self.hours = job.analysis.basins, job.analysis.hours
+        self.names = self.rain.basins.names
+        self.zone = to_local(self.hours.start, self.tz).tzname() or self.tz
+        if to_local(self.hours.end, self.tz).tzname() != self.zone or self.hours.count > 24 * 120:
+            self.zone = "JST" if self.tz == "Asia/Tokyo" else self.tz  # the abbreviation may change
+
+    def t(self, message: str, /, **values: object) -> str:
+        return self.say(Text(message, **values))
+
+    def say(self, text: Text) -> str:
+        return text.get(self.lang)
+
+    def tell(self, notice: Notice) -> str:
+        """With settings named as the form names them."""
+
+        def labelled(name: str, word: str) -> tuple[str, bool] | None:
+            if setting := SETTINGS.get(name):
+                choice = setting.kind.editor == "choice" and setting.kind.choices.get(word)
+                label = about(self.say(setting.label), choice) if choice else setting.label
+                return self.t("“{place}”", place=label), bool(choice)
+            return None
+
+        return rename_flags(self.say(notice.text), labelled)
+
+    def local(self, time: np.datetime64) -> datetime:
+        return to_local(time, self.tz).replace(tzinfo=None)
+
+    def span(self, start: np.datetime64, end: np.datetime64) -> str:
+        return show_period(start, end, self.tz)
+
+    def event_name(self, event: str) -> str:
+        return self.t("all") if event == "all" else event
+
+    @property
+    def title(self) -> str:
+        return self.analysis.study.title or self.t("Basin rainfall report")
+
+    @property
+    def synthetic_label(self) -> str:
+        if not self.analysis.radar.synthetic:
+            return ""
+        return self.t("SYNTHETIC data, not observations")
+
+    @cached_property
+    def local_ends(self) -> list[datetime]:
+        return [self.local(end) for end in self.hours.ends]
+
+    @cached_property
+    def periods(self) -> list[Period]:
+        """The whole period, then the events."""
+        events = list(self.job.events)
+        totals = {event: self.job.event_totals(event) for event in events}
+        if not self.analysis.events:
+            wettest = sorted(events, key=lambda event: -np.nanmax(totals[event].total_mm))
+            events = [event for event in events if event in wettest[:_MOST_FOUND_EVENTS]]
+        whole = self._period(
+            self.t("Whole period"), self.hours.start, self.hours.end, self.job.totals
+        )
+        return [whole] + [
+            self._period(event.name, event.start, event.end, totals[event]) for event in events
+        ]
+
+    def _period(
+        self, name: str, start: np.datetime64, end: np.datetime64, totals: Totals
+    ) -> Period:
+        rows, thiessen = self.hours.within(start, end), self.job.thiessen
+        thiessen_mm = thiessen.rain_mm[rows] if thiessen else np.full((1, len(self.names)), np.nan)
+        reported = np.isfinite(thiessen_mm[:, :1]).sum() / max((end - start) // HOUR, 1)
+        found = {
+            hours: maximum(self.rain.rain_mm[rows], self.rain.coverage[rows], hours)
+            for hours in DURATIONS_H
+        }
+        maxima = {hours: peak for hours, peak in found.items() if peak}
+        return Period(name, start, end, rows, totals, total(thiessen_mm), float(reported), maxima)
+
+    @cached_property
+    def days(self) -> dict[date, tuple[slice, Totals]]:
+        """Each day's rows and totals; a day that the period cuts is incomplete."""
+        days = days_of(self.hours, self.tz, self.analysis.study.day_end)
+        ends = (next(iter(days)), next(reversed(days)))
+        return {
+            day: (rows, period_totals(self.rain, rows, None, 24 if day in ends else None))
+            for day, rows in days.items()
+        }
+
+    @cached_property
+    def parents(self) -> dict[int, int]:
+        """For each basin inside others, the smallest of them."""
+        outlines, areas = self.job.outlines, self.rain.area_km2
+        inner, outer = shapely.STRtree(outlines).query(shapely.point_on_surface(outlines), "within")
+        parents = {}
+        for child, parent in sorted(
+            zip(inner, outer, strict=True), key=lambda pair: -areas[pair[1]]
+        ):
+            if areas[parent] > areas[child] * 1.001:
+                shared = shapely.intersection(outlines[child], outlines[parent]).area
+                if shared >= 0.98 * outlines[child].area:
+                    parents[int(child)] = int(parent)
+        return parents

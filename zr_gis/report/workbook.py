@@ -1,0 +1,312 @@
+"""report.xlsx: real numbers and dates, to check against an existing workbook and build on."""
+
+import io
+import math
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+
+from ..basin.periods import DURATIONS_H
+from ..conventions import STORED_DECIMALS
+from ..errors import InputError
+from ..result.figures import Job
+from ..version import __version__
+from . import basin_tables, check_tables
+from .document import INCOMPLETE_MARK, Cell, Number, Table, amount, share, show
+from .front import marks_explained, what_fell
+from .view import View
+
+_MOST_ROWS, _MOST_COLUMNS = 1_048_575, 16_383
+
+
+def write(job: Job, folder: Path) -> None:
+    view = View(job)
+    t, everyone, analysis = view.t, range(len(view.names)), job.analysis
+    content = io.BytesIO()  # the library would bury a full disk in an error of its own
+    with xlsxwriter.Workbook(content, {"constant_memory": True, "tmpdir": str(folder)}) as workbook:
+        book = _Book(workbook, view)
+        summary = book.table(
+            t("Summary"), basin_tables.totals_by_basin(view, view.periods[0], everyone)
+        )
+        book.table(t("Events"), _by_period(view))
+        book.table(t("Maxima"), _maxima(view))
+        hourly = book.hourly(t("Hourly"), view.names, "mm", view.rain.rain_mm, view.rain.coverage)
+        days = (
+            [day, *map(amount, totals.total_mm, totals.coverage)]
+            for day, (_, totals) in view.days.items()
+        )
+        ends = "24:00" if analysis.study.day_end == 24 else t("09:00 next day")
+        book.sheet(
+            t("Daily"),
+            [
+                t("Day to {ends} ({zone})", ends=ends, zone=view.zone),
+                *(f"{name} (mm)" for name in view.names),
+            ],
+            days,
+        )
+        running_mm = np.where(
+            np.isnan(view.rain.rain_mm),
+            np.nan,
+            np.nancumsum(view.rain.rain_mm, axis=0, dtype=float),
+        )
+        running = book.hourly(
+            t("Cumulative"),
+            view.names,
+            "mm",
+            running_mm,
+            np.minimum.accumulate(view.rain.coverage),
+        )
+        book.hourly(t("Coverage"), view.names, "%", view.rain.coverage)
+        if view.rain.filled_share is not None:
+            book.hourly(t("Filled"), view.names, "%", view.rain.filled_share)
+        book.hourly(t("Uncalibrated"), view.names, "mm", view.rain.standard_mm)
+        if job.thiessen:
+            book.hourly(t("Thiessen"), view.names, "mm", job.thiessen.rain_mm)
+            book.table(t("Thiessen weights"), _thiessen_weights(view))
+        if len(gauges := analysis.gauges.gauges):
+            book.table(t("Gauges"), check_tables.gauge_table(view))
+            book.hourly(t("Gauge hourly"), gauges.names, "mm", gauges.rain_mm)
+        book.table(t("Fits"), check_tables.fit_list(view, analysis.fits))
+        if analysis.validation:
+            book.table(
+                t("Validation"),
+                check_tables.score_table(view, analysis.validation.scores, t("Scope")),
+            )
+        book.sheet(t("Notes"), [view.title], ([note] for note in _notes(view)), widths=[160])
+        book.table(t("Inputs"), check_tables.input_table(view))
+        if view.names:
+            _add_chart(workbook, view, summary, hourly, running)
+    (folder / "report.xlsx").write_bytes(content.getvalue())
+
+
+class _Book:
+    def __init__(self, workbook: Any, view: View) -> None:
+        self._workbook, self._view = workbook, view
+        self._format = cache(lambda **look: workbook.add_format(look))
+
+    def table(self, name: str, table: Table) -> Any:
+        columns = list(zip(*table.rows[:200], strict=True)) or [()] * len(table.header)
+        widths = [
+            min(max([12, *(len(show(cell).encode()) + 2 for cell in column)]), 66)
+            for column in columns
+        ]
+        return self.sheet(name, table.header, table.rows, widths)
+
+    def hourly(
+        self,
+        name: str,
+        names: tuple[str, ...],
+        unit: str,
+        values: np.ndarray,
+        coverage: np.ndarray | None = None,
+    ) -> Any:
+        view, coverage = self._view, np.ones(values.shape) if coverage is None else coverage
+        header = [
+            view.t("Hour ending ({zone})", zone=view.zone),
+            *(f"{one} ({unit})" for one in names),
+        ]
+        rows = (
+            [
+                end,
+                *(
+                    map(share, hour.tolist())
+                    if unit == "%"
+                    else map(amount, hour.tolist(), covered.tolist())
+                ),
+            ]
+            for end, hour, covered in zip(view.local_ends, values, coverage, strict=True)
+        )
+        return self.sheet(name, header, rows)
+
+    def sheet(
+        self,
+        name: str,
+        header: list[str],
+        rows: Iterable[Iterable[Any]],
+        widths: list[int] | None = None,
+    ) -> Any:
+        sheet = self._workbook.add_worksheet(name)
+        for column, width in enumerate(widths or [19] + [13] * (len(header) - 1)):
+            sheet.set_column(column, column, width)
+        sheet.freeze_panes(1, 1)
+        sheet.set_row(0, 32)
+        for column, title in enumerate(header):
+            sheet.write_string(
+                0,
+                column,
+                title,
+                self._format(
+                    bold=True, bg_color="#eaf0f8", text_wrap=True, align="center", valign="vcenter"
+                ),
+            )
+        if label := self._view.synthetic_label:
+            sheet.set_column(len(header) + 1, len(header) + 1, 50)
+            sheet.write_string(
+                0, len(header) + 1, label, self._format(bold=True, font_color="#b00020")
+            )
+        for row, cells in enumerate(rows, 1):
+            if row > _MOST_ROWS or len(header) > _MOST_COLUMNS:
+                raise InputError(
+                    "The sheet '{name}' is too large for Excel. Leave xlsx out of --outputs, or "
+                    "use fewer basins.",
+                    name=name,
+                )
+            for column, cell in enumerate(cells):
+                self._write(sheet, row, column, cell)
+        return sheet
+
+    def _write(self, sheet: Any, row: int, column: int, cell: Cell) -> None:
+        if isinstance(cell, Number):
+            if math.isfinite(cell.value):
+                form = (
+                    "#,##0" + ("." + "0" * cell.decimals) * bool(cell.decimals) + "%" * cell.percent
+                )
+                look = (
+                    {"num_format": f'{form}"{INCOMPLETE_MARK}"', "font_color": "#a85800"}
+                    if cell.incomplete
+                    else {"num_format": form}
+                )
+                sheet.write_number(
+                    row, column, round(float(cell.value), STORED_DECIMALS), self._format(**look)
+                )
+        elif isinstance(cell, date):
+            form = "yyyy-mm-dd hh:mm" if isinstance(cell, datetime) else "yyyy-mm-dd"
+            sheet.write_datetime(row, column, cell, self._format(num_format=form))
+        elif cell:
+            sheet.write_string(row, column, cell)  # never a formula, whatever it begins with
+
+
+def _by_period(view: View) -> Table:
+    t = view.t
+    header = [
+        t("Basin"),
+        t("Period"),
+        t("Start ({zone})", zone=view.zone),
+        t("End ({zone})", zone=view.zone),
+    ]
+    header += [
+        *basin_tables.totals_header(view),
+        t("Qualitative zone"),
+        t("Out of range"),
+        t("Part of"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            name,
+            period.name,
+            view.local(period.start),
+            view.local(period.end),
+            *basin_tables.totals_cells(view, period, basin),
+            share(view.rain.qualitative_share[basin]),
+            share(view.rain.outside_share[basin]),
+            view.names[view.parents[basin]] if basin in view.parents else "",
+        ]
+        for basin, name in enumerate(view.names)
+        for period in view.periods
+    ]
+    return Table(header, rows)
+
+
+def _maxima(view: View) -> Table:
+    t = view.t
+    header = [
+        t("Basin"),
+        t("Period"),
+        t("Duration (h)"),
+        t("Rain") + " (mm)",
+    ]
+    header += [
+        t("Start ({zone})", zone=view.zone),
+        t("End ({zone})", zone=view.zone),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            name,
+            period.name,
+            Number(hours, 0),
+            *basin_tables.maximum_cells(view, period, basin, hours),
+        ]
+        for basin, name in enumerate(view.names)
+        for period in view.periods
+        for hours in DURATIONS_H
+        if hours in period.maxima
+    ]
+    return Table(header, rows)
+
+
+def _thiessen_weights(view: View) -> Table:
+    t, names = view.t, view.analysis.gauges.gauges.names
+    header = [
+        t("Basin"),
+        t("Gauges missing"),
+        t("Hours"),
+        t("Gauge"),
+        t("Area served (km²)"),
+        t("Weight"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            name,
+            missing,
+            Number(hours, 0),
+            names[gauge],
+            Number(weight * view.rain.area_km2[basin], 2),
+            Number(weight, 4),
+        ]
+        for basin, name in enumerate(view.names)
+        for missing, hours, weights in basin_tables.thiessen_patterns(view, basin)
+        for gauge, weight in weights.items()
+    ]
+    return Table(header, rows)
+
+
+def _notes(view: View) -> Iterator[str]:
+    yield from (
+        view.span(view.hours.start, view.hours.end),
+        what_fell(view),
+        view.say(view.analysis.verdict),
+    )
+    yield marks_explained(view) + view.t(" An empty cell is missing, not zero.")
+    for notice in view.job.all_notices:
+        yield view.t("Warning: ") * (notice.level == "warning") + view.tell(notice)
+    yield f"zr-gis {__version__}; {check_tables.settings_text(view)}"
+
+
+def _add_chart(workbook: Any, view: View, summary: Any, hourly: Any, running: Any) -> None:
+    """The largest basin's hyetograph, beside the totals."""
+    column, last = int(view.rain.area_km2.argmax()) + 1, view.hours.count
+
+    def series(sheet: Any) -> dict[str, Any]:
+        return {
+            "name": sheet.name,
+            "categories": [sheet.name, 1, 0, last, 0],
+            "values": [sheet.name, 1, column, last, column],
+        }
+
+    bars, curve = workbook.add_chart({"type": "column"}), workbook.add_chart({"type": "line"})
+    bars.add_series(series(hourly) | {"fill": {"color": "#2b7bd6"}, "gap": 10})
+    curve.add_series(
+        series(running) | {"line": {"color": "#c0262d", "width": 1.5}, "y2_axis": True}
+    )
+    curve.set_y2_axis({"name": view.t("Cumulative (mm)"), "min": 0, "num_format": "0"})
+    bars.combine(curve)
+    # The library takes a title with '!' in it for a reference to a cell.
+    title = f"{view.names[column - 1]} {view.synthetic_label}".replace("!", "！")
+    bars.set_title({"name": title, "name_font": {"size": 11}})
+    bars.set_x_axis(
+        {
+            "text_axis": True,
+            "num_format": "m/d hh:mm",
+            "label_position": "high",
+            "interval_unit": max(last // 8, 1),
+        }
+    )
+    bars.set_y_axis({"name": view.t("Rain (mm/h)"), "reverse": True, "min": 0})
+    bars.set_legend({"none": True})
+    bars.set_size({"width": 860, "height": 340})
+    summary.insert_chart(*((len(view.names) + 2, 0) if len(view.names) <= 15 else (1, 11)), bars)

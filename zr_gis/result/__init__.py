@@ -1,0 +1,1 @@
+"""The analysis, and result.gpkg written and read."""

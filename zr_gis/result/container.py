@@ -1,0 +1,65 @@
+"""Putting layers and tables into a GeoPackage."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyogrio.raw
+import shapely
+
+from ..mesh import Plane
+
+
+def write_layer(
+    path: Path, name: str, kind: str, shapes: np.ndarray, plane: Plane, columns: dict[str, Any]
+) -> None:
+    """NaN and masked values become NULL."""
+    values = list(columns.values())
+    pyogrio.raw.write(
+        path,
+        shapely.to_wkb(shapes),
+        [
+            np.asarray(column, object if isinstance(column, list | tuple) else None)
+            for column in values
+        ],
+        list(columns),
+        field_mask=[
+            np.ma.getmaskarray(column) if np.ma.isMaskedArray(column) else None for column in values
+        ],
+        layer=name,
+        driver="GPKG",
+        geometry_type=kind,
+        promote_to_multi=kind.startswith("Multi"),
+        crs=plane.wkt,
+        dataset_options={"VERSION": "1.2"},  # the GDAL of QGIS 3.22 warns about later ones
+    )
+
+
+@contextmanager
+def tables_of(path: Path) -> Iterator[sqlite3.Connection]:
+    with closing(sqlite3.connect(path)) as database:
+        database.execute("PRAGMA journal_mode = MEMORY")  # the file is not in its place yet
+        with database:
+            yield database
+
+
+def write_table(
+    database: sqlite3.Connection, name: str, columns: str, rows: Iterable[tuple[Any, ...]]
+) -> None:
+    """`columns` is SQL of ours, such as 'basin TEXT, rain_mm REAL'. SQLite stores NaN as NULL."""
+    database.execute(f"CREATE TABLE {name} (fid INTEGER PRIMARY KEY NOT NULL, {columns})")
+    database.execute(
+        "INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) VALUES (?, "
+        "'attributes', ?, 0)",
+        (name, name),
+    )
+    marks = ", ?" * len(columns.split(","))
+    database.executemany(f"INSERT INTO {name} VALUES (NULL{marks})", rows)  # nosec B608
+
+
+def utc_texts(times: np.ndarray) -> np.ndarray:
+    """With milliseconds, as GeoPackage 1.2 prescribes for a DATETIME."""
+    return np.datetime_as_string(times, "ms", "UTC").astype(object)

@@ -1,0 +1,122 @@
+"""What several outputs derive from an analysis, worked out once so that all agree."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from ..basin.periods import Totals, find_events, period_totals
+from ..basin.thiessen import Pattern, Thiessen, thiessen_rain
+from ..calibrate.daily import sum_by_day
+from ..messages.notices import Notice, Notices
+from ..rainfall.surface import isohyets
+from ..timeline.events import Event
+from ..timeline.hours import HOUR
+from .analysis import Analysis
+from .scale import Scale
+
+if TYPE_CHECKING:
+    from scipy import sparse
+
+SYNTHETIC = "SYNTHETIC data, not observations"
+
+
+@dataclass(frozen=True, eq=False)
+class ThiessenFigure:
+    gauges: np.ndarray  # indices; the columns of every weight matrix
+    polygons: np.ndarray
+    weights: "sparse.csr_array"  # with all of them reporting
+    patterns: list[Pattern]
+    rain_mm: np.ndarray
+
+
+@dataclass(eq=False)
+class Job:
+    analysis: Analysis
+    notices: Notices
+
+    @property
+    def all_notices(self) -> list[Notice]:
+        return list(dict.fromkeys([*self.analysis.notices, *self.notices]))
+
+    @cached_property
+    def outlines(self) -> np.ndarray:
+        """The basins on the plane."""
+        return self.analysis.mesh.plane.project(self.analysis.basins.basins.polygons)
+
+    @cached_property
+    def gauge_xy(self) -> np.ndarray:
+        gauges = self.analysis.gauges.gauges
+        return self.analysis.mesh.plane.xy(gauges.lon, gauges.lat)
+
+    @cached_property
+    def totals(self) -> Totals:
+        analysis = self.analysis
+        return period_totals(analysis.basins, slice(0, analysis.hours.count), analysis.errors)
+
+    @cached_property
+    def events(self) -> tuple[Event, ...]:
+        """Those given; else those that dry spells mark off, which serve the report only."""
+        analysis = self.analysis
+        if analysis.events:
+            return analysis.events
+        found = find_events(analysis.basins.rain_mm, analysis.hours)
+        whole = [(event.start, event.end) for event in found] == [
+            (analysis.hours.start, analysis.hours.end)
+        ]
+        return () if whole else found
+
+    def event_totals(self, event: Event) -> Totals:
+        hours = self.analysis.hours
+        # Whole hours only, so that an event given to the minute is not thereby incomplete.
+        length = (event.end - hours.start) // HOUR + (hours.start - event.start) // HOUR
+        return period_totals(
+            self.analysis.basins,
+            hours.within(event.start, event.end),
+            self.analysis.errors,
+            int(length),
+        )
+
+    @cached_property
+    def scale(self) -> Scale:
+        return Scale.of(self.analysis.totals)
+
+    @cached_property
+    def isohyets(self) -> dict[float, shapely.Geometry]:
+        totals = self.analysis.totals
+        # A line between a complete total and an incomplete one would be an artefact.
+        comparable = np.where(
+            totals.coverage >= 0.9 * totals.coverage.max(), totals.total_mm, np.nan
+        )
+        return isohyets(self.analysis.mesh, comparable, self.scale.breaks)
+
+    @cached_property
+    def thiessen(self) -> ThiessenFigure | None:
+        """From the gauges as they reported, unscreened, to be checked against a workbook."""
+        rain = self.analysis.gauges
+        reported = ~np.isnan(rain.gauges.rain_mm).all(axis=0)
+        chosen = np.flatnonzero(
+            reported & np.isfinite(self.gauge_xy[:, 0]) & (rain.status != "excluded")
+        )
+        if not len(chosen):
+            return None
+        thiessen, gauge_mm = (
+            Thiessen(self.gauge_xy[chosen], self.outlines),
+            rain.gauges.rain_mm[:, chosen],
+        )
+        patterns, weights = (
+            thiessen.patterns(gauge_mm),
+            thiessen.weights(np.ones(len(chosen), bool)),
+        )
+        return ThiessenFigure(
+            chosen, thiessen.polygons, weights, patterns, thiessen_rain(patterns, gauge_mm)
+        )
+
+    @cached_property
+    def daily_estimates_mm(self) -> np.ndarray:
+        """The result's rain for each of the daily gauges' totals."""
+        rain = self.analysis.gauges
+        ends = rain.gauges.daily.ends if rain.gauges.daily else np.empty(0, "datetime64[s]")
+        return sum_by_day(rain.estimate_mm, self.analysis.hours, ends)

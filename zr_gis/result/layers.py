@@ -1,0 +1,66 @@
+"""The mesh and gauge layers, alone or as part of a result."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..mesh import Mesh, PolarMesh
+from ..pair.gauges import Gauges
+from . import styles
+from .container import tables_of, write_layer
+
+
+def write_meshes(path: Path, mesh: Mesh, more: dict[str, Any]) -> None:
+    cells = np.arange(mesh.size)
+    columns = _place_columns(mesh, cells) | {
+        "zone": np.where(mesh.quantitative, "quantitative", "qualitative").astype(object),
+        "area_km2": mesh.area_km2,
+        "beam_height_m": mesh.beam_height_m
+        if isinstance(mesh, PolarMesh)
+        else np.full(mesh.size, np.nan),
+    }
+    write_layer(path, "meshes", "Polygon", mesh.polygons(), mesh.plane, columns | more)
+
+
+def write_gauges(
+    path: Path,
+    mesh: Mesh,
+    gauges: Gauges,
+    cells: np.ndarray,
+    status: np.ndarray,
+    more: dict[str, Any],
+) -> None:
+    xy = mesh.plane.xy(gauges.lon, gauges.lat)
+    points, placed = np.full(len(gauges), None), np.isfinite(xy[:, 0])
+    points[placed] = shapely.points(xy[placed])
+    columns = {"gauge_id": gauges.ids, "name": gauges.names, **_place_columns(mesh, cells)}
+    columns |= {"status": status, "lon": gauges.lon, "lat": gauges.lat}
+    write_layer(path, "gauges", "Point", points, mesh.plane, columns | more)
+
+
+def write_mesh_file(path: Path, mesh: Mesh, lang: str) -> None:
+    write_meshes(path, mesh, {})
+    with tables_of(path) as database:
+        styles.write_styles(database, {"meshes": styles.mesh_style(lang)})
+
+
+def write_join_file(
+    path: Path, mesh: Mesh, gauges: Gauges, cells: np.ndarray, status: np.ndarray, lang: str
+) -> None:
+    write_gauges(path, mesh, gauges, cells, status, {})
+    with tables_of(path) as database:
+        styles.write_styles(database, {"gauges": styles.gauge_style(lang)})
+
+
+def _place_columns(mesh: Mesh, cells: np.ndarray) -> dict[str, Any]:
+    polar = isinstance(mesh, PolarMesh)
+    ring, sector = (
+        (mesh.ring[cells], mesh.sector[cells]) if isinstance(mesh, PolarMesh) else (cells, cells)
+    )
+    return {
+        "mesh_id": np.ma.array(cells + 1, np.int32, mask=cells < 0),
+        "ring": np.ma.array(ring, np.int32, mask=(cells < 0) | (not polar)),
+        "sector": np.ma.array(sector, np.int32, mask=(cells < 0) | (not polar)),
+    }

@@ -1,0 +1,263 @@
+"""result.gpkg."""
+
+import json
+import sqlite3
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, astuple
+from itertools import chain, repeat
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..conventions import STORED_DECIMALS
+from ..paths import new_layers
+from ..study.file import plain_settings
+from ..timeline.averaging import total
+from ..version import __version__
+from . import styles
+from .analysis import RESULT_FORMAT_VERSION, Analysis, pack
+from .container import tables_of, utc_texts, write_layer, write_table
+from .figures import Job
+from .layers import write_gauges, write_meshes
+
+Rows = Iterator[tuple[Any, ...]]
+
+
+def write(job: Job, folder: Path) -> None:
+    path, analysis = folder / "result.gpkg", job.analysis
+    with new_layers(path) as draft:
+        _write_layers(draft, job)
+    lang, totals = analysis.study.language, analysis.totals
+    with tables_of(path) as database:
+        _write_series(database, job)
+        _write_findings(database, job)
+        write_table(database, "zr_gis", "key TEXT, value TEXT", _metadata(analysis))
+        layer_styles = {
+            "meshes": styles.rain_style(
+                job.scale, float(totals.coverage.max()), analysis.radar.synthetic, lang
+            ),
+            "gauges": styles.gauge_style(lang),
+            "basins": styles.basin_style(lang),
+            "thiessen_polygons": styles.thiessen_style(lang),
+            "isohyets": styles.isohyet_style(lang),
+        }
+        styles.write_styles(database, layer_styles)
+
+
+def _write_layers(path: Path, job: Job) -> None:
+    mesh, rain, basins = job.analysis.mesh, job.analysis.gauges, job.analysis.basins
+    write_meshes(path, mesh, vars(job.analysis.totals))
+    gauges, reasons = rain.gauges, [rain.reasons.get(gauge) for gauge in range(len(rain.gauges))]
+    total_mm, hours = total(gauges.rain_mm), np.isfinite(gauges.rain_mm).sum(axis=0)
+    if gauges.daily:
+        total_mm = np.where(hours > 0, total_mm, total(gauges.daily.rain_mm))
+        hours = np.where(hours > 0, hours, 24 * np.isfinite(gauges.daily.rain_mm).sum(axis=0))
+    about_gauges = {
+        "total_mm": total_mm.round(6),
+        "coverage": hours / job.analysis.hours.count,
+        "estimate_total_mm": total(rain.estimate_mm),
+        "reason_en": [reason and reason.en for reason in reasons],
+        "reason_ja": [reason and reason.ja for reason in reasons],
+    }
+    write_gauges(path, mesh, gauges, rain.cells, rain.status, about_gauges)
+    about_basins = {
+        "basin": basins.basins.names,
+        "area_km2": basins.area_km2,
+        "total_mm": job.totals.total_mm,
+        "mean_rate_mm_h": basins.mean_rate_mm_h,
+        "coverage": job.totals.coverage,
+        "standard_total_mm": job.totals.standard_mm,
+        "total_low_mm": job.totals.low_mm,
+        "total_high_mm": job.totals.high_mm,
+        "qualitative_share": basins.qualitative_share,
+        "outside_share": basins.outside_share.astype(float),
+    }
+    write_layer(path, "basins", "MultiPolygon", job.outlines, mesh.plane, about_basins)
+    polygons, owners = (
+        (job.thiessen.polygons, job.thiessen.gauges) if job.thiessen else (np.empty(0, object), ())
+    )
+    write_layer(
+        path,
+        "thiessen_polygons",
+        "Polygon",
+        polygons,
+        mesh.plane,
+        {"gauge_id": [gauges.ids[i] for i in owners]},
+    )
+    lines, levels = (
+        np.array(list(job.isohyets.values()), object),
+        np.array(list(job.isohyets), float),
+    )
+    write_layer(path, "isohyets", "MultiLineString", lines, mesh.plane, {"rain_mm": levels})
+
+
+def _long_rows(
+    names: Sequence[str], times: np.ndarray, *series: np.ndarray | None, needs: int = 0
+) -> Rows:
+    """(times, names) arrays as rows; only where one of the first `needs` has a value."""
+    for column, name in enumerate(names):
+        values = np.array(
+            [np.full(len(times), np.nan) if one is None else one[:, column] for one in series],
+            float,
+        )
+        kept = np.isfinite(values[:needs]).any(axis=0) if needs else slice(None)
+        yield from zip(repeat(name), times[kept], *values[:, kept].round(STORED_DECIMALS).tolist())
+
+
+def _write_series(database: sqlite3.Connection, job: Job) -> None:
+    analysis, basins, rain = job.analysis, job.analysis.basins, job.analysis.gauges
+    times, gauges = utc_texts(analysis.hours.ends), rain.gauges
+    write_table(
+        database,
+        "basin_rain",
+        "basin TEXT, time_end DATETIME, rain_mm REAL, coverage REAL, standard_mm REAL, spread_mm "
+        "REAL, filled_share REAL",
+        _long_rows(
+            basins.basins.names,
+            times,
+            basins.rain_mm,
+            basins.coverage,
+            basins.standard_mm,
+            basins.spread_mm,
+            basins.filled_share,
+        ),
+    )
+    write_table(
+        database,
+        "gauge_rain",
+        "gauge_id TEXT, time_end DATETIME, gauge_mm REAL, estimate_mm REAL, standard_mm REAL, "
+        "mean_z REAL, k REAL",
+        _long_rows(
+            gauges.ids,
+            times,
+            gauges.rain_mm,
+            rain.estimate_mm,
+            rain.standard_mm,
+            rain.mean_z,
+            rain.k,
+            needs=2,
+        ),
+    )
+    write_table(
+        database,
+        "validation",
+        "method TEXT, gauge_id TEXT, time_end DATETIME, estimate_mm REAL, gauge_mm REAL, low_mm "
+        "REAL, high_mm REAL",
+        _validation_rows(analysis, times),
+    )
+    daily = gauges.daily
+    write_table(
+        database,
+        "daily_checks",
+        "gauge_id TEXT, time_end DATETIME, gauge_mm REAL, estimate_mm REAL",
+        _long_rows(
+            gauges.ids, utc_texts(daily.ends), daily.rain_mm, job.daily_estimates_mm, needs=1
+        )
+        if daily
+        else (),
+    )
+    stored = analysis.fields
+    fields = chain.from_iterable(
+        zip(repeat(kind), times, stored.packed(kind)) for kind in stored.kinds
+    )
+    write_table(database, "fields", "kind TEXT, time_end DATETIME, data BLOB", fields)
+    scans = (
+        (cell + 1, pack(starts, "<i8"), pack(z)) for cell, (starts, z) in analysis.scans.items()
+    )
+    write_table(database, "mesh_scans", "mesh_id INTEGER, times BLOB, z BLOB", scans)
+    for table, columns in (
+        ("fields", "kind, time_end"),
+        ("basin_rain", "basin"),
+        ("gauge_rain", "gauge_id"),
+    ):
+        database.execute(f"CREATE INDEX {table}_index ON {table} ({columns})")
+
+
+def _validation_rows(analysis: Analysis, times: np.ndarray) -> Rows:
+    gauges, validation = analysis.gauges.gauges, analysis.validation
+    if validation:
+        for method, estimate_mm in validation.estimates_mm.items():
+            bounds = (validation.low_mm, validation.high_mm) if method == "best" else (None, None)
+            for row in _long_rows(gauges.ids, times, estimate_mm, gauges.rain_mm, *bounds, needs=1):
+                yield (method, *row)
+
+
+def _write_findings(database: sqlite3.Connection, job: Job) -> None:
+    analysis = job.analysis
+    write_table(
+        database,
+        "fits",
+        "event TEXT, mesh TEXT, window_h INTEGER, method TEXT, b REAL, beta REAL, rho REAL, n "
+        "INTEGER, n_zero INTEGER, "
+        "flag TEXT, applied BOOLEAN, b_low REAL, b_high REAL, beta_low REAL, beta_high REAL",
+        (tuple(vars(fit).values()) for fit in analysis.fits),
+    )
+    write_table(
+        database,
+        "scores",
+        "method TEXT, scope TEXT, name TEXT, n INTEGER, rmse_mm REAL, mae_mm REAL, bias REAL, "
+        "correlation REAL, "
+        "within_2 REAL, within_3 REAL",
+        map(astuple, analysis.validation.scores if analysis.validation else ()),
+    )
+    events = (
+        (event.name, *utc_texts(np.array([event.start, event.end]))) for event in analysis.events
+    )
+    write_table(database, "events", 'event TEXT, start DATETIME, "end" DATETIME', events)
+    write_table(
+        database,
+        "thiessen",
+        "basin TEXT, gauge_id TEXT, weight REAL, area_km2 REAL",
+        _thiessen_rows(job),
+    )
+    notices = (
+        (
+            one.level,
+            one.text.en,
+            one.text.ja,
+            one.subject,
+            json.dumps(one.text.to_json(), ensure_ascii=False),
+        )
+        for one in job.all_notices
+    )
+    write_table(
+        database,
+        "notices",
+        "level TEXT, message_en TEXT, message_ja TEXT, subject TEXT, message TEXT",
+        notices,
+    )
+    write_table(
+        database,
+        "inputs",
+        "role TEXT, name TEXT, bytes INTEGER, sha256 TEXT",
+        map(astuple, analysis.inputs),
+    )
+
+
+def _thiessen_rows(job: Job) -> Rows:
+    if job.thiessen:
+        basins, ids = job.analysis.basins, job.analysis.gauges.gauges.ids
+        weights = job.thiessen.weights.sorted_indices().tocoo()
+        for basin, column, weight in zip(weights.row, weights.col, weights.data, strict=True):
+            yield (
+                basins.basins.names[basin],
+                ids[job.thiessen.gauges[column]],
+                weight,
+                weight * basins.area_km2[basin],
+            )
+
+
+def _metadata(analysis: Analysis) -> Rows:
+    values = {
+        "format_version": RESULT_FORMAT_VERSION,
+        "version": __version__,
+        "study": plain_settings(vars(analysis.study)),
+        "method": analysis.method,
+        "period": {"start": f"{analysis.hours.start}Z", "hours": analysis.hours.count},
+        "mesh": analysis.mesh.to_json(),
+        "radar": asdict(analysis.radar),
+        "error_model": analysis.errors and asdict(analysis.errors),
+        "verdict": analysis.verdict.to_json(),
+    }
+    return ((key, json.dumps(value, ensure_ascii=False)) for key, value in values.items())

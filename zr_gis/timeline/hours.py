@@ -1,0 +1,92 @@
+"""The time axis. Inside the engine every time is a `datetime64[s]` in UTC."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from .time_zones import time_zone
+
+SECOND = np.timedelta64(1, "s")
+HOUR = np.timedelta64(3600, "s")
+
+
+@dataclass(frozen=True)
+class Hours:
+    """`count` consecutive hours from `start`, which need not be on the clock hour.
+
+    >>> Hours(np.datetime64("2021-08-23T08:50:00"), 1).ends.tolist()
+    [datetime.datetime(2021, 8, 23, 9, 50)]
+    """
+
+    start: np.datetime64
+    count: int
+
+    @classmethod
+    def covering(cls, start: np.datetime64, end: np.datetime64, phase_s: int) -> "Hours":
+        """The fewest hours that hold a period and begin `phase_s` after the UTC hour."""
+        first = start - (start.astype(int) - phase_s) % 3600 * SECOND
+        return cls(first, int(-((first - end) // HOUR)))
+
+    @property
+    def end(self) -> np.datetime64:
+        return self.start + self.count * HOUR
+
+    @property
+    def ends(self) -> np.ndarray:
+        return self.start + np.arange(1, self.count + 1) * HOUR
+
+    def part(self, rows: slice) -> "Hours":
+        first, stop, _ = rows.indices(self.count)
+        return Hours(self.start + first * HOUR, max(stop - first, 0))
+
+    def within(self, start: np.datetime64, end: np.datetime64) -> slice:
+        """The hours that lie wholly between two times."""
+        first = int(np.clip(-((self.start - start) // HOUR), 0, self.count))
+        return slice(first, int(np.clip((end - self.start) // HOUR, first, self.count)))
+
+    def take(self, values: np.ndarray, theirs: "Hours") -> np.ndarray:
+        """Rows that stand on the axis `theirs`, moved onto this one; NaN where they have none."""
+        if (theirs.start - self.start) % HOUR:
+            raise ValueError("the two axes do not share their hours")
+        moved = np.full((self.count, *values.shape[1:]), np.nan, values.dtype)
+        moved[self.within(theirs.start, theirs.end)] = values[theirs.within(self.start, self.end)]
+        return moved
+
+
+def to_minute(times: np.ndarray) -> np.ndarray:
+    return (times + 30 * SECOND).astype("datetime64[m]").astype("datetime64[s]")
+
+
+def to_utc(moment: datetime, tz: str) -> np.datetime64:
+    """A time as the engine holds it; one without a zone is read in `tz`."""
+    if moment.tzinfo is None:
+        moment = moment.replace(tzinfo=time_zone(tz))
+    return np.datetime64(moment.astimezone(UTC).replace(tzinfo=None), "s")
+
+
+def to_local(time: np.datetime64, tz: str) -> datetime:
+    # Not fromtimestamp, which on Windows fails before 1970.
+    seconds = int(time.astype("datetime64[s]").astype(int))
+    return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)).astimezone(time_zone(tz))
+
+
+def clock_phase_s(time: np.datetime64, tz: str) -> int:
+    """How long after the UTC hour the zone's own hour begins: 0 in Japan, 1800 in India."""
+    local = to_local(time, tz)
+    return (int(local.timestamp()) - 60 * local.minute - local.second) % 3600
+
+
+def show_time(time: np.datetime64, tz: str) -> str:
+    """A time for a person, with its zone.
+
+    >>> show_time(np.datetime64("1982-07-31T11:00:00"), "Asia/Tokyo")
+    '1982-07-31 20:00 JST'
+    >>> show_time(np.datetime64("1959-09-26T09:00:00"), "Asia/Tokyo")
+    '1959-09-26 18:00 JST'
+    """
+    return f"{to_local(time, tz):%Y-%m-%d %H:%M %Z}"
+
+
+def show_period(start: np.datetime64, end: np.datetime64, tz: str) -> str:
+    return f"{show_time(start, tz)} – {show_time(end, tz)}"

@@ -1,1 +1,0 @@
-"""Writers: an analysis to files."""
