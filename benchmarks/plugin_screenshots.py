@@ -1,9 +1,8 @@
 """Retake the manual's pictures: python -m benchmarks.plugin_screenshots [FOLDER].
 
-It needs QGIS, Xvfb and ImageMagick. `take` runs inside QGIS, on a 1366 x 768 screen.
+It needs QGIS and Xvfb. `take` runs inside QGIS, on a 1366 x 768 screen.
 """
 
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -61,6 +60,8 @@ def take(desk: Any, folder: str, suffix: str) -> None:
 
 
 def main(folder: Path) -> None:
+    from PIL import Image
+
     from tests.plugin.desktop import Desktop
 
     folder.mkdir(exist_ok=True)
@@ -68,10 +69,7 @@ def main(folder: Path) -> None:
         with tempfile.TemporaryDirectory() as home, Desktop(Path(home), home, locale) as desktop:
             desktop.call(Path(__file__).absolute(), "take", folder=str(folder), suffix=suffix)
     for picture in folder.glob("qgis-*.png"):
-        subprocess.run(
-            ["convert", picture, "-strip", "+dither", "-colors", "255", f"PNG8:{picture}"],
-            check=True,
-        )
+        Image.open(picture).convert("RGB").quantize(255).save(picture, optimize=True)
 
 
 if __name__ == "__main__":

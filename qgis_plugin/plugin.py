@@ -15,59 +15,20 @@ from .text import tr
 _MENU = "zr-gis"
 # Each name is that of the action's icon and of its method of Commands.
 ACTIONS = {
-    "mesh": (
-        tr("Create mesh"),
-        tr("The polar mesh about Miyama or another site"),
-    ),
-    "calibrate": (
-        tr("Calibrate"),
-        tr("Calculate rainfall from radar, gauges and basins"),
-    ),
-    "map": (
-        tr("Rainfall map"),
-        tr("A total, an hour or a running sum"),
-    ),
-    "inspect": (
-        tr("Inspect"),
-        tr("Click a mesh, gauge or basin for its series"),
-    ),
-    "fit": (
-        tr("Check the fit"),
-        tr("Radar against gauges; leave out bad gauges"),
-    ),
-    "basins": (
-        tr("Basin totals"),
-        tr("Rain over basins, or over any polygon"),
-    ),
-    "report": (
-        tr("Open report"),
-        tr("The basin rainfall report, in your browser"),
-    ),
-    "export": (
-        tr("Export reports and data"),
-        tr("PDF, Excel, CSV, GeoTIFF, NetCDF or RRI"),
-    ),
-    "geopackage": (
-        tr("Export GeoPackage"),
-        tr("The whole result in one file"),
-    ),
-    "layout": (
-        tr("Print layout"),
-        tr("The map on an A4 page, ready for PDF"),
-    ),
-    "open": (
-        tr("Open result"),
-        tr("A result.gpkg of an earlier run"),
-    ),
-    "example": (
-        tr("Load example"),
-        tr("A synthetic storm about Miyama"),
-    ),
+    "mesh": (tr("Create mesh"), tr("The polar mesh about Miyama or another site")),
+    "calibrate": (tr("Calibrate"), tr("Calculate rainfall from radar, gauges and basins")),
+    "map": (tr("Rainfall map"), tr("A total, an hour or a running sum")),
+    "inspect": (tr("Inspect"), tr("Click a mesh, gauge or basin for its series")),
+    "fit": (tr("Check the fit"), tr("Radar against gauges; leave out bad gauges")),
+    "basins": (tr("Basin totals"), tr("Rain over basins, or over any polygon")),
+    "report": (tr("Open report"), tr("The basin rainfall report, in your browser")),
+    "export": (tr("Export reports and data"), tr("PDF, Excel, CSV, GeoTIFF, NetCDF or RRI")),
+    "geopackage": (tr("Export GeoPackage"), tr("The whole result in one file")),
+    "layout": (tr("Print layout"), tr("The map on an A4 page, ready for PDF")),
+    "open": (tr("Open result"), tr("A result.gpkg of an earlier run")),
+    "example": (tr("Load example"), tr("A synthetic storm about Miyama")),
     "help": (tr("Help"), tr("The illustrated manual")),
-    "setup": (
-        tr("Set up engine"),
-        tr("Install, test or repair the engine"),
-    ),
+    "setup": (tr("Set up engine"), tr("Install, test or repair the engine")),
 }
 _GROUPS_START_AT = ("map", "report", "open")
 

@@ -54,10 +54,9 @@ def _what_to_install(lacks_pip: bool, platform: str) -> str:
             "Python has no pip to download with. Install python3-pip {where}, then set up again.",
             where=where,
         )
-    wanted = {
-        "win32": tr("QGIS 3.40 or later"),
-        "darwin": tr("Python 3.12 from python.org"),
-    }.get(platform, tr("the package python3.12"))
+    wanted = {"win32": tr("QGIS 3.40 or later"), "darwin": tr("Python 3.12 from python.org")}.get(
+        platform, tr("the package python3.12")
+    )
     return tr(
         "The engine needs a 64-bit Python from 3.11 to 3.14, and none was found. Install "
         "{wanted}, then set up again.",

@@ -38,16 +38,8 @@ ROLES = {
         "MultiPolygon",
         f"basin:string area_km2:double {_TOTALS} total_low_mm:double total_high_mm:double",
     ),
-    "thiessen_polygons": (
-        tr("Thiessen polygons"),
-        "MultiPolygon",
-        "gauge_id:string",
-    ),
-    "isohyets": (
-        tr("Isohyets of the period's total (mm)"),
-        "MultiLineString",
-        "rain_mm:double",
-    ),
+    "thiessen_polygons": (tr("Thiessen polygons"), "MultiPolygon", "gauge_id:string"),
+    "isohyets": (tr("Isohyets of the period's total (mm)"), "MultiLineString", "rain_mm:double"),
     "rings": (tr("Range rings"), "LineString", "label:string"),
     "qualitative": (tr("Qualitative zone"), "Polygon", ""),
     "incomplete": (tr("Incomplete: hours missing"), "MultiPolygon", ""),

@@ -74,17 +74,7 @@ class AccuracyPage(ResultPage):
             tr("Within\n×3"),
             "n",
         )
-        self.fits = Table(
-            tr("Event"),
-            tr("Use"),
-            method,
-            "B",
-            "β",
-            "ρ",
-            "n",
-            "T (h)",
-            tr("Mesh"),
-        )
+        self.fits = Table(tr("Event"), tr("Use"), method, "B", "β", "ρ", "n", "T (h)", tr("Mesh"))
         notices = label(tr("Warnings and notes of the run"))
         parts = (self.verdict, self.which, self.scores, self.fits, notices, self.notices)
         self.setLayout(column(*parts, margin=6))

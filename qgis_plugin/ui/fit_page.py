@@ -30,13 +30,7 @@ class FitPage(ResultPage):
         super().__init__(app)
         self.kind, self.scatter, self.note = Choice(), Scatter(), label()
         self.note.setStyleSheet("font-size: 8.5pt")
-        self.table = Table(
-            tr("Gauge"),
-            tr("Total\nmm"),
-            "RMSE\nmm",
-            tr("Bias"),
-            tr("Status"),
-        )
+        self.table = Table(tr("Gauge"), tr("Total\nmm"), "RMSE\nmm", tr("Bias"), tr("Status"))
         self.table.setMinimumHeight(110)
         self.refit_button = button(tr("Refit"), app.guarded(self._refit))
         self._gauges: list[Row] = []

@@ -44,7 +44,7 @@ class MapPage(ResultPage):
         form.addRow(tr("Show"), self.mode)
         form.addRow(tr("Event"), self.rain_event)
         form.addRow(tr("Sum over"), self.window_h)
-        form.addRow(tr("Rain"), self.source)
+        form.addRow(tr("Which rain"), self.source)
         form.addRow(tr("Opacity"), self.opacity)
         player = row(self.previous, self.play, self.next, self.hour)
         zoom = button(tr("Zoom to the result"), app.map.zoom_to_result)

@@ -26,18 +26,8 @@ from .editors import Form
 from .widgets import JobBar, button, label, say
 
 _CHOICES = (
-    Setting(
-        "wheels",
-        tr("Folder of wheels"),
-        tr("only if you have no internet"),
-        "folder",
-    ),
-    Setting(
-        "python",
-        "Python",
-        tr("found automatically (3.11 or newer)"),
-        "path",
-    ),
+    Setting("wheels", tr("Folder of wheels"), tr("only if you have no internet"), "folder"),
+    Setting("python", "Python", tr("found automatically (3.11 or newer)"), "path"),
 )
 
 
@@ -60,11 +50,7 @@ def _consent(folder: Path) -> str:
 
 class SetupDialog(Dialog):
     def __init__(self, app: App, reason: str = "", then: Callable[[], Any] | None = None) -> None:
-        super().__init__(
-            app,
-            tr("Set up the zr-gis engine"),
-            tr("Set up"),
-        )
+        super().__init__(app, tr("Set up the zr-gis engine"), tr("Set up"))
         self.then, self.form, self.detail = then, Form(), QPlainTextEdit()
         self.detail.setReadOnly(True)
         self.detail.hide()

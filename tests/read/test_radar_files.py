@@ -13,15 +13,7 @@ import xradar
 from rasterio.transform import from_origin
 
 from tests.read.made_files import basin_rain, opened, uniform
-from tests.support import (
-    MINUTE,
-    START,
-    run,
-    said,
-    write_counts,
-    write_grid,
-    write_text,
-)
+from tests.support import MINUTE, START, run, said, write_counts, write_grid, write_text
 from zr_gis import InputError
 
 

@@ -9,10 +9,7 @@ from ..messages.text import Text
 from ..zr import ZR
 
 ALL = "all"
-FLAGS = {
-    "few_pairs": Text("too few pairs"),
-    "unphysical": Text("unphysical"),
-}
+FLAGS = {"few_pairs": Text("too few pairs"), "unphysical": Text("unphysical")}
 
 
 @dataclass(frozen=True)

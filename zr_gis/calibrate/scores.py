@@ -16,11 +16,7 @@ _RANGE_BAND_KM = 40
 _LEAST_FOR_A_VERDICT = 20
 _UNRELATED = 0.2
 
-SCORED = {
-    "standard": Text("Standard Z–R"),
-    "gauges": Text("Gauges alone"),
-    **METHOD_NAMES,
-}
+SCORED = {"standard": Text("Standard Z–R"), "gauges": Text("Gauges alone"), **METHOD_NAMES}
 
 
 @dataclass(frozen=True)

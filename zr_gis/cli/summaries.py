@@ -2,16 +2,10 @@
 
 from ..messages.text import Text
 from ..read.describe import Summary
+from ..study.settings import SETTINGS
 from ..timeline.hours import show_period
 from .console import Console
 
-_KINDS = {
-    "radar": Text("radar"),
-    "gauges": Text("gauges"),
-    "stations": Text("stations"),
-    "basins": Text("basins"),
-    "events": Text("events"),
-}
 # A format's name is stored in English; these parts of it are told in the reader's language.
 _FORMAT_WORDS = (
     Text("counts"),
@@ -31,10 +25,7 @@ _FORMAT_WORDS = (
 def show_summary(path: str, summary: Summary, tz: str, console: Console) -> None:
     facts = list(summary.facts)
     if summary.period:
-        facts[:0] = [
-            (Text("period"), show_period(*summary.period, tz)),
-            (Text("zone shown"), tz),
-        ]
+        facts[:0] = [(Text("period"), show_period(*summary.period, tz)), (Text("zone shown"), tz)]
     if bounds := summary.bounds:
         facts.append((Text("extent"), "{1:.3f} – {3:.3f} N, {0:.3f} – {2:.3f} E".format(*bounds)))
     lines = [
@@ -55,12 +46,7 @@ def show_summary(path: str, summary: Summary, tz: str, console: Console) -> None
         end=end,
         bounds=bounds,
     )
-    kind = _KINDS[summary.kind].get(console.lang)
+    kind = summary.kind if console.lang == "en" else SETTINGS[summary.kind].label.get(console.lang)
     console.say(
-        "\n".join(
-            [
-                f"{path}: {kind}, {format}",
-                *(f"  {label}: {value}" for label, value in lines),
-            ]
-        )
+        "\n".join([f"{path}: {kind}, {format}", *(f"  {label}: {value}" for label, value in lines)])
     )

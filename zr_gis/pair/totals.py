@@ -29,8 +29,7 @@ def refuse_running_totals(radar_mm: np.ndarray, gauge_mm: np.ndarray, names: Seq
         raise InputError(
             "The values of {found} look like running totals: their increases follow the radar, "
             "and they do not. Give --gauge-values running, or --gauge-values interval if they "
-            "are not cumulative. If only some are, put those in a file headed cumulative_rain_mm "
-            "or cumulative_rain_mm.",
+            "are not cumulative. If only some are, put those in a file headed cumulative_rain_mm.",
             found=some_of(found),
         )
 

@@ -87,12 +87,7 @@ class AtGauges:
         task = _Task(
             source, hours, cells, np.searchsorted(cells, own), self.samplers, basin_shares[:, cells]
         )
-        blocks.work(
-            _BLOCKS,
-            task,
-            Text("Reading the radar at the gauges"),
-            progress,
-        )
+        blocks.work(_BLOCKS, task, Text("Reading the radar at the gauges"), progress)
         self.xy, self._blocks, self._hours = xy, blocks, hours
         kept = blocks.joined(
             _BLOCKS,

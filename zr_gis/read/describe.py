@@ -29,12 +29,7 @@ from .tables import could_be_table, load_tables
 from .vector import is_vector, read_layers
 
 _QUANTITIES = {"counts": "0-255", "reflectivity": "dBZ", "rate": "mm/h", "amount": "mm"}
-_STEP, _UNITS, _GAPS, _NAMES = (
-    Text("step"),
-    Text("units"),
-    Text("gaps"),
-    Text("names"),
-)
+_STEP, _UNITS, _GAPS, _NAMES = (Text("step"), Text("units"), Text("gaps"), Text("names"))
 
 
 @dataclass(frozen=True)
@@ -135,10 +130,7 @@ def _radar(context: Context) -> Summary:
     ]
     if isinstance(mesh, PolarMesh):
         facts.append(
-            (
-                Text("site"),
-                f"{mesh.site.lat:.4f}, {mesh.site.lon:.4f}, {mesh.site.height_m:.0f} m",
-            )
+            (Text("site"), f"{mesh.site.lat:.4f}, {mesh.site.lon:.4f}, {mesh.site.height_m:.0f} m")
         )
         held = np.isfinite(scans.z()[0])
         facts.append((Text("meshes with data"), f"{held.sum()} / {mesh.size}"))
@@ -162,7 +154,7 @@ def _gauges(context: Context) -> Summary:
     placed = int(np.isfinite(gauges.lon).sum())
     facts: list[tuple[Text, Text | str]] = [
         (
-            Text("number of gauges"),
+            Text("gauges"),
             Text("{count}, {placed} with a position", count=len(gauges), placed=placed),
         ),
         (_NAMES, some_of(gauges.names)),
@@ -194,7 +186,7 @@ def _stations(context: Context) -> Summary:
     stations = [station for table in read_station_tables(context) for station in table]
     names = {station.id: station.name for station in stations}
     facts: list[tuple[Text, Text | str]] = [
-        (Text("number of stations"), str(len(names))),
+        (Text("stations"), str(len(names))),
         (_NAMES, some_of(list(names.values()))),
     ]
     return Summary(
@@ -206,7 +198,7 @@ def _basins(context: Context) -> Summary:
     basins = read_basins(context)
     areas = geodesic_area_km2(basins.polygons)
     facts: list[tuple[Text, Text | str]] = [
-        (Text("number of basins"), str(len(basins))),
+        (Text("basins"), str(len(basins))),
         (_NAMES, some_of(basins.names)),
         (Text("areas"), f"{areas.min():,.2f} – {areas.max():,.2f} km²"),
     ]

@@ -136,14 +136,7 @@ def validation(view: View) -> list[Block]:
     if by_range := sorted(
         (one for one in scores if one.scope == "range"), key=lambda one: int(one.name.split("–")[0])
     ):
-        blocks.append(
-            tables.score_table(
-                view,
-                by_range,
-                t("Range"),
-                t("By range from the radar"),
-            )
-        )
+        blocks.append(tables.score_table(view, by_range, t("Range"), t("By range from the radar")))
     by_gauge = [one for one in scores if (one.scope, one.method) == ("gauge", shown)]
     return [
         *blocks,

@@ -87,10 +87,7 @@ def maxima(view: View, basin: int) -> Table:
         )
     caption = view.t("Maximum rain (mm), and when it ended ({zone})", zone=view.zone)
     return Table(
-        [
-            view.t("Period"),
-            *(view.t("{hours} h", hours=hours) for hours in DURATIONS_H),
-        ],
+        [view.t("Period"), *(view.t("{hours} h", hours=hours) for hours in DURATIONS_H)],
         rows,
         caption,
     )

@@ -28,17 +28,7 @@ _MESHES_PER_TABLE, _MOST_MESHES = 5, 14
 def fit_list(view: View, fits: Iterable[Fit], caption: str = "") -> Table:
     t, fits = view.t, list(fits)
     bounded = any(np.isfinite(fit.b_low) for fit in fits)
-    header = [
-        t("Event"),
-        t("Mesh"),
-        "T (h)",
-        t("Method"),
-        "B",
-        "β",
-        "ρ",
-        "n",
-        t("Zeros left out"),
-    ]
+    header = [t("Event"), t("Mesh"), "T (h)", t("Method"), "B", "β", "ρ", "n", t("Zeros left out")]
     header += [t("B, 90%"), t("β, 90%")] * bounded + [t("Remark")]
     rows: list[list[Cell]] = []
     for fit in fits:
@@ -115,11 +105,7 @@ def tables_like_the_papers(view: View) -> list[Table]:
                 ["", "n", *(Number(fit.n, 0) for fit in found)],
             ]
         groups = [("", 2), *((view.event_name(mesh), len(windows)) for mesh in part)]
-        header = [
-            view.t("Event"),
-            "T",
-            *[f"{hours} h" for hours in windows] * len(part),
-        ]
+        header = [view.t("Event"), "T", *[f"{hours} h" for hours in windows] * len(part)]
         tables.append(Table(header, rows, caption * (not first), groups=groups))
     return tables
 
@@ -213,13 +199,7 @@ def daily_check_table(view: View) -> Table:
                     Number(ratio, 2),
                 ]
             )
-    header = [
-        t("Gauge"),
-        t("Days"),
-        t("Gauge (mm)"),
-        t("Result (mm)"),
-        t("Ratio"),
-    ]
+    header = [t("Gauge"), t("Days"), t("Gauge (mm)"), t("Result (mm)"), t("Ratio")]
     return Table(header, rows, t("The result against daily gauges"))
 
 
@@ -238,12 +218,7 @@ def input_table(view: View, most: int | None = None) -> Table:
         [view.say(SETTINGS[file.role].label), file.name, Number(file.bytes, 0), file.sha256]
         for file in shown
     ]
-    return Table(
-        [t("Role"), t("File"), t("Bytes"), "SHA-256"],
-        rows,
-        caption,
-        dense=True,
-    )
+    return Table([t("Role"), t("File"), t("Bytes"), "SHA-256"], rows, caption, dense=True)
 
 
 def settings_text(view: View) -> str:

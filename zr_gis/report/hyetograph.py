@@ -95,31 +95,13 @@ def _label(sketch: Sketch, view: View, per_bar: int, has_thiessen: bool) -> None
             (4, 13, view.t("Rain ({unit})", unit=unit), "start", _BAR),
             (_WIDTH / 2, 13, heading, "middle", _AXIS),
             (_WIDTH - 4, 13, view.t("Cumulative (mm)"), "end", _CURVE),
-            (
-                _WIDTH / 2,
-                _HEIGHT - 5,
-                view.t("Time ({zone})", zone=view.zone),
-                "middle",
-                _AXIS,
-            ),
+            (_WIDTH / 2, _HEIGHT - 5, view.t("Time ({zone})", zone=view.zone), "middle", _AXIS),
         ]
     )
     keys = [
-        (
-            has_thiessen,
-            _RIGHT,
-            "end",
-            view.t("— Thiessen, cumulative"),
-            _THIESSEN,
-        ),
+        (has_thiessen, _RIGHT, "end", view.t("— Thiessen, cumulative"), _THIESSEN),
         (sketch.boxes[_MISSING], _LEFT, "start", view.t("■ no data"), "#8a8a8a"),
-        (
-            sketch.boxes[_PARTIAL],
-            _LEFT + 70,
-            "start",
-            view.t("■ partly covered"),
-            _PARTIAL,
-        ),
+        (sketch.boxes[_PARTIAL], _LEFT + 70, "start", view.t("■ partly covered"), _PARTIAL),
     ]
     sketch.texts.extend(
         (at, _HEIGHT - 5, text, anchor, colour) for shown, at, anchor, text, colour in keys if shown

@@ -75,8 +75,7 @@ def time_series(view: View) -> Picture:
         "Each scan's count E (line) and the gauges' hourly rain (bars), after the paper's Fig. 2."
     )
     return Picture(
-        content,
-        caption + ("" if counted else view.t(" E is worked back from Z by equation (5).")),
+        content, caption + ("" if counted else view.t(" E is worked back from Z by equation (5)."))
     )
 
 
@@ -170,12 +169,7 @@ def agreement(view: View) -> Picture:
             span = np.array([0.08, top])
             for ratio, style in ((3, ":"), (2, "--"), (1, "-"), (1 / 2, "--"), (1 / 3, ":")):
                 axes.plot(span, ratio * span, style, color="black", linewidth=0.6)
-            axes.set(
-                xlim=span,
-                ylim=span,
-                aspect="equal",
-                xlabel=view.t("Gauge (mm/h)"),
-            )
+            axes.set(xlim=span, ylim=span, aspect="equal", xlabel=view.t("Gauge (mm/h)"))
             axes.set_title(view.say(SCORED[method]), fontsize=8)
         drawn.axes[0].set_ylabel(view.t("Estimate (mm/h)"))
         if _events(view) and drawn.axes[0].get_legend_handles_labels()[0]:

@@ -85,10 +85,7 @@ def _draw_rain(axes: Any, view: View, bounds: np.ndarray, keys: dict[str, Any]) 
     image = axes.imshow(values, colours, classes, interpolation="nearest", alpha=0.85, **place)
     marks = {
         view.t("qualitative zone"): (~mesh.quantitative, "....."),
-        view.t("hours missing"): (
-            (coverage > 0) & (coverage < coverage.max()),
-            "xxx",
-        ),
+        view.t("hours missing"): ((coverage > 0) & (coverage < coverage.max()), "xxx"),
     }
     for label, (marked, hatch) in marks.items():
         if (area := (painted(marked, cells) == 1) & ~missing).any():

@@ -55,11 +55,7 @@ def write(job: Job, folder: Path) -> None:
             np.nancumsum(view.rain.rain_mm, axis=0, dtype=float),
         )
         running = book.hourly(
-            t("Cumulative"),
-            view.names,
-            "mm",
-            running_mm,
-            np.minimum.accumulate(view.rain.coverage),
+            t("Cumulative"), view.names, "mm", running_mm, np.minimum.accumulate(view.rain.coverage)
         )
         book.hourly(t("Coverage"), view.names, "%", view.rain.coverage)
         if view.rain.filled_share is not None:
@@ -214,16 +210,8 @@ def _by_period(view: View) -> Table:
 
 def _maxima(view: View) -> Table:
     t = view.t
-    header = [
-        t("Basin"),
-        t("Period"),
-        t("Duration (h)"),
-        t("Rain") + " (mm)",
-    ]
-    header += [
-        t("Start ({zone})", zone=view.zone),
-        t("End ({zone})", zone=view.zone),
-    ]
+    header = [t("Basin"), t("Period"), t("Duration (h)"), t("Rain") + " (mm)"]
+    header += [t("Start ({zone})", zone=view.zone), t("End ({zone})", zone=view.zone)]
     rows: list[list[Cell]] = [
         [
             name,

@@ -88,11 +88,7 @@ def gauge_style(lang: str) -> str:
 
     rules: list[Rule] = [
         (Text("used"), "\"status\" = 'used'", *marker("#000000", "#ffffff")),
-        (
-            Text("not used, or only in part"),
-            "\"status\" <> 'used'",
-            *marker("#ffffff", "#000000"),
-        ),
+        (Text("not used, or only in part"), "\"status\" <> 'used'", *marker("#ffffff", "#000000")),
     ]
     return _qml(rules, lang, label="name")
 
