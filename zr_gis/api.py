@@ -100,11 +100,12 @@ def run(
 ) -> Result:
     """Run a study. `progress` gets the stage and the fraction done; raising from it cancels."""
     from .pipeline.run import run_study
+    from .pipeline.workspace import disk_faults
 
+    with disk_faults(study.out):
+        study = study.with_frames_saved()
     notices = _logged(study.language)
-    _, files = run_study(
-        study.with_frames_saved(), notices, _stages(progress, study.language), workers, scheduler
-    )
+    _, files = run_study(study, notices, _stages(progress, study.language), workers, scheduler)
     return _result(files, notices, study.language)
 
 

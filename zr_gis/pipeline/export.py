@@ -21,7 +21,7 @@ from ..result.read import read_result
 from ..study.settings import Reading
 from .outputs import check_targets, write_outputs
 from .provenance import checksums, input_files
-from .workspace import claimed
+from .workspace import claimed, disk_faults
 
 _VALUES_PER_BLOCK = 2_000_000
 
@@ -34,7 +34,8 @@ def export_result(
     settings = {"outputs": ("csv", "html"), **changes, "out": out}
     if "basins" in changes:
         settings = dict.fromkeys(("basin_field", "basin_layer", "basin_crs")) | settings
-    study = replace(stored.study, **settings).with_frames_saved()
+    with disk_faults(out):
+        study = replace(stored.study, **settings).with_frames_saved()
     new = replace(
         study,
         radar=(),
