@@ -15,10 +15,11 @@ test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile
 
 # All but the tests that need QGIS or Qt. The tests' own NetCDF writer needs an ASCII folder.
+# Three workers on two cores, since each waits much on Wine's server.
 test-wine: dist
 	PATH="$(CURDIR)/$(BIN):$$PATH" tools/wine.sh build/wine $(OFFLINE_ZIP)
 	rm -rf build/wine/prefix/drive_c/tests
-	build/wine/python -m pytest -n 2 --dist loadfile --basetemp C:/tests \
+	build/wine/python -m pytest -n 3 --dist loadfile --basetemp C:/tests \
 		$(foreach name,desktop qgis_process qt6,--ignore tests/plugin/test_$(name).py)
 
 # The lowest versions that pyproject.toml allows and that have wheels for this Python.

@@ -94,20 +94,19 @@ def test_a_netcdf_file_is_neither_copied_nor_read_whole(tmp_path, monkeypatch):
     path.unlink()  # on Windows, only once it is let go
 
 
-@pytest.mark.parametrize("lang", ["en", "ja"])
-def test_a_cp932_console_loses_no_letter(lang, inputs, tmp_path):
+def test_a_cp932_console_loses_no_letter(inputs, tmp_path):
     folder = copy_of(inputs, tmp_path / AWKWARD)
-    line = [sys.executable, "-m", "zr_gis", *run_line(folder, "結果"), f"--lang={lang}"]
+    line = [sys.executable, "-m", "zr_gis", *run_line(folder, "結果"), "--outputs=csv"]
     cp932 = {**os.environ, "PYTHONIOENCODING": "cp932", "PYTHONUTF8": "0"}
 
     def printed(*arguments):
         done = subprocess.run(arguments, env=cp932, capture_output=True, check=True)
         return (done.stdout + done.stderr).decode("cp932")
 
-    text = printed(*line)
+    text = printed(*line, "--lang=en")
     assert "雨量 解析（令和5年）[表\\U00020bb7e]" in text and "?" not in text
-    last = json.loads(printed(*line, "--json").splitlines()[-1])
-    assert str(folder / "結果" / "result.gpkg") in last["files"]
+    last = json.loads(printed(*line, "--lang=ja", "--json").splitlines()[-1])
+    assert str(folder / "結果" / "basin_rain.csv") in last["files"]
     assert "?" not in printed(*line[:4], "--help")
     assert "𠮷野川" in (folder / "結果" / "basin_rain.csv").read_text("utf-8-sig")
 

@@ -4,11 +4,10 @@ import shutil
 import sqlite3
 import subprocess
 import zipfile
-from contextlib import chdir, closing
+from contextlib import closing
 from datetime import datetime
 
 import geopandas
-import netCDF4
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -150,10 +149,10 @@ def test_geotiff(out):
         )
 
 
-def test_netcdf_conserves_volume(out):
+def test_netcdf_conserves_volume(out, tmp_path):
     meshes = open_result(out).table("meshes")
-    with chdir(out), netCDF4.Dataset("rain.nc") as stored:  # on Windows it takes only ASCII
-        dataset = xr.open_dataset(xr.backends.NetCDF4DataStore(stored))
+    # A copy, since on Windows the library takes only a path in ASCII.
+    with xr.open_dataset(shutil.copy(out / "rain.nc", tmp_path)) as dataset:
         assert dataset.time.values[0] == np.datetime64("2023-08-14T01:00")
         np.testing.assert_allclose(
             dataset.rain.sel(lon=135.4, lat=35.05, method="nearest"), RAIN_MM, rtol=1e-5

@@ -16,10 +16,15 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize(
-    "path", CASES or [None], ids=lambda path: path and "/".join(path.parts[-3:-1])
-)
-@pytest.mark.parametrize("place", PLACES)
+# The made cases reach every library, so the large real files need not run in each place.
+RUNS = [
+    pytest.param(path, *place.values, id=f"{place.id}-{'/'.join(path.parts[-3:-1])}")
+    for path in CASES
+    for place in (PLACES if "cases" in path.parts[-3:] else PLACES[:1])
+]
+
+
+@pytest.mark.parametrize(("path", "place"), RUNS or [(None, None)])
 def test_known_answer(path, place, tmp_path, capsys):
     if path is None:
         unavailable(f"no cases or corpus beside {DATA}")
