@@ -19,7 +19,7 @@ test: .venv/installed-dev
 test-wine: dist
 	PATH="$(CURDIR)/$(BIN):$$PATH" tools/wine.sh build/wine $(OFFLINE_ZIP)
 	rm -rf build/wine/prefix/drive_c/tests
-	build/wine/python -m pytest -n 3 --dist loadfile --basetemp C:/tests \
+	build/wine/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder --basetemp C:/tests \
 		$(foreach name,desktop qgis_process qt6,--ignore tests/plugin/test_$(name).py)
 
 # The lowest versions that pyproject.toml allows and that have wheels for this Python.
