@@ -15,12 +15,12 @@ test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile
 
 # All but the tests that need QGIS or Qt. The tests' own NetCDF writer needs an ASCII folder.
-# Three workers on two cores, since each waits much on Wine's server.
+WINE_TESTS ?= $(foreach name,desktop qgis_process qt6,--ignore tests/plugin/test_$(name).py)
 test-wine: dist
 	PATH="$(CURDIR)/$(BIN):$$PATH" tools/wine.sh build/wine $(OFFLINE_ZIP)
 	rm -rf build/wine/prefix/drive_c/tests
-	build/wine/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder --basetemp C:/tests \
-		$(foreach name,desktop qgis_process qt6,--ignore tests/plugin/test_$(name).py)
+	build/wine/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder --basetemp C:/tests \
+		$(WINE_TESTS)
 
 # The lowest versions that pyproject.toml allows and that have wheels for this Python.
 test-oldest: .venv/installed-dev
