@@ -159,7 +159,7 @@ def test_netcdf_conserves_volume(out, tmp_path):
         )
         volume = float((dataset.rain * dataset.coverage * dataset.cell_area).astype(float).sum())
     assert volume == pytest.approx(1e6 * (meshes.total_mm * meshes.area_km2).sum(), rel=1e-4)
-    with rasterio.open(f"netcdf:{out / 'rain.nc'}:rain") as image:  # the way QGIS reads it
+    with rasterio.open(f"netcdf:{tmp_path / 'rain.nc'}:rain") as image:  # the way QGIS reads it
         assert next(image.sample([(135.4, 35.05)]))[1] == pytest.approx(RAIN_MM[1], rel=1e-5)
 
 
