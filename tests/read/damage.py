@@ -12,7 +12,7 @@ from tests.support import context
 from zr_gis import InputError
 from zr_gis.read.radar import open_radar
 
-TRIALS = 60 if sys.platform == "linux" else 18  # each file is slow to open under Wine
+TRIALS = 60
 MOST_BYTES = 300 * 2**20
 # What a library's exception leaves in a message.
 JARGON = r"Error\b|Errno|object|NoneType|index \d|could not|invalid literal|unpack requires"
@@ -60,7 +60,7 @@ def main(path, settings):
                 assert changed.sum() <= path.suffix.count("csv"), trial  # the number that was cut
     peak_bytes = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak_bytes < MOST_BYTES and refused >= (15 if TRIALS == 60 else 1)
+    assert peak_bytes < MOST_BYTES and refused >= 15
 
 
 if __name__ == "__main__":
