@@ -19,8 +19,7 @@ WINE_TESTS ?= $(foreach name,desktop qgis_process qt6,--ignore tests/plugin/test
 test-wine: dist
 	PATH="$(CURDIR)/$(BIN):$$PATH" tools/wine.sh build/wine $(OFFLINE_ZIP)
 	rm -rf build/wine/prefix/drive_c/tests
-	build/wine/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder --basetemp C:/tests \
-		$(WINE_TESTS)
+	build/wine/python -m pytest --basetemp C:/tests $(WINE_TESTS)
 
 # The lowest versions that pyproject.toml allows and that have wheels for this Python.
 test-oldest: .venv/installed-dev

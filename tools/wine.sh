@@ -43,7 +43,9 @@ unset LC_ALL LC_CTYPE LC_MESSAGES PYTHONUTF8 PYTHONIOENCODING PYTHONDONTWRITEBYT
 # Wine takes code page 932 from the locale, and the user's name and folders from USER.
 export LOCPATH=$folder/locales LANG=ja_JP.UTF-8 USER=山田 WINEPREFIX=$folder/prefix WINEDEBUG=-all
 export OPENBLAS_NUM_THREADS=1  # idle threads would spin while Wine's server waits
-export WINEDLLOVERRIDES='ucrtbase,msvcp140=n,b;mscoree,mshtml,winedbg.exe='
+# Without winedevice, and on one core with its server, Wine looks at a file eight times as fast.
+export WINEDLLOVERRIDES='ucrtbase,msvcp140=n,b;mscoree,mshtml,winedbg.exe,winedevice.exe='
+taskset -pc "$(python3 -c 'import os; print(max(os.sched_getaffinity(0)))')" $$ > /dev/null
 [ -d "$WINEPREFIX" ] || /usr/lib/wine/wine64 winecfg -v win10 &> /dev/null
 # Its standard streams must be pipes.
 true | /usr/lib/wine/wine64 "$folder/Python312/python.exe" "$@" 2>&1 |
@@ -56,5 +58,4 @@ fi
 unzip -qj "$offline_zip" '*/wheels/*' -d "$scratch/wheels"
 rm -rf "$home/Lib/site-packages"
 "${pip[@]}" install --no-compile --target "$home/Lib/site-packages" "${for_windows[@]}" \
-    "$scratch"/wheels/*.whl 'dask[distributed]' exactextract geopandas hypothesis pip \
-    pytest pytest-xdist
+    "$scratch"/wheels/*.whl 'dask[distributed]' exactextract geopandas hypothesis pip pytest
