@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from .engine.client import Client, Reply
@@ -15,8 +16,11 @@ from .engine.locate import EngineMissing
 from .engine.process import Cancelled
 from .engine.profile import environment_folder
 from .maps.held_files import HeldFiles, outputs_in
+from .maps.layers import crs_named, facts_of
+from .maps.old_projects import bring_up_to_date
 from .maps.rain_map import RainMap
 from .maps.timeline import Timeline
+from .result.captions import hours_shown
 from .text import Problem, tr
 from .ui.messages import Messages
 
@@ -27,6 +31,7 @@ class App(QObject):
     engine_ready = pyqtSignal()
     calculated = pyqtSignal()
     page_wanted = pyqtSignal(object)
+    failed = pyqtSignal(list, object)  # a command, and its Problem
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
@@ -34,16 +39,20 @@ class App(QObject):
         self.messages = Messages(iface.messageBar())
         self.client = Client(environment_folder())
         self.worker = Worker(self)
-        self.map = RainMap(self, self.canvas, self.messages.problem)
+        self.map = RainMap(self)
         self.timeline = Timeline(self.map)
         self.held_files = HeldFiles()
         # The report of the open result, once one is known to be of that very result.
         self.report: Path | None = None
         self.map.result_changed.connect(self._forget_report)
+        self.map.loaded.connect(self._offer_flat_crs)
+        self.reopen = self.guarded(lambda: bring_up_to_date(self.map, self.timeline))
+        iface.projectRead.connect(self.reopen)
         self._scratch = tempfile.TemporaryDirectory(prefix="zr-gis-")
         self.scratch = Path(self._scratch.name)
 
     def unload(self) -> None:
+        self.iface.projectRead.disconnect(self.reopen)
         for worker in self.findChildren(Worker):
             worker.abandon()
         self.held_files.restore()
@@ -54,6 +63,31 @@ class App(QObject):
 
     def _forget_report(self) -> None:
         self.report = None
+
+    def when_shown(self) -> str:
+        """The time of the rain layer that is seen, and any remark that goes with it."""
+        result, view = self.map.require(), self.map.view
+        told = facts_of(self.map.layer)["when"] if self.map.layer is not None else ""
+        hours = hours_shown(result, view, self.timeline.hour) if view.is_timed else ""
+        return f"{hours} {told}".strip()
+
+    def _offer_flat_crs(self) -> None:
+        if self.map.result:
+            self.offer_crs(crs_named(self.map.contents.crs), self.map.zoom_to_result)
+
+    def offer_crs(self, crs: Any, then: Callable[[], Any]) -> None:
+        """The project's CRS is the user's to change."""
+
+        def change() -> None:
+            project.setCrs(crs)
+            then()
+
+        project = QgsProject.instance()
+        if project.crs().isGeographic() and not crs.isGeographic():
+            text = tr("The project's CRS is in degrees, so the map is stretched.")
+            self.messages.offer(
+                text, tr("Use {crs}", crs=crs.authid() or crs.description()), change
+            )
 
     def guarded(self, action: Callable[[], Any]) -> Callable[..., None]:
         """A slot that ignores its signal's arguments and tells the user of a problem."""
@@ -86,6 +120,7 @@ class App(QObject):
                 )
             elif isinstance(outcome, Problem):
                 self.messages.problem(outcome)
+                self.failed.emit(list(arguments), outcome)
             elif isinstance(outcome, Cancelled):
                 self.messages.info(tr("Cancelled."))
             else:
@@ -103,12 +138,14 @@ class App(QObject):
         """Run a command that writes a result into `out`, and show that result."""
 
         def show(reply: Reply) -> None:
-            if path := reply.file("result.gpkg"):
-                self.map.open(path)
+            def shown() -> None:
                 self.report = reply.file("report.html")
                 then()
                 self.calculated.emit()
+
             self.messages.written(out)
+            if path := reply.file("result.gpkg"):
+                self.map.open(path, shown)
 
         title = tr("Starting the calculation")
         self.call(title, [*arguments, f"--out={out}"], show, outputs_in(out))

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QDialog, QFileDialog
 
 from .app import App
@@ -12,11 +14,12 @@ from .engine.client import Reply
 from .engine.jobs import Worker
 from .engine.locate import EngineMissing
 from .engine.profile import private_folder
-from .maps.print_layout import add_print_layout
+from .maps.print_layout import new_layout
 from .text import Problem, tr
 from .ui.dock import Dock
 from .ui.export_dialog import ExportDialog
 from .ui.help_dialog import HelpDialog
+from .ui.hourly_images import HourlyImages
 from .ui.mesh_dialog import MeshDialog
 from .ui.messages import open_outside
 from .ui.path_editor import ask, ask_to_save
@@ -31,7 +34,7 @@ class Commands:
         app.engine_needed.connect(self._offer_setup)
 
     def close_dialogs(self) -> None:
-        for kind in (MeshDialog, ExportDialog, SetupDialog, HelpDialog):
+        for kind in (MeshDialog, ExportDialog, SetupDialog, HelpDialog, HourlyImages):
             for dialog in self._window.findChildren(kind):
                 dialog.reject()
 
@@ -118,27 +121,27 @@ class Commands:
         app.call(tr("Writing the report"), command, show)
 
     def layout(self) -> None:
-        self._app.map.require()
-        self._app.iface.openLayoutDesigner(add_print_layout(self._app.canvas))
+        layout = new_layout(self._app.map, self._app.timeline.hour)
+        QgsProject.instance().layoutManager().addLayout(layout)
+        self._app.iface.openLayoutDesigner(layout)
 
     def open(self) -> None:
         title = tr("Open a result")
         for path in ask(
             QFileDialog.getOpenFileName, self._window, title, "", "GeoPackage (*.gpkg)"
         ):
-            self._app.messages.clear()
-            self._app.map.open(path)
+            self.open_result(path)
+
+    def open_result(self, path: Path) -> None:
+        def tell() -> None:
             self.map()
             self._app.messages.warnings(self._app.map.require().notices("warning"))
 
-    def example(self) -> None:
-        def fill_an_empty_form() -> None:
-            # Without its folder and title: the user's own run must not land on the example's.
-            if not self._dock.calibrate.form.values()["radar"]:
-                study = self._app.map.require().study
-                self._dock.calibrate.set_values({**study, "out": None, "title": None, "lang": None})
+        self._app.messages.clear()
+        self._app.guarded(lambda: self._app.map.open(path, tell))()
 
-        self._app.calculate(["demo"], private_folder() / "example", fill_an_empty_form)
+    def example(self) -> None:
+        self._app.calculate(["demo", "--outputs=gpkg,qgis,html"], private_folder() / "example")
 
     def help(self) -> None:
         self._raise(HelpDialog, self._window)

@@ -30,6 +30,7 @@ ACTIONS = {
     "help": (tr("Help"), tr("The illustrated manual")),
     "setup": (tr("Set up engine"), tr("Install, test or repair the engine")),
 }
+_NEED_A_RESULT = ("map", "inspect", "fit", "basins", "report", "export", "geopackage", "layout")
 _GROUPS_START_AT = ("map", "report", "open")
 
 
@@ -74,7 +75,15 @@ class Plugin:
                 self.toolbar.addAction(action)
         start = self.toolbar.widgetForAction(self.actions["calibrate"])
         start.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.app.map.restore()
+        self.app.map.result_changed.connect(self._enable_actions)
+        self._enable_actions()
+        assert self.provider
+        self.provider.open_result = self.commands.open_result
+        self.app.reopen()
+
+    def _enable_actions(self) -> None:
+        for name in _NEED_A_RESULT:
+            self.actions[name].setEnabled(self.app.map.result is not None)
 
     def unload(self) -> None:
         if self.provider is not None and not sip.isdeleted(self.provider):

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import gettext
 import math
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from .conventions import WHOLE, for_rounding, shown_share
 
@@ -32,6 +34,15 @@ def tr(message: str, /, **values: object) -> str:
 def translated(words: dict[str, str]) -> dict[str, str]:
     """A table of the engine's words."""
     return {key: tr(word) for key, word in words.items()}
+
+
+def worded(stored: dict[str, str]) -> str:
+    """A sentence that the engine stored in each language."""
+    return stored.get(_language) or stored.get("en", "")
+
+
+def weightiest_first(notices: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    return sorted(notices, key=lambda one: {"doubt": 0, "basins": 1}.get(one.get("subject", ""), 2))
 
 
 def is_missing(value: float | None) -> bool:

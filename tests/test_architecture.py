@@ -17,7 +17,7 @@ from zr_gis.conventions import flag_of
 ROOT = Path(__file__).parents[1]
 # Each may import from its own line and those above.
 LAYERS = [
-    "version paths conventions limits zr",
+    "version paths conventions limits views zr",
     "messages errors",
     "timeline mesh",
     "study",
@@ -25,7 +25,7 @@ LAYERS = [
     "calibrate",
     "rainfall",
     "basin",
-    "read",
+    "read geography",
     "result",
     "exports report",
     "pipeline demo plugin",
@@ -83,13 +83,13 @@ def test_the_science_touches_no_file_and_the_engine_no_qt():
 
 
 def test_the_plugin_imports_only_qgis_and_the_standard_library():
-    """But for the two files that packing replaces."""
+    """But for the files that packing replaces."""
     found = {
         name.split(".")[0]
         for part, name in imports("qgis_plugin")
-        if part not in ("conventions", "described")
+        if part not in ("conventions", "described", "views")
     }
-    assert found - sys.stdlib_module_names == {"qgis", "qgis_plugin"}
+    assert found - sys.stdlib_module_names == {"qgis", "processing", "qgis_plugin"}
 
 
 def test_the_public_api_is_just_what_the_manual_lists():

@@ -14,7 +14,9 @@ ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "zr_gis" / "messages"
 # The functions that take a sentence, and which of their arguments are.
 TAKERS: dict[str, tuple[int | str, ...]] = {
-    **dict.fromkeys(("Text", "tr", "t", "info", "warn", "tell", "error", "damaged", "lack"), (0,)),
+    **dict.fromkeys(
+        ("Text", "tr", "t", "info", "warn", "alarm", "tell", "error", "damaged", "lack"), (0,)
+    ),
     **dict.fromkeys(("about", "not_rain", "_undecided"), (1,)),
     "setting": (1, 2, "hint"),
 }

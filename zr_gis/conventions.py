@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 WET_MM = 0.1  # the least that counts as rain in an hour
 DRY_BELOW_MM = 0.05  # shown as 0.0, and left unpainted
@@ -17,9 +18,12 @@ STORED_DECIMALS = 7
 # JMA's colours, lightest to heaviest, and its classes for mm/h.
 COLOURS = ("#f2f2ff", "#a0d2ff", "#218cff", "#0041ff", "#faf500", "#ff9900", "#ff2800", "#b40068")
 RATE_BREAKS = (1, 5, 10, 20, 30, 50, 80)
+BLUES = ("#f2f2ff", "#d2e6ff", "#a0d2ff", "#64b0ff", "#218cff", "#1464e6", "#0a3cb4", "#06246e")
+DIVERGING = ("#8c510a", "#d8b365", "#f6e8c3", "#fafafa", "#c7eae5", "#5ab4ac", "#01665e")
 DRY_COLOUR, MISSING_COLOUR = "#ffffff", "#b4b4b4"
 # Not quite the extremes, or one cluttered mesh would flatten the whole map.
 SPAN_PERCENTILES = (0.5, 99.9)
+_BEYOND = 1e6
 
 
 def shown_share(part: float) -> float:
@@ -49,12 +53,52 @@ def round_step(least: float, mantissas: Sequence[float] = (1, 2, 2.5, 4, 5)) -> 
 def even_breaks(low: float, high: float) -> list[float]:
     """Round, even steps that part a span among the COLOURS.
 
-    >>> even_breaks(0, 150)
-    [20.0, 40.0, 60.0, 80.0, 100.0, 120.0, 140.0]
+    >>> even_breaks(0, 150), even_breaks(0, 5.6)[:3]
+    ([20.0, 40.0, 60.0, 80.0, 100.0, 120.0, 140.0], [1.0, 2.0, 3.0])
     """
-    needed = max(high - low, 0.2 * high, 1.0) / len(COLOURS)
-    step = round_step(0.9 * needed, (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
+    least = 0.75 * max(high - low, 0.4 * high, 1.0) / len(COLOURS)
+    step = round_step(least, (1, 2, 2.5, 5) if least > 10 else (1, 2, 5))
     return [round((low // step + n) * step, 6) for n in range(1, len(COLOURS))]
+
+
+def colours_for(breaks: Sequence[float]) -> tuple[str, ...]:
+    """JMA's, unless its colour of warning would stand for less rain than it does in an hour."""
+    return COLOURS if breaks[-1] >= RATE_BREAKS[-1] else BLUES
+
+
+class Class(NamedTuple):
+    """From `low` to `high`, both a hair under their breaks: float32 often holds 10 as 9.999999."""
+
+    low: float
+    high: float
+    colour: str | None  # None is not painted
+    label: str
+
+
+def classes(breaks: Sequence[float], colours: Sequence[str | None], unit: str) -> list[Class]:
+    """One more than the breaks. A value on a break belongs above it, as in JMA's maps.
+
+    >>> [one.label for one in classes([1, 5], ["a", "b", "c"], "mm")]
+    ['< 1 mm', '1 – 5 mm', '≥ 5 mm']
+    """
+    edges = [-_BEYOND, *(float(f"{edge - abs(edge) * 1e-6:.9g}") for edge in breaks), _BEYOND]
+    between = (f"{breaks[n]:g} – {breaks[n + 1]:g}" for n in range(len(breaks) - 1))
+    labels = [f"< {breaks[0]:g}", *between, f"≥ {breaks[-1]:g}"]
+    return [
+        Class(edges[n], edges[n + 1], colours[n], f"{one} {unit}") for n, one in enumerate(labels)
+    ]
+
+
+def rain_classes(
+    breaks: Sequence[float], unit: str, dry: str, colours: Sequence[str] = ()
+) -> list[Class]:
+    first, *wet = classes([DRY_BELOW_MM, *breaks], [None, *(colours or colours_for(breaks))], unit)
+    return [first._replace(label=dry), *wet]
+
+
+def difference_classes(greatest_mm: float) -> list[Class]:
+    step = round_step(max(greatest_mm / 12, 0.1), (1, 2, 5))
+    return classes([round(step * n, 6) for n in (-5, -2, -1, 1, 2, 5)], DIVERGING, "mm")
 
 
 def flag_of(name: str) -> str:

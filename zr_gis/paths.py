@@ -62,19 +62,19 @@ def suits_pyogrio(path: Path) -> bool:
 
 
 @contextmanager
-def new_netcdf(path: Path) -> Iterator[Any]:
+def new_netcdf(path: Path, format: Any = "NETCDF4") -> Iterator[Any]:
     """A dataset to write, in any folder. The file's own name must be ASCII."""
     import netCDF4
 
     with ExitStack() as stack:
         draft = path
         if suits_netcdf(path):
-            dataset = netCDF4.Dataset(path, "w")
+            dataset = netCDF4.Dataset(path, "w", format=format)
         else:
             if len(str(path)) > _LONGEST_PLAIN:  # too long to be the current folder
                 draft = Path(stack.enter_context(tempfile.TemporaryDirectory()), path.name)
             with chdir(shown(draft.parent)):
-                dataset = netCDF4.Dataset(path.name, "w")
+                dataset = netCDF4.Dataset(path.name, "w", format=format)
         with dataset:
             yield dataset
         if draft != path:

@@ -14,12 +14,9 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingException,
     QgsProcessingFeatureSource,
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
-    QgsProcessingParameterMultipleLayers,
-    QgsProcessingParameterString,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -30,6 +27,7 @@ from ..engine.profile import environment_folder
 from ..engine.settings import Setting, Values, name_the_fields, split_ids
 from ..maps.layer_input import write_features
 from ..text import Problem, tr
+from .parameters import parameter_for
 
 TYPES = QgsProcessing.SourceType
 _LAYER_TYPES = {
@@ -37,27 +35,6 @@ _LAYER_TYPES = {
     "stations": TYPES.TypeVectorPoint,
     "basins": TYPES.TypeVectorPolygon,
 }
-
-
-def _parameter(setting: Setting) -> Any:
-    name = setting.name.upper()
-    if setting.kind == "paths":
-        return QgsProcessingParameterMultipleLayers(
-            name, setting.label, TYPES.TypeFile, optional=True
-        )
-    if setting.kind == "path":
-        return QgsProcessingParameterFile(name, setting.label, optional=True)
-    if setting.kind == "flag":
-        return QgsProcessingParameterBoolean(name, setting.label, False, optional=True)
-    # Text, not an enum's index, so that values are the command's own and can never shift.
-    words = "|".join(setting.choices) if setting.kind == "choice" else setting.hint
-    words = ",".join(setting.choices) if setting.kind == "some" else words
-    parameter = QgsProcessingParameterString(
-        name, f"{setting.label} ({words})" if words else setting.label, optional=True
-    )
-    if setting.kind == "choice":
-        parameter.setMetadata({"widget_wrapper": {"value_hints": list(setting.choices)}})
-    return parameter
 
 
 class Inputs:
@@ -156,9 +133,15 @@ class Algorithm(QgsProcessingAlgorithm):
     def createInstance(self) -> Algorithm:
         return type(self)()
 
-    def add_settings(self, settings: Iterable[Setting], advanced: bool = False) -> None:
+    def validateInputCrs(self, _parameters: Values, _context: Any) -> bool:
+        """QGIS's own check opens every input file as a layer, and locks a NetCDF file so."""
+        return True
+
+    def add_settings(
+        self, settings: Iterable[Setting], advanced: bool = False, required: Sequence[str] = ()
+    ) -> None:
         for setting in settings:
-            parameters = [_parameter(setting)]
+            parameters = [parameter_for(setting, setting.name in required)]
             if setting.name in _LAYER_TYPES:
                 name, label = (
                     f"{setting.name.upper()}_SOURCE",

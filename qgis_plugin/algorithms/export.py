@@ -19,9 +19,9 @@ class Export(Algorithm):
     key, icon_name = "export", "export"
     title = tr("Export reports and data")
     help_text = tr(
-        "Writes reports (html, pdf, xlsx) and data (gpkg, csv, tif, nc, rri) from an existing "
-        "result, with no radar files and no refit. Basins or events given here replace the "
-        "result's."
+        "Writes reports (html, pdf, xlsx) and data (gpkg, csv, tif, nc, rri, qgis) from an "
+        "existing result, with no radar files and no refit. Basins or events given here replace "
+        "the result's."
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:

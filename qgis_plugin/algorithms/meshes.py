@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import (
     QgsFeature,
     QgsFields,
     QgsMapLayerStyle,
-    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingParameterFeatureSink,
     QgsVectorLayer,
 )
@@ -16,21 +16,13 @@ from qgis.core import (
 from ..engine.settings import MESH, SETTINGS, Values, arguments
 from ..text import tr
 from .base import TYPES, Algorithm, Inputs, add_feature
+from .loading import AfterLoading
 
 
-class _Restyle(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: QgsMapLayerStyle) -> None:
-        super().__init__()
-        self._style = style
-
-    def postProcessLayer(self, layer: Any, _context: Any, _feedback: Any) -> None:
-        crs = layer.crs()
-        self._style.writeToLayer(layer)
-        layer.setCrs(crs)
-
-
-# Processing does not keep a post-processor's Python half alive.
-_restyles: list[_Restyle] = []
+def _restyle(style: QgsMapLayerStyle, layer: Any) -> None:
+    crs = layer.crs()
+    style.writeToLayer(layer)
+    layer.setCrs(crs)
 
 
 def _engine_layer(inputs: Inputs, command: list[str], name: str) -> Values:
@@ -50,8 +42,8 @@ def _engine_layer(inputs: Inputs, command: list[str], name: str) -> Values:
     if inputs.context.willLoadLayerOnCompletion(destination):
         style = QgsMapLayerStyle()
         style.readFromLayer(layer)
-        _restyles.append(_Restyle(style))
-        inputs.context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_restyles[-1])
+        details = inputs.context.layerToLoadOnCompletionDetails(destination)
+        details.setPostProcessor(AfterLoading(partial(_restyle, style)))
     return {"OUTPUT": destination}
 
 
@@ -88,7 +80,7 @@ class JoinGauges(Algorithm):
     _READING = tuple(SETTINGS[name] for name in ("tz", "gauge_step", "station_crs", "encoding"))
 
     def initAlgorithm(self, _config: Any = None) -> None:
-        self.add_settings(self._INPUTS)
+        self.add_settings(self._INPUTS, required=["gauges"])
         self.add_settings(self._READING, advanced=True)
         name = tr("Gauges with their meshes")
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", name, TYPES.TypeVectorPoint))

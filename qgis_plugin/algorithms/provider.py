@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from pathlib import Path
+
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
@@ -13,6 +16,8 @@ from .run import Run
 
 
 class Provider(QgsProcessingProvider):
+    open_result: Callable[[Path], None] | None = None  # set where there is a window
+
     def id(self) -> str:
         return "zrgis"
 

@@ -12,9 +12,10 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
-from ..engine.settings import ADVANCED, INPUTS, MAIN, SETTINGS, Values, arguments
+from ..engine.settings import ADVANCED, DEFAULT_OUTPUTS, INPUTS, MAIN, SETTINGS, Values, arguments
 from ..text import tr
 from .base import Algorithm, Inputs
+from .loading import load_on_completion
 from .replacing import replacing_outputs
 
 _MAIN = (*INPUTS, *(setting for setting in MAIN if setting.name != "out"))
@@ -35,11 +36,11 @@ class Run(Algorithm):
         "Calibrates the radar against the gauges and writes the rainfall maps, basin rainfall "
         "and report into a folder. Only the radar is required. Each parameter is the flag of "
         "zr-gis run of the same name, and one left empty keeps its default or the study's "
-        "value.\nUse Open result on the zr-gis toolbar to explore result.gpkg."
+        "value.\nThe result's layers are added to the project."
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
-        self.add_settings(_MAIN)
+        self.add_settings(_MAIN, required=["radar"])
         study = tr("Start from a study.toml")
         self.addParameter(
             QgsProcessingParameterFile("STUDY", study, extension="toml", optional=True)
@@ -58,6 +59,8 @@ class Run(Algorithm):
         )
         values = inputs.values(_MAIN + _ADVANCED, out / "layers")
         studies = [str(Path(study).absolute())] if study else []
+        if not (study or values["outputs"]):
+            values["outputs"] = DEFAULT_OUTPUTS
         with replacing_outputs(out):
             reply = inputs.call(["run", *studies, *arguments(values), f"--out={out}"])
         outputs = {name: str(path) for name, file in _FILES.items() if (path := reply.file(file))}
@@ -65,4 +68,5 @@ class Run(Algorithm):
             outputs |= {
                 name: f"{outputs['RESULT']}|layername={layer}" for name, layer in _LAYERS.items()
             }
+            load_on_completion(self.provider(), inputs.context, Path(outputs["RESULT"]))
         return {"OUTPUT": str(out), **outputs}

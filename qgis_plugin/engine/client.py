@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..text import Problem, tr
+from ..text import Problem, tr, weightiest_first
 from .locate import Interpreter, find_engine
 from .process import Control, run_process
 
@@ -31,7 +31,8 @@ class Reply:
 
     @property
     def warnings(self) -> list[str]:
-        return [event["message"] for event in self.of("notice") if event["level"] == "warning"]
+        notices = weightiest_first(self.of("notice"))
+        return [notice["message"] for notice in notices if notice["level"] == "warning"]
 
 
 @contextmanager

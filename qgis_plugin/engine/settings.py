@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from ..conventions import flag_of, rename_flags
@@ -12,6 +13,8 @@ from ..described import DESCRIPTION
 from ..text import tr, translated
 
 Values = dict[str, Any]
+MAP_OUTPUTS = ("gpkg", "qgis")  # the map is drawn from these
+DEFAULT_OUTPUTS = (*DESCRIPTION["settings"]["outputs"]["default"], "xlsx", "qgis")
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Setting:
     # text, paths, path, folder, ids, flag, choice (one of `choices`) or some (several of them)
     kind: str = "text"
     choices: Mapping[str, str] = field(default_factory=dict)
+    form: str = ""  # as the command's help shows a value, such as CRS or TIME
     help: str = ""
     default: Any = None
 
@@ -41,6 +45,8 @@ class Setting:
 def _setting(name: str) -> Setting:
     described = DESCRIPTION["settings"][name]
     choices, default = translated(described["choices"]), described["default"]
+    if name == "outputs":
+        described = {**described, "default": DEFAULT_OUTPUTS}
     shown = "" if described["kind"] in ("flag", "some") else as_text(default)
     words = {key: tr(described[key]) for key in ("label", "help")}
     hint = tr(described["hint"]) or choices.get(shown, shown)
@@ -66,7 +72,6 @@ MESH, CALIBRATION, REPORT = map(_group, ("MeshLayout", "Fitting", "Reporting"))
 RADAR_FILES, GAUGE_FILES, BASIN_FILES = map(
     _group, ("RadarReading", "GaugeReading", "BasinReading")
 )
-DEFAULT_OUTPUTS = _setting("outputs").default
 # Flags of a run that are no part of a study.
 COMPUTING = (
     Setting("workers", tr("Processes"), "1"),
@@ -98,6 +103,16 @@ def arguments(values: Mapping[str, Any]) -> list[str]:
         elif value is not False and as_text(value):
             flags.append(f"{flag_of(name)}={as_text(value)}")
     return flags
+
+
+def field_at_fault(message: str, values: Mapping[str, Any]) -> str | None:
+    """The first setting that an engine's message names; else the input whose file it names."""
+    named: list[str] = []
+    rename_flags(message, lambda name, _: named.append(name))
+    for setting in INPUTS:
+        paths = values[setting.name] if setting.kind == "paths" else [values[setting.name]]
+        named += [setting.name for path in paths if path and Path(path).name in message]
+    return next((name for name in named if name in values), None)
 
 
 def name_the_fields(message: str, with_groups: bool = True) -> str:

@@ -1,56 +1,26 @@
-"""The result's layers. They live in memory and are filled from the file, which stays free."""
+"""Which of the project's layers are a result's. Each says so itself, and so does a duplicate."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Mapping
+import json
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsFeature,
     QgsGeometry,
-    QgsPointXY,
     QgsProject,
+    QgsRasterLayer,
     QgsVectorLayer,
+    QgsVectorTileLayer,
 )
 
-from ..conventions import round_step
-from ..result.captions import marked
-from ..result.file import Result, Row
-from ..text import tr
-from . import styles
+from ..result.file import Result
+from ..views import View
+from .held_files import file_of
 
-_ROLE = "zr_gis/role"
-_NO_SCRATCH_WARNING = "skipMemoryLayersCheck"
-_TOTALS = "total_mm:double coverage:double"
-# From the top of the map down: name, geometry and fields.
-ROLES = {
-    "gauges": (
-        tr("Rain gauges"),
-        "Point",
-        f"gauge_id:string name:string status:string mesh_id:integer {_TOTALS} "
-        "estimate_total_mm:double",
-    ),
-    "drawn": (tr("Your polygons"), "MultiPolygon", f"basin:string {_TOTALS}"),
-    "basins": (
-        tr("Basins"),
-        "MultiPolygon",
-        f"basin:string area_km2:double {_TOTALS} total_low_mm:double total_high_mm:double",
-    ),
-    "thiessen_polygons": (tr("Thiessen polygons"), "MultiPolygon", "gauge_id:string"),
-    "isohyets": (tr("Isohyets of the period's total (mm)"), "MultiLineString", "rain_mm:double"),
-    "rings": (tr("Range rings"), "LineString", "label:string"),
-    "qualitative": (tr("Qualitative zone"), "Polygon", ""),
-    "incomplete": (tr("Incomplete: hours missing"), "MultiPolygon", ""),
-    "rain": (
-        "",
-        "MultiPolygon",
-        "mesh_id:integer ring:integer sector:integer value:double coverage:double band:integer",
-    ),
-}
-_CROWDS = {"gauges": 200, "basins": 50}
-_HIDDEN_AT_FIRST = ("thiessen_polygons", "isohyets")
+FACTS = "zr_gis/layer"
 
 
 def memory_layer(geometry: str, fields: str, name: str = "") -> QgsVectorLayer:
@@ -65,135 +35,53 @@ def geometry_of(wkb: bytes) -> QgsGeometry:
     return geometry
 
 
+def crs_named(definition: str) -> QgsCoordinateReferenceSystem:
+    crs = QgsCoordinateReferenceSystem()
+    crs.createFromUserInput(definition)
+    return crs
+
+
 def crs_of(result: Result) -> QgsCoordinateReferenceSystem:
-    return QgsCoordinateReferenceSystem.fromWkt(result.crs_wkt)
+    return crs_named(result.crs)
 
 
-def name_the_ellipsoid() -> None:
-    """QGIS 3.22 measures NaN on the nameless ellipsoid that it takes from a CRS like ours."""
-    project = QgsProject.instance()
-    if project.ellipsoid().startswith("PARAMETER:6378137:"):
-        project.setEllipsoid("EPSG:7019")  # GRS80
+def facts_of(layer: Any) -> dict[str, Any]:
+    return json.loads(layer.customProperty(FACTS) or "{}")
 
 
-def fill(layer: QgsVectorLayer, crs: Any, rows: Iterable[Mapping[str, Any]]) -> list[int]:
-    """Replace a layer's features, and give their ids."""
-    names, features = layer.fields().names(), []
-    for row in rows:
-        feature = QgsFeature()
-        feature.setAttributes([row.get(name) for name in names])
-        if row["wkb"]:
-            feature.setGeometry(geometry_of(row["wkb"]))
-        features.append(feature)
-    layer.removeSelection()
-    layer.dataProvider().truncate()
-    added = layer.dataProvider().addFeatures(features)[1]
-    if layer.crs() != crs:
-        layer.setCrs(crs)
-    layer.updateExtents()
-    layer.triggerRepaint()
-    return [feature.id() for feature in added]
+def folder_of(layer: Any) -> Path | None:
+    """The folder of results that a layer reads. None once it has been given other data."""
+    own = Path(facts_of(layer).get("file", "")).parts
+    path = file_of(layer) if own else None
+    return path.parents[len(own) - 1] if path and path.parts[-len(own) :] == own else None
 
 
-def role_of(layer: Any) -> str | None:
-    return layer.customProperty(_ROLE) or None
+def view_of(layer: Any) -> View | None:
+    view = facts_of(layer).get("view")
+    return View(**view) if view and folder_of(layer) else None
 
 
-def find(role: str) -> QgsVectorLayer | None:
-    layers = QgsProject.instance().mapLayers().values()
-    return next((layer for layer in layers if layer.customProperty(_ROLE) == role), None)
+def nodes(folder: Path | None = None) -> Iterator[tuple[Any, Any]]:
+    """The nodes and layers of one result or of all, from the top of the legend down."""
+    for node in QgsProject.instance().layerTreeRoot().findLayers():
+        found = None if node.layer() is None else folder_of(node.layer())
+        if found and folder in (None, found):
+            yield node, node.layer()
 
 
-def node_of(role: str) -> Any:
-    layer = find(role)
-    return None if layer is None else QgsProject.instance().layerTreeRoot().findLayer(layer)
+def folders() -> list[Path]:
+    return list(dict.fromkeys(filter(None, (folder_of(layer) for _, layer in nodes()))))
 
 
-def disown(layer: QgsVectorLayer) -> None:
-    layer.removeCustomProperty(_ROLE)
-    layer.removeCustomProperty(_NO_SCRATCH_WARNING)
+def node_of(folder: Path, key: str) -> Any:
+    return next((node for node, layer in nodes(folder) if facts_of(layer)["key"] == key), None)
 
 
-def _group() -> Any:
-    root = QgsProject.instance().layerTreeRoot()
-    group = next((g for g in root.findGroups(True) if g.customProperty(_ROLE)), None)
-    if group is None:
-        group = root.insertGroup(0, "zr-gis")
-        group.setCustomProperty(_ROLE, "group")
-    return group
-
-
-def ensure(role: str) -> QgsVectorLayer:
-    """The project's layer for a role. An existing one keeps its id, place and style."""
-    layer = find(role)
-    if layer is not None:
-        return layer
-    name, geometry, fields = ROLES[role]
-    layer = memory_layer(geometry, fields, name or "rain")
-    layer.setCustomProperty(_ROLE, role)
-    # Nothing is lost when the project closes, so QGIS need not warn of scratch layers.
-    layer.setCustomProperty(_NO_SCRATCH_WARNING, 1)
-    layer.setReadOnly(True)
-    styles.style(role, layer)
-    group, above = _group(), list(ROLES)[: list(ROLES).index(role)]
-    place = sum(role_of(node.layer()) in above for node in group.findLayers() if node.layer())
-    QgsProject.instance().addMapLayer(layer, False)
-    node = group.insertLayer(place, layer)
-    node.setItemVisibilityChecked(role not in _HIDDEN_AT_FIRST)
-    node.setExpanded(False)
-    return layer
-
-
-def show_rows(role: str, result: Result, rows: list[Row]) -> None:
-    """Fill a role's layer; one with nothing to show stays out of the legend."""
-    if rows:
-        layer = ensure(role)
-        is_data = role not in ("rings", "qualitative")
-        layer.setName(marked(result, ROLES[role][0]) if is_data else ROLES[role][0])
-        fill(layer, crs_of(result), rows)
-    elif (unused := find(role)) is not None:
-        QgsProject.instance().removeMapLayer(unused.id())
-
-
-def _circle(radius_km: float) -> list[QgsPointXY]:
-    angles = [math.radians(degree % 360) for degree in range(361)]
-    return [
-        QgsPointXY(1e3 * radius_km * math.sin(a), 1e3 * radius_km * math.cos(a)) for a in angles
-    ]
-
-
-def _range_marks(mesh: Row) -> tuple[list[Row], list[Row]]:
-    """Range rings and the qualitative zone. The result's CRS is equidistant about the site."""
-    if mesh["kind"] != "polar":
-        return [], []
-    reach_km, step_km = mesh["max_range_km"], round_step(mesh["max_range_km"] / 5)
-    ranges = [step_km * n for n in range(1, math.ceil(reach_km / step_km - 0.3))] + [reach_km]
-    rings = [
-        {"label": f"{km:g} km", "wkb": QgsGeometry.fromPolylineXY(_circle(km)).asWkb()}
-        for km in ranges
-    ]
-    if mesh["quantitative_range_km"] >= reach_km:
-        return rings, []
-    # The zone ends with the last whole ring inside its range.
-    width_km = mesh["ring_width_km"]
-    edge_km = math.floor(mesh["quantitative_range_km"] / width_km + 1e-9) * width_km
-    return rings, [
-        {"wkb": QgsGeometry.fromPolygonXY([_circle(reach_km), _circle(edge_km)]).asWkb()}
-    ]
-
-
-def show_overlays(result: Result) -> None:
-    """Everything but the rain."""
-    rows = {role: result.features(role) for role in ("gauges", "basins", *_HIDDEN_AT_FIRST)}
-    rows["rings"], rows["qualitative"] = _range_marks(result.mesh)
-    for gauge in rows["gauges"]:
-        gauge["name"] = gauge["name"] or gauge["gauge_id"]
-    for role in (*rows, "drawn"):
-        show_rows(role, result, rows.get(role, []))
-    crowded = {role: len(rows[role]) > most for role, most in _CROWDS.items()}
-    for role in _CROWDS:
-        if (layer := find(role)) is not None:
-            styles.thin_out_labels(layer, crowded[role])
-    if (gauges := find("gauges")) is not None:
-        placed = {gauge["status"] for gauge in rows["gauges"] if gauge["wkb"]}
-        gauges.setRenderer(styles.gauge_renderer(placed, crowded["gauges"]))
+def has_basemap() -> bool:
+    found = (
+        node for node in QgsProject.instance().layerTreeRoot().findLayers() if node.isVisible()
+    )
+    pictures = (
+        n.layer() for n in found if isinstance(n.layer(), (QgsRasterLayer, QgsVectorTileLayer))
+    )
+    return any(layer.providerType() != "gdal" for layer in pictures)

@@ -1,67 +1,74 @@
-"""The result that is open in the project, and the view of it on the map."""
+"""The result and the map that the dock speaks of: those of the topmost visible rain layer."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable
-from dataclasses import asdict, replace
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
-from qgis.core import (
-    QgsCoordinateTransform,
-    QgsDateTimeRange,
-    QgsExpressionContextUtils,
-    QgsProject,
-    QgsRasterLayer,
-    QgsRectangle,
-)
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsProject, QgsRectangle
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ..result import captions
-from ..result.clock import qt_time
+from ..result.contents import Contents, contents_in, contents_of, place_for_layers
 from ..result.file import Result
-from ..result.frames import Frame, View, frame_of
-from ..result.scales import Scale, scale_for
-from ..text import Problem, is_complete, tr
-from . import layers, styles
-from .cells import cells_of
+from ..text import Problem, tr
+from ..views import View
+from . import layers, tree
+from .held_files import is_any_released, outputs_in, triangulate
 
-_SCOPE = "zr_gis"
-# Project variables, for print layouts.
-ABOUT_VARIABLE, SYNTHETIC_VARIABLE = "zr_gis_about", "zr_gis_synthetic"
+
+class Host(Protocol):
+    canvas: Any
+    worker: Any
+
+    def guarded(self, action: Callable[[], Any]) -> Callable[..., None]: ...
+
+    def call(
+        self,
+        title: str,
+        arguments: Sequence[str],
+        then: Callable[[Any], Any],
+        replacing: Sequence[Path] = (),
+    ) -> None: ...
 
 
 class RainMap(QObject):
     result_changed = pyqtSignal()
     view_changed = pyqtSignal()
+    loaded = pyqtSignal()  # a result has been added to the project
 
-    def __init__(self, parent: QObject, canvas: Any, report: Callable[[Problem], None]) -> None:
-        super().__init__(parent)
-        self.canvas, self._report = canvas, report
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._host, self.canvas = host, host.canvas
         self.result: Result | None = None
+        self._contents: Contents | None = None
         self.view = View()
-        self.frame = Frame([], [])
-        self.cells: Any = None
-        self._scale: Scale | None = None
-        self._rain_id = ""
+        self._layer_id = ""
+        self._suspects: set[Path] = set()
+        self._soon, self._watch = QTimer(self), QTimer(self)
+        self._soon.setSingleShot(True)
+        self._soon.timeout.connect(host.guarded(self.follow_legend))
+        self._watch.timeout.connect(host.guarded(self._follow_files))
+        self._watch.start(700)
         project = QgsProject.instance()
+        root = project.layerTreeRoot()
         self._links = [
-            (project.readProject, self.restore),
-            (project.writeProject, self.remember),
-            (project.layersRemoved, self._notice_removal),
-            (project.layersAdded, self._disown_copies),
+            (one, self._follow_soon)
+            for one in (root.visibilityChanged, root.addedChildren, root.removedChildren)
+        ]
+        self._links += [
+            (project.cleared, self._close),
+            (self.canvas.currentLayerChanged, self._meet),
         ]
         for signal, slot in self._links:
             signal.connect(slot)
-        # The command line and Processing can replace the file too.
-        self._watch = QTimer(self)
-        self._watch.timeout.connect(self._follow_file)
-        self._watch.start(1000)
+        self._follow_soon()
 
     def unload(self) -> None:
         self._watch.stop()
-        self.remember()
+        self._soon.stop()
         for signal, slot in self._links:
             signal.disconnect(slot)
 
@@ -72,147 +79,144 @@ class RainMap(QObject):
             )
         return self.result
 
-    def open(self, path: Path, view: View | None = None) -> None:
-        """Show a result. A rerun of the open one keeps the view and the map's extent."""
-        result, earlier = Result(path), self.result
-        same_mesh = earlier is not None and earlier.mesh == result.mesh
-        if view is None and earlier and (earlier.path, earlier.start_s) == (path, result.start_s):
-            view = self.view
-        has_totals = any(total is not None for total in result.meshes["total_mm"])
-        if view is None or not has_totals:
-            view = View("total" if has_totals else "rate")
-        is_new = layers.find("rain") is None
-        try:
-            self._load(result, view)
-        except Problem:
-            self._blank()
-            raise
-        if is_new:
-            layers.node_of("rain").setExpanded(True)  # its legend
-        if is_new and any(isinstance(x, QgsRasterLayer) for x in self.canvas.layers()):
-            layers.ensure("rain").setOpacity(0.75)  # there is a base map to see
-        if is_new or (earlier and not same_mesh):
-            self._project_flat(result)
-            # QGIS fits the canvas to a project's first layers, once this call has returned.
-            QTimer.singleShot(0, self.zoom_to_result)
+    @property
+    def contents(self) -> Contents:
+        self.require()
+        assert self._contents
+        return self._contents
 
-    def _load(self, result: Result, view: View) -> None:
-        project = QgsProject.instance()
-        if not project.mapLayers() and not project.crs().isValid():
-            project.setCrs(layers.crs_of(result))
-        layers.show_overlays(result)
-        rain = layers.ensure("rain")
-        self._rain_id, self._scale = rain.id(), None
-        self.result, self.cells = result, cells_of(result, rain)
-        about = [*captions.period_and_method(result), result.verdict]
-        self._set_variables("\n".join(about).strip(), captions.SYNTHETIC * result.synthetic)
-        self._paint(result, replace(view, hour=max(min(view.hour, result.hours - 1), 0)))
-        self.remember()
+    @property
+    def layer(self) -> Any:
+        """The rain layer that is seen, if any."""
+        return QgsProject.instance().mapLayer(self._layer_id)
+
+    def open(self, path: Path, then: Callable[[], Any] = lambda: None, zoom: bool = True) -> None:
+        """Show a result, once it has layers. One that the project has keeps its map."""
+        result = Result(path)
+        if contents := contents_of(result):
+            if zoom and not (self.result and self.result.mesh == result.mesh):
+                # Later, since QGIS first fits the canvas to a project's first layers.
+                QTimer.singleShot(20, self.zoom_to_result)
+            self._put_on_map(result, contents)
+            then()
+            return
+
+        def made(_: Any) -> None:
+            if contents_of(Result(path)):
+                self.open(path, then, zoom)
+
+        folder = place_for_layers(result)
+        command = ["export", str(path), "--outputs=qgis", f"--out={folder}"]
+        self._host.call(tr("Making the result's layers"), command, made, outputs_in(folder))
+
+    def _put_on_map(self, result: Result, contents: Contents) -> None:
+        own = list(layers.nodes(contents.folder))
+        seen = [layers.view_of(layer) for node, layer in own if node.isVisible()]
+        view = next(filter(None, seen), self.view if own else contents.first_view)
+        if not own:
+            tree.load(contents)
+        elif tree.is_stale(contents):
+            tree.refresh(contents)
+        self._adopt(result, contents)
+        is_lost = layers.node_of(contents.folder, view.key) is None
+        self.show(contents.first_view if is_lost or contents.first_view.mode == "rate" else view)
+        if not own:
+            QTimer.singleShot(20, self.loaded.emit)
+
+    def _adopt(self, result: Result, contents: Contents) -> None:
+        self.result, self._contents = result, contents
         self.result_changed.emit()
+
+    def show(
+        self, view: View | None = None, then: Callable[[], Any] = lambda: None, **changes: Any
+    ) -> None:
+        """The engine first writes the files of a map that has none yet."""
+        view, result, contents = (
+            replace(view or self.view, **changes),
+            self.require(),
+            self.contents,
+        )
+        path = contents.definition_of(view)
+
+        def put_up(*_: Any) -> None:
+            if self.result is result:
+                if layers.node_of(contents.folder, view.key) is None:
+                    tree.load_view(
+                        contents, path, 1 if self.layer is None else self.layer.opacity()
+                    )
+                try:
+                    tree.show_only(contents.folder, view.key)
+                finally:
+                    self.follow_legend()
+                then()
+
+        if path.is_file():
+            put_up()
+            return
+        command = ["layer", str(result.path), f"--out={contents.folder}", f"--show={view.mode}"]
+        command += [f"--source={view.source}", f"--event={view.event}", f"--hours={view.window_h}"]
+        self._host.call(tr("Making the map"), command, put_up)
+
+    def _meet(self, layer: Any) -> None:
+        if layer is not None and layers.view_of(layer):
+            triangulate(layer)
+
+    def _follow_soon(self, *_: Any) -> None:
+        self._soon.start(0)
+
+    def follow_legend(self) -> None:
+        seen = (
+            layer for node, layer in layers.nodes() if node.isVisible() and layers.view_of(layer)
+        )
+        layer, current, folders = (
+            next(seen, None),
+            self._contents and self._contents.folder,
+            layers.folders(),
+        )
+        folder = current if current in folders else next(iter(folders), None)
+        folder = folder if layer is None else layers.folder_of(layer)
+        if folder != current:
+            self._close()
+            if contents := folder and contents_in(folder):
+                self._adopt(Result(contents.result_path), contents)
+        self._layer_id = "" if layer is None else layer.id()
+        self.view = self.view if layer is None else layers.view_of(layer) or self.view
         self.view_changed.emit()
 
-    def _set_variables(self, about: str, synthetic: str) -> None:
-        for name, value in ((ABOUT_VARIABLE, about), (SYNTHETIC_VARIABLE, synthetic)):
-            QgsExpressionContextUtils.setProjectVariable(QgsProject.instance(), name, value)
+    def _close(self) -> None:
+        if self.result:
+            self.result, self._contents, self._layer_id = None, None, ""
+            self.result_changed.emit()
+            self.view_changed.emit()
 
-    def _project_flat(self, result: Result) -> None:
-        """In degrees the mesh would be an ellipse and a scale bar would mean nothing."""
-        project = QgsProject.instance()
-        only_ours = all(map(layers.role_of, project.mapLayers().values()))
-        if only_ours or not project.crs().isValid() or project.crs().isGeographic():
-            project.setCrs(layers.crs_of(result))
+    def _follow_files(self) -> None:
+        """The command line and Processing can replace a result too."""
+        if self._host.worker.busy or is_any_released():
+            return
+        found = filter(None, map(contents_in, layers.folders()))
+        stale = {contents.folder: contents for contents in found if tree.is_stale(contents)}
+        if self.result and (self.result.replaced or self.result.stamp != self.contents.stamp):
+            stale[self.contents.folder] = self.contents
+        # Only at the second look, when all the new files are in their places.
+        ripe, self._suspects = self._suspects & set(stale), set(stale) - self._suspects
+        for folder in ripe:
+            if self.result and folder == self.contents.folder:
+                path = self.result.path
+                self._close()  # so that a failure is told once
+                self.open(path, zoom=False)
+            else:
+                tree.refresh(stale[folder])
 
     def zoom_to_result(self) -> None:
         if self.result:
-            if QgsProject.instance().crs().isGeographic():
-                self._project_flat(self.result)
-            layers.name_the_ellipsoid()
-            box = self.to_canvas().transformBoundingBox(QgsRectangle(*self.result.bounds))
-            self.canvas.setExtent(box.scaled(1.04))
-            self.canvas.refresh()
+            self.zoom_to(QgsRectangle(*self.result.bounds_of("meshes")))
 
-    def to_canvas(self) -> QgsCoordinateTransform:
+    def zoom_to(self, box: QgsRectangle) -> None:
+        """A box in the result's CRS."""
         crs = self.canvas.mapSettings().destinationCrs()
-        return QgsCoordinateTransform(layers.crs_of(self.require()), crs, QgsProject.instance())
-
-    def show(self, **changes: Any) -> None:
-        view = replace(self.view, **changes)
-        if self.result and view != self.view:
-            try:
-                self._paint(self.result, view)
-            except Problem as problem:
-                self._report(problem)
-            self.view_changed.emit()
-
-    def _paint(self, result: Result, view: View) -> None:
-        view = replace(view, source="rain") if view.mode == "rate" else view
-        frame, rain = frame_of(result, view), layers.ensure("rain")
-        scale = scale_for(result, view, frame)
-        self.view, self.frame = view, frame
-        # A drawing that ended after this point would be cached as the picture of the new view.
-        self.canvas.stopRendering()
-        self.cells.paint(frame, scale.bands(frame.values))
-        if scale != self._scale:
-            self._scale = scale
-            rain.setRenderer(styles.rain_renderer(scale))
-        partial = [share > 0 and not is_complete(share) for share in frame.coverage]
-        shapes = [{"wkb": shape} for shape in self.cells.outline(partial)]
-        if shapes or layers.find("incomplete") is not None:
-            layers.fill(layers.ensure("incomplete"), self.cells.crs, shapes)
-        title = f"{captions.what_is_shown(result, view)}  {captions.when_is_shown(result, view)}"
-        rain.setName(captions.marked(result, title))
-        # QGIS's "Export animation" asks for other hours without telling us. With its own hour
-        # as its range, the layer is left out of those frames and cannot be shown in the wrong one.
-        hour = [qt_time(result.time_s(view.hour + n)) for n in (0, 1)]
-        rain.temporalProperties().setFixedTemporalRange(QgsDateTimeRange(*hour, True, False))
-        rain.temporalProperties().setIsActive(view.is_timed)
-        rain.triggerRepaint()
-
-    def _close(self) -> None:
-        self.result, self.cells, self._rain_id = None, None, ""
-        self.result_changed.emit()
-        self.view_changed.emit()
-
-    def _blank(self) -> None:
-        """No map at all is better than one that is half of one result and half of another."""
-        for layer in filter(layers.role_of, QgsProject.instance().mapLayers().values()):
-            layers.fill(layer, layer.crs(), [])
-        self._close()
-
-    def _notice_removal(self, ids: list[str]) -> None:
-        if self._rain_id in ids:
-            self._close()
-
-    def _disown_copies(self, added: list[Any]) -> None:
-        """A duplicate of a layer is the user's snapshot, and is not to be refilled."""
-        everything = QgsProject.instance().mapLayers().values()
-        roles = {layers.role_of(layer) for layer in everything if layer not in added}
-        for layer in added:
-            if layers.role_of(layer) and layers.role_of(layer) in roles:
-                layers.disown(layer)
-
-    def _follow_file(self) -> None:
-        if self.result and self.result.replaced:
-            self._reopen(self.result.path, self.view)
-
-    def _reopen(self, path: Path, view: View) -> None:
-        try:
-            self.open(path, view)
-        except Problem as problem:
-            self._blank()
-            self._report(problem)
-
-    def remember(self, *_: Any) -> None:
-        if self.result:
-            project = QgsProject.instance()
-            project.writeEntry(_SCOPE, "result", project.writePath(self.result.path.as_posix()))
-            project.writeEntry(_SCOPE, "view", json.dumps(asdict(self.view)))
-
-    def restore(self, *_: Any) -> None:
-        """Refill the layers of a saved project."""
-        project = QgsProject.instance()
-        path, view = (project.readEntry(_SCOPE, key)[0] for key in ("result", "view"))
-        if path and layers.find("rain") is not None:
-            was_dirty = project.isDirty()
-            self._reopen(Path(project.readPath(path)), View(**json.loads(view or "{}")))
-            project.setDirty(was_dirty)
+        to_canvas = QgsCoordinateTransform(
+            layers.crs_of(self.require()), crs, QgsProject.instance()
+        )
+        with suppress(QgsCsException):  # the project's CRS is for another part of the earth
+            self.canvas.setExtent(to_canvas.transformBoundingBox(box).scaled(1.04))
+            self.canvas.refresh()

@@ -1,89 +1,125 @@
-"""Keeps the map's hour and QGIS's Temporal Controller in step."""
+"""The hour on the map. QGIS's Temporal Controller keeps it, and the layers follow by themselves."""
 
 from __future__ import annotations
 
-import math
+from typing import Any
 
 from qgis.core import QgsDateTimeRange, QgsInterval, QgsProject, QgsTemporalNavigationObject
-from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..result.clock import HOUR_S, qt_time
 from .rain_map import RainMap
 
 _MODES = QgsTemporalNavigationObject.NavigationMode
+_ENTRY = ("zr_gis", "time_s")
 
 
 class Timeline(QObject):
+    hour_changed = pyqtSignal()
+
     def __init__(self, rain_map: RainMap) -> None:
         super().__init__(rain_map)
-        self._map = rain_map
-        self._controller = rain_map.canvas.temporalController()
+        self._map, self._canvas = rain_map, rain_map.canvas
+        self._controller = self._canvas.temporalController()
         self._steering = False  # a change that we make must not come back to us
         self._turned_on = False
-        rain_map.canvas.temporalRangeChanged.connect(self._follow)
-        rain_map.result_changed.connect(self._offer_period)
-        rain_map.view_changed.connect(self._steer)
+        self._saved_s: int | None = None
+        project = QgsProject.instance()
+        self._links = [
+            (self._canvas.temporalRangeChanged, self._follow),
+            (project.writeProject, self._remember),
+            (project.readProject, self._recall),
+        ]
+        for signal, slot in self._links:
+            signal.connect(slot)
+        rain_map.result_changed.connect(self._meet_result)
+        rain_map.view_changed.connect(self._rest_unless_timed)
 
     def unload(self) -> None:
-        self._map.canvas.temporalRangeChanged.disconnect(self._follow)
-        self._turn_off()
+        for signal, slot in self._links:
+            signal.disconnect(slot)
+
+    @property
+    def _start_s(self) -> int | None:
+        begin = self._canvas.temporalRange().begin()
+        return begin.toSecsSinceEpoch() if begin.isValid() else None
+
+    @property
+    def hour(self) -> int:
+        """That in which the controller's range starts; the wettest while the controller is off."""
+        if self._start_s is None:
+            return self._map.contents.wettest_hour
+        return (self._start_s - self._map.require().start_s) // HOUR_S
 
     @property
     def playing(self) -> bool:
         return self._controller.animationState() != QgsTemporalNavigationObject.AnimationState.Idle
 
-    def toggle_play(self) -> None:
+    def go_to(self, hour: int) -> None:
+        """Shows hourly rain, unless another timed view is up."""
+        if not self._map.view.is_timed or self._map.layer is None:
+            self._map.show(mode="hour", then=lambda: self._steer(hour))
+        else:
+            self._steer(hour)
+
+    def toggle_play(self, hours: range) -> None:
         if self.playing:
             self._controller.pause()
             return
-        result, view = self._map.require(), self._map.view
-        hour = view.hour if 0 <= view.hour < result.hours - 1 else 0
-        self._map.show(mode=view.mode if view.is_timed else "hour", hour=hour)
+        resumes = self._start_s is not None and self.hour in hours[:-1]
+        self.go_to(self.hour if resumes else hours.start)
         self._controller.playForward()
 
-    def _offer_period(self) -> None:
-        if result := self._map.result:
-            self._steering = True
-            period = QgsDateTimeRange(qt_time(result.start_s), qt_time(result.end_s))
-            QgsProject.instance().timeSettings().setTemporalRange(period)
-            self._controller.setTemporalExtents(period)
-            self._controller.setFrameDuration(QgsInterval(HOUR_S))
-            self._steering = False
+    def _steer(self, hour: int) -> None:
+        self._offer_period()
+        self._steering = self._turned_on = True
+        self._controller.setNavigationMode(_MODES.Animated)
+        self._controller.setCurrentFrameNumber(max(min(hour, self._map.require().hours - 1), 0))
+        self._steering = False
+        self.hour_changed.emit()
 
-    def _controllers_hour(self) -> int | None:
-        """The last hour that the controller's frame reaches into."""
-        frame, result = self._map.canvas.temporalRange(), self._map.result
-        if result is None or not (frame.begin().isValid() and frame.end().isValid()):
-            return None
-        begin_h, end_h = (
-            (t.toSecsSinceEpoch() - result.start_s) / HOUR_S for t in (frame.begin(), frame.end())
-        )
-        return max(math.floor(begin_h), math.ceil(end_h) - 1)  # a frame may be an instant
+    def _offer_period(self) -> None:
+        result, self._steering = self._map.require(), True
+        period = QgsDateTimeRange(qt_time(result.start_s), qt_time(result.end_s))
+        self._controller.setTemporalExtents(period)
+        self._controller.setFrameDuration(QgsInterval(HOUR_S))
+        self._steering = False
+
+    def _meet_result(self) -> None:
+        if result := self._map.result:
+            saved_s, self._saved_s = self._saved_s, None
+            if saved_s is not None and result.start_s <= saved_s < result.end_s:
+                self._steer((saved_s - result.start_s) // HOUR_S)
+            elif self._start_s is None:
+                self._offer_period()
+            elif self._turned_on and not 0 <= self.hour < result.hours:
+                self._steer(self._map.contents.wettest_hour)
 
     def _follow(self) -> None:
-        hour, result, view = self._controllers_hour(), self._map.result, self._map.view
-        if self._steering or hour is None or result is None:
-            return
-        if view.is_timed:
-            self._map.show(hour=hour)
-        elif self._controller.navigationMode() == _MODES.Animated and 0 <= hour < result.hours:
-            self._map.show(mode="hour", hour=hour)
+        result = self._map.result
+        if result and not self._steering:
+            is_played = (
+                self._controller.navigationMode() == _MODES.Animated and self._start_s is not None
+            )
+            is_still = self._map.layer is not None and not self._map.view.is_timed
+            if is_played and is_still and 0 <= self.hour < result.hours:
+                self._turned_on = True
+                self._map.show(mode="hour", source="rain")
+            self.hour_changed.emit()
 
-    def _steer(self) -> None:
-        view = self._map.view
-        if self._map.result is None or not view.is_timed:
-            self._turn_off()
-            return
-        self._turned_on = True
-        if self._controllers_hour() != view.hour:
-            self._offer_period()
-            self._steering = True
-            self._controller.setNavigationMode(_MODES.Animated)
-            self._controller.setCurrentFrameNumber(view.hour)
-            self._steering = False
-
-    def _turn_off(self) -> None:
-        if self._turned_on:
+    def _rest_unless_timed(self) -> None:
+        if self._turned_on and not (self._map.result and self._map.view.is_timed):
             self._turned_on = False
             self._controller.pause()
             self._controller.setNavigationMode(_MODES.NavigationOff)
+
+    def _remember(self, *_: Any) -> None:
+        """QGIS saves the controller's period, but not where it stands."""
+        if self._map.result and self._map.view.is_timed and self._start_s is not None:
+            QgsProject.instance().writeEntry(*_ENTRY, str(self._start_s))
+        else:
+            QgsProject.instance().removeEntry(*_ENTRY)
+
+    def _recall(self, *_: Any) -> None:
+        saved = QgsProject.instance().readEntry(*_ENTRY)[0]
+        self._saved_s = int(saved) if saved else None

@@ -10,16 +10,17 @@ import sys
 import zlib
 from array import array
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from ..text import Problem, language, tr
+from ..text import Problem, language, tr, weightiest_first, worded
+from ..views import stamp_of
 from .clock import HOUR_S, Clock, seconds_of
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 Row = dict[str, Any]
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
@@ -41,6 +42,8 @@ class Result:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._signature = _signature(path)
+        with self._connected() as database:
+            self.stamp = stamp_of(database)
         try:
             self.about = {row["key"]: json.loads(row["value"]) for row in self.table("zr_gis")}
             version = self.about["format_version"]
@@ -66,7 +69,12 @@ class Result:
 
     @property
     def replaced(self) -> bool:
-        return _signature(self.path) not in (self._signature, None)
+        """QGIS touches a file that it merely reads, so its content has the last word."""
+        if (signature := _signature(self.path)) not in (self._signature, None):
+            with suppress(Problem), self._connected() as database:
+                if stamp_of(database) == self.stamp:
+                    self._signature = signature
+        return signature not in (self._signature, None)
 
     @property
     def end_s(self) -> int:
@@ -93,6 +101,11 @@ class Result:
             raise Problem(
                 tr("{path} has changed and is being opened again. Try once more.", path=self.path)
             )
+        with self._connected() as database:
+            yield database
+
+    @contextmanager
+    def _connected(self) -> Iterator[sqlite3.Connection]:
         posix = self.path.absolute().as_posix()
         uri = f"file://{quote(posix if posix.startswith('/') else '/' + posix)}?mode=ro"
         try:
@@ -142,52 +155,30 @@ class Result:
         return rows
 
     @cached_property
-    def crs_wkt(self) -> str:
-        return self.rows(
-            "SELECT definition FROM gpkg_spatial_ref_sys JOIN gpkg_contents USING (srs_id) "
+    def crs(self) -> str:
+        (row,) = self.rows(
+            "SELECT * FROM gpkg_spatial_ref_sys JOIN gpkg_contents USING (srs_id) "
             "WHERE table_name = 'meshes'"
-        )[0]["definition"]
-
-    @cached_property
-    def bounds(self) -> tuple[float, ...]:
-        sql = "SELECT min_x, min_y, max_x, max_y FROM gpkg_contents WHERE table_name = 'meshes'"
-        return tuple(self.rows(sql)[0].values())
-
-    @cached_property
-    def meshes(self) -> dict[str, tuple[Any, ...]]:
-        """Columns in the order of the hourly fields."""
-        sql = (
-            "SELECT mesh_id, total_mm, standard_total_mm, mean_rate_mm_h, coverage "
-            "FROM meshes ORDER BY mesh_id"
         )
-        with self.connect() as database:
-            cursor = database.execute(sql)
-            return dict(zip((column[0] for column in cursor.description), zip(*cursor)))
+        is_named = row["organization"].upper() == "EPSG"
+        return f"EPSG:{row['organization_coordsys_id']}" if is_named else row["definition"]
 
-    @property
-    def size(self) -> int:
-        return len(self.meshes["mesh_id"])
+    def bounds_of(self, layer: str) -> tuple[float, ...]:
+        sql = "SELECT min_x, min_y, max_x, max_y FROM gpkg_contents WHERE table_name = ?"
+        return tuple(self.rows(sql, layer)[0].values())
 
     @cached_property
-    def events(self) -> list[tuple[str, range]]:
-        """Each event's name and the hours that lie wholly within it, even beyond the period."""
-        found = []
-        for row in self.table("events"):
-            first = -((self.start_s - seconds_of(row["start"])) // HOUR_S)
-            found.append((row["event"], range(first, self.hour_of(row["end"]) + 1)))
-        return [(name, hours) for name, hours in found if hours]
+    def size(self) -> int:
+        return self.rows("SELECT max(fid) AS size FROM meshes")[0]["size"]
 
     @property
     def verdict(self) -> str:
-        verdict = self.about.get("verdict") or {}
-        return verdict.get(language()) or verdict.get("en", "")
+        return worded(self.about.get("verdict") or {})
 
     def notices(self, level: str) -> list[str]:
-        return [
-            r.get(f"message_{language()}") or r["message_en"]
-            for r in self.table("notices")
-            if r["level"] == level
-        ]
+        """The weightiest first."""
+        rows = weightiest_first(row for row in self.table("notices") if row["level"] == level)
+        return [row.get(f"message_{language()}") or row["message_en"] for row in rows]
 
     def fields(self, kind: str, hours: range, cells: int = 0) -> Iterator[array]:
         """Each hour's values, NaN where missing; only the first `cells`, if that is given."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..text import is_complete, is_missing, language, total_text, tr
-from .captions import STATUSES, sources
+from .captions import METHODS, STATUSES
 from .file import Result, Row
 
 
@@ -56,8 +56,8 @@ def _sum_line(name: str, values: Sequence[float]) -> str:
     )
 
 
-def total_lines(result: Result, row: Row) -> list[str]:
-    lines = [_line(sources(result)["rain"], total_text(row["total_mm"], row["coverage"]))]
+def total_lines(row: Row) -> list[str]:
+    lines = [_line(tr("result"), total_text(row["total_mm"], row["coverage"]))]
     if row.get("total_low_mm") is not None:
         lines.append(_line(tr("90% interval"), f"{interval_text(row)} mm"))
     return lines
@@ -75,7 +75,7 @@ def _mean(values: Sequence[float]) -> float:
 
 def describe_mesh(result: Result, mesh_id: int, gauges: Sequence[Row] | None = None) -> Description:
     """With the mean of the given gauges; by default, of those in the mesh that were not dropped."""
-    cell = result.meshes["mesh_id"].index(mesh_id)
+    cell = mesh_id - 1
     mesh = result.rows("SELECT * FROM meshes WHERE mesh_id = ?", mesh_id)[0]
     if gauges is None:
         sql = "SELECT * FROM gauges WHERE mesh_id = ? AND status NOT IN (?, ?, ?, ?)"
@@ -84,7 +84,7 @@ def describe_mesh(result: Result, mesh_id: int, gauges: Sequence[Row] | None = N
     series = Series(
         result.cell_series("rain", cell), result.cell_series("standard", cell), gauge_mm
     )
-    lines = [*total_lines(result, mesh), _sum_line(sources(result)["standard"], series.standard_mm)]
+    lines = [*total_lines(mesh), _sum_line(METHODS["standard"], series.standard_mm)]
     if gauges:
         names = " + ".join(map(gauge_name, gauges))
         mean = tr(" (mean)") * (len(gauges) > 1)
@@ -117,7 +117,7 @@ def describe_basin(result: Result, basin: Row) -> Description:
     weights = [row for row in result.table("thiessen") if row["basin"] == basin["basin"]]
     parts = [[w["weight"] * mm for mm in _gauge_mm(result, w["gauge_id"])] for w in weights]
     gauge_mm: list[float] = list(map(sum, zip(*parts)))
-    lines = total_lines(result, basin)
+    lines = total_lines(basin)
     if weights:
         name = tr("Thiessen, hours when all its gauges report")
         lines.append(_sum_line(name, gauge_mm))

@@ -9,10 +9,10 @@ from ..described import DESCRIPTION
 from ..engine.settings import name_the_fields
 from ..result.captions import METHODS
 from ..result.file import Result, Row
-from ..text import number, tr, translated
+from ..text import tr, translated
 from .result_page import ResultPage
 from .table import Figure, Table, text_cell
-from .widgets import Choice, column, label
+from .widgets import Choice, button, column, label, row, scrolling
 
 _TABLES = {
     "all": tr("Scores at left-out gauges: overall"),
@@ -36,19 +36,15 @@ def _score_cells(score: Row) -> list:
 
 
 def _fit_cells(fit: Row) -> list:
-    def with_interval(name: str, form: str) -> Figure:
-        value, low, high = (number(fit[name + end], form) for end in ("", "_low", "_high"))
-        return Figure(
-            fit[name], text=value if fit[f"{name}_low"] is None else f"{value} ({low}–{high})"
-        )
-
     remarks = [tr("applied") * bool(fit["applied"]), _FLAGS.get(fit["flag"], fit["flag"])]
     return [
         text_cell(fit["event"]),
         text_cell(", ".join(filter(None, remarks))),
         text_cell(METHODS.get(fit["method"], fit["method"])),
-        with_interval("b", ".1f"),
-        with_interval("beta", ".2f"),
+        Figure(fit["b"]),
+        Figure(fit["beta"], ".2f"),
+        *(Figure(fit[name]) for name in ("b_low", "b_high")),
+        *(Figure(fit[name], ".2f") for name in ("beta_low", "beta_high")),
         Figure(fit["rho"], ".3f"),
         Figure(fit["n"], "d"),
         Figure(fit["window_h"], "d"),
@@ -74,10 +70,16 @@ class AccuracyPage(ResultPage):
             tr("Within\n×3"),
             "n",
         )
-        self.fits = Table(tr("Event"), tr("Use"), method, "B", "β", "ρ", "n", "T (h)", tr("Mesh"))
+        ends = (f"{name}\n{end}" for name in "Bβ" for end in (tr("low"), tr("high")))
+        self.fits = Table(
+            tr("Event"), tr("Use"), method, "B", "β", *ends, "ρ", "n", "T (h)", tr("Mesh")
+        )
         notices = label(tr("Warnings and notes of the run"))
-        parts = (self.verdict, self.which, self.scores, self.fits, notices, self.notices)
-        self.setLayout(column(*parts, margin=6))
+        copy = button(
+            tr("Copy"), lambda: (self.fits if self.scores.isHidden() else self.scores).copy()
+        )
+        parts = (self.verdict, row(self.which, copy), self.scores, self.fits, notices, self.notices)
+        self.setLayout(column(scrolling(column(*parts, margin=6))))
         self.which.activated.connect(app.guarded(self._fill))
 
     def load(self, result: Result) -> None:

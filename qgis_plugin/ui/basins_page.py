@@ -1,8 +1,9 @@
-"""Basin totals, and the average over any polygon that is drawn or selected."""
+"""Basin totals and maxima, and the average over any polygon that is drawn or selected."""
 
 from __future__ import annotations
 
 import math
+from itertools import count
 from typing import Any
 
 from qgis.core import QgsCoordinateTransform, QgsGeometry, QgsProject, QgsVectorLayer, QgsWkbTypes
@@ -10,27 +11,53 @@ from qgis.core import QgsCoordinateTransform, QgsGeometry, QgsProject, QgsVector
 from ..app import App
 from ..engine.averages import average_command, averages_in
 from ..engine.client import Reply
-from ..maps import layer_input, layers
+from ..maps import drawn, layer_input, layers
 from ..maps.tools import PolygonTool
-from ..result import captions, places
+from ..result import places
 from ..result.file import Result, Row
 from ..text import Problem, is_complete, tr
 from .hyetograph import Hyetograph
-from .result_page import ResultPage
+from .result_page import ResultPage, event_choices
 from .table import Figure, Table, coverage_cell, text_cell, total_cell
-from .widgets import button, column, label, row, say
+from .widgets import Choice, button, column, label, row, say, scrolling, tool_button
+
+_DURATIONS_H = (1, 3, 6, 12, 24, 48, 72)
 
 
 def _cells(basin: Row) -> list:
+    def most(hours: int) -> Figure:
+        cell = total_cell(
+            basin.get(f"most_{hours}h_mm"), float(basin.get(f"most_{hours}h_whole", 1))
+        )
+        cell.setToolTip("")
+        return cell
+
     return [
         text_cell(basin["basin"]),
         total_cell(basin["total_mm"], basin["coverage"]),
-        Figure(basin.get("total_low_mm"), text=places.interval_text(basin)),
+        *(Figure(basin.get(name)) for name in ("total_low_mm", "total_high_mm")),
         coverage_cell(basin["coverage"]),
+        total_cell(basin.get("thiessen_mm"), basin.get("thiessen_coverage")),
+        coverage_cell(basin.get("thiessen_coverage")),
+        *map(most, _DURATIONS_H),
         Figure(basin["area_km2"]),
         total_cell(basin.get("standard_total_mm"), basin["coverage"]),
         Figure(basin.get("qualitative_share"), ".0%"),
     ]
+
+
+def _within(average: Row, period: Row) -> Row:
+    """A polygon's figures for an event, from its hours."""
+    rain_mm, coverage = (
+        [value for value in average[name][slice(*period["hours"])] if value is not None]
+        for name in ("rain_mm", "hourly_coverage")
+    )
+    figures = {
+        "total_mm": sum(rain_mm) if rain_mm else None,
+        "total_low_mm": None,
+        "total_high_mm": None,
+    }
+    return {**average, **figures, "coverage": sum(coverage) / max(period["length_h"], 1)}
 
 
 class BasinsPage(ResultPage):
@@ -39,46 +66,78 @@ class BasinsPage(ResultPage):
         self.table = Table(
             tr("Basin"),
             tr("Total\nmm"),
-            tr("90% interval\nmm"),
+            tr("90% low\nmm"),
+            tr("90% high\nmm"),
             tr("Cover-\nage"),
+            tr("Thiessen\nmm"),
+            tr("Thiessen\ncoverage"),
+            *(tr("Max {hours} h\nmm", hours=hours) for hours in _DURATIONS_H),
             tr("Area\nkm²"),
             tr("Standard\nmm"),
             tr("Qualitative\nzone"),
         )
-        self.period, self.note, self.name, self.chart = label(), label(), label(), Hyetograph()
+        self.period, self.note, self.name, self.chart = Choice(), label(), label(), Hyetograph()
         self.name.setStyleSheet("font-weight: bold")
         self.tool = PolygonTool(app.canvas)
         self.tool.drawn.connect(lambda shape: app.guarded(lambda: self._add_drawn(shape))())
         self.draw_button = button(tr("Draw a polygon"), self._start_drawing)
         self.selected_button = button(tr("Use selection"), app.guarded(self._add_selected))
-        self.copy_button = button(tr("Copy"), self.table.copy)
         self.selected_button.setToolTip(
             tr("Average over each selected polygon of the active layer")
         )
-        buttons = row(self.draw_button, self.selected_button, None, self.copy_button)
-        parts = (self.period, self.table, self.note, buttons, self.name, self.chart)
-        self.setLayout(column(*parts, margin=6))
+        self.remove_button = tool_button(
+            "mActionDeleteSelected.svg", tr("Remove this polygon"), app.guarded(self._remove)
+        )
+        self.copy_button = button(tr("Copy"), self.table.copy)
+        self._chart_buttons = self.chart.buttons(app)
+        buttons = row(self.draw_button, self.selected_button, self.remove_button, None)
+        head = row(self.name, *self._chart_buttons)
+        parts = (
+            row(self.period, self.copy_button),
+            self.table,
+            self.note,
+            buttons,
+            head,
+            self.chart,
+        )
+        self.setLayout(column(scrolling(column(*parts, margin=6))))
         self._basins: list[Row] = []
+        self._drawn: dict[str, Row] = {}
+        self._rows: list[Row] = []
+        self.period.activated.connect(app.guarded(lambda: self._fill(0)))
         self.table.picked.connect(lambda index: app.guarded(lambda: self._plot(index))())
         self.chart.hour_clicked.connect(self.show_hour)
 
     def load(self, result: Result) -> None:
-        period = result.clock.period(result.start_s, result.end_s)
-        self.period.setText(f"{period}  {captions.sources(result)['rain']}")
-        self._basins = result.features("basins")
+        self.period.offer(event_choices(result, self.app.map.contents))
+        self._basins, self._drawn = result.features("basins"), {}
         self._fill(0)
+        if not self.app.worker.busy:
+            self._average(pick_last=False)
 
     def _fill(self, pick: int) -> None:
+        event = self.period.currentData()
+        period = self.app.map.contents.periods[event]
+        columns = period["basins"]
+        thiessen = {"thiessen_coverage": period["thiessen_coverage"] or None}
+        self._rows = [
+            {**basin, **thiessen, **{name: values[index] for name, values in columns.items()}}
+            for index, basin in enumerate(self._basins)
+        ]
+        self._rows += [_within(one, period) if event else one for one in self._drawn.values()]
         self.chart.plot(None, places.Series(()))
         self.name.clear()
-        self.table.fill(list(map(_cells, self._basins)))
-        incomplete = tr("* marks an incomplete total.")
-        say(self.note, "" if all(is_complete(b["coverage"]) for b in self._basins) else incomplete)
-        if self._basins:
-            self.table.pick(pick)
+        self.table.fill(list(map(_cells, self._rows)))
+        self.table.hide_empty_columns()
+        whole = all(is_complete(basin["coverage"]) for basin in self._rows)
+        say(self.note, "" if whole else tr("* marks an incomplete total."))
+        for widget in (self.copy_button, self.remove_button, *self._chart_buttons):
+            widget.setEnabled(bool(self._rows))
+        if self._rows:
+            self.table.pick(pick % len(self._rows))
 
     def _plot(self, index: int) -> None:
-        result, basin = self.app.map.require(), self._basins[index]
+        result, basin = self.app.map.require(), self._rows[index]
         if "rain_mm" in basin:
             rain, coverage = (
                 [math.nan if value is None else value for value in basin[name]]
@@ -87,7 +146,9 @@ class BasinsPage(ResultPage):
             series = places.Series(rain, coverage=coverage)
         else:
             series = places.basin_series(result, basin["basin"])
+        self.remove_button.setEnabled("rain_mm" in basin)
         self.name.setText(basin["basin"])
+        self.chart.title = basin["basin"]
         self.chart.plot(result, series)
         self.point_out(basin["wkb"])
 
@@ -96,38 +157,59 @@ class BasinsPage(ResultPage):
         self.app.messages.info(tr("Click the corners, then right-click to finish."))
 
     def _add_drawn(self, shape: QgsGeometry) -> None:
-        name = tr("Polygon ") + str(1 + sum("rain_mm" in basin for basin in self._basins))
+        taken, names = drawn.polygons(), (tr("Polygon ") + str(number) for number in count(1))
         # An edge that is straight on the screen is a curve in degrees.
-        shape = shape.densifyByCount(30)
-        self._average({name: shape}, self.app.canvas.mapSettings().destinationCrs())
+        shapes = {next(name for name in names if name not in taken): shape.densifyByCount(30)}
+        self._add(shapes, self.app.canvas.mapSettings().destinationCrs())
 
     def _add_selected(self) -> None:
         layer = self.app.iface.activeLayer()
         polygon = QgsWkbTypes.GeometryType.PolygonGeometry
         is_polygons = isinstance(layer, QgsVectorLayer) and layer.geometryType() == polygon
-        if not is_polygons or not layer.selectedFeatureCount():
+        features = [f for f in layer.selectedFeatures() if f.hasGeometry()] if is_polygons else []
+        if not features:
             raise Problem(
                 tr("First click a polygon layer in the Layers panel and select some features.")
             )
-        features = layer.selectedFeatures()
         field = layer_input.guess_name_field(layer.fields().names()) or layer.displayField()
-        names = layer_input.distinct_names(features, field, layer.name())
-        self._average({n: f.geometry() for n, f in zip(names, features)}, layer.crs())
+        names, taken = layer_input.distinct_names(features, field, layer.name()), drawn.polygons()
+        # Another polygon of that name must not be lost.
+        names = [
+            f"{n} ({layer.name()} #{f.id()})" if n in taken else n for n, f in zip(names, features)
+        ]
+        self._add({name: feature.geometry() for name, feature in zip(names, features)}, layer.crs())
 
-    def _average(self, polygons: dict[str, QgsGeometry], crs: Any) -> None:
-        result, project = self.app.map.require(), QgsProject.instance()
-        to_result = QgsCoordinateTransform(crs, layers.crs_of(result), project)
+    def _add(self, shapes: dict[str, QgsGeometry], crs: Any) -> None:
+        self.app.worker.require_idle()
+        if not crs.isValid():
+            raise Problem(tr("The layer has no CRS. Set it under Layer Properties > Source."))
+        drawn.add(shapes, crs)
+        self._average(pick_last=True)
+
+    def _remove(self) -> None:
+        if self._drawn.pop(self.name.text(), None):
+            drawn.remove(self.name.text())
+            self._fill(0)
+
+    def _average(self, pick_last: bool) -> None:
+        """The project's polygons, on this result."""
+        result, project, polygons = self.app.map.require(), QgsProject.instance(), drawn.polygons()
+        degrees = layers.crs_named(layer_input.WGS84)
+        to_result = QgsCoordinateTransform(degrees, layers.crs_of(result), project)
 
         def add(reply: Reply) -> None:
             if self.app.map.result is not result:
                 return  # another result was opened meanwhile, and these are not its numbers
+            self._drawn = {}
             for average, shape in zip(averages_in(reply, polygons), polygons.values()):
                 shape.transform(to_result)
-                self._basins.append({**average, "wkb": shape.asWkb()})
-            layers.show_rows("drawn", result, [b for b in self._basins if "rain_mm" in b])
-            self._fill(len(self._basins) - 1)
+                self._drawn[average["basin"]] = {**average, "wkb": shape.asWkb()}
+            self._fill(-1 if pick_last else 0)
 
-        command = average_command(
-            result.path, polygons, crs, project.transformContext(), self.app.scratch
-        )
-        self.app.call(tr("Averaging"), command, add)
+        if polygons:
+            context, scratch = project.transformContext(), self.app.scratch
+            self.app.call(
+                tr("Averaging"),
+                average_command(result.path, polygons, degrees, context, scratch),
+                add,
+            )

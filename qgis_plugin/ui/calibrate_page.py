@@ -2,26 +2,34 @@
 
 from __future__ import annotations
 
-import json
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsSettings
+from qgis.core import QgsProject
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import QStandardPaths
+from qgis.PyQt.QtCore import QStandardPaths, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..app import App
 from ..engine.client import Reply
-from ..engine.settings import ADVANCED, COMPUTING, INPUTS, MAIN, SETTINGS, Values
+from ..engine.settings import (
+    ADVANCED,
+    COMPUTING,
+    INPUTS,
+    MAIN,
+    MAP_OUTPUTS,
+    SETTINGS,
+    Values,
+    field_at_fault,
+)
 from ..text import Problem, tr
 from .editors import Form
 from .path_editor import ask, ask_to_save
 from .previews import Previews
+from .project_form import ProjectForm
 from .widgets import button, column, icon, row, scrolling
 
-_REMEMBERED = "zr_gis/study"
 _STUDY = tr("zr-gis study")
 
 
@@ -34,9 +42,10 @@ class CalibratePage(QWidget):
         for title, group in self._groups.items():
             group.setLayout(self.form.layout(ADVANCED[title]))
             group.setCollapsed(True)
-        geopackage = self.form.editors["outputs"].boxes["gpkg"]
-        geopackage.setEnabled(False)  # the map is drawn from it
-        scroll = scrolling(column(main, *self._groups.values(), None, margin=6))
+        for name in MAP_OUTPUTS:
+            self.form.editors["outputs"].boxes[name].setEnabled(False)
+        self._scroll = scroll = scrolling(column(main, *self._groups.values(), None, margin=6))
+        self._at_fault: Any = None
 
         self.open_button = button(tr("Open…"), app.guarded(self._ask_to_open))
         self.save_button = button(tr("Save…"), app.guarded(self._save))
@@ -52,7 +61,9 @@ class CalibratePage(QWidget):
         self.setLayout(column(scroll, buttons, margin=2))
 
         self.previews = Previews(app, self.form)
-        self._recall()
+        self._kept = ProjectForm(self.form, self.set_values)
+        app.failed.connect(self._go_to_fault)
+        self._command: list[str] = []
         for editor in self.form.editors.values():
             editor.changed.connect(self._edited)
         self.form.editors["basins"].changed.connect(self._suggest_name_fields)
@@ -61,14 +72,33 @@ class CalibratePage(QWidget):
         super().showEvent(event)
         self.previews.schedule()
 
-    def _recall(self) -> None:
-        try:
-            self.set_values(dict(json.loads(QgsSettings().value(_REMEMBERED, "{}"))))
-        except (TypeError, ValueError):
-            self.set_values({})
+    def unload(self) -> None:
+        self._kept.unload()
+
+    def _go_to_fault(self, command: list[str], problem: Problem) -> None:
+        is_ours = self._command and command[:-1] == self._command  # the last is its folder
+        if is_ours and (name := field_at_fault(str(problem), self.form.values())):
+            self.point_at(name)
+
+    def point_at(self, name: str) -> None:
+        self._unmark()
+        editor = self._at_fault = self.form.editors[name]
+        for title, group in self._groups.items():
+            if SETTINGS[name] in ADVANCED[title]:
+                group.setCollapsed(False)
+        self._app.page_wanted.emit(self)
+        editor.setStyleSheet("QLineEdit, QComboBox, QDateTimeEdit { border: 2px solid #e00000 }")
+        editor.setFocus()
+        # Once the group that has just opened has its size.
+        QTimer.singleShot(50, lambda: self._scroll.ensureWidgetVisible(editor, 0, 60))
+
+    def _unmark(self) -> None:
+        if self._at_fault is not None:
+            self._at_fault.setStyleSheet("")
 
     def _edited(self) -> None:
-        QgsSettings().setValue(_REMEMBERED, json.dumps(self.form.values()))
+        self._unmark()
+        self._kept.touch()
         self._mark_groups()
         if self.isVisible():
             self.previews.schedule()
@@ -87,11 +117,13 @@ class CalibratePage(QWidget):
     def set_values(self, values: Values) -> None:
         kept = {n: v for n, v in values.items() if n in SETTINGS and not SETTINGS[n].is_default(v)}
         self.form.set_values(kept)
-        self.form.editors["outputs"].boxes["gpkg"].setChecked(True)
+        for name in MAP_OUTPUTS:
+            self.form.editors["outputs"].boxes[name].setChecked(True)
         self._mark_groups()
 
     def _out(self) -> Path:
         if not self.form.values()["radar"]:
+            self.point_at("radar")
             raise Problem(tr("Choose the radar files first."))
         editor = self.form.editors["out"]
         documents = QStandardPaths.writableLocation(
@@ -106,7 +138,8 @@ class CalibratePage(QWidget):
         self._app.worker.require_idle()
         out = self._out()
         warnings: list[str] = []
-        self._app.calculate(["run", *self.form.flags(out, warnings.append, out=None)], out)
+        self._command = ["run", *self.form.flags(out, warnings.append, out=None)]
+        self._app.calculate(self._command, out)
         self._app.messages.warnings(warnings)
 
     def _ask_to_open(self) -> None:

@@ -18,7 +18,7 @@ class Caption(QWidget):
 
     def __init__(self, app: App) -> None:
         super().__init__(app.canvas)
-        self._map = app.map
+        self._app = app
         self.title, self.synthetic = label(), label()
         self.title.setStyleSheet(
             "background: rgba(255,255,255,220); color: black; padding: 2px 6px;"
@@ -30,7 +30,7 @@ class Caption(QWidget):
         self.layout().setSpacing(0)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         app.map.view_changed.connect(self._follow)
-        app.canvas.layersChanged.connect(self._follow)
+        app.timeline.hour_changed.connect(self._follow)
         app.canvas.installEventFilter(self)
         self.hide()
 
@@ -45,10 +45,10 @@ class Caption(QWidget):
         self.move(6, self.parent().height() - self.height() - 6)
 
     def _follow(self) -> None:
-        result, view = self._map.result, self._map.view
-        if result:
-            lines = (captions.what_is_shown(result, view), captions.when_is_shown(result, view))
+        result, layer = self._app.map.result, self._app.map.layer
+        if result and layer is not None:
+            lines = (layers.facts_of(layer)["what"], self._app.when_shown())
             self.title.setText("\n".join(lines))
             say(self.synthetic, captions.SYNTHETIC * result.synthetic)
             self._settle()
-        self.setVisible(result is not None and layers.find("rain") in self._map.canvas.layers())
+        self.setVisible(bool(result) and layer is not None)

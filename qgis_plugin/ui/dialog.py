@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox
 from ..app import App
 from ..engine.settings import name_the_fields
 from ..text import Problem, tr
-from .widgets import column, label, say
+from .widgets import ERROR_STYLE, column, label, say
 
 
 class Dialog(QDialog):
@@ -21,7 +21,7 @@ class Dialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(480)
         self.error = label()
-        self.error.setStyleSheet("color: #c00000")
+        self.error.setStyleSheet(ERROR_STYLE)
         self.error.hide()
         self.buttons = QDialogButtonBox()
         self.go = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)

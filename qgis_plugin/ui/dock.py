@@ -52,6 +52,7 @@ class Dock(QgsDockWidget):
         self._follow_result()
 
     def unload(self) -> None:
+        self.calibrate.unload()
         for page in self.findChildren(ResultPage):
             page.outline.clear()
         for tool in (self.inspect.tool, self.basins.tool):

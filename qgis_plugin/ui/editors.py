@@ -20,6 +20,7 @@ from ..engine.settings import (
 )
 from ..text import Problem
 from .path_editor import PathEditor
+from .pickers import CrsEditor, ExtentEditor, TimeEditor
 from .widgets import Choice, column, line_edit
 
 
@@ -31,6 +32,7 @@ class TextEditor(QWidget):
         self._is_list = setting.kind == "ids"
         self.line = line_edit(setting.hint)
         self.line.textChanged.connect(self.changed)
+        self.setFocusProxy(self.line)
         self._suggestions = Choice()
         if setting.choices or setting.name == "basin_field":
             self._suggestions.setEditable(True)
@@ -95,7 +97,7 @@ class OutputsEditor(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         for place, box in enumerate(self.boxes.values()):
-            grid.addWidget(box, place % 4, place // 4)
+            grid.addWidget(box, place % 5, place // 5)
             box.toggled.connect(self.changed)
         self.set_value(None)
 
@@ -113,6 +115,8 @@ _EDITORS: dict[str, Any] = {
     "choice": ChoiceEditor,
     "flag": FlagEditor,
     "some": OutputsEditor,
+    "CRS": CrsEditor,
+    "TIME": TimeEditor,
 }
 
 
@@ -122,13 +126,19 @@ class Form:
     def __init__(self) -> None:
         self.editors: dict[str, Any] = {}
 
+    def _editor_for(self, setting: Setting) -> Any:
+        if setting.name == "bounds":
+            return ExtentEditor(setting, lambda: self.editors["crs"].value())
+        kind = setting.form if setting.form in ("CRS", "TIME") else setting.kind
+        return _EDITORS.get(kind, PathEditor)(setting)
+
     def layout(self, settings: Iterable[Setting]) -> QGridLayout:
         """A grid, since a QFormLayout cuts off wrapped text that spans a row."""
         grid = QGridLayout()
         grid.setVerticalSpacing(4)
         grid.setColumnStretch(1, 1)
         for setting in settings:
-            editor = self.editors[setting.name] = _EDITORS.get(setting.kind, PathEditor)(setting)
+            editor = self.editors[setting.name] = self._editor_for(setting)
             editor.setObjectName(setting.name)
             editor.setToolTip(
                 f"{setting.label} ({setting.flag})\n{setting.help or setting.hint}".strip()

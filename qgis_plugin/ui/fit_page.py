@@ -5,14 +5,14 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 
 from ..app import App
-from ..engine.settings import arguments
+from ..engine.settings import MAP_OUTPUTS, arguments
 from ..result import pairs, places
 from ..result.file import Result, Row
 from ..text import Problem, tr
 from .result_page import ResultPage
 from .scatter import Scatter
-from .table import Figure, Table, text_cell, total_cell
-from .widgets import Choice, button, column, label, row
+from .table import Figure, Table, coverage_cell, text_cell, total_cell
+from .widgets import Choice, button, column, label, row, scrolling
 
 _TICKED, _UNTICKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 _DROPPED = {
@@ -30,14 +30,17 @@ class FitPage(ResultPage):
         super().__init__(app)
         self.kind, self.scatter, self.note = Choice(), Scatter(), label()
         self.note.setStyleSheet("font-size: 8.5pt")
-        self.table = Table(tr("Gauge"), tr("Total\nmm"), "RMSE\nmm", tr("Bias"), tr("Status"))
-        self.table.setMinimumHeight(110)
+        self.table = Table(
+            tr("Gauge"), tr("Total\nmm"), tr("Cover-\nage"), "RMSE\nmm", tr("Bias"), tr("Status")
+        )
         self.refit_button = button(tr("Refit"), app.guarded(self._refit))
         self._gauges: list[Row] = []
         hint = label(tr("Untick a bad gauge, then refit."))
-        hint.setWordWrap(False)
-        parts = (self.kind, self.scatter, self.note, self.table, row(hint, None, self.refit_button))
-        self.setLayout(column(*parts, margin=6))
+        top = row(self.kind, *self.scatter.buttons(app))
+        foot = row(hint, button(tr("Copy"), self.table.copy), self.refit_button)
+        self.setLayout(
+            column(scrolling(column(top, self.scatter, self.note, self.table, foot, margin=6)))
+        )
         self.kind.activated.connect(app.guarded(self._plot))
         self.table.picked.connect(self._point_out_gauge)
         self.scatter.point_clicked.connect(self._go_to_point)
@@ -65,6 +68,7 @@ class FitPage(ResultPage):
         return [
             name,
             total_cell(gauge["total_mm"], gauge["coverage"]),
+            coverage_cell(gauge["coverage"]),
             Figure(score.get("rmse_mm"), ".2f"),
             Figure(score.get("bias"), "+.0%"),
             text_cell(places.gauge_status(gauge)),
@@ -76,6 +80,7 @@ class FitPage(ResultPage):
         if self._gauges:
             self.scatter.plot(pairs.cloud_of(self.app.map.require(), self.kind.currentData()))
             self.note.setText(self.scatter.cloud.note)
+            self.scatter.title = self.kind.currentText()
 
     def _point_out_gauge(self, index: int) -> None:
         self.scatter.highlight(self._gauges[index]["gauge_id"])
@@ -110,5 +115,6 @@ class FitPage(ResultPage):
             )
         choices = self._choices(result)
         unset = [f"--unset={name}" for name, ids in choices.items() if not ids]
-        command = ["run", str(study), *arguments(choices), *unset]
+        outputs = {"outputs": sorted({*result.study["outputs"], *MAP_OUTPUTS})}
+        command = ["run", str(study), *arguments(choices | outputs), *unset]
         self.app.calculate(command, study.parent, self.refitted.emit)

@@ -6,7 +6,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsPointXY, QgsProject
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+)
 
 from ..app import App
 from ..maps import layers
@@ -41,12 +49,20 @@ class InspectPage(ResultPage):
         self._places: list[_Place] = []
         pick = button(tr("Pick"), self.start)
         pick.setIcon(icon("inspect"))
-        parts = column(row(self.place, pick), self.chart, self.facts, None, margin=6)
+        self._chart_buttons = self.chart.buttons(app)
+        parts = column(
+            row(self.place, pick, *self._chart_buttons), self.chart, self.facts, None, margin=6
+        )
         parts.setStretchFactor(self.chart, 10)
         self.setLayout(column(scrolling(parts)))
 
     def start(self) -> None:
         self.app.canvas.setMapTool(self.tool)
+
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        if not event.spontaneous():  # not when the window merely comes back
+            self.start()
 
     def load(self, result: Result) -> None:
         self._offer([])
@@ -54,7 +70,8 @@ class InspectPage(ResultPage):
     def _offer(self, found: list[_Place]) -> None:
         self._places = found
         self.place.offer({index: place.name for index, place in enumerate(found)})
-        self.place.setEnabled(bool(found))
+        for widget in (self.place, *self._chart_buttons):
+            widget.setEnabled(bool(found))
         self._show_place()
 
     def _show_place(self) -> None:
@@ -65,6 +82,7 @@ class InspectPage(ResultPage):
             place = self._places[self.place.currentIndex()]
             series, lines = while_waiting(place.describe)
             self.chart.plot(self.app.map.result, series)
+            self.chart.title = place.name
             others = [other.name for other in self._places if other is not place]
             if others:
                 also = tr("Also here, in the list above: ")
@@ -82,26 +100,29 @@ class InspectPage(ResultPage):
         try:
             point = to_result.transform(click)
             reach_m = point.distance(to_result.transform(beside))
-            found = [*_gauges_at(result, point, reach_m), *self._mesh_at(result, point)]
+            found = [*_gauges_at(result, point, reach_m), *_mesh_at(result, point)]
             found += _basins_at(result, point)
         except QgsCsException:  # the far side of the earth
             found = []
         self._offer(found)
         self.app.page_wanted.emit(self)
 
-    def _mesh_at(self, result: Result, point: QgsPointXY) -> list[_Place]:
-        cells = self.app.map.cells
-        if (cell := cells.cell_at(point)) is None:
-            return []
-        mesh_id = result.meshes["mesh_id"][cell]
-        mesh = result.rows("SELECT ring, sector FROM meshes WHERE mesh_id = ?", mesh_id)[0]
-        name = f"({mesh['ring']},{mesh['sector']})" if mesh["ring"] else str(mesh_id)
-        name = tr("Mesh ") + name
-        return [
-            _Place(
-                name, cells.shape(cell), cells.crs, lambda: places.describe_mesh(result, mesh_id)
-            )
-        ]
+
+def _mesh_at(result: Result, point: QgsPointXY) -> list[_Place]:
+    options = QgsVectorLayer.LayerOptions(False)
+    meshes = QgsVectorLayer(f"{result.path}|layername=meshes", "", "ogr", options)
+    near = meshes.getFeatures(QgsRectangle(point, point).buffered(1e-6))
+    found = [one for one in near if one.geometry().intersects(QgsGeometry.fromPointXY(point))]
+    return [
+        _Place(
+            tr("Mesh ")
+            + (f"({mesh['ring']},{mesh['sector']})" if mesh["ring"] else str(mesh["mesh_id"])),
+            mesh.geometry(),
+            layers.crs_of(result),
+            partial(places.describe_mesh, result, mesh["mesh_id"]),
+        )
+        for mesh in found[:1]
+    ]
 
 
 def _features(result: Result, layer: str) -> list[tuple[Any, Any]]:

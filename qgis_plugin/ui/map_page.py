@@ -1,139 +1,194 @@
-"""Choose what the map shows."""
+"""Choose what the map shows. The Layers panel does the same, and this page follows it."""
 
 from __future__ import annotations
 
-from qgis.core import QgsApplication, QgsProject
+from functools import partial
+from pathlib import Path
+
+from qgis.core import QgsRectangle
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QSlider, QSpinBox, QToolButton
+from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QSlider, QSpinBox
 
 from ..app import App
 from ..maps import layers
-from ..result import captions
+from ..result.contents import contents_in
 from ..result.file import Result
-from ..text import is_complete, tr
-from .result_page import ResultPage
-from .widgets import Choice, button, column, label, row, say, scrolling, while_waiting
+from ..text import tr
+from ..views import View
+from . import hourly_images
+from .colours import Colours
+from .result_page import ResultPage, event_choices
+from .widgets import Choice, button, column, label, row, scrolling, tool_button
 
 _MODES = {
     "total": tr("Total"),
     "hour": tr("One hour"),
     "running": tr("Running N-hour sum"),
+    "basins": tr("Basin totals"),
     "rate": tr("Mean rate of the scans"),
 }
-_OVERLAYS = ("gauges", "basins", "rings", "qualitative", "isohyets", "thiessen_polygons")
+_OVERLAYS = {
+    "gauges": tr("Rain gauges"),
+    "basins": tr("Basins"),
+    "coast": tr("Coastline"),
+    "isohyets": tr("Isohyets"),
+    "thiessen_polygons": tr("Thiessen polygons"),
+    "rings": tr("Range rings"),
+    "qualitative": tr("Qualitative zone"),
+}
 
 
 class MapPage(ResultPage):
     def __init__(self, app: App) -> None:
         super().__init__(app)
-        self.mode, self.source, self.rain_event = Choice(_MODES), Choice(), Choice()
+        self.results, self.mode, self.source, self.rain_event = (Choice() for _ in range(4))
         self.window_h = QSpinBox()
         self.window_h.setSuffix(tr(" hours"))
         self.window_h.setKeyboardTracking(False)
-        self.hour, self.opacity = (QSlider(Qt.Orientation.Horizontal) for _ in range(2))
-        self.opacity.setRange(10, 100)
-        self.previous = self._tool("previous", tr("Previous hour"))
-        self.next = self._tool("next", tr("Next hour"))
-        self.play = self._tool("forward", tr("Play or pause"))
-        self.when, self.gaps, self.about = label(), label(), label()
+        self.window_h.setValue(3)
+        self.hour = QSlider(Qt.Orientation.Horizontal)
+        timeline, icons = app.timeline, "temporal_navigation"
+        self.previous, self.next = (
+            tool_button(f"{icons}/{name}.svg", tip, app.guarded(partial(self._step, step)))
+            for name, tip, step in (
+                ("previous", tr("Previous hour"), -1),
+                ("next", tr("Next hour"), 1),
+            )
+        )
+        self.play = tool_button(
+            f"{icons}/forward.svg",
+            tr("Play or pause"),
+            app.guarded(lambda: timeline.toggle_play(self._hours())),
+        )
+        self.when, self.about = label(), label()
         self.when.setStyleSheet("font-weight: bold")
-        self.gaps.setStyleSheet("color: #a05000")
-        self.overlays = {role: QCheckBox(layers.ROLES[role][0]) for role in _OVERLAYS}
+        self.overlays = {key: QCheckBox(name) for key, name in _OVERLAYS.items()}
+        self.images = button(hourly_images.TITLE, app.guarded(self._save_images))
+        self.images.setToolTip(
+            tr("A captioned image for each hour of the chosen event, in the result's folder")
+        )
+        self.to_basins = button(tr("Zoom to the basins"), app.guarded(self._zoom_to_basins))
 
-        form = QFormLayout()
-        form.addRow(tr("Show"), self.mode)
-        form.addRow(tr("Event"), self.rain_event)
-        form.addRow(tr("Sum over"), self.window_h)
-        form.addRow(tr("Which rain"), self.source)
-        form.addRow(tr("Opacity"), self.opacity)
+        self._form, looks, self._boxes = QFormLayout(), QFormLayout(), QGridLayout()
+        self._form.addRow(tr("Result"), self.results)
+        self._form.addRow(tr("Show"), row(self.mode, self.window_h))
+        self._form.addRow(tr("Event"), self.rain_event)
+        self._form.addRow(tr("Which rain"), self.source)
+        self.colours = Colours(app, looks)
         player = row(self.previous, self.play, self.next, self.hour)
-        zoom = button(tr("Zoom to the result"), app.map.zoom_to_result)
-        boxes = list(self.overlays.values())
-        overlays = (row(*boxes[:2]), row(*boxes[2:4]), *boxes[4:])
-        parts = (form, player, self.when, self.gaps, *overlays, row(zoom, None))
+        zooms = row(button(tr("Zoom to the result"), app.map.zoom_to_result), self.to_basins, None)
+        parts = (self._form, player, self.when, looks, self._boxes, zooms, row(self.images, None))
         self.setLayout(column(scrolling(column(*parts, self.about, None, margin=8))))
 
-        for choice in (self.mode, self.source, self.rain_event):
-            choice.activated.connect(self._choose)
-        self.window_h.valueChanged.connect(self._choose)
-        self.hour.valueChanged.connect(self._go_to)
-        self.previous.clicked.connect(lambda: self._go_to(app.map.view.hour - 1))
-        self.next.clicked.connect(lambda: self._go_to(app.map.view.hour + 1))
-        self.play.clicked.connect(app.guarded(app.timeline.toggle_play))
-        self.opacity.valueChanged.connect(self._fade)
-        for role, box in self.overlays.items():
-            box.clicked.connect(lambda checked, role=role: self._set_overlay(role, checked))
+        for choice in (self.mode, self.source):
+            choice.activated.connect(app.guarded(self._choose))
+        self.rain_event.activated.connect(app.guarded(self._choose_event))
+        self.results.activated.connect(app.guarded(self._choose_result))
+        self.window_h.valueChanged.connect(app.guarded(self._choose))
+        self.hour.valueChanged.connect(lambda hour: app.guarded(lambda: timeline.go_to(hour))())
+        for key, box in self.overlays.items():
+            box.hide()
+            box.setParent(self)
+            box.clicked.connect(lambda checked, key=key: self._set_overlay(key, checked))
         app.map.view_changed.connect(self._mirror)
-        QgsProject.instance().layerTreeRoot().visibilityChanged.connect(self._mirror)
-
-    @staticmethod
-    def _tool(name: str, tip: str) -> QToolButton:
-        widget = QToolButton()
-        widget.setIcon(QgsApplication.getThemeIcon(f"temporal_navigation/{name}.svg"))
-        widget.setToolTip(tip)
-        return widget
+        app.worker.busy_changed.connect(self._follow_engine)
+        timeline.hour_changed.connect(self._mirror_hour)
 
     def load(self, result: Result) -> None:
-        self.rain_event.offer({"": tr("Whole period"), **{n: n for n, _ in result.events}})
-        self.source.offer(captions.sources(result))
-        about = [*captions.period_and_method(result), "", result.verdict]
-        self.about.setText("\n".join(about))
+        contents = self.app.map.contents
+        has_basins = contents.has_basins
+        self.mode.offer(
+            {key: name for key, name in _MODES.items() if has_basins or key != "basins"}
+        )
+        self.rain_event.offer(event_choices(result, contents))
+        self.source.offer(contents.sources)
+        self.to_basins.setEnabled(has_basins)
+        period = tr("Period: ") + result.clock.period(result.start_s, result.end_s)
+        self.about.setText(
+            "\n".join([period, tr("Method: ") + contents.method, "", result.verdict])
+        )
         self._mirror()
 
+    def _hours(self) -> range:
+        return self.app.map.contents.hours_of(self.rain_event.currentData() or "")
+
+    def _step(self, hours: int) -> None:
+        self.app.timeline.go_to(self.app.timeline.hour + hours)
+
     def _choose(self) -> None:
-        changes = {
-            "mode": self.mode.currentData(),
-            "source": self.source.currentData(),
-            "event": self.rain_event.currentData() or None,
-            "window_h": self.window_h.value(),
-        }
-        while_waiting(lambda: self.app.map.show(**changes))
+        chosen = (self.mode.currentData(), self.source.currentData(), self.rain_event.currentData())
+        self.app.map.show(View(*chosen, self.window_h.value()))
 
-    def _go_to(self, hour: int) -> None:
-        view = self.app.map.view
-        hour = max(min(hour, self.hour.maximum()), 0)
-        self.app.map.show(mode=view.mode if view.is_timed else "hour", hour=hour)
+    def _choose_event(self) -> None:
+        if self.app.map.view.is_timed:
+            self.app.timeline.go_to(self._hours().start)
+        else:
+            self._choose()
 
-    def _fade(self, percent: int) -> None:
-        if (rain := layers.find("rain")) is not None:
-            rain.setOpacity(percent / 100)
-            rain.triggerRepaint()
+    def _choose_result(self) -> None:
+        """With the same kind of map, for comparing."""
+        view, contents = self.app.map.view, contents_in(Path(self.results.currentData()))
+        if contents:
+            fits = view.source in contents.sources and view.event in contents.periods
+            fits = fits and (view.mode != "basins" or contents.has_basins)
+            self.app.map.open(
+                contents.result_path, partial(self.app.map.show, view if fits else None)
+            )
 
-    @staticmethod
-    def _set_overlay(role: str, visible: bool) -> None:
-        if (node := layers.node_of(role)) is not None:
+    def _save_images(self) -> None:
+        hours, view = self._hours(), self.app.map.view
+        view = view if view.is_timed else View("hour", view.source)
+        self.app.map.show(view, then=lambda: hourly_images.HourlyImages(self.app, hours))
+
+    def _zoom_to_basins(self) -> None:
+        box = QgsRectangle(*self.app.map.require().bounds_of("basins"))
+        self.app.map.zoom_to(box.scaled(1.1))
+
+    def _set_overlay(self, key: str, visible: bool) -> None:
+        if (node := layers.node_of(self.app.map.contents.folder, key)) is not None:
             node.setItemVisibilityChecked(visible)
 
+    def _follow_engine(self, busy: bool) -> None:
+        """A choice that came to nothing must not stay in the lists."""
+        self.setEnabled(not busy)
+        if not busy:
+            self._mirror()
+
     def _mirror(self) -> None:
-        result, view, rain = self.app.map.result, self.app.map.view, layers.find("rain")
-        if result is None or rain is None:
+        result, view = self.app.map.result, self.app.map.view
+        if result is None or self.app.worker.busy:
             return
+        folder, folders = self.app.map.contents.folder, layers.folders()
+        self.results.offer({str(one): "/".join(one.parts[-2:]) for one in folders})
+        self.results.select(str(folder))
+        for widget in (self.results, self._form.labelForField(self.results)):
+            widget.setVisible(len(folders) > 1)
         self.mode.select(view.mode)
         self.source.select(view.source)
-        self.rain_event.select(view.event or "")
-        self.source.setEnabled(view.mode != "rate")
-        self.rain_event.setEnabled(view.mode == "total" and bool(result.events))
-        self.window_h.setEnabled(view.mode == "running")
-        for widget, least, most, value in (
-            (self.window_h, 1, max(result.hours, view.window_h), view.window_h),
-            (self.hour, 0, result.hours - 1, view.hour),
-            (self.opacity, 10, 100, round(100 * rain.opacity())),
-        ):
-            widget.blockSignals(True)
-            widget.setRange(least, most)
-            widget.setValue(value)
-            widget.blockSignals(False)
-        self.when.setText(captions.when_is_shown(result, view))
-        coverage = self.app.map.frame.coverage
-        lacking = len(coverage) - sum(map(is_complete, coverage))
-        gaps = tr(
-            "{lacking:,} of {count:,} meshes lack data: all of it where grey, some hours where "
-            "hatched.",
-            lacking=lacking,
-            count=len(coverage),
-        )
-        say(self.gaps, gaps if lacking else "")
-        for role, box in self.overlays.items():
-            node = layers.node_of(role)
+        if not view.is_timed:
+            self.rain_event.select(view.event)
+        self.source.setEnabled(view.mode != "rate" and self.source.count() > 1)
+        self.rain_event.setEnabled(view.mode != "rate" and self.rain_event.count() > 1)
+        self.window_h.setVisible(view.mode == "running")
+        self.window_h.blockSignals(True)
+        self.window_h.setRange(1, result.hours)
+        self.window_h.setValue(view.window_h if view.mode == "running" else self.window_h.value())
+        self.window_h.blockSignals(False)
+        self.colours.mirror()
+        self._mirror_hour()
+        present = 0
+        for key, box in self.overlays.items():
+            node = layers.node_of(folder, key)
             box.setVisible(node is not None)
-            box.setChecked(node is not None and node.itemVisibilityChecked())
+            if node is not None:
+                box.setChecked(node.itemVisibilityChecked())
+                self._boxes.addWidget(box, *divmod(present, 2))
+                present += 1
+
+    def _mirror_hour(self) -> None:
+        if result := self.app.map.result:
+            self.hour.blockSignals(True)
+            self.hour.setRange(0, result.hours - 1)
+            self.hour.setValue(self.app.timeline.hour)
+            self.hour.blockSignals(False)
+            self.when.setText(self.app.when_shown())

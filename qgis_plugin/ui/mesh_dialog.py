@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -69,19 +68,22 @@ class MeshDialog(Dialog):
         app = self.app
         if path := ask_to_save(self, TITLE, "mesh.gpkg", "GeoPackage"):
             command = ["mesh", f"--out={path}", *arguments(self.form.values())]
-            app.call(TITLE, command, lambda _: _add_mesh(app.canvas, path), [path])
+            app.call(TITLE, command, lambda _: _add_mesh(app, path), [path])
             self.accept()
 
 
-def _add_mesh(canvas: Any, path: Path) -> None:
+def _add_mesh(app: App, path: Path) -> None:
+    def zoom() -> None:
+        box = app.canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+        app.canvas.setExtent(box.scaled(1.04))
+        app.canvas.refresh()
+
     project = QgsProject.instance()
     if any(file_of(layer) == path.resolve() for layer in project.mapLayers().values()):
         return
     layer = QgsVectorLayer(f"{path}|layername=meshes", tr("Radar mesh"), "ogr")
-    if project.crs().isGeographic() or not project.crs().isValid():
-        project.setCrs(layer.crs())  # in degrees the mesh would be an ellipse
+    is_first = not project.mapLayers()  # QGIS then takes its CRS, and zooms to it
     project.addMapLayer(layer)
-    canvas.setExtent(
-        canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()).scaled(1.04)
-    )
-    canvas.refresh()
+    if not is_first:
+        zoom()
+        app.offer_crs(layer.crs(), zoom)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from qgis.gui import QgsMessageBarItem, QgsMessageViewer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QTextBrowser
 
 from ..engine.jobs import log
 from ..engine.settings import name_the_fields
@@ -19,6 +21,7 @@ from ..text import Problem, tr
 from .widgets import button
 
 _TITLE = "zr-gis"
+_TALLEST_PX = 220
 _LEVELS = Qgis.MessageLevel
 
 
@@ -27,9 +30,21 @@ def open_outside(path: Path) -> None:
         raise Problem(tr("No program could open {path}. Open it yourself.", path=path))
 
 
+def _show_whole(browser: QTextBrowser) -> None:
+    """The bar would show one line, and hide the rest behind a tiny scroll bar."""
+
+    def fit(size: Any) -> None:
+        margins = browser.height() - browser.viewport().height()
+        browser.setFixedHeight(min(math.ceil(size.height()) + margins, _TALLEST_PX))
+
+    browser.document().documentLayout().documentSizeChanged.connect(fit)
+    fit(browser.document().size())
+
+
 class Messages:
     def __init__(self, bar: Any) -> None:
         self._bar = bar
+        self._warnings: Sequence[str] = ()
 
     def _push(self, text: str, level: Any, seconds: int = 0, extra: Any = None) -> None:
         # The bar reads HTML, and messages quote users' names and paths.
@@ -37,6 +52,8 @@ class Messages:
         if extra is not None:
             sip.transferto(extra, item)  # or Python would collect it from under the bar
         self._bar.pushItem(item)
+        if browser := item.findChild(QTextBrowser):
+            _show_whole(browser)
 
     def _details(self, text: str) -> Any:
         def show() -> None:
@@ -51,12 +68,28 @@ class Messages:
         self._push(text, _LEVELS.Info, 6)
 
     def written(self, path: Path) -> None:
-        self._push(tr("Written to {path}", path=path), _LEVELS.Success, 8)
+        folder = path if path.is_dir() else path.parent
+        show = button(
+            tr("Open folder"), lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(folder)))
+        )
+        self._push(tr("Written to {path}", path=path), _LEVELS.Success, 8, show)
+
+    def offer(self, text: str, verb: str, action: Callable[[], Any]) -> None:
+        """Beneath any warnings, which matter more."""
+
+        def accept() -> None:
+            action()
+            self._bar.popWidget()
+
+        again = self._warnings
+        self.clear()
+        self._push(text, _LEVELS.Info, 0, button(verb, accept))
+        self.warnings(again)
 
     def warnings(self, texts: Sequence[str]) -> None:
         """They stay until they are dismissed, since they bear on the numbers."""
-        texts = list(map(name_the_fields, texts))
         if texts:
+            self._warnings, texts = texts, list(map(name_the_fields, texts))
             more = len(texts) - 1
             suffix = tr(" (and {more} more)", more=more) if more else ""
             self._push(texts[0] + suffix, _LEVELS.Warning, 0, self._details("\n\n".join(texts)))
@@ -69,6 +102,7 @@ class Messages:
 
     def clear(self) -> None:
         """Take down our own messages, which were about an earlier job."""
+        self._warnings = ()
         for item in self._bar.items():
             if item.title() == _TITLE:
                 self._bar.popWidget(item)

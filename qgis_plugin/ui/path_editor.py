@@ -6,14 +6,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject, QgsSettings, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsProject, QgsSettings, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import QUrl, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog, QMenu, QToolButton, QWidget
 
 from ..engine.settings import Setting
 from ..maps import layer_input, layers
 from ..text import Problem, tr
-from .widgets import column, label, line_edit, row
+from .widgets import column, label, line_edit, row, tool_button
 
 _LAST_FOLDER = "zr_gis/last_folder"
 _POINT, _POLYGON = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.PolygonGeometry
@@ -51,12 +51,13 @@ def _typed_path(text: str) -> str:
 class PathEditor(QWidget):
     changed = pyqtSignal()
 
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: Setting, with_layers: bool = True) -> None:
         super().__init__()
         self._setting = setting
         self._several: list[str] = []
         self.layer_id = ""
         self.line = line_edit(setting.hint)
+        self.setFocusProxy(self.line)
         self.line.setClearButtonEnabled(True)
         self.line.textEdited.connect(self._typed)
         self.only_selected = QCheckBox(tr("Selected features only"))
@@ -67,27 +68,22 @@ class PathEditor(QWidget):
         self.preview.hide()
         self.buttons: dict[str, QToolButton] = {}
         if setting.kind != "folder":
-            files = self._button("files", "mIconFile.svg", tr("Choose files"))
-            files.clicked.connect(self._choose_files)
+            self.buttons["files"] = tool_button(
+                "mIconFile.svg", tr("Choose files"), self._choose_files
+            )
         if setting.kind == "folder" or setting.name in ("radar", "gauges"):
-            folder = self._button("folder", "mIconFolder.svg", tr("Choose a folder"))
-            folder.clicked.connect(self._choose_folder)
-        if setting.name in _LAYER_KINDS:
+            self.buttons["folder"] = tool_button(
+                "mIconFolder.svg", tr("Choose a folder"), self._choose_folder
+            )
+        if with_layers and setting.name in _LAYER_KINDS:
             self._add_layer_button()
         line = row(self.line, *self.buttons.values())
         line.setSpacing(1)
         self.setLayout(column(line, self.only_selected))
 
-    def _button(self, name: str, icon: str, tip: str) -> QToolButton:
-        widget = self.buttons[name] = QToolButton()
-        widget.setIcon(QgsApplication.getThemeIcon(icon))
-        widget.setToolTip(tip)
-        widget.setAccessibleName(tip)
-        return widget
-
     def _add_layer_button(self) -> None:
         icon = "mIconPolygonLayer.svg" if self._setting.name == "basins" else "mIconPointLayer.svg"
-        widget = self._button("layer", icon, tr("Use a layer of the project"))
+        widget = self.buttons["layer"] = tool_button(icon, tr("Use a layer of the project"), bool)
         self.menu = QMenu(self)
         self.menu.aboutToShow.connect(self._list_layers)
         widget.setMenu(self.menu)
@@ -98,7 +94,7 @@ class PathEditor(QWidget):
         for key, layer in QgsProject.instance().mapLayers().items():
             is_vector = isinstance(layer, QgsVectorLayer)
             fits = is_vector and layer.geometryType() == _LAYER_KINDS[self._setting.name]
-            if fits and layers.role_of(layer) in (None, "basins", "drawn"):
+            if fits and layers.facts_of(layer).get("key") in (None, "basins"):
                 action = self.menu.addAction(layer.name().replace("&", "&&"))
                 action.triggered.connect(lambda _=False, key=key: self.set_layer(key))
         if self.menu.isEmpty():

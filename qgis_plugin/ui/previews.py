@@ -8,6 +8,7 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..app import App
+from ..engine.client import Reply
 from ..engine.jobs import Worker
 from ..engine.locate import EngineMissing
 from ..engine.process import Cancelled, Control
@@ -17,12 +18,14 @@ from ..engine.settings import (
     INPUTS,
     MESH,
     RADAR_FILES,
+    SETTINGS,
     arguments,
     name_the_fields,
 )
+from ..result.clock import Clock, seconds_of
 from ..text import Problem, tr
 from .editors import Form
-from .widgets import plain_tip, say
+from .widgets import ERROR_STYLE, WARNING_STYLE, plain_tip, say
 
 _BRIEF_LETTERS = 34
 _GAUGE_FLAGS = [setting.name for setting in GAUGE_FILES]
@@ -60,9 +63,9 @@ class Previews(QObject):
         self._shown.clear()
         self.schedule()
 
-    def _say(self, name: str, text: str, colour: str = "", tip: str = "") -> None:
+    def _say(self, name: str, text: str, style: str = "", tip: str = "") -> None:
         preview = self._form.editors[name].preview
-        preview.setStyleSheet(f"font-size: 8.5pt; color: {colour or 'palette(text)'}")
+        preview.setStyleSheet(f"QLabel {{ font-size: 8.5pt; {style} }}")
         preview.setToolTip(plain_tip(tip))
         say(preview, name_the_fields(text))
 
@@ -73,7 +76,7 @@ class Previews(QObject):
             paths = [values[name]] if isinstance(values[name], str) else values[name]
             if not any(paths):
                 self._shown.pop(name, None)
-                self._say(name, str(unusable.get(name, "")), "#c00000")
+                self._say(name, str(unusable.get(name, "")), ERROR_STYLE)
                 continue
             flags = arguments({key: values[key] for key in _FLAGS_THAT_MATTER[name]})
             files = [str(Path(path).expanduser().absolute()) for path in paths]
@@ -95,18 +98,26 @@ class Previews(QObject):
             if self._wanted.get(name) == command and not isinstance(outcome, Cancelled):
                 self._shown[name] = command
                 self._say(name, *self._describe(outcome))
+                if name == "radar" and isinstance(outcome, Reply):
+                    self._suggest_period(outcome.of("summary")[0])
             self._next()
 
         # Only the cancel is passed on: a preview's notices would fill the log as the user types.
         client = self._app.client
         self._worker.start("", lambda c: client.call(command, Control(c.cancelled)), show)
 
+    def _suggest_period(self, summary: dict[str, Any]) -> None:
+        clock = Clock(self._form.editors["tz"].value() or SETTINGS["tz"].default)
+        for name in ("start", "end"):
+            if summary[name]:
+                self._form.editors[name].suggested = clock.local(seconds_of(summary[name]))
+
     @staticmethod
     def _describe(outcome: Any) -> tuple[str, ...]:
         if isinstance(outcome, EngineMissing):
             return tr("Read once the engine is set up."), ""
         if isinstance(outcome, Problem):
-            return f"✗ {outcome}", "#c00000"
+            return f"✗ {outcome}", ERROR_STYLE
         summary = outcome.of("summary")[0]
         first, *rest = [
             tr("{subject}: {remark}", subject=name, remark=value)
@@ -116,4 +127,4 @@ class Previews(QObject):
         brief = tr("; ").join(line for line in rest if len(line) <= _BRIEF_LETTERS)
         warnings = [f"⚠ {warning}" for warning in outcome.warnings]
         text = "\n".join(filter(None, [f"✓ {summary['format']}", first, brief, *warnings]))
-        return text, "#a05000" if warnings else "", "\n".join([first, *rest])
+        return text, WARNING_STYLE if warnings else "", "\n".join([first, *rest])

@@ -9,7 +9,18 @@ from qgis.PyQt.QtWidgets import QWidget
 from ..app import App
 from ..maps import layers
 from ..maps.tools import Outline
+from ..result.contents import Contents
 from ..result.file import Result
+from ..text import tr
+
+
+def event_choices(result: Result, contents: Contents) -> dict[str, str]:
+    def named(event: str) -> str:
+        hours = contents.hours_of(event)
+        period = result.clock.period(result.time_s(hours.start), result.time_s(hours.stop))
+        return f"{event or tr('Whole period')}  {period}"
+
+    return {event: named(event) for event in contents.periods if contents.hours_of(event)}
 
 
 class ResultPage(QWidget):
@@ -50,4 +61,6 @@ class ResultPage(QWidget):
             self.outline.show(layers.geometry_of(wkb), layers.crs_of(self.app.map.require()))
 
     def show_hour(self, hour: int) -> None:
-        self.app.map.show(mode="hour", hour=hour)
+        self.app.guarded(
+            lambda: self.app.map.show(mode="hour", then=lambda: self.app.timeline.go_to(hour))
+        )()

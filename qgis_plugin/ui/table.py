@@ -8,9 +8,16 @@ from typing import Any
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QKeySequence
-from qgis.PyQt.QtWidgets import QAbstractItemView, QApplication, QTableWidget, QTableWidgetItem
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QAction,
+    QApplication,
+    QTableWidget,
+    QTableWidgetItem,
+)
 
-from ..text import coverage_text, is_complete, is_missing, number, total_text
+from ..conventions import shown_share
+from ..text import coverage_text, is_complete, is_missing, number, total_text, tr
 from .widgets import plain_tip
 
 _KEY = Qt.ItemDataRole.UserRole
@@ -22,6 +29,8 @@ class Figure(QTableWidgetItem):
     def __init__(self, value: float | None, form: str = ".1f", text: str | None = None) -> None:
         super().__init__(text or number(value, form))
         self.value = -math.inf if value is None or is_missing(value) else value
+        # For a spreadsheet: no marks, and an empty cell for what is missing.
+        self.copied = "" if is_missing(value) else number(value, form.lstrip("+"))
         self.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
 
     def __lt__(self, other: Any) -> bool:
@@ -29,10 +38,10 @@ class Figure(QTableWidgetItem):
 
 
 def total_cell(total_mm: float | None, coverage: float | None) -> Figure:
-    """An incomplete total has a closing bracket, as in JMA's tables, and stands out."""
+    """An incomplete total has a star, and stands out."""
     if is_missing(total_mm) or is_complete(coverage):
         return Figure(total_mm)
-    cell = Figure(total_mm, text=f"{total_mm:.1f}*")
+    cell = Figure(total_mm, text=f"{number(total_mm)}*")
     cell.setBackground(QColor("#ffe0b2"))
     cell.setForeground(QColor("black"))
     cell.setToolTip(total_text(total_mm, coverage))
@@ -40,7 +49,7 @@ def total_cell(total_mm: float | None, coverage: float | None) -> Figure:
 
 
 def coverage_cell(coverage: float | None) -> Figure:
-    return Figure(coverage, text=coverage_text(coverage))
+    return Figure(coverage and shown_share(coverage), ".1%", coverage_text(coverage))
 
 
 def text_cell(text: str | None) -> QTableWidgetItem:
@@ -65,6 +74,10 @@ class Table(QTableWidget):
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.setMinimumHeight(110)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.addAction(copy := QAction(tr("Copy"), self))
+        copy.triggered.connect(self.copy)
         self.itemSelectionChanged.connect(self._announce)
 
     def fill(self, rows: Sequence[Sequence[QTableWidgetItem]]) -> None:
@@ -84,6 +97,11 @@ class Table(QTableWidget):
             self.setColumnWidth(place, min(max(header, self.sizeHintForColumn(place) + 2), most))
         self.setSortingEnabled(True)
 
+    def hide_empty_columns(self) -> None:
+        for place in range(1, self.columnCount()):
+            cells = (self.item(line, place) for line in range(self.rowCount()))
+            self.setColumnHidden(place, place > 1 and all(cell.text() == "–" for cell in cells))
+
     def first_cells(self) -> dict[int, QTableWidgetItem]:
         cells = (self.item(line, 0) for line in range(self.rowCount()))
         return {cell.data(_KEY): cell for cell in cells}
@@ -99,12 +117,13 @@ class Table(QTableWidget):
         """Tab-separated: the selected rows if there are several, otherwise all."""
 
         def plain(cell: QTableWidgetItem) -> str:
+            if isinstance(cell, Figure):
+                return cell.copied
             text = " ".join(cell.text().split())
-            is_formula = not isinstance(cell, Figure) and text.startswith(("=", "+", "-", "@", '"'))
-            return "'" + text if is_formula else text
+            return "'" + text if text.startswith(("=", "+", "-", "@", '"')) else text
 
         chosen = sorted({cell.row() for cell in self.selectedItems()})
-        places = range(self.columnCount())
+        places = [place for place in range(self.columnCount()) if not self.isColumnHidden(place)]
         lines = [[self.horizontalHeaderItem(place) for place in places]]
         for line in chosen if len(chosen) > 1 else range(self.rowCount()):
             lines.append([self.item(line, place) for place in places])

@@ -6,6 +6,7 @@ import html
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import (
@@ -19,6 +20,7 @@ from qgis.PyQt.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -28,6 +30,9 @@ from ..engine.jobs import Worker
 from ..text import tr
 
 ALERT_STYLE = "background: #c00000; color: white; font-weight: bold; padding: 2px 6px;"
+# Each with its own background, so that it can be read in a dark theme too.
+WARNING_STYLE = "background: #fff3d6; color: #6b3a00; padding: 2px;"
+ERROR_STYLE = "background: #ffe3e3; color: #a00000; padding: 2px;"
 
 
 def icon(name: str) -> QIcon:
@@ -63,6 +68,15 @@ def line_edit(hint: str) -> QLineEdit:
 def button(text: str, action: Callable[[], Any]) -> QPushButton:
     widget = QPushButton(text)
     widget.setAutoDefault(False)
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+def tool_button(theme_icon: str, tip: str, action: Callable[[], Any]) -> QToolButton:
+    widget = QToolButton()
+    widget.setIcon(QgsApplication.getThemeIcon(theme_icon))
+    widget.setToolTip(tip)
+    widget.setAccessibleName(tip)
     widget.clicked.connect(lambda: action())
     return widget
 

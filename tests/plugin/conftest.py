@@ -11,9 +11,10 @@ collect_ignore = ["inside"]
 
 _FIXED = ["--basins=basins.geojson", "--method=fixed", "--zr=200,2"]
 _RESULTS = {
-    "fixed": ["--radar=counts.nc", "--events=events.csv", "--outputs=gpkg,tif", *_FIXED],
+    "fixed": ["--radar=counts.nc", "--events=events.csv", "--outputs=gpkg,tif,qgis", *_FIXED],
     "gappy": ["--radar=gappy.nc", *_FIXED],
     "grid": ["--radar=grid.nc"],
+    "large": ["--radar=large.nc", "--basins=wide.geojson"],
     "paper": ["--radar=counts.nc", "--gauges=gauges.csv", _FIXED[0], "--method=paper"],
     "best": ["--radar=counts.nc", "--gauges=stuck.csv", _FIXED[0]],
 }
@@ -27,6 +28,15 @@ def storm(tmp_path_factory):
     folder = tmp_path_factory.mktemp("storm")
     storms.write_all(folder)
     for name, flags in _RESULTS.items():
-        command = [sys.executable, "-m", "zr_gis", "run", "--outputs=gpkg", *flags, "--out", name]
+        command = [
+            sys.executable,
+            "-m",
+            "zr_gis",
+            "run",
+            "--outputs=gpkg,qgis",
+            *flags,
+            "--out",
+            name,
+        ]
         subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
     return folder

@@ -54,9 +54,12 @@ def write_counts(path, east_counts=EAST_COUNTS, lost_hour=None):
         counts[:] = np.where(turn[kept] < 0.5, east, np.uint8(WEST_COUNT))
 
 
-def write_grid(path):
-    """62,500 cells for two hours: 25 mm/h in the north-east quarter, 3 mm/h elsewhere."""
-    offsets = (np.arange(250) - 124.5) / 100
+def write_grid(path, side=250):
+    """Two hours on 2.5° square: 25 mm/h in the north-east quarter, 3 mm/h elsewhere.
+
+    The south-west corner has no data.
+    """
+    offsets = (np.arange(side) + 0.5) / side * 2.5 - 1.25
     with netCDF4.Dataset(path, "w") as dataset:
         _add_time(dataset, range(0, 120, 10))
         for name, centre, units in (("lat", LAT, "degrees_north"), ("lon", LON, "degrees_east")):
@@ -65,7 +68,9 @@ def write_grid(path):
             axis.units, axis[:] = units, centre + offsets
         rate = dataset.createVariable("rain_rate", "f4", ("time", "lat", "lon"), zlib=True)
         rate.units = "mm/h"
-        rate[:] = np.where((offsets[:, None] > 0) & (offsets > 0), 25, 3) * np.ones((12, 1, 1))
+        field = np.where((offsets[:, None] > 0) & (offsets > 0), 25.0, 3)
+        field[(offsets[:, None] < -1) & (offsets < -1)] = np.nan
+        rate[:] = field * np.ones((12, 1, 1))
 
 
 def write_gauges(path, bad_factor):
@@ -77,9 +82,9 @@ def write_gauges(path, bad_factor):
     path.write_text("\n".join(lines))
 
 
-def write_basins(path):
+def write_basins(path, basins=BASINS):
     features = []
-    for name, (west, south, east, north) in BASINS.items():
+    for name, (west, south, east, north) in basins.items():
         corners = [(west, south), (east, south), (east, north), (west, north), (west, south)]
         shape = {"type": "Polygon", "coordinates": [[(LON + x, LAT + y) for x, y in corners]]}
         features.append({"type": "Feature", "properties": {"name": name}, "geometry": shape})
@@ -90,8 +95,11 @@ def write_all(folder):
     write_counts(folder / "counts.nc")
     write_counts(folder / "gappy.nc", lost_hour=3)
     write_grid(folder / "grid.nc")
+    write_grid(folder / "large.nc", 400)
     write_gauges(folder / "gauges.csv", bad_factor=4)
     write_gauges(folder / "stuck.csv", bad_factor=0)
     write_basins(folder / "basins.geojson")
+    corners = {"SW": (-1.2, -1.2, -1.15, -1.15), "NE": (1.15, 1.15, 1.2, 1.2)}
+    write_basins(folder / "wide.geojson", corners)
     events = "event,start,end\nfirst,1982-07-31 21:00,1982-07-31 23:00\n"
     (folder / "events.csv").write_text(events + "second,1982-08-01 00:00,1982-08-01 03:00\n")

@@ -28,7 +28,8 @@ def bare_qgis(tmp_path_factory, storm):
 
 
 @pytest.mark.parametrize(
-    ("file", "check"), checks_of("mapping", "exploring", "publishing", "algorithms", "running")
+    ("file", "check"),
+    checks_of("mapping", "habits", "form", "exploring", "publishing", "algorithms", "running"),
 )
 def test_in_qgis(english_qgis, file, check):
     english_qgis.call(file, check, timeout_s=150)

@@ -86,7 +86,7 @@ def tell_if_unrelated(scores: tuple[Score, ...], notices: Notices) -> None:
     """Dense gauges can score well alone, and so hide that the radar shows another storm."""
     raw = next((one for one in scores if (one.method, one.scope) == ("standard", "all")), None)
     if raw and raw.n >= _LEAST_FOR_A_VERDICT and raw.correlation < _UNRELATED:
-        notices.warn(
+        notices.alarm(
             "Radar and gauges hardly agree (correlation {correlation:.2f}). Check that they are "
             "of the same storm, and check --tz, --site and the gauges' positions.",
             correlation=raw.correlation,

@@ -1,5 +1,6 @@
 """The `zr-gis` command. Nothing heavy is imported until a subcommand needs it."""
 
+import os
 import sys
 from collections.abc import Sequence
 
@@ -13,6 +14,8 @@ from .console import Console
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 2 bad input, 1 could not write, 130 cancelled."""
     arguments = build_parser().parse_args(argv)
+    # Or an input that QGIS has open as a layer could not be read.
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
     from . import commands
 
     console = Console(getattr(arguments, "lang", None) or default_language(), arguments.json)

@@ -17,6 +17,7 @@ from ..study.settings import (
     names_in,
 )
 from ..version import __version__
+from ..views import MODES, SOURCES
 
 _MESH, _GAUGES = names_in(MeshLayout), ("stations", "tz", *names_in(GaugeReading))
 
@@ -98,6 +99,14 @@ def build_parser() -> argparse.ArgumentParser:
         action="store_true",
         help="print each basin's rain; --out is then optional",
     )
+
+    layer = command("layer", "write one more map of a result as a QGIS layer")
+    layer.add_argument("result", type=Path, metavar="RESULT.gpkg")
+    layer.add_argument("--show", choices=MODES, default="total", help="default: total")
+    layer.add_argument("--source", choices=SOURCES, default="rain", help="default: rain")
+    layer.add_argument("--event", default="", metavar="NAME", help="of total and basins")
+    layer.add_argument("--hours", type=int, default=3, metavar="N", help="of running (default: 3)")
+    layer.add_argument("--out", type=Path, metavar="DIR", help="default: the result's folder")
 
     mesh = command("mesh", "write the polar mesh", _MESH)
     join = command("join", "find each gauge's mesh", ("gauges", *_GAUGES, *_MESH))

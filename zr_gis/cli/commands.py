@@ -13,6 +13,7 @@ from ..study import Study, check_setting_names
 from ..study.file import plain_settings, read_settings, write_settings
 from ..study.settings import METHOD_OF_SETTING, SETTINGS, Reading, convert_setting
 from ..version import __version__
+from ..views import View
 from .console import Console
 
 if TYPE_CHECKING:
@@ -99,6 +100,16 @@ def export(arguments: Namespace, console: Console) -> None:
     if arguments.print_basins:
         _show_basins(analysis, console, every=True)
     console.done(files if arguments.out else [])
+
+
+def layer(arguments: Namespace, console: Console) -> None:
+    from ..pipeline.export import add_view
+
+    view = View(arguments.show, arguments.source, arguments.event, arguments.hours)
+    if view.event != arguments.event:
+        raise InputError("--event goes with --show total or --show basins.")
+    out = arguments.out or arguments.result.parent
+    console.done(add_view(arguments.result, out, view, getattr(arguments, "lang", None)))
 
 
 def mesh(arguments: Namespace, console: Console) -> None:

@@ -54,7 +54,7 @@ class Console:
 
     def notice(self, notice: Notice) -> None:
         message = notice.text.get(self.lang)
-        self.emit("notice", level=notice.level, message=message)
+        self.emit("notice", level=notice.level, message=message, subject=notice.subject)
         self._log(_PREFIXES[notice.level].get(self.lang) + message)
 
     def error(self, text: Text) -> None:

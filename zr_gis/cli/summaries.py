@@ -2,24 +2,10 @@
 
 from ..messages.text import Text
 from ..read.describe import Summary
+from ..result.naming import format_name
 from ..study.settings import SETTINGS
 from ..timeline.hours import show_period
 from .console import Console
-
-# A format's name is stored in English; these parts of it are told in the reader's language.
-_FORMAT_WORDS = (
-    Text("counts"),
-    Text("long table"),
-    Text("wide table"),
-    Text("point layer"),
-    Text("polygon layer"),
-    Text("station table"),
-    Text("event table"),
-    Text("grid"),
-    Text("JMA download"),
-    Text("JMA latest values"),
-    Text("MLIT database"),
-)
 
 
 def show_summary(path: str, summary: Summary, tz: str, console: Console) -> None:
@@ -32,9 +18,7 @@ def show_summary(path: str, summary: Summary, tz: str, console: Console) -> None
         [label.get(console.lang), value if isinstance(value, str) else value.get(console.lang)]
         for label, value in facts
     ]
-    format = summary.format
-    for word in _FORMAT_WORDS:
-        format = format.replace(word.en, word.get(console.lang))
+    format = format_name(summary.format, console.lang)
     start, end = (f"{time}Z" for time in summary.period) if summary.period else (None, None)
     console.emit(
         "summary",

@@ -4,36 +4,58 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
+import shapely
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
 from ..mesh import GridMesh, Mesh, PolarMesh
 from ..rainfall.surface import Raster, painted
+from ..result.analysis import Analysis
 from ..result.figures import SYNTHETIC, Job
 from ..timeline.hours import show_period
 
 _PIXELS_PER_CELL, _MOST_PIXELS = 6, 3000
+_UNITS = {"coverage": "1", "mean_rate_mm_h": "mm/h"}
 
 
 def write(job: Job, folder: Path) -> None:
-    analysis, mesh, totals = job.analysis, job.analysis.mesh, job.analysis.totals
-    if isinstance(mesh, GridMesh) and not mesh.is_rotated:
-        cells = np.arange(mesh.size).reshape(mesh.rows, mesh.columns)
-        crs, transform = mesh.crs, Affine(mesh.dx, 0, mesh.west, 0, -mesh.dy, mesh.north)
-    else:
-        raster = _raster_over(mesh)
-        cells, crs = raster.cells(mesh), mesh.plane.wkt
-        transform = Affine(raster.pixel_m, 0, raster.west, 0, -raster.pixel_m, raster.north)
-    period = show_period(analysis.hours.start, analysis.hours.end, analysis.study.tz)
-    tags = {"period": period, "method": analysis.method} | (
-        {"note": SYNTHETIC} if analysis.radar.synthetic else {}
-    )
-    bands = {"total.tif": ("total_mm", "mm", totals.total_mm)}
+    analysis, totals = job.analysis, job.analysis.totals
+    image = Image(analysis.mesh)
+    tags = {"period": show_period(analysis.hours.start, analysis.hours.end, analysis.study.tz)}
     if ((totals.coverage > 0) & (totals.coverage < 1)).any():
-        bands["coverage.tif"] = ("coverage", "1", totals.coverage)
         tags["incomplete"] = "some totals lack hours; see coverage.tif"
-    height, width = cells.shape
-    for name, (description, unit, values) in bands.items():
+        image.write(folder / "coverage.tif", totals.coverage, "coverage", analysis, tags)
+    image.write(folder / "total.tif", totals.total_mm, "total_mm", analysis, tags)
+
+
+class Image:
+    """A grid's own cells as pixels; any other mesh in finer ones."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        if isinstance(mesh, GridMesh) and not mesh.is_rotated:
+            self.cells = np.arange(mesh.size).reshape(mesh.rows, mesh.columns)
+            self.crs, self.transform = (
+                mesh.crs,
+                Affine(mesh.dx, 0, mesh.west, 0, -mesh.dy, mesh.north),
+            )
+        else:
+            raster, self.crs = _raster_over(mesh), mesh.map_crs.definition
+            self.cells = mesh.locate(*mesh.map_crs.lonlat(raster.centres))
+            self.transform = Affine(
+                raster.pixel_m, 0, raster.west, 0, -raster.pixel_m, raster.north
+            )
+
+    def write(
+        self,
+        path: Path,
+        values: np.ndarray,
+        name: str,
+        analysis: Analysis,
+        tags: dict[str, str] | None = None,
+        overviews: bool = True,
+    ) -> None:
+        height, width = self.cells.shape
+        synthetic = {"note": SYNTHETIC} if analysis.radar.synthetic else {}
         # Built in memory, since GDAL reports a full disk only as a warning.
         with rasterio.Env(), MemoryFile() as memory:
             with memory.open(
@@ -43,23 +65,27 @@ def write(job: Job, folder: Path) -> None:
                 count=1,
                 dtype="float32",
                 nodata=np.nan,
-                crs=crs,
-                transform=transform,
+                crs=self.crs,
+                transform=self.transform,
                 compress="deflate",
+                overviews="auto" if overviews else "none",
                 overview_resampling="average",
             ) as image:
-                image.write(painted(values, cells).astype(np.float32), 1)
-                image.descriptions, image.units = (description,), (unit,)
-                image.update_tags(**tags)
-            (folder / name).write_bytes(memory.read())
+                image.write(painted(values, self.cells).astype(np.float32), 1)
+                image.descriptions, image.units = (name,), (_UNITS.get(name, "mm"),)
+                image.update_tags(method=analysis.method, **synthetic, **tags or {})
+            path.write_bytes(memory.read())
 
 
 def _raster_over(mesh: Mesh) -> Raster:
-    if isinstance(mesh, PolarMesh):
-        bounds, cell_km = 1000 * mesh.max_range_km * np.array([-1, -1, 1, 1]), mesh.ring_width_km
-    else:
-        low, high = mesh.centres.min(axis=0), mesh.centres.max(axis=0)
-        bounds = np.concatenate([low - mesh.reach_m / 2, high + mesh.reach_m / 2])
-        cell_km = float(np.sqrt(mesh.area_km2.min()))
-    width_km = max(bounds[2:] - bounds[:2]) / 1000
-    return Raster.over(bounds, 1000 * max(cell_km / _PIXELS_PER_CELL, width_km / _MOST_PIXELS))
+    """In the units of the mesh's map, which are degrees for a very wide rotated grid."""
+    outlines = mesh.map_polygons(rough=True)
+    bounds = shapely.total_bounds(outlines)
+    cell = (
+        1000 * mesh.ring_width_km
+        if isinstance(mesh, PolarMesh)
+        else np.sqrt(shapely.area(outlines).min())
+    )
+    return Raster.over(
+        bounds, max(cell / _PIXELS_PER_CELL, max(bounds[2:] - bounds[:2]) / _MOST_PIXELS)
+    )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .map_crs import MapCrs
 from .plane import Plane
 
 
@@ -42,6 +43,14 @@ class Mesh(ABC):
     @abstractmethod
     def polygons(self, cells: np.ndarray | None = None) -> np.ndarray:
         """Outlines on the plane, of all cells or of those given."""
+
+    @property
+    @abstractmethod
+    def map_crs(self) -> MapCrs: ...
+
+    @abstractmethod
+    def map_polygons(self, cells: np.ndarray | None = None, rough: bool = False) -> np.ndarray:
+        """Outlines in `map_crs`. `rough` ones have fewer corners, and are only for drawing."""
 
     @abstractmethod
     def sampler(self, xy: np.ndarray, shift_m: np.ndarray) -> sparse.csr_array:

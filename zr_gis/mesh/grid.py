@@ -11,9 +11,11 @@ import shapely
 from scipy import sparse
 
 from .base import Mesh
+from .map_crs import MapCrs
 from .plane import EARTH_RADIUS_M, Plane
 
 _SHIFTED_REACH_KM = 1.5
+_WIDEST_ZONE_M = 2_200_000  # from its middle: all Japan's composite fits, but not Europe's
 
 
 @lru_cache(maxsize=16)  # making one takes longer than opening a file
@@ -140,6 +142,18 @@ class GridMesh(Mesh):
         row, column = np.divmod(cells[:, None], self.columns)
         down, right = np.array([0, 1, 1, 0]), np.array([0, 0, 1, 1])
         return np.asarray(shapely.polygons(corners[row + down, column + right]))
+
+    @cached_property
+    def map_crs(self) -> MapCrs:
+        row, column = np.indices((3, 3)) / 2
+        ranges_m = self.plane.polar(*self.lonlat(row * self.rows, column * self.columns))[0]
+        if ranges_m.max() <= _WIDEST_ZONE_M:
+            return MapCrs.about(self.plane)
+        return MapCrs("EPSG:4326" if self.turn else self.crs, self.plane)
+
+    def map_polygons(self, cells: np.ndarray | None = None, rough: bool = False) -> np.ndarray:
+        corners = self.map_crs.xy(*self.lonlat(*np.indices((self.rows + 1, self.columns + 1))))
+        return self._outlines(corners, np.arange(self.size) if cells is None else cells)
 
     def polygons_on(self, plane: Plane) -> np.ndarray:
         """All outlines, on another mesh's plane."""

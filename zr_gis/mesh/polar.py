@@ -1,6 +1,7 @@
 """The Miyama radar's mesh, and its like about any site."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -12,10 +13,12 @@ from scipy import sparse
 from ..errors import InputError
 from ..limits import MAX_MESH_CELLS
 from .base import Mesh
+from .map_crs import MapCrs
 from .plane import EARTH_RADIUS_M, Plane
 
 # Chords this short lose 0.0006% of a circle's area.
 _LEAST_POINTS_PER_CIRCLE = 1024
+_ROUGH_POINTS_PER_CIRCLE = 128
 
 
 @dataclass(frozen=True)
@@ -162,9 +165,22 @@ class PolarMesh(Mesh):
         return sparse.csr_array(entries, shape=(len(xy), self.size))
 
     def polygons(self, cells: np.ndarray | None = None) -> np.ndarray:
+        return self._outlines(cells, _LEAST_POINTS_PER_CIRCLE, lambda xy: xy)
+
+    @cached_property
+    def map_crs(self) -> MapCrs:
+        return MapCrs.about(self.plane)
+
+    def map_polygons(self, cells: np.ndarray | None = None, rough: bool = False) -> np.ndarray:
+        points = _ROUGH_POINTS_PER_CIRCLE if rough else _LEAST_POINTS_PER_CIRCLE
+        return self._outlines(cells, points, lambda xy: self.map_crs.xy(*self.plane.lonlat(xy)))
+
+    def _outlines(
+        self, cells: np.ndarray | None, least_points: int, place: Callable[[np.ndarray], np.ndarray]
+    ) -> np.ndarray:
         cells = np.arange(self.size) if cells is None else np.asarray(cells)
         # All arcs take their points from one circle, so neighbours share them to the last bit.
-        points = 2 * self.sectors * math.ceil(_LEAST_POINTS_PER_CIRCLE / (2 * self.sectors))
+        points = 2 * self.sectors * math.ceil(least_points / (2 * self.sectors))
         angle = 2 * np.pi * np.arange(points) / points
         circle = 1000 * np.column_stack([np.sin(angle), np.cos(angle)])
         outlines = np.empty(len(cells), object)
@@ -173,10 +189,10 @@ class PolarMesh(Mesh):
             chosen = rings == ring
             chords = points // self.sectors_of_ring[ring - 1]
             first = (self.sector[cells[chosen], None] - 1) * chords
-            arc = circle[(first + np.arange(chords + 1)) % points]
-            inner = arc * self.edges_km[ring - 1] if ring > 1 else np.zeros_like(arc[:, :1])
-            outer = arc[:, ::-1] * self.edges_km[ring]
-            outlines[chosen] = shapely.polygons(np.concatenate([inner, outer], axis=1))
+            arc = (first + np.arange(chords + 1)) % points
+            inner, outer = (place(circle * km) for km in self.edges_km[ring - 1 : ring + 1])
+            inner = inner[arc] if ring > 1 else inner[np.zeros_like(first)]
+            outlines[chosen] = shapely.polygons(np.concatenate([inner, outer[arc[:, ::-1]]], 1))
         return outlines
 
     def label(self, cell: int) -> str:

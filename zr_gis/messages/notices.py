@@ -14,7 +14,8 @@ class Notice:
 
     level: Literal["info", "warning"]
     text: Text
-    subject: str = ""  # "basins" for those that no longer hold once the basins are replaced
+    # "basins" for those that no longer hold once the basins are replaced; "doubt" for an alarm.
+    subject: str = ""
 
     def __str__(self) -> str:
         return self.text.en
@@ -41,6 +42,10 @@ class Notices:
 
     def warn(self, message: Message, /, **values: object) -> None:
         self.add(Notice("warning", as_text(message, **values), self._subject))
+
+    def alarm(self, message: Message, /, **values: object) -> None:
+        """A warning that casts doubt on the whole result, and is to be read first."""
+        self.add(Notice("warning", as_text(message, **values), "doubt"))
 
     def add(self, notice: Notice) -> None:
         if notice not in self._seen:

@@ -40,7 +40,7 @@ def check_clock(radar_mm: np.ndarray, gauge_mm: np.ndarray, notices: Notices) ->
             Text("Totals may be stamped at their start.") if abs(best) == 1 else Text("Check --tz.")
         )
         shifted, unshifted = scores[best], scores[0]
-        notices.warn(
+        notices.alarm(
             "The gauges' clock looks wrong: shifted by {best:+d} h they correlate with the radar "
             "at {shifted:.2f}, not {unshifted:.2f}. {cause} If so, give "
             "--gauge-shift={best:+d}h. Nothing was shifted.",

@@ -38,7 +38,7 @@ def tell_if_far_apart(radar_mm: np.ndarray, gauge_mm: np.ndarray, notices: Notic
     paired = np.isfinite(radar_mm + gauge_mm)
     radar, gauges = float(radar_mm[paired].sum()), float(gauge_mm[paired].sum())
     if max(radar, gauges) > max(_LEAST_MM, _FAR_APART * min(radar, gauges)):
-        notices.warn(
+        notices.alarm(
             "The gauges have {gauges:,.0f} mm in all where the uncalibrated radar has "
             "{radar:,.0f}. Radars seldom err so much: check the units and intervals of both, and "
             "that neither gives running totals.",

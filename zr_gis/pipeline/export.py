@@ -19,7 +19,8 @@ from ..read.inputs import events_in, shares_on
 from ..result.analysis import Analysis
 from ..result.read import read_result
 from ..study.settings import Reading
-from .outputs import check_targets, write_outputs
+from ..views import View
+from .outputs import check_targets, job_for, write_outputs
 from .provenance import checksums, input_files
 from .workspace import claimed, disk_faults
 
@@ -59,7 +60,19 @@ def export_result(
             files
         )
         analysis = replace(analysis, inputs=inputs)
-        return analysis, write_outputs(analysis, space, notices, stages.part(0.4, 1))
+        job = job_for(analysis, notices, result if set(changes) <= {"outputs", "lang"} else None)
+        return analysis, write_outputs(job, space, stages.part(0.4, 1))
+
+
+def add_view(result: Path, out: Path, view: View, lang: str | None) -> tuple[Path, ...]:
+    """One more map among the QGIS layers in a folder."""
+    from ..exports.qgis import write_view
+
+    stored = read_result(result)
+    study = replace(stored.study, out=out, outputs=("qgis",), lang=lang or stored.study.lang)
+    with claimed(study.out) as space:
+        write_view(job_for(replace(stored, study=study), Notices(), result), space.staging, view)
+        return space.publish()
 
 
 def _with_new_basins(analysis: Analysis, context: Context, progress: Progress) -> Analysis:

@@ -20,6 +20,7 @@ _WRITERS = {
     "tif": "exports.geotiff",
     "nc": "exports.netcdf",
     "rri": "exports.rri",
+    "qgis": "exports.qgis",
     "pdf": "report.pdf",
     "xlsx": "report.workbook",
     "html": "report.html",
@@ -35,10 +36,23 @@ def check_targets(study: Study, inputs: list[Path]) -> None:
         check_replaceable(target)
 
 
-def write_outputs(
-    analysis: Analysis, space: Workspace, notices: Notices, progress: Progress
-) -> tuple[Path, ...]:
-    job = Job(analysis, notices)
+def job_for(analysis: Analysis, notices: Notices, stored_in: Path | None = None) -> Job:
+    """`stored_in` is a result file that holds just this analysis."""
+    if "gpkg" in analysis.study.outputs:
+        from ..result.write import stamp_for
+
+        return Job(analysis, notices, stamp_for(analysis), is_in_folder=True)
+    if stored_in is None:
+        return Job(analysis, notices)
+    from ..result.read import stored_state
+
+    stored_in, (stamp, is_current) = stored_in.absolute(), stored_state(stored_in)
+    is_in_folder = is_current and stored_in == analysis.study.out / "result.gpkg"
+    return Job(analysis, notices, stamp, stored_in, is_in_folder)
+
+
+def write_outputs(job: Job, space: Workspace, progress: Progress) -> tuple[Path, ...]:
+    analysis, notices = job.analysis, job.notices
     wanted = [output for output in _WRITERS if output in analysis.study.outputs]
     for done, output in enumerate(wanted):
         name = OUTPUT_FILES[output][0]
@@ -46,7 +60,10 @@ def write_outputs(
         with disk_faults(space.out / name):
             import_module(f"zr_gis.{_WRITERS[output]}").write(job, space.staging)
     is_new_result = (space.staging / "study.toml").exists()
-    files = space.publish()
+    replaced = (
+        import_module("zr_gis.exports.qgis").files_of_views(space.out) if "qgis" in wanted else []
+    )
+    files = space.publish(replaced)
     older = [
         name
         for names in OUTPUT_FILES.values()
@@ -58,4 +75,4 @@ def write_outputs(
             "These files in the folder are from an earlier run: {older}.", older=", ".join(older)
         )
     progress(Text("Finished"), 1, 1)
-    return files
+    return tuple(file for file in files if file.parent == space.out)

@@ -18,7 +18,7 @@ from ..study.file import stage_study
 from ..study.settings import Fitting, Reading
 from .blocks import Blocks, split_hours
 from .gauge_stage import calibrate_at_gauges
-from .outputs import check_targets, write_outputs
+from .outputs import check_targets, job_for, write_outputs
 from .provenance import checksums, fingerprint, input_files
 from .second_pass import make_rainfall
 from .workers import check_workers
@@ -70,4 +70,4 @@ def run_study(
             inputs=checksums(files) if outputs & _WITH_PROVENANCE else (),
         )  # fmt: skip
         stage_study(study, space.staging / "study.toml")
-        return analysis, write_outputs(analysis, space, notices, stages.part(0.75, 1))
+        return analysis, write_outputs(job_for(analysis, notices), space, stages.part(0.75, 1))

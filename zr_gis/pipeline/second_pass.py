@@ -79,7 +79,7 @@ def make_rainfall(
     ):
         cells = np.union1d(basin_shares.indices, gauge_cells)  # no map is wanted
         basin_shares, gauge_cells = basin_shares[:, cells], np.searchsorted(cells, gauge_cells)
-    keep_fields = bool(outputs & {"gpkg", "nc", "rri"})
+    keep_fields = bool(outputs & {"gpkg", "nc", "rri", "qgis"})
     task = _Task(
         source,
         hours,

@@ -4,7 +4,7 @@ import gc
 import shutil
 import sqlite3
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,18 +37,24 @@ class Workspace:
         """Finished blocks of time, which outlive an interrupted run."""
         return self.root / "blocks"
 
-    def publish(self) -> tuple[Path, ...]:
-        staged = sorted(self.staging.iterdir())
-        targets = [reachable(self.out / file.name) for file in staged]
-        for target in targets:
+    def publish(self, replaced: Sequence[Path] = ()) -> tuple[Path, ...]:
+        """Those of `replaced` that have no successor are removed."""
+        staged = {
+            reachable(self.out / file.relative_to(self.staging)): file
+            for file in sorted(self.staging.rglob("*"))
+            if file.is_file()
+        }
+        changes = dict.fromkeys(reachable(shown(file)) for file in replaced) | staged
+        for target in changes:
             check_replaceable(target)
         moved = []
         try:
-            for file, target in zip(staged, targets, strict=True):
-                backup = self.scratch / f"earlier-{file.name}"
+            for number, (target, file) in enumerate(changes.items()):
+                backup = self.scratch / f"earlier-{number}"
                 if target.exists():
                     _keep_copy(target, backup)
-                file.replace(target)
+                target.parent.mkdir(exist_ok=True)
+                file.replace(target) if file else target.unlink()
                 moved.append((target, backup))
         except BaseException as error:
             for done, earlier in moved:
@@ -56,7 +62,7 @@ class Workspace:
             if isinstance(error, PermissionError):
                 raise _held(target) from None
             raise
-        return tuple(map(shown, targets))
+        return tuple(map(shown, staged))
 
 
 @contextmanager

@@ -41,5 +41,6 @@ def _described(name: str, setting: Setting) -> dict[str, Any]:
         "hint": setting.hint.en if setting.hint else "",
         "default": None if setting.default is MISSING else setting.default,
         "kind": setting.kind.editor,
+        "form": setting.kind.form,
         "choices": {key: text.en for key, text in setting.kind.choices.items()},
     }

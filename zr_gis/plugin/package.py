@@ -49,8 +49,8 @@ def _contents() -> dict[str, bytes]:
         **_files_under(source / "qgis_plugin", ""),
         **{path.relative_to(source).as_posix(): path.read_bytes() for path in manual},
         **{name: (source / name).read_bytes() for name in ("metadata.txt", "LICENSE")},
-        # In the checkout these two ask the engine; in QGIS there is none to ask.
-        "conventions.py": (_ENGINE / "conventions.py").read_bytes(),
+        # In the checkout these ask the engine; in QGIS there is none to ask.
+        **{name: (_ENGINE / name).read_bytes() for name in ("conventions.py", "views.py")},
         "described.py": f"DESCRIPTION = {pformat(description(), sort_dicts=False)}\n".encode(),
         **{
             f"i18n/{lang}.mo": polib.pofile(path.read_text("utf-8")).to_binary()

@@ -32,13 +32,13 @@ def tell_radar_gaps(
             minutes=absent_s / 60,
         )
     if blank.all():
-        notices.warn(
+        notices.alarm(
             "No hour has 75% of its scans, so there are no radar totals, only the mean rate."
         )
     elif blank.any():
         ends = hours.ends[blank]
         listed = some_of([show_time(end, tz) for end in ends[:5]], 4).replace("(+1)", "")
-        notices.warn(
+        notices.alarm(
             "The radar is missing for {count} of {hours_count} hours, ending {listed}.",
             count=len(ends),
             hours_count=hours.count,

@@ -6,6 +6,7 @@ from ..calibrate.fits import ALL
 from ..calibrate.paper import approximation_ratio, shape_of_variability
 from ..calibrate.scores import FOLDS
 from ..conventions import WET_MM
+from ..result.naming import product_name
 from ..version import __version__
 from . import check_tables as tables
 from . import plots
@@ -70,6 +71,10 @@ def _method_explained(view: View) -> str:
         )
     elif analysis.method == "best":
         text = t("The standard relation was scaled, day by day, to the daily gauges.")
+    elif product_name(analysis):
+        return t(
+            "The radar product's own rain is used as it is; basin rain is weighted by exact area."
+        )
     else:
         text = t("B and β were fixed, not fitted to gauges.")
     text += t(

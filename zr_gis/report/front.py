@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..basin.periods import DRY_SPELL_H, LEAST_EVENT_MM
-from ..calibrate.scores import SCORED
 from ..conventions import WHOLE
+from ..result.naming import method_name
 from . import basin_tables as tables
 from .document import Block, Bullets, Fold, Heading, Paragraph, amount, share
 from .hyetograph import hyetograph
@@ -17,7 +17,7 @@ _MOST_HOURLY_CELLS, _MOST_DAILY_ROWS = 320_000, 40_000
 
 def summary(view: View) -> list[Block]:
     t, analysis, whole = view.t, view.analysis, view.periods[0]
-    period, method = view.span(whole.start, whole.end), view.say(SCORED[analysis.method])
+    period, method = view.span(whole.start, whole.end), view.say(method_name(analysis))
     blocks: list[Block] = [Heading(view.title, 1)]
     blocks += [Paragraph(view.synthetic_label, "banner")] * bool(view.synthetic_label)
     blocks.append(

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch
 from matplotlib.patheffects import withStroke
 
-from ..conventions import COLOURS, DRY_BELOW_MM, DRY_COLOUR, MISSING_COLOUR
+from ..conventions import DRY_BELOW_MM, DRY_COLOUR, MISSING_COLOUR, colours_for
 from ..mesh import PolarMesh
 from ..rainfall.surface import Raster, bounds_of, painted
 from .document import Picture
@@ -69,9 +69,10 @@ def _draw_rain(axes: Any, view: View, bounds: np.ndarray, keys: dict[str, Any]) 
         "extent": (west, west + km * raster.columns, north - km * raster.rows, north),
         "origin": "upper",
     }
-    colours = ListedColormap(COLOURS).with_extremes(under=DRY_COLOUR, over=COLOURS[-1])
+    palette = colours_for(scale.breaks.tolist())
+    colours = ListedColormap(palette).with_extremes(under=DRY_COLOUR, over=palette[-1])
     classes = BoundaryNorm(
-        [min(DRY_BELOW_MM, scale.breaks[0] / 2), *scale.breaks, 2 * scale.breaks[-1]], len(COLOURS)
+        [min(DRY_BELOW_MM, scale.breaks[0] / 2), *scale.breaks, 2 * scale.breaks[-1]], len(palette)
     )
     values = painted(scale.values, cells)
     if (missing := (cells >= 0) & np.isnan(values)).any():

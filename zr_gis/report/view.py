@@ -25,6 +25,7 @@ class Period:
     start: np.datetime64
     end: np.datetime64
     rows: slice
+    length_h: int  # also of the part beyond the result
     totals: Totals
     thiessen_mm: np.ndarray
     thiessen_coverage: float
@@ -108,7 +109,17 @@ class View:
             for hours in DURATIONS_H
         }
         maxima = {hours: peak for hours, peak in found.items() if peak}
-        return Period(name, start, end, rows, totals, total(thiessen_mm), float(reported), maxima)
+        return Period(
+            name=name,
+            start=start,
+            end=end,
+            rows=rows,
+            length_h=self.hours.whole_between(start, end),
+            totals=totals,
+            thiessen_mm=total(thiessen_mm),
+            thiessen_coverage=float(reported),
+            maxima=maxima,
+        )
 
     @cached_property
     def days(self) -> dict[date, tuple[slice, Totals]]:

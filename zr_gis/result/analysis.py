@@ -20,7 +20,7 @@ from ..timeline.events import Event
 from ..timeline.hours import Hours
 from ..timeline.scans import RadarInfo
 
-RESULT_FORMAT_VERSION = 2
+RESULT_FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)

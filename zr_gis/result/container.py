@@ -10,11 +10,9 @@ import numpy as np
 import pyogrio.raw
 import shapely
 
-from ..mesh import Plane
-
 
 def write_layer(
-    path: Path, name: str, kind: str, shapes: np.ndarray, plane: Plane, columns: dict[str, Any]
+    path: Path, name: str, kind: str, shapes: np.ndarray, crs: str, columns: dict[str, Any]
 ) -> None:
     """NaN and masked values become NULL."""
     values = list(columns.values())
@@ -33,7 +31,7 @@ def write_layer(
         driver="GPKG",
         geometry_type=kind,
         promote_to_multi=kind.startswith("Multi"),
-        crs=plane.wkt,
+        crs=crs,
         dataset_options={"VERSION": "1.2"},  # the GDAL of QGIS 3.22 warns about later ones
     )
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +14,6 @@ from ..calibrate.daily import sum_by_day
 from ..messages.notices import Notice, Notices
 from ..rainfall.surface import isohyets
 from ..timeline.events import Event
-from ..timeline.hours import HOUR
 from .analysis import Analysis
 from .scale import Scale
 
@@ -36,6 +36,9 @@ class ThiessenFigure:
 class Job:
     analysis: Analysis
     notices: Notices
+    stamp: str = ""  # of the result.gpkg that holds this analysis
+    stored_in: Path | None = None  # that file, if it is not being written now
+    is_in_folder: bool = False  # whether the output folder will hold it, in today's format
 
     @property
     def all_notices(self) -> list[Notice]:
@@ -45,6 +48,10 @@ class Job:
     def outlines(self) -> np.ndarray:
         """The basins on the plane."""
         return self.analysis.mesh.plane.project(self.analysis.basins.basins.polygons)
+
+    @cached_property
+    def map_outlines(self) -> np.ndarray:
+        return self.analysis.mesh.map_crs.project(self.analysis.basins.basins.polygons)
 
     @cached_property
     def gauge_xy(self) -> np.ndarray:
@@ -71,12 +78,9 @@ class Job:
     def event_totals(self, event: Event) -> Totals:
         hours = self.analysis.hours
         # Whole hours only, so that an event given to the minute is not thereby incomplete.
-        length = (event.end - hours.start) // HOUR + (hours.start - event.start) // HOUR
+        length = hours.whole_between(event.start, event.end)
         return period_totals(
-            self.analysis.basins,
-            hours.within(event.start, event.end),
-            self.analysis.errors,
-            int(length),
+            self.analysis.basins, hours.within(event.start, event.end), self.analysis.errors, length
         )
 
     @cached_property

@@ -14,14 +14,16 @@ from .container import tables_of, write_layer
 
 def write_meshes(path: Path, mesh: Mesh, more: dict[str, Any]) -> None:
     cells = np.arange(mesh.size)
-    columns = _place_columns(mesh, cells) | {
+    columns = place_columns(mesh, cells) | {
         "zone": np.where(mesh.quantitative, "quantitative", "qualitative").astype(object),
         "area_km2": mesh.area_km2,
         "beam_height_m": mesh.beam_height_m
         if isinstance(mesh, PolarMesh)
         else np.full(mesh.size, np.nan),
     }
-    write_layer(path, "meshes", "Polygon", mesh.polygons(), mesh.plane, columns | more)
+    write_layer(
+        path, "meshes", "Polygon", mesh.map_polygons(), mesh.map_crs.definition, columns | more
+    )
 
 
 def write_gauges(
@@ -32,18 +34,18 @@ def write_gauges(
     status: np.ndarray,
     more: dict[str, Any],
 ) -> None:
-    xy = mesh.plane.xy(gauges.lon, gauges.lat)
+    xy = mesh.map_crs.xy(gauges.lon, gauges.lat)
     points, placed = np.full(len(gauges), None), np.isfinite(xy[:, 0])
     points[placed] = shapely.points(xy[placed])
-    columns = {"gauge_id": gauges.ids, "name": gauges.names, **_place_columns(mesh, cells)}
+    columns = {"gauge_id": gauges.ids, "name": gauges.names, **place_columns(mesh, cells)}
     columns |= {"status": status, "lon": gauges.lon, "lat": gauges.lat}
-    write_layer(path, "gauges", "Point", points, mesh.plane, columns | more)
+    write_layer(path, "gauges", "Point", points, mesh.map_crs.definition, columns | more)
 
 
 def write_mesh_file(path: Path, mesh: Mesh, lang: str) -> None:
     write_meshes(path, mesh, {})
     with tables_of(path) as database:
-        styles.write_styles(database, {"meshes": styles.mesh_style(lang)})
+        styles.write_styles(database, {"meshes": styles.mesh_style(lang)}, lang)
 
 
 def write_join_file(
@@ -51,10 +53,10 @@ def write_join_file(
 ) -> None:
     write_gauges(path, mesh, gauges, cells, status, {})
     with tables_of(path) as database:
-        styles.write_styles(database, {"gauges": styles.gauge_style(lang)})
+        styles.write_styles(database, {"gauges": styles.gauge_style(len(gauges), lang)}, lang)
 
 
-def _place_columns(mesh: Mesh, cells: np.ndarray) -> dict[str, Any]:
+def place_columns(mesh: Mesh, cells: np.ndarray) -> dict[str, Any]:
     polar = isinstance(mesh, PolarMesh)
     ring, sector = (
         (mesh.ring[cells], mesh.sector[cells]) if isinstance(mesh, PolarMesh) else (cells, cells)

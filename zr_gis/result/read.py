@@ -20,6 +20,7 @@ from ..calibrate.gauge_rain import GaugeRain
 from ..calibrate.scores import Score, Validation
 from ..errors import InputError
 from ..mesh import Mesh, mesh_from_json
+from ..mesh.map_crs import MapCrs
 from ..messages.notices import Notice
 from ..messages.text import Text
 from ..pair.gauges import DailyTotals, Gauges
@@ -30,6 +31,7 @@ from ..study.file import check_format_version
 from ..timeline.events import Event
 from ..timeline.hours import Hours
 from ..timeline.scans import RadarInfo
+from ..views import stamp_of
 from ..zr import ZR
 from .analysis import RESULT_FORMAT_VERSION, Analysis, InputFile, StoredFields, unpack
 
@@ -96,17 +98,27 @@ def read_result(path: Path) -> Analysis:
 def stored_geometries(path: Path, layer: str) -> tuple[list[shapely.Geometry | None], str]:
     """A layer's shapes, in the order of its rows, and their CRS."""
     with opened_result(path) as database:
-        query = (
-            "SELECT table_name, definition FROM gpkg_geometry_columns "
-            "JOIN gpkg_spatial_ref_sys USING (srs_id)"
-        )
-        if layer not in (crs := dict(database.execute(query))):
+        if layer not in (crs := _layer_crs(database)):
             raise InputError(
                 "There is no layer '{layer}'. There are: {crs}.", layer=layer, crs=", ".join(crs)
             )
         return [blob and _geometry(blob) for (blob,) in _select(database, layer, ("geom",))], crs[
             layer
         ]
+
+
+def _layer_crs(database: sqlite3.Connection) -> dict[str, str]:
+    query = (
+        "SELECT table_name, iif(upper(organization) = 'EPSG', 'EPSG:' || organization_coordsys_id, "
+        "definition) FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id)"
+    )
+    return dict(database.execute(query))
+
+
+def stored_state(path: Path) -> tuple[str, bool]:
+    """A result's stamp, and whether it is in today's format."""
+    with opened_result(path) as database:
+        return stamp_of(database), _metadata(database)["format_version"] == RESULT_FORMAT_VERSION
 
 
 def stored_notices(database: sqlite3.Connection) -> tuple[Notice, ...]:
@@ -214,7 +226,9 @@ def _basins(
         -1, len(columns)
     )
     outlines = np.array([_geometry(blob) for blob in table[:, 1]], object)
-    basins = Basins(tuple(table[:, 0]), mesh.plane.unproject(outlines))
+    basins = Basins(
+        tuple(table[:, 0]), MapCrs(_layer_crs(database)["basins"], mesh.plane).unproject(outlines)
+    )
     names = (
         ["rain_mm", "coverage", "standard_mm"]
         + ["spread_mm"] * ("spread" in kinds)

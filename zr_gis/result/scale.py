@@ -18,6 +18,10 @@ class Scale:
     values: np.ndarray
     breaks: np.ndarray
 
+    @property
+    def unit(self) -> str:
+        return "mm" if self.column == "total_mm" else "mm/h"
+
     @classmethod
     def of(cls, totals: MeshTotals) -> "Scale":
         if np.isnan(totals.total_mm).all():

@@ -1,162 +1,154 @@
-"""QGIS styles, stored in the GeoPackage so that it looks right without the plugin."""
+"""How each layer of a result looks in QGIS, from result.gpkg and from layers.qlr alike."""
 
 import sqlite3
-import xml.etree.ElementTree as ET  # nosec B405 - it only writes
-from itertools import pairwise
+from typing import Any
+from xml.etree.ElementTree import Element  # nosec B405 - it only writes
 
-from ..conventions import COLOURS, DRY_BELOW_MM, DRY_COLOUR, MISSING_COLOUR
+import numpy as np
+
+from ..conventions import MISSING_COLOUR, WHOLE, rain_classes
 from ..messages.text import Text
+from . import qml
 from .container import write_table
-from .scale import Scale
+from .figures import Job
+from .qml import Rule
 
-# A rule: its label, its filter, and its symbol layer's class and properties.
-Rule = tuple[Text, str, str, dict[str, str]]
+Style = list[Element]
+MANY_GAUGES, MANY_BASINS = 200, 50
+NO_DATA, SOME_HOURS = qml.solid(MISSING_COLOUR), qml.fill("#282828", "diagonal_x")
+QUALITATIVE = qml.fill("#6e3c3c3c", "dense7")
+# One place for a basin's name and for its total, so that the total displaces the name.
+MIDDLE: dict[str, Any] = {"placement": 1, "quadOffset": 4, "centroidInside": 1}
+_ALIASES = {
+    "mesh_id": Text("Mesh number"),
+    "ring": Text("Ring"),
+    "sector": Text("Sector"),
+    "zone": Text("Zone"),
+    "area_km2": Text("Area (km²)"),
+    "beam_height_m": Text("Beam height (m)"),
+    "total_mm": Text("Total rain (mm)"),
+    "difference_mm": Text("Difference (mm)"),
+    "mean_rate_mm_h": Text("Mean rate (mm/h)"),
+    "coverage": Text("Coverage (0–1)"),
+    "standard_total_mm": Text("Total by the standard Z–R (mm)"),
+    "total_low_mm": Text("90% interval, low (mm)"),
+    "total_high_mm": Text("90% interval, high (mm)"),
+    "gauge_id": Text("Gauge ID"),
+    "name": Text("Name"),
+    "status": Text("Status"),
+    "lon": Text("Longitude (°)"),
+    "lat": Text("Latitude (°)"),
+    "estimate_total_mm": Text("Result in the gauge's mesh (mm)"),
+    "reason_en": Text("Reason (English)"),
+    "reason_ja": Text("Reason (Japanese)"),
+    "basin": Text("Basin"),
+    "qualitative_share": Text("Share in the qualitative zone (0–1)"),
+    "outside_share": Text("Share beyond the radar (0–1)"),
+    "rain_mm": Text("Rain (mm)"),
+}
 
-_QUALITATIVE = Text("qualitative zone")
-_NO_LABEL = Text("")
-_KINDS = {"SimpleFill": "fill", "SimpleLine": "line", "SimpleMarker": "marker"}
+
+def field_names(lang: str) -> Element:
+    """QGIS passes over those that a layer lacks."""
+    return qml.aliases({name: text.get(lang) for name, text in _ALIASES.items()})
 
 
-def _fill(
-    colour: str, style: str = "solid", outline: str = "", width: str = "0"
-) -> tuple[str, dict[str, str]]:
-    stroke = {"outline_style": "solid" if outline else "no", "outline_color": outline or colour}
-    return "SimpleFill", {"color": colour, "style": style, "outline_width": width, **stroke}
+def remark(text: Text, lang: str) -> Rule:
+    """A line of the legend that draws nothing."""
+    return Rule(text.get(lang), "FALSE", qml.fill(None))
 
 
-def _class_fill(colour: str) -> tuple[str, dict[str, str]]:
-    return _fill(colour, outline=colour)  # an outline of its own colour hides the seams
+def common_gap(best_coverage: float, hours: int) -> Text:
+    lacking = round((1 - best_coverage) * hours)
+    return Text("every total lacks {lacking} of {hours} hours", lacking=lacking, hours=hours)
 
 
-def rain_style(scale: Scale, best_coverage: float, synthetic: bool, lang: str) -> str:
-    column, unit = f'"{scale.column}"', "mm" if scale.column == "total_mm" else "mm/h"
-    rules: list[Rule] = [(Text("dry"), f"{column} < {DRY_BELOW_MM}", *_class_fill(DRY_COLOUR))]
-    for colour, (low, high) in zip(
-        COLOURS, pairwise([DRY_BELOW_MM, *scale.breaks, None]), strict=True
-    ):
-        label = (
-            f"≥ {low:g}"
-            if high is None
-            else f"< {high:g}"
-            if low == DRY_BELOW_MM
-            else f"{low:g} – {high:g}"
-        )
-        within = f"{column} >= {low}" + (f" AND {column} < {high}" if high else "")
-        rules.append((Text.worded(f"{label} {unit}"), within, *_class_fill(colour)))
+def rain_style(job: Job, lang: str) -> Style:
+    scale, analysis = job.scale, job.analysis
+    column, best = f'"{scale.column}"', float(analysis.totals.coverage.max())
+    rules = [remark(Text("SYNTHETIC data"), lang)] * analysis.radar.synthetic
     rules += [
-        (Text("no data"), f"{column} IS NULL", *_class_fill(MISSING_COLOUR)),
-        (_QUALITATIVE, "\"zone\" = 'qualitative'", *_fill("#703c3c3c", "dense7")),
+        Rule(one.label, f"{column} >= {one.low} AND {column} < {one.high}", qml.solid(one.colour))
+        for one in rain_classes(scale.breaks.tolist(), scale.unit, Text("dry").get(lang))
+    ]
+    rules += [
+        Rule(Text("no data").get(lang), f"{column} IS NULL", NO_DATA),
+        Rule(Text("qualitative zone").get(lang), "\"zone\" = 'qualitative'", QUALITATIVE),
     ]
     if scale.column == "total_mm":
-        rules.append(
-            (
-                Text("hours missing"),
-                '"coverage" > 0 AND "coverage" < ' + repr(best_coverage),
-                *_fill("#282828", "diagonal_x"),
-            )
-        )
-        if best_coverage < 1:
-            text = Text(
-                "all totals lack {best_coverage:.1%} of the hours", best_coverage=1 - best_coverage
-            )
-            rules.append((text, "FALSE", *_fill("#000000", "no")))
-    if synthetic:
-        rules.insert(0, (Text("SYNTHETIC data"), "FALSE", *_fill("#000000", "no")))
-    return _qml(rules, lang)
+        partial = f'"coverage" > 0 AND "coverage" < {best!r}'
+        rules.append(Rule(Text("hours missing").get(lang), partial, SOME_HOURS))
+        rules += [remark(common_gap(best, analysis.hours.count), lang)] * (best < WHOLE)
+    return [qml.by_rules(*rules)]
 
 
-def mesh_style(lang: str) -> str:
-    rules: list[Rule] = [
-        (
-            Text("quantitative zone"),
-            "\"zone\" = 'quantitative'",
-            *_fill("#000000", "no", "#1f5fa8", "0.1"),
+def mesh_style(lang: str) -> Style:
+    zones = {
+        "quantitative": (Text("quantitative zone"), "#1f5fa8"),
+        "qualitative": (Text("qualitative zone"), "#a0a0a0"),
+    }
+    rules = (
+        Rule(text.get(lang), f"\"zone\" = '{zone}'", qml.fill(None, outline=colour, width=0.1))
+        for zone, (text, colour) in zones.items()
+    )
+    return [qml.by_rules(*rules)]
+
+
+def gauge_style(count: int, lang: str) -> Style:
+    many = count > MANY_GAUGES
+    size = 1.0 if many else 1.9
+    kinds = {
+        "\"status\" = 'used'": (Text("used"), qml.marker("circle", "#000000", "#ffffff", size)),
+        "\"status\" = 'partly_screened'": (
+            Text("left out for some hours"),
+            qml.marker("circle", "#e00000", "#ffffff", size),
         ),
-        (_QUALITATIVE, "\"zone\" = 'qualitative'", *_fill("#000000", "no", "#a0a0a0", "0.1")),
-    ]
-    return _qml(rules, lang)
+        "\"status\" IN ('screened', 'excluded')": (
+            Text("left out"),
+            qml.marker("triangle", "#e00000", "#ffffff", 3),
+        ),
+        "ELSE": (Text("not fitted on"), qml.marker("circle", "#ffffff", "#000000", size)),
+    }
+    rules = (Rule(text.get(lang), test, symbol) for test, (text, symbol) in kinds.items())
+    name = 'coalesce(nullif("name", \'\'), "gauge_id")'
+    return [qml.by_rules(*rules), qml.labels(name, 7.5, "32,32,32", within_scale=1e6 * many)]
 
 
-def gauge_style(lang: str) -> str:
-    def marker(colour: str, outline: str) -> tuple[str, dict[str, str]]:
-        return "SimpleMarker", {
-            "name": "circle",
-            "color": colour,
-            "outline_color": outline,
-            "size": "2.2",
-        }
-
-    rules: list[Rule] = [
-        (Text("used"), "\"status\" = 'used'", *marker("#000000", "#ffffff")),
-        (Text("not used, or only in part"), "\"status\" <> 'used'", *marker("#ffffff", "#000000")),
-    ]
-    return _qml(rules, lang, label="name")
-
-
-def basin_style(lang: str) -> str:
-    return _qml(
-        [(_NO_LABEL, "", *_fill("#000000", "no", "#000000", "0.5"))], lang, label="basin", size=10
+def scale_for_basins(area_km2: np.ndarray, across_mm: float) -> float:
+    """The scale at which a middling basin is so wide on the map; 0 where they are few."""
+    return (
+        1e6 * float(np.sqrt(np.median(area_km2))) / across_mm if len(area_km2) > MANY_BASINS else 0
     )
 
 
-def thiessen_style(lang: str) -> str:
-    return _qml([(_NO_LABEL, "", *_fill("#000000", "no", "#606060", "0.2"))], lang)
+def basin_style(area_km2: np.ndarray) -> Style:
+    """Hundreds of outlines would blot the rain, so they are thin and wait for a closer map."""
+    outline = qml.single(qml.fill(None, outline="#000000", width=0.5))
+    if scale := scale_for_basins(area_km2, 3):
+        thin = qml.fill(None, outline="#96000000", width=0.12)
+        outline = qml.by_rules(Rule("", "", thin, {"scalemaxdenom": f"{scale:.0f}"}))
+    return [outline, qml.labels("basin", 8, within_scale=scale_for_basins(area_km2, 30), **MIDDLE)]
 
 
-def isohyet_style(lang: str) -> str:
-    line = {"line_color": "#5a3a1a", "line_width": "0.2"}
-    return _qml([(_NO_LABEL, "", "SimpleLine", line)], lang, label="rain_mm", placement=2, size=7)
+def thiessen_style() -> Style:
+    return [qml.single(qml.fill(None, outline="#606060", width=0.2))]
 
 
-def _qml(rules: list[Rule], lang: str, label: str = "", placement: int = 0, size: int = 8) -> str:
-    root = ET.Element(
-        "qgis",
-        version="3.22.0",
-        labelsEnabled=str(int(bool(label))),
-        styleCategories="Symbology|Labeling",
-    )
-    renderer = ET.SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="0")
-    listed, symbols = (
-        ET.SubElement(renderer, "rules", key="root"),
-        ET.SubElement(renderer, "symbols"),
-    )
-    for number, (text, condition, kind, properties) in enumerate(rules):
-        name = str(number)
-        ET.SubElement(
-            listed, "rule", key=f"rule{name}", symbol=name, label=text.get(lang), filter=condition
-        )
-        symbol = ET.SubElement(
-            symbols, "symbol", name=name, type=_KINDS[kind], alpha="1", clip_to_extent="1"
-        )
-        layer = ET.SubElement(symbol, "layer", {"class": kind, "enabled": "1"})
-        options = ET.SubElement(layer, "Option", type="Map")
-        for key, value in properties.items():
-            ET.SubElement(options, "Option", name=key, value=value, type="QString")
-    if label:
-        settings = ET.SubElement(ET.SubElement(root, "labeling", type="simple"), "settings")
-        style = ET.SubElement(
-            settings,
-            "text-style",
-            fieldName=label,
-            fontSize=str(size),
-            textColor="0,0,0,255",
-            textOpacity="1",
-        )
-        ET.SubElement(
-            style,
-            "text-buffer",
-            bufferDraw="1",
-            bufferSize="0.7",
-            bufferColor="255,255,255,255",
-            bufferOpacity="1",
-        )
-        where = {"placement": str(placement), "dist": "1", "placementFlags": "1"}
-        ET.SubElement(settings, "placement", where, priority=str(size))  # the larger label wins
-        ET.SubElement(settings, "rendering", drawLabels="1", obstacle="0")
-    return ET.tostring(root, "unicode")
+def isohyet_style() -> Style:
+    return [qml.single(qml.line("#603000", 0.25)), qml.labels("rain_mm", 7, "96,48,0", placement=2)]
 
 
-def write_styles(database: sqlite3.Connection, styles: dict[str, str]) -> None:
+def place_styles(job: Job, lang: str) -> dict[str, Style]:
+    return {
+        "gauges": gauge_style(len(job.analysis.gauges.gauges), lang),
+        "basins": basin_style(job.analysis.basins.area_km2),
+        "thiessen_polygons": thiessen_style(),
+        "isohyets": isohyet_style(),
+    }
+
+
+def write_styles(database: sqlite3.Connection, styles: dict[str, Style], lang: str) -> None:
+    documents = {layer: qml.document([*one, field_names(lang)]) for layer, one in styles.items()}
     write_table(
         database,
         "layer_styles",
@@ -164,7 +156,7 @@ def write_styles(database: sqlite3.Connection, styles: dict[str, str]) -> None:
         "styleName TEXT, styleQML TEXT, styleSLD TEXT, useAsDefault BOOLEAN, description TEXT, "
         "owner TEXT, ui TEXT, update_time DATETIME",
         (
-            ("", "", layer, "geom", "zr-gis", qml, "", True, "", "", "", None)
-            for layer, qml in styles.items()
+            ("", "", layer, "geom", "zr-gis", text, "", True, "", "", "", None)
+            for layer, text in documents.items()
         ),
     )

@@ -15,6 +15,7 @@ from ..paths import new_layers
 from ..study.file import plain_settings
 from ..timeline.averaging import total
 from ..version import __version__
+from ..views import stamp
 from . import styles
 from .analysis import RESULT_FORMAT_VERSION, Analysis, pack
 from .container import tables_of, utc_texts, write_layer, write_table
@@ -27,27 +28,21 @@ Rows = Iterator[tuple[Any, ...]]
 def write(job: Job, folder: Path) -> None:
     path, analysis = folder / "result.gpkg", job.analysis
     with new_layers(path) as draft:
-        _write_layers(draft, job)
-    lang, totals = analysis.study.language, analysis.totals
+        write_meshes(draft, analysis.mesh, vars(analysis.totals))
+        write_places(draft, job)
+    lang = analysis.study.language
     with tables_of(path) as database:
         _write_series(database, job)
         _write_findings(database, job)
         write_table(database, "zr_gis", "key TEXT, value TEXT", _metadata(analysis))
-        layer_styles = {
-            "meshes": styles.rain_style(
-                job.scale, float(totals.coverage.max()), analysis.radar.synthetic, lang
-            ),
-            "gauges": styles.gauge_style(lang),
-            "basins": styles.basin_style(lang),
-            "thiessen_polygons": styles.thiessen_style(lang),
-            "isohyets": styles.isohyet_style(lang),
-        }
-        styles.write_styles(database, layer_styles)
+        looks = {"meshes": styles.rain_style(job, lang), **styles.place_styles(job, lang)}
+        styles.write_styles(database, looks, lang)
 
 
-def _write_layers(path: Path, job: Job) -> None:
+def write_places(path: Path, job: Job) -> None:
+    """Every layer but the meshes."""
     mesh, rain, basins = job.analysis.mesh, job.analysis.gauges, job.analysis.basins
-    write_meshes(path, mesh, vars(job.analysis.totals))
+    crs, on_map = mesh.map_crs.definition, mesh.map_crs.from_plane
     gauges, reasons = rain.gauges, [rain.reasons.get(gauge) for gauge in range(len(rain.gauges))]
     total_mm, hours = total(gauges.rain_mm), np.isfinite(gauges.rain_mm).sum(axis=0)
     if gauges.daily:
@@ -73,7 +68,7 @@ def _write_layers(path: Path, job: Job) -> None:
         "qualitative_share": basins.qualitative_share,
         "outside_share": basins.outside_share.astype(float),
     }
-    write_layer(path, "basins", "MultiPolygon", job.outlines, mesh.plane, about_basins)
+    write_layer(path, "basins", "MultiPolygon", job.map_outlines, crs, about_basins)
     polygons, owners = (
         (job.thiessen.polygons, job.thiessen.gauges) if job.thiessen else (np.empty(0, object), ())
     )
@@ -81,15 +76,15 @@ def _write_layers(path: Path, job: Job) -> None:
         path,
         "thiessen_polygons",
         "Polygon",
-        polygons,
-        mesh.plane,
+        on_map(polygons),
+        crs,
         {"gauge_id": [gauges.ids[i] for i in owners]},
     )
     lines, levels = (
         np.array(list(job.isohyets.values()), object),
         np.array(list(job.isohyets), float),
     )
-    write_layer(path, "isohyets", "MultiLineString", lines, mesh.plane, {"rain_mm": levels})
+    write_layer(path, "isohyets", "MultiLineString", on_map(lines), crs, {"rain_mm": levels})
 
 
 def _long_rows(
@@ -246,6 +241,11 @@ def _thiessen_rows(job: Job) -> Rows:
                 weight,
                 weight * basins.area_km2[basin],
             )
+
+
+def stamp_for(analysis: Analysis) -> str:
+    """The stamp that its result.gpkg has."""
+    return stamp(list(_metadata(analysis)), [(file.sha256,) for file in analysis.inputs])
 
 
 def _metadata(analysis: Analysis) -> Rows:

@@ -27,6 +27,7 @@ OUTPUT_FILES = {
     "pdf": ("report.pdf",),
     "nc": ("rain.nc",),
     "rri": ("rri_rain.dat", "rri_grid.txt"),
+    "qgis": ("layers.qlr",),
 }
 OUTPUTS = tuple(OUTPUT_FILES)
 METHOD_NAMES = {
@@ -44,6 +45,7 @@ _OUTPUT_NAMES = {
     "pdf": Text("PDF report"),
     "nc": Text("Hourly NetCDF"),
     "rri": Text("RRI rain file"),
+    "qgis": Text("QGIS layers"),
 }
 _TOTALS = {"interval": Text("rain per interval"), "running": Text("running totals")}
 _Part = TypeVar("_Part", bound="Settings")

@@ -45,6 +45,10 @@ class Hours:
         first = int(np.clip(-((self.start - start) // HOUR), 0, self.count))
         return slice(first, int(np.clip((end - self.start) // HOUR, first, self.count)))
 
+    def whole_between(self, start: np.datetime64, end: np.datetime64) -> int:
+        """How many whole hours lie between two times, also beyond these."""
+        return int((end - self.start) // HOUR + (self.start - start) // HOUR)
+
     def take(self, values: np.ndarray, theirs: "Hours") -> np.ndarray:
         """Rows that stand on the axis `theirs`, moved onto this one; NaN where they have none."""
         if (theirs.start - self.start) % HOUR:

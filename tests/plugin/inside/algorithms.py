@@ -1,8 +1,24 @@
 """The Processing provider."""
 
+import fcntl
+import shutil
+from pathlib import Path
+
 import processing
-from desk import EAST_TOTAL_MM, INPUTS, WEST_TOTAL_MM, near, same, until, within
+from desk import (
+    EAST,
+    EAST_TOTAL_MM,
+    INPUTS,
+    WEST_TOTAL_MM,
+    module,
+    near,
+    pause,
+    same,
+    until,
+    within,
+)
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 from qgis.core import (
     QgsApplication,
     QgsFeature,
@@ -15,9 +31,12 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelOutput,
+    QgsProcessingModelParameter,
+    QgsProcessingParameterFile,
     QgsRectangle,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtWidgets import QComboBox
 
 BASINS = str(INPUTS / "basins.geojson")
 
@@ -100,17 +119,84 @@ def check_a_run_in_the_background_replaces_a_result_that_is_open(desk):
     until(lambda: outcomes)
     assert outcomes == [True], feedback.textLog()
     near(next(own.getFeatures())["total_mm"], EAST_TOTAL_MM / 2)
-    until(lambda: next(desk.layer("basins").getFeatures())["total_mm"] < 100, 10)
+    until(lambda: "Z = 800" in desk.caption(), 10)
+    near(desk.identify(EAST), EAST_TOTAL_MM / 2)
 
 
-def check_the_batch_dialog_takes_every_parameter(desk):
-    for name in ("run", "basinaverages"):
-        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"zrgis:{name}")
-        dialog = BatchAlgorithmDialog(algorithm, parent=desk.window)
-        assert dialog.mainWidget().tblParameters.columnCount() >= len(
-            algorithm.parameterDefinitions()
-        )
-        dialog.close()
+def run_algorithm():
+    return QgsApplication.processingRegistry().createAlgorithmById("zrgis:run")
+
+
+def check_a_run_opened_from_history_keeps_its_values_and_loads_its_layers(desk):
+    radar = shutil.copy(INPUTS / "counts.nc", desk.folder)
+    saved = {
+        "RADAR": [radar],
+        "METHOD": "fixed",
+        "ZR": "200,2",
+        "OUTPUTS": "gpkg,qgis",
+        "DAY_END": 9,
+    }
+    dialog = processing.createAlgorithmDialog("zrgis:run", {**saved, "OUTPUT": str(desk.out)})
+    dialog.show()
+    wrappers = dialog.mainWidget().wrappers
+    assert isinstance(wrappers["METHOD"].wrappedWidget(), QComboBox)
+    values = dialog.createProcessingParameters()
+    same([values[name] for name in saved], [[radar], "fixed", "200,2", ["gpkg", "qgis"], "9"])
+    same([name for name in ("UNITS", "LANG", "MASKED") if values[name]], [])
+    same(wrappers["RADAR"].label.text(), "Radar")  # not "[optional]"
+    held = [link.resolve().name for link in list(Path("/proc/self/fd").iterdir())]
+    assert "counts.nc" not in held
+    dialog.runAlgorithm()
+    until(lambda: desk.app.map.result, 60)
+    dialog.close()
+    pause(0.2)
+    same(desk.colour(EAST), "#b40068")
+    assert all(module("maps.layers").folder_of(one) for one in desk.project.mapLayers().values())
+
+
+def check_a_file_that_another_program_has_locked_is_still_read(desk):
+    with Path(shutil.copy(INPUTS / "counts.nc", desk.folder)).open() as radar:
+        fcntl.flock(radar, fcntl.LOCK_EX)
+        found = processing.run("zrgis:run", {"RADAR": radar.name, "OUTPUT": str(desk.out)})
+    assert Path(found["RESULT"]).with_name("report.xlsx").is_file()
+    same(desk.project.mapLayers(), {})  # a script loads nothing
+
+
+def check_batch_fill_down_keeps_files_that_are_no_layers(desk):
+    files = [str(desk.folder / name) for name in ("a.bin", "b.bin")]
+    for file in files:
+        Path(file).write_bytes(b"GRIB, says its name")
+    algorithm = run_algorithm()
+    dialog = BatchAlgorithmDialog(algorithm, parent=desk.window)
+    panel = dialog.mainWidget()
+    panel.addRow()
+    names = [wrapper and wrapper.parameterDefinition().name() for wrapper in panel.wrappers[0]]
+    for name, value in {"RADAR": files, "METHOD": "paper"}.items():
+        column = names.index(name)
+        panel.wrappers[0][column].setParameterValue(value, QgsProcessingContext())
+        panel.tblParameters.cellWidget(0, column).fillDown()
+        same(panel.wrappers[1][column].parameterValue(), value)
+    dialog.close()
+
+
+def check_the_modeller_shows_and_keeps_a_runs_files(desk):
+    model, child = QgsProcessingModelAlgorithm("m"), QgsProcessingModelChildAlgorithm("zrgis:run")
+    child.setChildId("run")
+    source = QgsProcessingModelChildParameterSource.fromStaticValue(["/data/a.bin"])
+    child.addParameterSources("RADAR", [source])
+    model.addChildAlgorithm(child)
+    dialog = ModelerParametersDialog(run_algorithm(), model, "run")
+    kept = dialog.createAlgorithm().parameterSources()["RADAR"]
+    assert [one.staticValue() for one in kept] in (["/data/a.bin"], [["/data/a.bin"]])
+    dialog.close()
+
+    parameter = QgsProcessingParameterFile("given", "Given")
+    model.addModelParameter(parameter, QgsProcessingModelParameter("given"))
+    source = QgsProcessingModelChildParameterSource.fromModelParameter("given")
+    model.childAlgorithm("run").addParameterSources("RADAR", [source])
+    dialog = ModelerParametersDialog(run_algorithm(), model, "run")
+    same(dialog.createAlgorithm().parameterSources()["RADAR"], [source])
+    dialog.close()
 
 
 def check_hourly_averages_keep_missing_apart_from_zero(desk):

@@ -6,7 +6,7 @@ import os
 import shutil
 import sqlite3
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pyplugin_installer
@@ -16,10 +16,13 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsIdentifyContext,
     QgsPointXY,
     QgsProject,
     QgsSettings,
+    QgsTemporalNavigationObject,
 )
+from qgis.gui import QgsMapToolIdentify
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, Qt, QTimer
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtTest import QTest
@@ -28,9 +31,13 @@ from qgis.PyQt.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, Q
 NAME = "zr_gis_qgis"
 LAT, LON = 35.0419, 135.3773
 HOME, INPUTS = Path(os.environ["DESK"]), Path(os.environ["DESK_INPUTS"])
+STORED = Path(os.environ["DESK_CODE"]).parents[1] / "result" / "stored"
 # Places in degrees north and east of the radar, clear of gauges, labels and lines.
 EAST, WEST, NO_DATA = (0.75, 0.25), (0.75, -0.25), (-1.1, -1.3)
 EAST_TOTAL_MM, WEST_TOTAL_MM = 335 / 1.7, 24 / 1.7
+WHITE, GREY = "#ffffff", "#b4b4b4"
+# JMA's, for 10, 30, 0, 60, 7.06 and 90 mm/h. The first two lie on a break, and belong above it.
+EAST_COLOURS = ["#0041ff", "#ff9900", WHITE, "#ff2800", "#218cff", "#b40068"]
 FIXED = {"radar": "counts.nc", "basins": "basins.geojson", "method": "fixed", "zr": "200,2"}
 
 
@@ -89,6 +96,7 @@ class Desk:
         self.iface, self.project = utils.iface, QgsProject.instance()
         self.window, self.canvas = self.iface.mainWindow(), self.iface.mapCanvas()
         self.folder = HOME / "work 雨 #1" / name
+        shutil.rmtree(self.folder, ignore_errors=True)
         self.folder.mkdir(parents=True, exist_ok=True)
         self.out = self.folder / "out"
         if NAME not in utils.plugins:
@@ -100,7 +108,9 @@ class Desk:
         self.plugin.commands.close_dialogs()
         self.iface.newProject(False)
         self.iface.messageBar().clearWidgets()
-        self.dock.calibrate.new_button.click()
+        self.canvas.temporalController().setNavigationMode(
+            QgsTemporalNavigationObject.NavigationMode.NavigationOff
+        )
         QgsSettings().remove("zr_gis/last_folder")
         pause(0)
 
@@ -160,7 +170,7 @@ class Desk:
 
     def fill(self, **values):
         self.press("calibrate")
-        for name, value in {"out": self.out, "outputs": ["gpkg"], **values}.items():
+        for name, value in {"out": self.out, "outputs": ["gpkg", "qgis"], **values}.items():
             is_file = name in ("radar", "gauges", "basins", "events")
             self.editors[name].set_value(INPUTS / value if is_file else value)
 
@@ -170,28 +180,64 @@ class Desk:
         self.finish()
         same(self.messages(Qgis.MessageLevel.Critical), "")
 
-    def open(self, name):
+    def open(self, name, out=None):
         """A copy of one of the results that the tests' set-up has made with the command."""
-        shutil.copytree(INPUTS / name, self.out, dirs_exist_ok=True)
+        out = out or self.out
+        shutil.copytree(INPUTS / name, out, dirs_exist_ok=True)
         for path in filter(Path.is_file, INPUTS.iterdir()):  # where its study.toml expects them
             shutil.copy(path, self.folder)
-        self.press("open", self.out / "result.gpkg")
+        self.press("open", out / "result.gpkg")
+        self.finish()
         assert self.app.map.result, self.messages()
+        pause(0.05)
         self.iface.messageBar().clearWidgets()
         self.drawn()
 
-    def layer(self, role):
-        return module("maps.layers").find(role)
+    def layer(self, key):
+        """One of the open result's layers; "rain" is the one that is seen."""
+        if key == "rain":
+            return self.app.map.layer
+        node = self.node(key)
+        return None if node is None else node.layer()
+
+    def node(self, key):
+        return module("maps.layers").node_of(self.app.map.contents.folder, key)
+
+    def show(self, **choices):
+        """As on the Map page. Waits for a map that the engine has to make."""
+        self.press("map")
+        for name, key in choices.items():
+            choose(getattr(self.dock.map, name), key)
+            self.finish()
+
+    def point(self, place):
+        degrees = QgsCoordinateReferenceSystem("EPSG:4326")
+        to_map = QgsCoordinateTransform(degrees, self.project.crs(), self.project)
+        return to_map.transform(QgsPointXY(LON + place[1], LAT + place[0]))
+
+    def identify(self, place, layer=None):
+        """The rain that QGIS's own Identify tool reads there; None where it has no value."""
+        self.drawn()
+        tool, at = QgsMapToolIdentify(self.canvas), self.pixel_of(place)
+        layer = self.layer("rain") if layer is None else layer
+        context = QgsIdentifyContext()
+        context.setTemporalRange(self.canvas.temporalRange())
+        for found in tool.identify(at.x(), at.y(), [layer], tool.TopDownAll, context):
+            texts = [text for text in found.mAttributes.values() if found.mLabel != "Geometry"]
+            if found.mFeature.isValid() and not texts:
+                names = {"total_mm", "difference_mm"} & set(found.mFeature.fields().names())
+                texts = [str(found.mFeature[name]) for name in names]
+            for text in texts:
+                with suppress(ValueError):
+                    return float(text)
+        return None
 
     def drawn(self):
         pause(0.05)
         until(lambda: not self.canvas.isDrawing())
 
     def pixel_of(self, place):
-        degrees = QgsCoordinateReferenceSystem("EPSG:4326")
-        to_map = QgsCoordinateTransform(degrees, self.project.crs(), self.project)
-        point = to_map.transform(QgsPointXY(LON + place[1], LAT + place[0]))
-        pixel = self.canvas.getCoordinateTransform().transform(point)
+        pixel = self.canvas.getCoordinateTransform().transform(self.point(place))
         return QPoint(round(pixel.x()), round(pixel.y()))
 
     def colours(self, place, size=9):

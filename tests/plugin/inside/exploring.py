@@ -9,12 +9,14 @@ from desk import (
     choose,
     module,
     near,
+    pause,
     query,
     same,
     within,
 )
 from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
 
@@ -50,13 +52,20 @@ def check_clicking_shows_the_series_of_a_gauge_its_mesh_and_its_basin(desk):
 
 def check_a_series_with_a_gap_says_that_its_total_is_incomplete(desk):
     desk.open("gappy")
-    desk.press("inspect")
+    desk.dock.tabs.setCurrentWidget(desk.dock.inspect)  # the tab alone takes the map's clicks
     desk.click(EAST)
     same(rounded(desk.dock.inspect.chart.series.rain_mm), [10, 30, 0, None, 7.06, 90])
     within("137.1 mm (incomplete: 83.3%)", desk.dock.inspect.facts.text())
     desk.press("basins")
-    total, _, coverage, *_ = cells(desk.dock.basins.table)["<b>East</b>"]
+    total, _, _, coverage, *_ = cells(desk.dock.basins.table)["<b>East</b>"]
     same((total, coverage), ("137.1*", "83.3%"))
+    desk.dock.basins.copy_button.click()
+    head, east, _ = (line.split("\t") for line in QApplication.clipboard().text().splitlines())
+    copied = dict(zip(head, east, strict=True))
+    same(
+        [copied[name] for name in ("Total mm", "Max 1 h mm", "Max 3 h mm")],
+        ["137.1", "90.0", "97.1"],
+    )
 
 
 def check_unticking_a_bad_gauge_and_refitting_gives_the_true_relation(desk):
@@ -98,7 +107,7 @@ def check_scores_intervals_and_screening_are_shown_and_screening_is_reversible(d
     within("applied", page.fits.item(0, 1).text())
     desk.press("basins")
     ((low, high),) = query(result, "SELECT total_low_mm, total_high_mm FROM basins LIMIT 1")
-    same(cells(desk.dock.basins.table)["<b>East</b>"][1], f"{low:.1f} – {high:.1f}")
+    same(cells(desk.dock.basins.table)["<b>East</b>"][1:3], [f"{low:.1f}", f"{high:.1f}"])
     desk.press("map")
     for role in ("isohyets", "thiessen_polygons"):
         desk.dock.map.overlays[role].click()
@@ -146,8 +155,35 @@ def check_drawn_and_selected_polygons_are_averaged_without_a_refit(desk):
     page.selected_button.click()
     desk.finish()
     same(rounded(page.chart.series.rain_mm), EAST_MM)
-    same((page.table.rowCount(), desk.layer("drawn").featureCount()), (4, 2))
+    same(page.table.rowCount(), 4)
     assert (desk.out / "result.gpkg").read_bytes() == before
+
+    choose(page.period, "first")
+    same([row[0] for name, row in cells(page.table).items() if "East" in name], ["40.0"])
+    assert desk.project.write(str(desk.folder / "drawn.qgz"))
+    desk.iface.newProject(False)
+    desk.iface.addProject(str(desk.folder / "drawn.qgz"))
+    pause(0.1)
+    desk.press("basins")
+    desk.finish()
+    near(float(cells(page.table)["Polygon 1"][0]), (EAST_TOTAL_MM + WEST_TOTAL_MM) / 2, 0.02)
+    page.table.pick(2)
+    page.remove_button.click()
+    (kept,) = desk.project.mapLayersByName("Your polygons")
+    same([feature["basin"] for feature in kept.getFeatures()], ["<b>East</b>"])
+
+
+def check_thiessen_stands_beside_the_total_and_charts_are_copied_and_saved(desk):
+    desk.open("paper")
+    desk.press("basins")
+    page = desk.dock.basins
+    same(cells(page.table)["=West 川"][4:6], ["14.1", "100%"])
+    copy, save = page._chart_buttons
+    copy.click()
+    desk.with_file(save.click, desk.folder / "chart")
+    for image in (QApplication.clipboard().image(), QImage(str(desk.folder / "chart.png"))):
+        across = range(0, image.width(), 5)
+        assert "#218cff" in {image.pixelColor(x, image.height() // 3).name() for x in across}
 
 
 def check_times_are_shown_in_the_studys_zone(desk):

@@ -4,69 +4,78 @@ import shutil
 import sqlite3
 from contextlib import closing
 
-from desk import EAST, INPUTS, NO_DATA, WEST, choose, near, pause, same, until, within
-from qgis.core import QgsMapRendererSequentialJob, QgsPointXY, QgsTemporalNavigationObject
+from desk import (
+    EAST,
+    EAST_COLOURS,
+    EAST_TOTAL_MM,
+    GREY,
+    INPUTS,
+    NO_DATA,
+    WEST,
+    near,
+    pause,
+    same,
+    until,
+    within,
+)
+from qgis.core import QgsLayerTreeModel, QgsTemporalNavigationObject
 
-WHITE, GREY = "#ffffff", "#b4b4b4"
-# For 10, 30, 0, 60, 7.06 and 90 mm/h. The first two lie on a break, and belong above it.
-EAST_COLOURS = ["#0041ff", "#ff9900", WHITE, "#ff2800", "#218cff", "#b40068"]
+GRID_GAP = (-1.05, -1.05)
 
 
-def east_mm(desk):
-    """The value of a mesh 50 km east of the radar, as QGIS's own Identify would read it."""
-    point = QgsPointXY(50_000, 500)
-    return next(f for f in desk.layer("rain").getFeatures() if f.geometry().contains(point))[
-        "value"
-    ]
-
-
-def legend_of(desk, colour):
-    categories = desk.layer("rain").renderer().categories()
-    return next(c.label() for c in categories if c.symbol().color().name() == colour)
+def legend(desk, key):
+    model = desk.iface.layerTreeView().layerTreeModel()
+    return [row.data(0) for row in QgsLayerTreeModel.layerLegendNodes(model, desk.node(key))]
 
 
 def check_each_hour_has_jmas_colour_and_missing_is_not_dry(desk):
     desk.open("fixed")
-    choose(desk.dock.map.mode, "hour")
+    desk.show(mode="hour")
+    within("1982-08-01 02:00 – 03:00 JST", desk.caption())  # the wettest
+    same(desk.colour(EAST), "#b40068")
+    near(desk.identify(EAST), 90)
     for hour, colour in enumerate(EAST_COLOURS):
         desk.dock.map.hour.setValue(hour)
         same([desk.colour(place) for place in (EAST, WEST, NO_DATA)], [colour, "#a0d2ff", GREY])
-    within("1982-08-01 02:00 – 03:00 JST", desk.caption())
-    within("1982-08-01 02:00 – 03:00 JST", desk.layer("rain").name())
-    same(legend_of(desk, "#b40068"), "≥ 80 mm/h")
+    desk.dock.map.hour.setValue(1)
+    within("1982-07-31 22:00 – 23:00 JST", desk.caption())
+    near(desk.identify(EAST), 30)
+    same(desk.identify(NO_DATA), None)
+    same(legend(desk, "hour-rain")[-2:], ["50 – 80 mm/h", "≥ 80 mm/h"])
+    same(legend(desk, "hour-rain-gaps"), ["no data"])
     assert desk.is_marked((0.2, -1.5)) and not desk.is_marked(WEST)  # the qualitative zone
 
 
-def check_totals_sums_and_differences(desk):
+def check_totals_sums_and_differences_are_files(desk):
     desk.open("fixed")
     page = desk.dock.map
-    near(east_mm(desk), 335 / 1.7)
-    low, _, high, _ = legend_of(desk, desk.colour(WEST)).split()
-    assert float(low) <= 24 / 1.7 < float(high)
-    choose(page.rain_event, "first")
-    near(east_mm(desk), 40)
+    near(desk.identify(EAST), EAST_TOTAL_MM)
+    same(page.colours.breaks.text(), "20, 40, 60, 80, 100, 120, 140")
+    same([desk.colour(place) for place in (EAST, WEST, NO_DATA)], ["#b40068", "#f2f2ff", GREY])
+    desk.show(rain_event="first")
+    near(desk.identify(EAST), 40)
     within("1982-07-31 21:00 – 23:00 JST", desk.caption())
-    choose(page.mode, "running")
+    assert desk.colour(EAST) != "#b40068", "40 mm is no cause for JMA's warning"
+    desk.show(mode="running")
     page.hour.setValue(3)
-    near(east_mm(desk), 30 + 0 + 60)
+    near(desk.identify(EAST), 30 + 0 + 60)
     within("3-hour", desk.caption())
-    assert not desk.is_marked(WEST)
-    page.hour.setValue(1)  # one of the three hours lies before the period
-    near(east_mm(desk), 40)
-    assert desk.is_marked(WEST)
-    choose(page.mode, "hour")
+    within("1982-07-31 22:00 – 08-01 01:00 JST", desk.caption())
+    desk.show(mode="hour", source="standard")
     page.hour.setValue(0)
-    choose(page.source, "standard")
-    near(east_mm(desk), 10 ** (2 / 1.6))
-    choose(page.source, "difference")
-    near(east_mm(desk), 10 - 10 ** (2 / 1.6))
-    same(legend_of(desk, desk.colour(EAST)), "< -6 mm")
+    near(desk.identify(EAST), 10 ** (2 / 1.6))
+    desk.show(source="difference")
+    near(desk.identify(EAST), 10 - 10 ** (2 / 1.6))
+    same((desk.colour(EAST), legend(desk, "hour-difference")[1]), ("#8c510a", "< -5 mm"))
+    same({layer.providerType() for layer in desk.project.mapLayers().values()}, {"ogr", "mdal"})
 
 
-def check_an_incomplete_total_is_hatched_and_a_lost_hour_is_grey(desk):
+def check_a_gap_of_the_whole_map_is_a_line_in_the_legend(desk):
     desk.open("gappy")
-    near(east_mm(desk), (335 - 102) / 1.7)
-    assert desk.is_marked(WEST)
+    near(desk.identify(EAST), (335 - 102) / 1.7)
+    assert not desk.is_marked(WEST)
+    within("every total lacks 1 of 6 hours", legend(desk, "total-rain-gaps"))
+    within("lacks 1 of 6 hours", desk.caption())
     desk.dock.map.hour.setValue(3)
     same((desk.colour(WEST), desk.is_marked(WEST)), (GREY, False))
 
@@ -79,64 +88,72 @@ def check_the_temporal_controller_plays_the_map(desk):
         controller.setCurrentFrameNumber(hour)
         same(desk.colour(EAST), EAST_COLOURS[hour])
     same(desk.dock.map.hour.value(), 3)
-    # As "Export animation" does: another hour, of which the plugin hears nothing.
-    settings = desk.canvas.mapSettings()
-    settings.setTemporalRange(controller.dateTimeRangeForFrameNumber(4))
-    job = QgsMapRendererSequentialJob(settings)
-    job.start()
-    job.waitForFinished()
-    same(job.renderedImage().pixelColor(desk.pixel_of(EAST)).name(), WHITE)
     desk.dock.map.previous.click()
     same(controller.currentFrameNumber(), 2)
     controller.setFramesPerSecond(10)
     desk.dock.map.play.click()
-    until(lambda: not desk.app.timeline.playing)
-    same(desk.colour(EAST), EAST_COLOURS[5])
-    choose(desk.dock.map.mode, "total")
+    until(lambda: desk.app.timeline.hour == 5)
+    controller.pause()
+    desk.show(mode="total")
     same(desk.colour(WEST), "#f2f2ff")
 
 
-def check_a_saved_project_reopens_with_its_map_even_when_moved(desk):
+def check_the_layers_panel_chooses_the_map_and_the_dock_follows(desk):
     desk.open("fixed")
-    desk.dock.map.hour.setValue(1)
-    assert desk.project.write(str(desk.folder / "storm.qgz"))
-    desk.iface.newProject(False)
-    assert desk.app.map.result is None
-    moved = desk.folder.rename(desk.folder.with_name("moved"))
-    desk.iface.addProject(str(moved / "storm.qgz"))
-    same(desk.colour(EAST), EAST_COLOURS[1])
-    same(desk.layer("basins").featureCount(), 2)
-    desk.canvas.temporalController().next()
-    desk.canvas.temporalController().next()
-    same(desk.colour(EAST), EAST_COLOURS[3])
+    desk.iface.setActiveLayer(desk.layer("hour-rain"))
+    near(desk.identify(EAST, desk.layer("hour-rain")), 90)  # before it was ever drawn
+    desk.node("hour-rain").parent().setItemVisibilityChecked(True)
+    pause(0)
+    assert not desk.node("total-rain").isVisible()
+    same(desk.dock.map.mode.currentData(), "hour")
+    within("Hourly rain", desk.caption())
+    desk.project.removeMapLayer(desk.layer("hour-rain").id())
+    desk.show(mode="hour")
+    near(desk.identify(EAST), 90)
 
-    desk.iface.newProject(False)
-    (moved / "out" / "result.gpkg").unlink()
-    desk.iface.addProject(str(moved / "storm.qgz"))
-    within("cannot be read", desk.messages())
-    same(desk.colour(EAST), WHITE)
+
+def check_basins_are_coloured_and_labelled_by_total(desk):
+    desk.open("fixed")
+    desk.show(mode="basins")
+    same([desk.colour((0.3, east)) for east in (0.7, -0.7)], ["#b40068", "#f2f2ff"])
+    labels = desk.canvas.labelingResults().labelsWithinRect(desk.canvas.extent())
+    assert {"<b>East</b>\n197.1 mm", "=West 川\n14.1 mm"} <= {label.labelText for label in labels}
+    same(desk.layer("basins").attributeAliases()["total_mm"], "Total rain (mm)")
 
 
 def check_a_result_replaced_from_outside_is_followed(desk):
     desk.open("fixed")
     shutil.copy(INPUTS / "gappy" / "result.gpkg", desk.folder / "new.gpkg")
     (desk.folder / "new.gpkg").replace(desk.out / "result.gpkg")
-    until(lambda: abs(east_mm(desk) - 233 / 1.7) < 0.01, 10)
+    until(lambda: "lacks 1 of 6" in desk.caption(), 30)
+    near(desk.identify(EAST), 233 / 1.7)
+    desk.dock.map.hour.setValue(3)
+    same(desk.colour(EAST), GREY)
 
 
-def check_a_large_grid_is_drawn_the_right_way_up(desk):
-    desk.open("grid")
-    desk.dock.map.hour.setValue(1)
-    quarters = [desk.colour((north, east)) for north in (0.6, -0.6) for east in (-0.6, 0.6)]
-    same(quarters, ["#a0d2ff", "#faf500", "#a0d2ff", "#a0d2ff"])
-    desk.press("inspect")
-    desk.click((0.6, 0.6))
-    within("50.0 mm", desk.dock.inspect.facts.text())
+def check_large_grids_are_the_right_way_up_and_have_values(desk):
+    for name in ("grid", "large"):
+        desk.open(name, desk.folder / name)
+        near(desk.identify((0.6, 0.6)), 50)
+        same(desk.colour(GRID_GAP), GREY)
+        desk.dock.map.hour.setValue(0)
+        desk.dock.map.next.click()
+        quarters = [desk.colour((north, east)) for north in (0.6, -0.6) for east in (-0.6, 0.6)]
+        same(quarters, ["#a0d2ff", "#faf500", "#a0d2ff", "#a0d2ff"])
+        near(desk.identify((0.6, 0.6)), 25)
+        desk.press("inspect")
+        desk.click((0.6, 0.6))
+        within("50.0 mm", desk.dock.inspect.facts.text())
+        within("as delivered", desk.caption())
+        same(desk.colour(GRID_GAP), GREY)
+    within("means of 2 × 2 cells, outside the basins", desk.caption())
 
 
 def check_files_that_are_no_result_are_refused(desk):
-    desk.press("map")
-    within("No result is open", desk.messages())
+    same(
+        [name for name, action in desk.plugin.actions.items() if action.isEnabled()],
+        ["mesh", "calibrate", "open", "example", "help", "setup"],
+    )
     path = desk.folder / "other.gpkg"
     path.write_text("not a database, but long enough to be taken for one")
     desk.press("open", path)

@@ -2,10 +2,22 @@
 
 from pathlib import Path
 
-from desk import EAST_TOTAL_MM, WEST, near, pause, query, same, within
+from desk import (
+    EAST,
+    EAST_COLOURS,
+    EAST_TOTAL_MM,
+    WEST,
+    choose,
+    near,
+    pause,
+    query,
+    same,
+    until,
+    within,
+)
 from qgis.core import QgsLayoutExporter, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtGui import QDesktopServices, QImage
 
 
 class Browser(QObject):
@@ -35,7 +47,8 @@ def check_a_mesh_is_made_about_miyama_or_a_clicked_site(desk):
     desk.finish()
     (layer,) = desk.project.mapLayers().values()
     same(layer.featureCount(), 11520)
-    assert not desk.project.crs().isGeographic()
+    pause(0.1)
+    same(desk.project.crs().authid(), "EPSG:6674")
 
     desk.press("mesh")
     dialog = desk.dialog("MeshDialog")
@@ -56,6 +69,8 @@ def check_the_geopackage_is_exported_whole(desk):
     basins = QgsVectorLayer(f"{path}|layername=basins", "basins", "ogr")
     near(basins.maximumValue(basins.fields().indexOf("total_mm")), EAST_TOTAL_MM)
     desk.press("open", path)
+    desk.finish()
+    same(desk.colour(EAST), "#b40068")
     same(desk.app.map.result.path, path)
 
 
@@ -88,8 +103,9 @@ def check_every_form_is_exported_from_the_dialog(desk):
     within("流域平均雨量", (desk.out / "export" / "report.html").read_text(encoding="utf-8"))
 
 
-def check_the_print_layout_is_complete_and_follows_the_map(desk):
+def check_the_print_layout_is_complete_and_keeps_its_figure(desk):
     desk.open("fixed")
+    desk.dock.map.hour.setValue(3)
     desk.press("layout")
     (designer,) = desk.iface.openLayoutDesigners()
     layout = designer.layout()
@@ -101,7 +117,13 @@ def check_the_print_layout_is_complete_and_follows_the_map(desk):
     within("1982-07-31 21:00 – 08-01 03:00 JST", about)
     within("Fixed Z–R", about)
     within("SYNTHETIC", layout.itemById("synthetic").currentText())
-    desk.dock.map.hour.setValue(3)
+    within("Radar: ", about)
+    assert layout.itemById("map").grid().annotationEnabled()
+    desk.dock.map.hour.setValue(0)
+    desk.dock.map.colours.breaks.setText("100")
+    choose(desk.dock.map.colours.palette, "blues")
+    desk.show(mode="total")
+    within("Hourly rain", layout.itemById("title").currentText())
     within("1982-08-01 00:00 – 01:00 JST", layout.itemById("title").currentText())
     page = QgsLayoutExporter(layout).renderPageToImage(0, dpi=50.8)  # 2 pixels a millimetre
     same(page.pixelColor(2 * 122, 2 * 78).name(), "#ff2800")
@@ -112,13 +134,25 @@ def check_the_print_layout_is_complete_and_follows_the_map(desk):
     pause(0)
 
 
-def check_the_example_loads_and_fills_an_empty_form(desk):
+def check_one_click_saves_an_events_hours_as_images(desk):
+    desk.open("fixed")
+    desk.show(mode="hour", rain_event="second")
+    desk.dock.map.images.click()
+    until(lambda: "Written to" in desk.messages(), 60)
+    images = sorted(desk.out.glob("maps-*/*.png"))
+    same([path.stem for path in images], [f"000{n}_19820801-0{n}00" for n in (1, 2, 3)])
+    pages = [QImage(str(path)) for path in images]
+    east = [page.pixelColor(page.width() * 122 // 297, page.height() * 78 // 210) for page in pages]
+    same([colour.name() for colour in east], EAST_COLOURS[3:])
+
+
+def check_the_example_loads_and_leaves_nothing_in_the_form(desk):
+    empty = desk.dock.calibrate.form.values()
     desk.press("example")
     desk.finish()
     assert desk.app.map.result and desk.app.map.result.synthetic, desk.messages()
-    same([name for name, _ in desk.app.map.result.events], ["F", "T", "D"])
-    values = desk.dock.calibrate.form.values()
-    assert Path(values["radar"][0]).is_file() and not values["out"]
+    same(list(desk.app.map.contents.periods), ["", "F", "T", "D"])
+    same(desk.dock.calibrate.form.values(), empty)
 
 
 def check_help_shows_the_manual(desk):

@@ -10,7 +10,7 @@ import types
 from pathlib import Path
 from unittest.mock import MagicMock
 
-from PyQt6 import QtCore, QtGui, QtNetwork, QtTest, QtWidgets, sip
+from PyQt6 import QtCore, QtGui, QtNetwork, QtTest, QtWidgets, QtXml, sip
 
 
 class Anything(type):
@@ -46,6 +46,16 @@ class Dock(QtWidgets.QDockWidget):
     setUserVisible = QtWidgets.QDockWidget.setVisible
 
 
+class TimePicker(QtWidgets.QDateTimeEdit):
+    valueChanged = QtCore.pyqtSignal(QtCore.QDateTime)
+    setNullRepresentation = MagicMock()
+
+
+class CrsPicker(QtWidgets.QWidget):
+    crsChanged = QtCore.pyqtSignal(object)
+    CrsOption = setOptionVisible = setNotSetText = setCrs = MagicMock()
+
+
 def stand_in_for_qgis(profile):
     core, gui, qt = map(types.ModuleType, ["qgis.core", "qgis.gui", "qgis.PyQt"])
     core.__getattr__ = gui.__getattr__ = lambda name: Anything(name, (Stand,), {})
@@ -57,9 +67,13 @@ def stand_in_for_qgis(profile):
     core.QgsApplication.instance = QtWidgets.QApplication.instance
     core.QgsSettings = lambda: QtCore.QSettings(f"{profile}/a.ini", QtCore.QSettings.Format(1))
     gui.QgsMapTool, gui.QgsCollapsibleGroupBoxBasic, gui.QgsDockWidget = MapTool, Group, Dock
+    gui.QgsDateTimeEdit, gui.QgsProjectionSelectionWidget = TimePicker, CrsPicker
+    core.QgsProject.instance().mapLayer.return_value = None
+    sys.modules["qgis.utils"] = MagicMock()
+    sys.modules["processing.gui.wrappers"] = MagicMock(WidgetWrapper=Stand)
     QtWidgets.QAction, qt.sip = QtGui.QAction, sip  # as QGIS's own PyQt package has them
     sys.modules |= {"qgis": types.ModuleType("qgis"), **{m.__name__: m for m in (core, gui, qt)}}
-    for module in (QtCore, QtGui, QtNetwork, QtWidgets):
+    for module in (QtCore, QtGui, QtNetwork, QtWidgets, QtXml):
         sys.modules[module.__name__.replace("PyQt6", "qgis.PyQt")] = module
 
 
@@ -79,6 +93,7 @@ def handle(window):
 
 def walk(results):
     import zr_gis_qgis
+    from zr_gis_qgis.result.contents import Contents
     from zr_gis_qgis.result.file import Result
 
     for found in pkgutil.walk_packages(zr_gis_qgis.__path__, "zr_gis_qgis."):
@@ -92,11 +107,13 @@ def walk(results):
     plugin.dock.show()
     window.resize(1200, 800)
     window.show()
-    plugin.app.map.show = plugin.app.map.to_canvas = MagicMock()
+    rain_map = plugin.app.map
+    rain_map.unload()  # it would find no layers, and close the result
+    rain_map.show = rain_map.zoom_to = MagicMock()
+    canvas.temporalRange = MagicMock(**{"return_value.begin.return_value": QtCore.QDateTime()})
     for path in results:
-        plugin.app.map.result = Result(Path(path))
-        plugin.app.map.result_changed.emit()
-        plugin.app.map.view_changed.emit()
+        rain_map._adopt(Result(Path(path)), Contents(Path(path).parent))
+        rain_map.view_changed.emit()
         for page in range(plugin.dock.tabs.count()):
             plugin.dock.tabs.setCurrentIndex(page)
             handle(window)

@@ -37,11 +37,11 @@ def engine_pids():
 
 def open_files(folder):
     paths = (link.resolve() for link in list(Path("/proc/self/fd").iterdir()))
-    return [path.name for path in paths if path.parent == folder.resolve()]
+    return [path.name for path in paths if path.is_relative_to(folder.resolve())]
 
 
 def check_the_toolbar_runs_a_study_and_shows_its_layers(desk):
-    desk.fill(**FIXED, gauges="gauges.csv", outputs=["gpkg", "csv"])
+    desk.fill(**FIXED, gauges="gauges.csv", outputs=["gpkg", "csv", "qgis"])
     progress, ticks, timer = [], [], QTimer()
     desk.dock.job.bar.valueChanged.connect(progress.append)
     timer.timeout.connect(lambda: ticks.append(desk.dock.job.isVisible()))
@@ -53,8 +53,8 @@ def check_the_toolbar_runs_a_study_and_shows_its_layers(desk):
     assert max(progress) > 50
     counts = [desk.layer(role).featureCount() for role in ("rain", "gauges", "basins")]
     same(counts, [11520, 10, 2])
-    assert not desk.project.crs().isGeographic()
     same(desk.colour(EAST), "#b40068")
+    same(desk.project.crs().authid(), "EPSG:6674")
     within("=West 川", (desk.out / "basin_rain.csv").read_text(encoding="utf-8-sig"))
     assert desk.dock.synthetic.isVisible() and desk.plugin.caption.synthetic.isVisible()
     within("synthetic", desk.layer("rain").name())
@@ -69,7 +69,7 @@ def check_running_again_replaces_a_result_that_is_open(desk):
     desk.drawn()
     ids, style = set(desk.project.mapLayers()), own.renderer().type()
     # Four times B halves the rain when beta is 2.
-    desk.fill(**{**FIXED, "zr": "800,2"}, outputs=["gpkg", "tif"])
+    desk.fill(**{**FIXED, "zr": "800,2"}, outputs=["gpkg", "tif", "qgis"])
     assert open_files(desk.out)
     desk.dock.calibrate.run_button.click()
     until(lambda: not open_files(desk.out), 5)  # Windows would refuse to replace them
@@ -81,7 +81,9 @@ def check_running_again_replaces_a_result_that_is_open(desk):
     same((own.featureCount(), own.renderer().type()), (11520, style))
     near(own.maximumValue(own.fields().indexOf("total_mm")), EAST_TOTAL_MM / 2)
     near(raster.dataProvider().bandStatistics(1).maximumValue, EAST_TOTAL_MM / 2, 1e-3)
-    near(max(f["value"] or 0 for f in desk.layer("rain").getFeatures()), EAST_TOTAL_MM / 2)
+    near(desk.identify(EAST), EAST_TOTAL_MM / 2)
+    within("Z = 800", desk.layer("rain").name())
+    near(desk.identify(EAST, desk.layer("hour-rain")), 45)
 
     own.startEditing()
     desk.dock.calibrate.run_button.click()
@@ -170,7 +172,7 @@ def check_project_layers_and_selections_serve_as_inputs(desk):
     assert len(kept) == 2 and all(name in study for name in kept)
 
 
-def check_studies_are_saved_opened_and_remembered(desk):
+def check_studies_are_saved_and_opened(desk):
     page, path = desk.dock.calibrate, desk.folder / "saved.toml"
     odd = {"gauge_shift": "-9h", "site": "-33.7,151.2", "exclude_gauges": ["-1", "a b"]}
     desk.fill(**FIXED, **odd, fill_gaps=True, day_end=9, lang="ja", title='"7月" 豪雨')
@@ -182,8 +184,6 @@ def check_studies_are_saved_opened_and_remembered(desk):
     desk.with_file(page.open_button.click, path)
     desk.finish()
     same(page.form.values(), typed)
-    fresh = module("ui.calibrate_page").CalibratePage(desk.app)
-    same(fresh.form.values(), typed)
 
 
 def check_hundreds_of_files_do_not_outgrow_the_command_line(desk):
@@ -205,6 +205,7 @@ def check_unloading_in_mid_run_leaves_nothing_and_reloading_works(desk):
     desk.fill(**FIXED)
     desk.dock.calibrate.run_button.click()
     until(engine_pids)
+    basins = desk.node("basins")
     assert utils.unloadPlugin(NAME)
     pause(0.1)
     same((engine_pids(), desk.toolbars(), ours()), ([], [], []))
@@ -212,9 +213,10 @@ def check_unloading_in_mid_run_leaves_nothing_and_reloading_works(desk):
     assert QgsApplication.processingRegistry().providerById("zrgis") is None
     assert "zr-gis" not in [action.text() for action in desk.iface.pluginMenu().actions()]
     assert not scratch.exists()
-    desk.project.layerTreeRoot().findLayer(desk.layer("basins")).setItemVisibilityChecked(False)
+    basins.setItemVisibilityChecked(False)
 
     assert utils.loadPlugin(NAME) and utils.startPlugin(NAME)
     same(len(desk.toolbars()), 1)
+    pause(0.1)
     desk.press("basins")
     same(cells(desk.dock.basins.table)["<b>East</b>"][0], "197.1")

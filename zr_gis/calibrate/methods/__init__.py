@@ -66,7 +66,7 @@ def calibrate(name: str, pairs: Pairs, fitting: Fitting, notices: Notices) -> Ca
             _point_out_suspects(pairs, notices)
     if calibrated := method.calibrate(pairs, fits, fitting, notices):
         return calibrated
-    notices.warn(
+    notices.alarm(
         "No gauge has an hour in common with the radar, so --method {name} has nothing to work "
         "on. The result is the standard Z–R.",
         name=name,

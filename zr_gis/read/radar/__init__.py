@@ -154,7 +154,7 @@ def _source_relation(first: RadarFile, context: Context) -> ZR | None:
             "The radar gives accumulations, which carry no variability within their interval; "
             "for hourly ones the paper's k is 1."
         )
-    if first.gauge_adjusted:
+    if first.gauge_adjusted and context.settings.gauges:
         context.notices.warn(
             "This product is already adjusted to gauges, so checks against the same gauges "
             "flatter it."

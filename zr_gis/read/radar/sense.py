@@ -70,7 +70,7 @@ def _check_values(series: FileSeries, first: GridFile, context: Context) -> None
         )
     masked = np.isnan(values).mean() if len(values) else 0
     if len(wet) and not first.packing.dry and not (values == 0).any() and masked > 0.3:
-        context.notices.warn(
+        context.notices.alarm(
             "In the radar scans looked at, no cell is dry and {masked:.0%} are missing. If this "
             "product masks dry cells, rain is overstated: give --masked dry.",
             masked=masked,
@@ -149,7 +149,7 @@ def _as_amounts(series: FileSeries, first: GridFile, context: Context) -> FileSe
                 first, "hardly ever falls from one time to the next, like a running total"
             )
         if course.rises >= 3 and not course.falls:
-            notices.warn(
+            notices.alarm(
                 "The radar's amounts only ever grow. If they are running totals, give "
                 "--radar-values running."
             )

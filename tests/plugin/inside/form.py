@@ -1,0 +1,111 @@
+"""The form, the messages and the window."""
+
+import shutil
+
+from desk import EAST, FIXED, INPUTS, near, pause, same, within
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsVectorLayer
+from qgis.PyQt.QtCore import QDateTime, Qt
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLabel, QTextBrowser
+
+
+def check_the_form_belongs_to_the_project(desk):
+    page, empty = desk.dock.calibrate, desk.dock.calibrate.form.values()
+    within("xlsx", empty["outputs"])
+    basins = desk.project.addMapLayer(QgsVectorLayer(str(INPUTS / "basins.geojson"), "mine", "ogr"))
+    desk.fill(radar=shutil.copy(INPUTS / "counts.nc", desk.folder), zr="200,2")
+    desk.editors["basins"].set_layer(key := basins.id())
+    assert desk.project.write(str(desk.folder / "form.qgz"))
+    desk.iface.newProject(False)
+    same(page.form.values(), empty)
+    moved = desk.folder.rename(desk.folder.with_name("moved form"))
+    desk.iface.addProject(str(moved / "form.qgz"))
+    values = page.form.values()
+    same((values["radar"], values["out"]), ([str(moved / "counts.nc")], str(moved / "out")))
+    same((values["zr"], desk.editors["basins"].layer_id), ("200,2", key))
+
+
+def check_pickers_give_the_engine_its_words_and_keep_what_they_cannot_show(desk):
+    desk.press("calibrate")
+    crs, start = desk.editors["crs"], desk.editors["start"]
+    same((crs.value(), start.value()), ("", ""))
+    crs.picker.setCrs(QgsCoordinateReferenceSystem("EPSG:6677"))
+    start.picker.setDateTime(QDateTime.fromString("1982-07-31T22:00:00Z", Qt.DateFormat.ISODate))
+    same((crs.value(), start.value()), ("EPSG:6677", "1982-07-31 22:00"))
+    for editor, text in ((crs, "+proj=stere +lat_0=90 +units=km"), (start, "1982-07-31T13:00Z")):
+        editor.set_value(text)
+        pause(0)
+        same(editor.value(), text)
+    within("13:00Z", start.picker.text())
+    start.set_value("1982-07-31 22:00")
+    same(start.picker.text(), "1982-07-31 22:00")
+    start.picker.clear()
+    same(start.value(), "")
+
+    crs.set_value(None)
+    desk.open("fixed")
+    desk.editors["bounds"].from_map.click()
+    west, south, east, north = map(float, desk.editors["bounds"].value().split(","))
+    near((west + east) / 2, 135.38, 1e-3)
+    near((south + north) / 2, 35.04, 3e-3)
+
+
+def check_a_failed_run_goes_to_the_field_at_fault_and_can_be_read_whole(desk):
+    for name, value in (("ring_width_km", "wide"), ("gauges", "basins.geojson")):
+        desk.dock.calibrate.new_button.click()
+        desk.fill(radar="counts.nc", **{name: value})
+        desk.dock.calibrate.run_button.click()
+        desk.finish()
+        pause(0.2)
+        editor = desk.editors[name]
+        assert not editor.visibleRegion().isEmpty(), name
+        assert editor.isAncestorOf(desk.window.focusWidget()), desk.messages()
+        text = desk.iface.messageBar().currentItem().findChild(QTextBrowser)
+        same(text.verticalScrollBar().maximum(), 0)
+
+
+def check_an_alarm_comes_before_other_warnings(desk):
+    desk.run(**{**FIXED, "radar": "gappy.nc"})
+    assert (
+        desk.iface.messageBar().currentItem().text().startswith("The radar is missing for 1 of 6")
+    )
+
+
+def check_nothing_leaves_a_small_screen_with_identify_open(desk):
+    desk.open("best")
+    desk.iface.setActiveLayer(desk.layer("rain"))
+    desk.iface.actionIdentify().trigger()
+    desk.click(EAST)
+    results = desk.window.findChild(QDockWidget, "IdentifyResultsDock")
+    try:
+        for index in range(desk.dock.tabs.count()):
+            desk.dock.tabs.setCurrentIndex(index)
+            pause(0.1)
+            assert results.isVisible()
+            least = desk.window.minimumSizeHint()
+            assert least.width() <= 1366 and least.height() <= 768 - 70, (index, least)
+    finally:
+        results.hide()
+
+
+def check_text_is_readable_in_the_dark_theme(desk):
+    desk.open("gappy")
+    desk.fill(radar="counts.nc", gauges="gauges.csv", basins="nowhere.shp")
+    palette, style = QApplication.palette(), QApplication.instance().styleSheet()
+    QgsApplication.setUITheme("Night Mapping")
+    try:
+        for index in range(desk.dock.tabs.count()):
+            desk.dock.tabs.setCurrentIndex(index)
+            pause(0.8)
+            image = desk.dock.grab().toImage()
+            for label in desk.dock.findChildren(QLabel):
+                box = label.visibleRegion().boundingRect()
+                if label.text() and box.height() > 12:
+                    box.moveTopLeft(label.mapTo(desk.dock, box.topLeft()))
+                    xs, ys = range(box.left(), box.right()), range(box.top(), box.bottom(), 2)
+                    lightness = [QColor(image.pixel(x, y)).lightness() for x in xs for y in ys]
+                    assert max(lightness) - min(lightness) > 90, label.text()
+    finally:
+        QgsApplication.setUITheme("default")
+        QApplication.instance().setStyleSheet(style)
+        QApplication.setPalette(palette)

@@ -1,0 +1,81 @@
+"""The values that a view shows, and their classes."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from ...conventions import (
+    RATE_BREAKS,
+    SPAN_PERCENTILES,
+    Class,
+    difference_classes,
+    even_breaks,
+    rain_classes,
+)
+from ...result.analysis import Analysis
+from ...views import View
+
+# Values and their coverage, for each cell.
+Field = tuple[np.ndarray, np.ndarray]
+
+
+def _hourly(analysis: Analysis, source: str) -> Iterator[np.ndarray]:
+    if source != "difference":
+        return analysis.fields.hourly(source)
+    return map(np.subtract, analysis.fields.hourly("rain"), analysis.fields.hourly("standard"))
+
+
+def _field(sums: np.ndarray, present: np.ndarray, hours: int) -> Field:
+    return np.where(present > 0, sums.round(6), np.nan), present / hours
+
+
+def summed(analysis: Analysis, source: str, rows: slice, hours: int) -> Field:
+    """`hours` is the period's true length, where it runs beyond the result's."""
+    if source == "rain" and rows.stop - rows.start == hours == analysis.hours.count:
+        return analysis.totals.total_mm, analysis.totals.coverage
+    sums, present = np.zeros((2, analysis.mesh.size))
+    for values in islice(_hourly(analysis, source), rows.start, rows.stop):
+        sums += np.nan_to_num(values)
+        present += np.isfinite(values)
+    return _field(sums, present, max(hours, 1))
+
+
+def running(analysis: Analysis, source: str, window_h: int) -> Iterator[Field]:
+    """For each hour, the sum of the hours that end with it."""
+    sums, present = np.zeros((2, analysis.mesh.size))
+    window: deque[np.ndarray] = deque()
+    for values in _hourly(analysis, source):
+        window.append(values)
+        leaving = [(-1, window.popleft())] if len(window) > window_h else []
+        for sign, hour in (*leaving, (1, values)):
+            sums += sign * np.nan_to_num(hour)
+            present += sign * np.isfinite(hour)
+        yield _field(sums, present, window_h)
+
+
+def wettest_hour(analysis: Analysis) -> int:
+    """Over the basins, if it rained there; else over the whole map."""
+    volumes = np.nan_to_num(analysis.basins.rain_mm) @ analysis.basins.area_km2
+    if not volumes.any():
+        volumes = np.array([np.nansum(field) for field in analysis.fields.hourly("rain")])
+    return int(volumes.argmax())
+
+
+def _span(values: np.ndarray) -> np.ndarray:
+    known = np.abs(values[np.isfinite(values)])
+    return np.percentile(known, SPAN_PERCENTILES) if len(known) else np.zeros(2)
+
+
+def classes_for(view: View, totals: np.ndarray, dry: str) -> list[Class]:
+    """A timed view keeps one scale for all its hours; `totals` are then the whole period's."""
+    low, high = _span(totals)
+    if view.source == "difference":
+        return difference_classes(10 * math.sqrt(view.window_h) if view.is_timed else high)
+    if view.mode == "rate" or (view.is_timed and view.window_h == 1):
+        return rain_classes(RATE_BREAKS, "mm/h", dry)
+    if view.is_timed:
+        low, high = 0, min(high, 50 * math.sqrt(view.window_h))
+    return rain_classes(even_breaks(low, high), "mm", dry)

@@ -1,0 +1,236 @@
+"""The files and layers of one view of the rain."""
+
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from ...conventions import WHOLE, Class
+from ...errors import InputError
+from ...mesh import GridMesh
+from ...messages.text import Text, some_of
+from ...paths import new_layers
+from ...report.view import Period
+from ...report.view import View as Reader
+from ...result import qml, styles
+from ...result.container import write_layer
+from ...result.layers import place_columns
+from ...result.naming import source_names
+from ...views import LAYERS_FOLDER, View
+from ..geotiff import Image
+from . import captions, fields, gaps
+from .cells import Faces, faces_of, outline
+from .definition import Group, Layer, mesh_style, raster_style
+from .ugrid import write_ugrid
+
+# Above this, a polygon for each cell draws too slowly, and a total is a raster.
+_MOST_POLYGONS = 40_000
+
+
+def _column(view: View) -> str:
+    if view.mode == "rate":
+        return "mean_rate_mm_h"
+    return "difference_mm" if view.source == "difference" else "total_mm"
+
+
+class Maps:
+    """`linked` is whether layers may read the result.gpkg in the folder, or need their own copy."""
+
+    def __init__(self, reader: Reader, folder: Path, linked: bool) -> None:
+        self.reader, self.folder, self.linked = reader, folder, linked
+        self.analysis, self.mesh = reader.analysis, reader.analysis.mesh
+        (folder / LAYERS_FOLDER).mkdir(exist_ok=True)
+
+    @cached_property
+    def wettest_hour(self) -> int:
+        return fields.wettest_hour(self.analysis)
+
+    @cached_property
+    def _faces(self) -> Faces:
+        return faces_of(self.mesh, self.analysis.hours.count, self.analysis.basins.basins.polygons)
+
+    def period_of(self, view: View) -> Period:
+        """Refuses a view that this result cannot give."""
+        whole, *events = self.reader.periods
+        periods = {"": whole, **{event.name: event for event in events}}
+        if view.event not in periods:
+            known = some_of([event.name for event in events]) or "–"
+            raise InputError(
+                "There is no event '{event}'. There are: {known}.", event=view.event, known=known
+            )
+        if view.source not in source_names(self.analysis):
+            raise InputError(
+                "This result's rain is the standard Z–R's, so there is no other to show."
+            )
+        if view.mode == "basins" and not self.reader.names:
+            raise InputError("This result has no basins.")
+        if not 1 <= view.window_h <= self.analysis.hours.count:
+            raise InputError("A sum can be of 1 to {count} hours.", count=self.analysis.hours.count)
+        return periods[view.event]
+
+    def make(self, view: View, checked: bool = True) -> Group | Layer:
+        """The rain's layer; with that of its gaps, in a group, if it has any."""
+        period, what = self.period_of(view), captions.what_is_shown(self.reader, view)
+        with new_layers(self.folder / f"{LAYERS_FOLDER}/{view.key}.gpkg") as tables:
+            rain, over = (
+                self._timed(view, what, tables)
+                if view.is_timed
+                else self._still(view, period, what, tables)
+            )
+        rain.facts |= {"view": asdict(view), "what": what}
+        if over is None:
+            rain.checked, rain.expanded = checked, checked
+            return rain
+        return Group(
+            key=view.key,
+            name=captions.marked(self.reader, what),
+            children=[over, rain],
+            checked=checked,
+        )
+
+    def _rain_layer(
+        self, view: View, what: str, when: str, classes: list[Class], **where: Any
+    ) -> Layer:
+        return Layer(
+            key=view.key,
+            name=captions.marked(self.reader, f"{what}  {when}".strip()),
+            abstract=captions.about_the_result(self.reader),
+            expanded=True,
+            facts={"when": when, "classes": classes, "column": _column(view)},
+            **{"crs": self.mesh.map_crs.crs, **where},
+        )
+
+    def _gaps_layer(
+        self, view: View, name: Text, style: styles.Style, rows: int | None = None
+    ) -> Layer:
+        return Layer(
+            key=f"{view.key}-gaps",
+            name=self.reader.say(name),
+            file=f"{LAYERS_FOLDER}/{view.key}.gpkg",
+            table="gaps",
+            crs=self.mesh.map_crs.crs,
+            style=style,
+            expanded=True,
+            facts={"gaps_of": view.key, "legend_rows": rows},
+        )
+
+    def _timed(self, view: View, what: str, tables: Path) -> tuple[Layer, Layer]:
+        analysis, reader, faces = self.analysis, self.reader, self._faces
+        file, marks = f"{LAYERS_FOLDER}/{view.key}.nc", gaps.HourlyMarks(reader, view.window_h)
+        hourly = marks.passing(fields.running(analysis, view.source, view.window_h))
+        # Not `what`: QGIS takes some words in this name for the parts of a vector.
+        write_ugrid(self.folder / file, analysis, faces, reader.t("Rainfall (mm)"), hourly)
+        gaps.write_marks(tables, marks.marks, self.mesh.map_crs.definition)
+        classes = fields.classes_for(view, analysis.totals.total_mm, reader.t("dry"))
+        start, end = (f"{time}Z" for time in (analysis.hours.start, analysis.hours.end))
+        style = mesh_style(classes, start, end, self.wettest_hour)
+        blocks = ""
+        if faces.block > 1:
+            where = Text(", outside the basins") if faces.basins_are_exact else ""
+            blocks = reader.t("(means of {n} × {n} cells{where})", n=faces.block, where=where)
+        rain = self._rain_layer(view, what, blocks, classes, file=file, style=style)
+        over = gaps.timed_style(marks.marks, reader, self.wettest_hour)
+        return rain, self._gaps_layer(view, Text("Time and gaps"), *over)
+
+    def _values(self, view: View, period: Period, source: str) -> fields.Field:
+        totals = self.analysis.totals
+        if view.mode == "rate":
+            return totals.mean_rate_mm_h, np.isfinite(totals.mean_rate_mm_h).astype(float)
+        if view.mode == "total":
+            return fields.summed(self.analysis, source, period.rows, period.length_h)
+        rain_mm, standard_mm = period.totals.total_mm, period.totals.standard_mm
+        by_source = {"rain": rain_mm, "standard": standard_mm, "difference": rain_mm - standard_mm}
+        return by_source[source], period.totals.coverage
+
+    def _still(
+        self, view: View, period: Period, what: str, tables: Path
+    ) -> tuple[Layer, Layer | None]:
+        reader, (values, coverage) = self.reader, self._values(view, period, view.source)
+        # The standard radar takes the rain's scale, so that the two can be compared.
+        scaled = self._values(view, period, "rain")[0] if view.source == "standard" else values
+        classes = fields.classes_for(view, scaled, reader.t("dry"))
+        where = self._store(view, values, coverage, classes, tables)
+        when = captions.short_period(period.start, period.end, reader.tz)
+        marks = [
+            gaps.Mark(kind, self._outline(view, chosen))
+            for kind, chosen in gaps.lacking(values, coverage).items()
+            if chosen.any()
+        ]
+        rules = gaps.rules_for(marks, reader.lang)
+        if 0 < coverage.max() < WHOLE:
+            gap = styles.common_gap(coverage.max(), period.length_h)
+            gap = Text("every total is incomplete") if view.mode == "basins" else gap
+            rules.append(styles.remark(gap, reader.lang))
+            when += f" ({reader.say(gap)})"
+        rain = self._rain_layer(view, what, when, classes, **where)
+        if not rules:
+            return rain, None
+        gaps.write_marks(tables, marks, self.mesh.map_crs.definition)
+        return rain, self._gaps_layer(view, Text("Gaps"), [qml.by_rules(*rules)])
+
+    def _outline(self, view: View, chosen: np.ndarray) -> shapely.Geometry:
+        if view.mode != "basins":
+            return outline(self.mesh, chosen)
+        return shapely.union_all(
+            shapely.make_valid(
+                self.reader.job.map_outlines[chosen], method="structure", keep_collapsed=False
+            )
+        )
+
+    def _store(
+        self,
+        view: View,
+        values: np.ndarray,
+        coverage: np.ndarray,
+        classes: list[Class],
+        tables: Path,
+    ) -> dict[str, Any]:
+        """Writes the values; gives their layer's file and style."""
+        mesh, stem = self.mesh, f"{LAYERS_FOLDER}/{view.key}"
+        column = _column(view)
+        if view.mode != "basins" and isinstance(mesh, GridMesh) and mesh.size > _MOST_POLYGONS:
+            image = Image(mesh)
+            image.write(self.folder / f"{stem}.tif", values, column, self.analysis, overviews=False)
+            return {
+                "file": f"{stem}.tif",
+                "crs": pyproj.CRS(image.crs),
+                "style": raster_style(classes),
+            }
+        table, style = (
+            "meshes",
+            [qml.graduated(column, classes), styles.field_names(self.reader.lang)],
+        )
+        if view.mode == "basins":
+            table, area_km2 = "basins", self.reader.rain.area_km2
+            star = f"if(\"coverage\" < {WHOLE}, '*', '')"
+            label = f'"basin" || char(10) || format_number("{column}", 1) || {star} || \' mm\''
+            qml.draw_in_order(style[0], "-area_km2")  # or a basin would hide those within it
+            style.append(
+                qml.labels(
+                    label, 9, within_scale=styles.scale_for_basins(area_km2, 20), **styles.MIDDLE
+                )
+            )
+        if self.linked and view.source == "rain" and not view.event:
+            return {"file": "result.gpkg", "table": table, "style": style}
+        if view.mode == "basins":
+            kind, shapes = "MultiPolygon", self.reader.job.map_outlines
+            columns = {"basin": self.reader.names, "area_km2": area_km2}
+        else:
+            kind, shapes, columns = (
+                "Polygon",
+                mesh.map_polygons(),
+                place_columns(mesh, np.arange(mesh.size)),
+            )
+        write_layer(
+            tables,
+            table,
+            kind,
+            shapes,
+            mesh.map_crs.definition,
+            columns | {column: values, "coverage": coverage},
+        )
+        return {"file": f"{stem}.gpkg", "table": table, "style": style}
