@@ -1,11 +1,11 @@
 """How quickly the plugin answers in the real desktop: python -m benchmarks.plugin_speed.
 
-It needs QGIS and Xvfb. `measure` runs inside QGIS, on a month of the demo's storm over and over.
+It needs QGIS and Xvfb. `measure` runs inside QGIS: on the demo, on a month of the demo's storm over
+and over, and on radolan with the Mulde's 430 basins.
 """
 
 import json
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -16,8 +16,8 @@ from typing import Any
 MONTH_H = 31 * 24
 
 
-def measure(desk: Any, month: str, inputs: str) -> dict[str, Any]:
-    from desk import choose, pause
+def measure(desk: Any, result: str) -> dict[str, Any]:
+    from desk import pause
     from qgis.core import Qgis
     from qgis.PyQt.QtCore import QEventLoop, QTimer
 
@@ -33,28 +33,38 @@ def measure(desk: Any, month: str, inputs: str) -> dict[str, Any]:
         desk.canvas.mapCanvasRefreshed.disconnect(loop.quit)
         return round(seconds, 3)
 
+    ticks, timer, pauses = [], QTimer(), {}
+    timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    timer.start(5)
+
+    def timed(name: str, action: Any) -> None:
+        """Notes the longest time that the window took no events."""
+        ticks[:] = [time.perf_counter()]
+        action()
+        desk.finish()
+        pause(0.5)
+        pauses[name] = round(max(b - a for a, b in pairwise(ticks)), 2)
+
     desk.canvas.setFixedSize(1000, 800)
     pause(1)
-    figures: dict[str, Any] = {"qgis": Qgis.version()}
-    figures["open_month_s"] = until_drawn(lambda: desk.app.map.open(Path(month)))
-    desk.press("map")
-    pause(1)
-    for mode in ("hour", "running"):
-        desk.dock.map.window_h.setValue(24)
-        choose(desk.dock.map.mode, mode)
-        desk.dock.map.hour.setValue(64)
-        pause(1)
-        frames = [until_drawn(desk.canvas.temporalController().next) for _ in range(40)]
-        figures[f"next_{mode}_s"] = {"median": statistics.median(frames), "worst": max(frames)}
-
-    ticks, timer = [], QTimer()
-    files = {"radar": "counts.nc", "gauges": "gauges.csv", "basins": "basins.geojson"}
-    desk.fill(**{name: Path(inputs, file) for name, file in files.items()})
-    timer.timeout.connect(lambda: desk.app.worker.busy and ticks.append(time.perf_counter()))
-    timer.start(5)
-    desk.dock.calibrate.run_button.click()
-    desk.finish()
-    figures["longest_pause_in_a_run_s"] = round(max(b - a for a, b in pairwise(ticks)), 3)
+    figures: dict[str, Any] = {"qgis": Qgis.version(), "longest_pause_s": pauses}
+    timed("open", lambda: desk.plugin.commands.open_result(Path(result)))
+    timed("hourly", lambda: desk.app.timeline.go_to(1))
+    # radolan has one hour, which is drawn anew.
+    is_one_hour = desk.app.map.result.hours == 1
+    step = (
+        desk.layer("rain").triggerRepaint if is_one_hour else desk.canvas.temporalController().next
+    )
+    frames = [until_drawn(step) for _ in range(40)]
+    figures["frame_s"] = {"median": statistics.median(frames), "worst": max(frames)}
+    timed("3-hour sums", lambda: desk.show(mode="running"))
+    for page in ("fit", "accuracy", "basins", "inspect"):
+        timed(page, lambda page=page: desk.dock.turn_to(getattr(desk.dock, page)))
+    timed("click", lambda: desk.dock.inspect.tool.clicked.emit(desk.canvas.center()))
+    timed("print layout", lambda: desk.press("layout"))
+    for designer in desk.iface.openLayoutDesigners():
+        designer.close()
+    timed("rerun", desk.dock.fit.refit_button.click)
     return figures
 
 
@@ -85,31 +95,29 @@ def write_month(demo: Path, month: Path) -> None:
 
 
 def main() -> None:
+    import zr_gis
+    from benchmarks.samples import DATA, STORMS
     from tests.plugin.desktop import Desktop
     from zr_gis.demo import write_demo_inputs
 
     with tempfile.TemporaryDirectory() as scratch:
         home = Path(scratch)
-        write_demo_inputs(home / "demo")
+        demo = write_demo_inputs(home / "demo")
         write_month(home / "demo", home)
-        command = [
-            sys.executable,
-            "-m",
-            "zr_gis",
-            "run",
-            "--radar=counts.nc",
-            "--gauges=gauges.csv",
-        ]
-        command += [
-            "--basins=demo/basins.geojson",
-            "--method=paper",
-            "--outputs=gpkg",
-            "--out=month",
-        ]
-        subprocess.run(command, cwd=home, check=True, capture_output=True)
-        paths = {"month": str(home / "month" / "result.gpkg"), "inputs": str(home / "demo")}
-        with Desktop(home, home, screen="1920x1200") as desktop:
-            print(json.dumps(desktop.call(Path(__file__).absolute(), "measure", **paths), indent=1))
+        month = {"radar": home / "counts.nc", "gauges": home / "gauges.csv", "method": "paper"}
+        studies = {
+            "demo": demo,
+            "month": {**month, "basins": demo["basins"]},
+            "radolan": {**STORMS["radolan"], "basins": next(DATA.rglob("freiberger_mulde.shp"))},
+        }
+        for name in sys.argv[1:] or studies:
+            zr_gis.run(zr_gis.Study(**studies[name], outputs="gpkg,qgis", out=home / name / "out"))
+            with Desktop(home / name, home, screen="1920x1200") as desktop:
+                result = str(home / name / "out" / "result.gpkg")
+                print(
+                    name,
+                    json.dumps(desktop.call(Path(__file__).absolute(), "measure", result=result)),
+                )
 
 
 if __name__ == "__main__":

@@ -56,7 +56,7 @@ def even_breaks(low: float, high: float) -> list[float]:
     >>> even_breaks(0, 150), even_breaks(0, 5.6)[:3]
     ([20.0, 40.0, 60.0, 80.0, 100.0, 120.0, 140.0], [1.0, 2.0, 3.0])
     """
-    least = 0.75 * max(high - low, 0.4 * high, 1.0) / len(COLOURS)
+    least = 0.85 * max(high - low, 0.4 * high, 1.0) / len(COLOURS)
     step = round_step(least, (1, 2, 2.5, 5) if least > 10 else (1, 2, 5))
     return [round((low // step + n) * step, 6) for n in range(1, len(COLOURS))]
 

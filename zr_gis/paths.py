@@ -89,4 +89,5 @@ def new_layers(path: Path) -> Iterator[Path]:
         return
     with tempfile.TemporaryDirectory() as folder:
         yield Path(folder, "layers.gpkg")
-        shutil.copyfile(Path(folder, "layers.gpkg"), path)
+        for draft in Path(folder).glob("layers.gpkg"):  # if anything was written
+            shutil.copyfile(draft, path)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +51,12 @@ def is_any_released() -> bool:
 def file_of(layer: Any) -> Path | None:
     if layer.id() in _let_go:
         return _let_go[layer.id()]
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    return _file_in(layer.providerType(), layer.source())
+
+
+@lru_cache(maxsize=1024)  # asked every second, and a network drive is slow to answer
+def _file_in(provider: str, source: str) -> Path | None:
+    parts = QgsProviderRegistry.instance().decodeUri(provider, source)
     return Path(parts["path"]).resolve() if parts.get("path") else None
 
 

@@ -74,7 +74,9 @@ def test_every_command_reads_and_writes_there(place, inputs, tmp_path, capsys):
         for name in ("結果", "提出", "再計算"):
             assert basin_rain(folder / name) == pytest.approx(RAIN_MM, rel=0.02)
         assert zr_gis.load_study(folder / "設定.toml").gauges == (gauges,)
-    assert {path.name for path in unlimited(out).iterdir()} == EVERY_OUTPUT - {"coverage.tif"}
+    assert {path.name for path in unlimited(out).iterdir()} == EVERY_OUTPUT - {"coverage.tif"} | {
+        "qgis"
+    }
     with h5py.File(unlimited(out / "rain.nc")) as stored:
         assert stored["rain"][:, 10, 10] == pytest.approx(RAIN_MM, rel=0.02)
     assert "\\\\?\\" not in "".join(capsys.readouterr())
@@ -135,7 +137,7 @@ def test_outputs_are_drafted_only_in_folders_that_inherit_permissions(inputs, mo
     assert main(["mesh", "--sectors=8", f"--out={inputs / '提出' / 'mesh.gpkg'}"]) == 0
     assert {mode for path, mode in modes.items() if path.is_relative_to(inputs)} == {0o777}
     (inputs / "plain").touch()
-    written = [*(inputs / "結果").iterdir(), *(inputs / "提出").iterdir(), inputs / "plain"]
+    written = [*(inputs / "結果").rglob("*.*"), *(inputs / "提出").rglob("*.*"), inputs / "plain"]
     assert len({stat.S_IMODE(path.stat().st_mode) for path in written}) == 1
 
 

@@ -70,6 +70,7 @@ def test_the_folder_holds_the_outputs_and_nothing_else(out):
     assert {path.name for path in out.iterdir()} == {
         *("result.gpkg", "basin_rain.csv", "total.tif", "coverage.tif", "study.toml", "rain.nc"),
         *("report.html", "report.pdf", "report.xlsx", "rri_rain.dat", "rri_grid.txt"),
+        *("layers.qlr", "qgis"),
     }
 
 
@@ -121,6 +122,7 @@ def test_geopackage_passes_gdals_validator(out):
 
 def test_isohyets_follow_the_step_in_the_rain(out):
     lines = geopandas.read_file(out / "result.gpkg", layer="isohyets")
+    lines = lines.to_crs("+proj=aeqd +lat_0=35.0419 +lon_0=135.3773")
     assert np.hypot(*shapely.get_coordinates(lines.geometry.values).T) == pytest.approx(
         30_000, abs=1600
     )

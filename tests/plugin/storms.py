@@ -57,7 +57,7 @@ def write_counts(path, east_counts=EAST_COUNTS, lost_hour=None):
 def write_grid(path, side=250):
     """Two hours on 2.5° square: 25 mm/h in the north-east quarter, 3 mm/h elsewhere.
 
-    The south-west corner has no data.
+    The south-east corner has no data.
     """
     offsets = (np.arange(side) + 0.5) / side * 2.5 - 1.25
     with netCDF4.Dataset(path, "w") as dataset:
@@ -69,7 +69,7 @@ def write_grid(path, side=250):
         rate = dataset.createVariable("rain_rate", "f4", ("time", "lat", "lon"), zlib=True)
         rate.units = "mm/h"
         field = np.where((offsets[:, None] > 0) & (offsets > 0), 25.0, 3)
-        field[(offsets[:, None] < -1) & (offsets < -1)] = np.nan
+        field[(offsets[:, None] < -1) & (offsets > 1)] = np.nan
         rate[:] = field * np.ones((12, 1, 1))
 
 

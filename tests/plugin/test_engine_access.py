@@ -65,6 +65,7 @@ def test_the_form_offers_every_setting_and_knows_its_default():
     assert [name for name, value in defaults.items() if not offered[name].is_default(value)] == [
         "radar",
         "out",
+        "outputs",  # the plugin adds Excel and the layers
     ]
     assert (offered["sectors"].hint, offered["day_end"].hint) == ("128", "24:00")
 

@@ -54,7 +54,10 @@ def test_the_plugin_is_python_39_and_imports_only_qgis_and_the_standard_library(
                 imported |= {alias.name for alias in node.names}
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 imported.add(node.module)
-    assert {name.split(".")[0] for name in imported} - sys.stdlib_module_names == {"qgis"}
+    assert {name.split(".")[0] for name in imported} - sys.stdlib_module_names == {
+        "qgis",
+        "processing",
+    }
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the scanners are installed on Linux")

@@ -67,7 +67,9 @@ def isohyets(
     smooth[inside] = (sampler @ np.nan_to_num(total_mm)) / np.maximum(sampler @ known, 1e-9)
     contours = contour_generator(centres[..., 0], centres[..., 1], smooth, line_type="Separate")
     lines = {
-        float(level): [line for line in contours.lines(level) if len(line) > 1]
+        float(level): [
+            line for line in contours.lines(level) if np.ptp(np.array(line), axis=0).max() > 1
+        ]
         for level in levels_mm
     }  # type: ignore[arg-type]
     return {level: shapely.MultiLineString(parts) for level, parts in lines.items() if parts}

@@ -61,6 +61,7 @@ class Analysis:
     scans: dict[int, tuple[np.ndarray, np.ndarray]]  # a few cells' single scans: times and Z
     inputs: tuple[InputFile, ...]
     notices: tuple[Notice, ...]
+    isohyets_mm: tuple[float, ...] = ()  # the levels of a stored result, which it keeps
 
 
 def pack(values: np.ndarray, dtype: str = "<f4") -> bytes:

@@ -94,7 +94,9 @@ class Job:
         comparable = np.where(
             totals.coverage >= 0.9 * totals.coverage.max(), totals.total_mm, np.nan
         )
-        return isohyets(self.analysis.mesh, comparable, self.scale.breaks)
+        return isohyets(
+            self.analysis.mesh, comparable, np.array(self.analysis.isohyets_mm or self.scale.breaks)
+        )
 
     @cached_property
     def thiessen(self) -> ThiessenFigure | None:

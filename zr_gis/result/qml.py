@@ -17,7 +17,7 @@ Symbol = tuple[str, dict[str, str]]
 class Rule:
     label: str
     filter: str
-    symbol: Symbol
+    symbol: Symbol | ET.Element
     more: dict[str, str] = field(default_factory=dict)
 
 
@@ -53,18 +53,43 @@ def marker(shape: str, colour: str, outline: str, size: float) -> Symbol:
     return "SimpleMarker", {"name": shape, "color": colour, "size": str(size), **edge}
 
 
-def _symbols(symbols: Iterable[Symbol]) -> ET.Element:
-    made = (
-        element(
-            "symbol",
-            element("layer", options(properties), **{"class": kind, "enabled": "1"}),
-            name=number,
-            type=_KINDS[kind],
-            alpha=1,
+def _symbol_layer(kind: str, properties: dict[str, str], *more: ET.Element) -> ET.Element:
+    return element("layer", options(properties), *more, **{"class": kind, "enabled": "1"})
+
+
+def writing(field: str, place: str, size: float) -> ET.Element:
+    """A symbol that writes a field below and left of the point that an expression gives.
+
+    As a label, it would make QGIS place all other labels anew whenever it changes.
+    """
+
+    def letters(colour: str, outline_mm: float) -> ET.Element:
+        source = element("Option", name="char", type="Map")
+        source.extend(options({"active": "true", "type": "2", "field": field}))
+        properties = element("Option", source, name="properties", type="Map")
+        defined = element("data_defined_properties", element("Option", properties, type="Map"))
+        look = {"color": colour, "outline_color": colour, "outline_width": str(outline_mm)}
+        where = {"horizontal_anchor_point": "2", "vertical_anchor_point": "0", "offset": "-2,2"}
+        return _symbol_layer(
+            "FontMarker", {"font": "Arial", "chr": "?", "size": str(size), **look, **where}, defined
         )
-        for number, (kind, properties) in enumerate(symbols)
+
+    halo_and_text = letters("#ffffff", 1.2), letters("#000000", 0)
+    inner = element("symbol", *halo_and_text, name="@writing@0", type="marker", alpha=1)
+    return _symbol_layer(
+        "GeometryGenerator", {"geometryModifier": place, "SymbolType": "Marker"}, inner
     )
-    return element("symbols", *made)
+
+
+def _symbols(symbols: Iterable[Symbol | ET.Element]) -> ET.Element:
+    """An element is a ready symbol layer, for polygons."""
+    made = element("symbols")
+    for number, one in enumerate(symbols):
+        kind, layer = (
+            ("fill", one) if isinstance(one, ET.Element) else (_KINDS[one[0]], _symbol_layer(*one))
+        )
+        made.append(element("symbol", layer, name=number, type=kind, alpha=1))
+    return made
 
 
 def single(symbol: Symbol) -> ET.Element:

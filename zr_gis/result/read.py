@@ -92,6 +92,7 @@ def read_result(path: Path) -> Analysis:
             },
             inputs=_records(database, "inputs", InputFile),
             notices=notices,
+            isohyets_mm=tuple(mm for (mm,) in _select(database, "isohyets", ("rain_mm",))),
         )
 
 

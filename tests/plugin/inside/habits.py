@@ -35,10 +35,10 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QDateTime, Qt
+from qgis.PyQt.QtCore import QDateTime, Qt, QTimer
 from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QPushButton
+from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QPushButton
 
 
 def utc(text):
@@ -124,8 +124,8 @@ def check_without_the_plugin_the_layers_load_animate_and_move(desk):
         desk.canvas.setTemporalRange(QgsDateTimeRange(utc("17:30"), utc("17:40")))
         desk.canvas.refresh()
         same(desk.colour(EAST), EAST_COLOURS[5])
-        labels = desk.canvas.labelingResults().labelsWithinRect(desk.canvas.extent())
-        within("1982-08-01 02:00 – 03:00 JST [synthetic]", [one.labelText for one in labels])
+        corners = [frame.copy(frame.width() - 200, 0, 200, 25) for frame in frames[1:4]]
+        assert corners[0] != corners[1] != corners[2], "each frame says its hour"
     finally:
         desk.canvas.setTemporalRange(QgsDateTimeRange(QDateTime(), QDateTime()))
         assert utils.loadPlugin(NAME) and utils.startPlugin(NAME)
@@ -187,6 +187,25 @@ def check_a_rerun_of_another_period_and_grid_leaves_no_stale_map(desk):
     near(desk.identify((0.6, 0.6)), 50)
     same((desk.layer("rings"), desk.layer("basins")), (None, None))
     assert all(layer.isValid() for layer in desk.project.mapLayers().values())
+
+
+def check_ok_in_layer_properties_changes_no_colour(desk):
+    def accept():
+        if dialog := QApplication.activeModalWidget():
+            dialog.findChild(QDialogButtonBox, "buttonBox").button(QDialogButtonBox.Ok).click()
+
+    timer = QTimer()
+    timer.timeout.connect(accept)
+    for name, mode in (("fixed", "total"), ("fixed", "hour"), ("grid", "total")):
+        desk.open(name, desk.folder / name)
+        desk.show(mode=mode)
+        before = [desk.colour(place) for place in (EAST, WEST)]
+        timer.start(500)
+        desk.iface.showLayerProperties(desk.layer("rain"))
+        timer.stop()
+        same([desk.colour(place) for place in (EAST, WEST)], before)
+        desk.iface.newProject(False)
+        pause(0)
 
 
 def check_two_results_are_compared_in_one_project(desk):

@@ -20,7 +20,7 @@ from desk import (
 )
 from qgis.core import QgsLayerTreeModel, QgsTemporalNavigationObject
 
-GRID_GAP = (-1.05, -1.05)
+GRID_GAP = (-1.1, 1.1)
 
 
 def legend(desk, key):

@@ -69,7 +69,7 @@ class HourlyMarks:
         ):
             caption = short_period(end - window_h * HOUR, end, reader.tz)
             if 0 < coverage.max() < WHOLE:
-                caption += "\n" + reader.say(styles.common_gap(coverage.max(), window_h))
+                caption += f" ({reader.say(styles.common_gap(coverage.max(), window_h))})"
             self.marks.append(self._time(hour, hour + 1, caption))
             for kind, chosen in lacking(values, coverage).items():
                 self._add(kind, chosen, hour)
@@ -99,10 +99,10 @@ def write_marks(path: Path, marks: list[Mark], crs: str) -> None:
 
 
 def rules_for(marks: list[Mark], lang: str, when: str = "TRUE") -> list[Rule]:
-    looks = {
+    looks: dict[str, tuple[Text, Any]] = {
         "no_data": (Text("no data"), styles.NO_DATA),
         "some_hours": (Text("hours missing"), styles.SOME_HOURS),
-        "time": (Text(""), qml.fill(None)),
+        "time": (Text(""), qml.writing("caption", _CORNER, 3.6)),
     }
     return [
         Rule(text.get(lang), f"\"kind\" = '{kind}' AND {when}", symbol)
@@ -117,17 +117,5 @@ def timed_style(marks: list[Mark], reader: Reader, resting_hour: int) -> tuple[s
     since_start = f"(epoch(@map_start_time) / 1000 - {start_s}) / 3600"
     hour = f"if(@map_start_time IS NULL, {resting_hour}, {since_start})"
     rules = rules_for(marks, reader.lang, f'"first_hour" <= {hour} AND {hour} < "stop_hour"')
-    at_the_corner: dict[str, Any] = {
-        "geometryGeneratorEnabled": 1,
-        "geometryGeneratorType": "PointGeometry",
-        "geometryGenerator": _CORNER,
-        "placement": 1,
-        "quadOffset": 6,
-        "xOffset": -2,
-        "yOffset": 2,
-        "offsetUnits": "MM",
-    }
     redrawn = element("temporal", enabled=1, mode=5)
-    return [qml.by_rules(*rules), qml.labels("caption", 11, **at_the_corner), redrawn], len(
-        rules
-    ) - 1
+    return [qml.by_rules(*rules), redrawn], len(rules) - 1

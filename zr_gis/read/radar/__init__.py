@@ -159,4 +159,6 @@ def _source_relation(first: RadarFile, context: Context) -> ZR | None:
             "This product is already adjusted to gauges, so checks against the same gauges "
             "flatter it."
         )
+    elif first.gauge_adjusted:
+        context.notices.info("This product is already adjusted to gauges.")
     return relation
