@@ -192,7 +192,8 @@ def check_a_rerun_of_another_period_and_grid_leaves_no_stale_map(desk):
 def check_ok_in_layer_properties_changes_no_colour(desk):
     def accept():
         if dialog := QApplication.activeModalWidget():
-            dialog.findChild(QDialogButtonBox, "buttonBox").button(QDialogButtonBox.Ok).click()
+            boxes = filter(QDialogButtonBox.isVisible, dialog.findChildren(QDialogButtonBox))
+            next(filter(None, (box.button(QDialogButtonBox.Ok) for box in boxes))).click()
 
     timer = QTimer()
     timer.timeout.connect(accept)

@@ -64,7 +64,9 @@ def raster_style(classes: list[Class]) -> list[ET.Element]:
     return [element("pipe", renderer)]
 
 
-def mesh_style(classes: list[Class], start: str, end: str, resting_hour: int) -> list[ET.Element]:
+def mesh_style(
+    classes: list[Class], dataset: str, start: str, end: str, resting_hour: int
+) -> list[ET.Element]:
     """`resting_hour` is drawn while the Temporal Controller is off."""
     span = {"min_val": min(classes[0].high, 0), "max_val": classes[-1].low}
     scalar = element(
@@ -78,6 +80,7 @@ def mesh_style(classes: list[Class], start: str, end: str, resting_hour: int) ->
     active = element("active-dataset-group", scalar=0, vector=-1)
     times = {"reference_time": start, "start_time_extent": start, "end_time_extent": end}
     return [
+        element("name-to-global-index", name=dataset, global_index=0),  # later QGIS goes by name
         element("mesh-renderer-settings", active, scalar),
         element("static-active-dataset", scalar=resting_hour, vector=-1),
         element("temporal", temporal_active=1, matching_method=0, **times),

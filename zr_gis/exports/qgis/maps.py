@@ -123,11 +123,12 @@ class Maps:
         file, marks = f"{LAYERS_FOLDER}/{view.key}.nc", gaps.HourlyMarks(reader, view.window_h)
         hourly = marks.passing(fields.running(analysis, view.source, view.window_h))
         # Not `what`: QGIS takes some words in this name for the parts of a vector.
-        write_ugrid(self.folder / file, analysis, faces, reader.t("Rainfall (mm)"), hourly)
+        dataset = reader.t("Rainfall (mm)")
+        write_ugrid(self.folder / file, analysis, faces, dataset, hourly)
         gaps.write_marks(tables, marks.marks, self.mesh.map_crs.definition)
         classes = fields.classes_for(view, analysis.totals.total_mm, reader.t("dry"))
         start, end = (f"{time}Z" for time in (analysis.hours.start, analysis.hours.end))
-        style = mesh_style(classes, start, end, self.wettest_hour)
+        style = mesh_style(classes, dataset, start, end, self.wettest_hour)
         blocks = ""
         if faces.block > 1:
             where = Text(", outside the basins") if faces.basins_are_exact else ""
