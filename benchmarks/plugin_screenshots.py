@@ -10,7 +10,7 @@ from typing import Any
 
 
 def take(desk: Any, folder: str, suffix: str) -> None:
-    from desk import choose, pause, until
+    from desk import pause, until
     from qgis.core import QgsLayoutExporter
     from qgis.PyQt.QtCore import Qt
     from qgis.PyQt.QtWidgets import QDockWidget
@@ -41,6 +41,8 @@ def take(desk: Any, folder: str, suffix: str) -> None:
     designer.close()
 
     desk.press("calibrate")
+    study = desk.app.map.result.study
+    desk.dock.calibrate.set_values({name: study[name] for name in ("radar", "gauges", "basins")})
     until(lambda: desk.dock.calibrate.previews.settled)
     save("calibrate", desk.dock)
     desk.press("fit")
@@ -50,8 +52,7 @@ def take(desk: Any, folder: str, suffix: str) -> None:
     save("accuracy", desk.dock)
     desk.press("basins")
     save("basins", desk.dock)
-    choose(desk.dock.map.mode, "hour")
-    desk.dock.map.hour.setValue(24)
+    desk.show(mode="hour")
     desk.canvas.zoomByFactor(0.6)
     desk.press("inspect")
     gauge = next(desk.layer("gauges").getFeatures())
@@ -66,7 +67,11 @@ def main(folder: Path) -> None:
 
     folder.mkdir(exist_ok=True)
     for locale, suffix in (("en_US", ""), ("ja_JP", "-ja")):
-        with tempfile.TemporaryDirectory() as home, Desktop(Path(home), home, locale) as desktop:
+        # QGIS marks each layer that lies in the system's temporary folder.
+        with (
+            tempfile.TemporaryDirectory(dir=Path.home()) as home,
+            Desktop(Path(home), home, locale) as desktop,
+        ):
             desktop.call(Path(__file__).absolute(), "take", folder=str(folder), suffix=suffix)
     for picture in folder.glob("qgis-*.png"):
         Image.open(picture).convert("RGB").quantize(255).save(picture, optimize=True)
