@@ -23,5 +23,10 @@ STORMS: dict[str, dict[str, Any]] = {
         "stamp": "start",
         "tz": "UTC",
     },
+    **{
+        name: {"radar": folder / "radar.nc", "gauges": folder / "gauges.csv"}
+        for name in ("knmi", "opera")
+        for folder in [DATA.parent / "storms" / name]
+    },
     "counts": {"radar": DATA / "counts/counts.nc", "gauges": DATA / "counts/gauges.csv"},
 }

@@ -106,8 +106,9 @@ def show_only(folder: Path, key: str) -> None:
             (whole if is_apart else node).setExpanded(False)
     for node in (one for one in chosen if one is not None):
         node.setItemVisibilityCheckedParentRecursive(True)
-        node.setExpanded(True)
-        node.parent().setExpanded(True)
+        while node is not None:
+            node.setExpanded(True)
+            node = node.parent()
     if not chosen[1].layer().isValid():
         raise Problem(
             tr(

@@ -58,7 +58,7 @@ def _symbol_layer(kind: str, properties: dict[str, str], *more: ET.Element) -> E
 
 
 def writing(field: str, place: str, size: float) -> ET.Element:
-    """A symbol that writes a field below and left of the point that an expression gives.
+    """A symbol that writes a field below the point that an expression gives.
 
     As a label, it would make QGIS place all other labels anew whenever it changes.
     """
@@ -69,7 +69,7 @@ def writing(field: str, place: str, size: float) -> ET.Element:
         properties = element("Option", source, name="properties", type="Map")
         defined = element("data_defined_properties", element("Option", properties, type="Map"))
         look = {"color": colour, "outline_color": colour, "outline_width": str(outline_mm)}
-        where = {"horizontal_anchor_point": "2", "vertical_anchor_point": "0", "offset": "-2,2"}
+        where = {"offset": f"0,{size}"}
         return _symbol_layer(
             "FontMarker", {"font": "Arial", "chr": "?", "size": str(size), **look, **where}, defined
         )

@@ -124,8 +124,8 @@ def check_without_the_plugin_the_layers_load_animate_and_move(desk):
         desk.canvas.setTemporalRange(QgsDateTimeRange(utc("17:30"), utc("17:40")))
         desk.canvas.refresh()
         same(desk.colour(EAST), EAST_COLOURS[5])
-        corners = [frame.copy(frame.width() - 200, 0, 200, 25) for frame in frames[1:4]]
-        assert corners[0] != corners[1] != corners[2], "each frame says its hour"
+        heads = [frame.copy(0, 0, frame.width() // 2 - 20, 25) for frame in frames[1:4]]
+        assert heads[0] != heads[1] != heads[2], "each frame says its hour"
     finally:
         desk.canvas.setTemporalRange(QgsDateTimeRange(QDateTime(), QDateTime()))
         assert utils.loadPlugin(NAME) and utils.startPlugin(NAME)

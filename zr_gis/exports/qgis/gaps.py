@@ -23,10 +23,10 @@ from .cells import outline
 from .fields import Field
 
 _FOR_EVER_H = 10**7
-# The top right corner of whatever map is being drawn; failing that, of the result.
-_CORNER = (
-    "coalesce(try(transform(make_point(x_max(@map_extent), y_max(@map_extent)), @map_crs, "
-    "@layer_crs)), make_point(x_max($geometry), y_max($geometry)))"
+# The middle of the top of whatever map is being drawn; failing that, of the result.
+_TOP = (
+    "coalesce(try(transform(make_point(x(@map_extent_center), y_max(@map_extent)), @map_crs, "
+    "@layer_crs)), make_point(x(centroid($geometry)), y_max($geometry)))"
 )
 
 
@@ -102,7 +102,7 @@ def rules_for(marks: list[Mark], lang: str, when: str = "TRUE") -> list[Rule]:
     looks: dict[str, tuple[Text, Any]] = {
         "no_data": (Text("no data"), styles.NO_DATA),
         "some_hours": (Text("hours missing"), styles.SOME_HOURS),
-        "time": (Text(""), qml.writing("caption", _CORNER, 3.6)),
+        "time": (Text(""), qml.writing("caption", _TOP, 3.6)),
     }
     return [
         Rule(text.get(lang), f"\"kind\" = '{kind}' AND {when}", symbol)
