@@ -16,10 +16,11 @@ from .engine.locate import EngineMissing
 from .engine.process import Cancelled
 from .engine.profile import environment_folder
 from .maps.held_files import HeldFiles, outputs_in
-from .maps.layers import crs_named, facts_of
+from .maps.layers import crs_named, facts_of, view_of
 from .maps.old_projects import bring_up_to_date
 from .maps.rain_map import RainMap
 from .maps.timeline import Timeline
+from .maps.tree import open_legend_of
 from .result.captions import hours_shown
 from .text import Problem, tr
 from .ui.messages import Messages
@@ -46,6 +47,7 @@ class App(QObject):
         self.report: Path | None = None
         self.map.result_changed.connect(self._forget_report)
         self.map.loaded.connect(self._offer_flat_crs)
+        self.map.rain_layer_changed.connect(self._point_at)
         self.reopen = self.guarded(lambda: bring_up_to_date(self.map, self.timeline))
         iface.projectRead.connect(self.reopen)
         self._scratch = tempfile.TemporaryDirectory(prefix="zr-gis-")
@@ -71,6 +73,17 @@ class App(QObject):
         hours = hours_shown(result, view, self.timeline.hour) if view.is_timed else ""
         return f"{hours} {told}".strip()
 
+    def _point_at(self, layer: Any) -> None:
+        """Or Identify would answer from the rain layer that has just been hidden."""
+        project, active = QgsProject.instance(), self.iface.activeLayer()
+        was_dirty = project.isDirty()
+        open_legend_of(layer)
+        if active is None or view_of(active):
+            self.iface.setActiveLayer(layer)
+            legend = self.iface.layerTreeView()
+            legend.scrollTo(legend.currentIndex(), legend.ScrollHint.PositionAtCenter)
+        project.setDirty(was_dirty)
+
     def _offer_flat_crs(self) -> None:
         if self.map.result:
             self.offer_crs(crs_named(self.map.contents.crs), self.map.zoom_to_result)
@@ -83,11 +96,20 @@ class App(QObject):
             then()
 
         project = QgsProject.instance()
-        if project.crs().isGeographic() and not crs.isGeographic():
+        is_elsewhere = project.crs().authid().startswith(
+            "EPSG:"
+        ) and not project.crs().bounds().buffered(3).intersects(crs.bounds())
+        if (
+            crs.authid().startswith("EPSG:")
+            and not crs.isGeographic()
+            and (project.crs().isGeographic() or is_elsewhere)
+        ):
             text = tr("The project's CRS is in degrees, so the map is stretched.")
-            self.messages.offer(
-                text, tr("Use {crs}", crs=crs.authid() or crs.description()), change
-            )
+            if is_elsewhere:
+                text = tr(
+                    "The project's CRS is for another region, so the map is turned and distorted."
+                )
+            self.messages.offer(text, tr("Use {crs}", crs=crs.authid()), change)
 
     def guarded(self, action: Callable[[], Any]) -> Callable[..., None]:
         """A slot that ignores its signal's arguments and tells the user of a problem."""

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsDateTimeRange,
     QgsExpression,
+    QgsExpressionContextUtils,
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
@@ -200,6 +201,8 @@ def fit_out(layout: Any, rain_map: RainMap, hour: int) -> None:
         style = QgsMapLayerStyle()
         style.readFromLayer(layer)
         styles[layer.id()] = style.xmlData()
+    # The layer of gaps then leaves the hour to the title.
+    QgsExpressionContextUtils.setLayoutItemVariable(page_map, "zr_gis_titled", 1)
     page_map.setLayers(shown)
     page_map.setKeepLayerSet(True)
     page_map.setKeepLayerStyles(True)

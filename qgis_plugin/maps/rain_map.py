@@ -37,6 +37,7 @@ class Host(Protocol):
 class RainMap(QObject):
     result_changed = pyqtSignal()
     view_changed = pyqtSignal()
+    rain_layer_changed = pyqtSignal(object)
     loaded = pyqtSignal()  # a result has been added to the project
 
     def __init__(self, host: Host) -> None:
@@ -176,9 +177,14 @@ class RainMap(QObject):
         folder = current if current in folders else next(iter(folders), None)
         folder = folder if layer is None else layers.folder_of(layer)
         if folder != current:
-            self._close()
-            if contents := folder and contents_in(folder):
-                self._adopt(Result(contents.result_path), contents)
+            try:
+                if contents := folder and contents_in(folder):
+                    self._adopt(Result(contents.result_path), contents)
+            finally:
+                if not self._contents or self._contents.folder != folder:
+                    self._close()
+        if layer is not None and layer.id() != self._layer_id:
+            self.rain_layer_changed.emit(layer)
         self._layer_id = "" if layer is None else layer.id()
         self.view = self.view if layer is None else layers.view_of(layer) or self.view
         self.view_changed.emit()

@@ -137,6 +137,7 @@ def set_classes(layer: Any, chosen: Sequence[Class]) -> None:
             for one, c in zip(chosen, colours)
         ]
         renderer = QgsGraduatedSymbolRenderer(facts_of(layer)["column"], ranges)
+        renderer.setSourceSymbol(QgsFillSymbol.createSimple({"outline_style": "no"}))
         renderer.setOrderBy(layer.renderer().orderBy())
         renderer.setOrderByEnabled(layer.renderer().orderByEnabled())
         layer.setRenderer(renderer)

@@ -66,7 +66,7 @@ class Timeline(QObject):
         if self.playing:
             self._controller.pause()
             return
-        resumes = self._start_s is not None and self.hour in hours[:-1]
+        resumes = self._map.view.is_timed and self.hour in hours[:-1]
         self.go_to(self.hour if resumes else hours.start)
         self._controller.playForward()
 

@@ -20,7 +20,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from ..result.contents import Contents
 from ..text import Problem, tr
 from ..views import DEFINITION, LAYERS_FOLDER
-from . import layers, symbology
+from . import drawn, layers, symbology
 from .held_files import HeldFiles, outputs_in, point_at
 
 _GROUP, _OFFERED = "zr_gis/group", "zr_gis/offered"
@@ -68,9 +68,11 @@ def group_of(folder: Path, key: str) -> Any:
 
 
 def load(contents: Contents) -> None:
-    """At the top of the legend."""
+    """At the top of the legend, but under the user's polygons."""
     definition, over_basemap = _Definition(contents.folder / DEFINITION), layers.has_basemap()
-    group = definition.load(QgsProject.instance().layerTreeRoot(), 0)
+    root = QgsProject.instance().layerTreeRoot()
+    own = drawn.layer() is not None and root.children()[0] is root.findLayer(drawn.layer())
+    group = definition.load(root, int(own))
     group.setCustomProperty(_OFFERED, " ".join(definition.elements))
     for node, layer in layers.nodes(contents.folder):
         if over_basemap and layers.view_of(layer):
@@ -103,12 +105,8 @@ def show_only(folder: Path, key: str) -> None:
             whole = _group_above(node, facts.get("gaps_of", facts["key"]))
             is_apart = whole is not None and whole is not chosen[1].parent()
             (whole if is_apart else node).setItemVisibilityChecked(False)
-            (whole if is_apart else node).setExpanded(False)
     for node in (one for one in chosen if one is not None):
         node.setItemVisibilityCheckedParentRecursive(True)
-        while node is not None:
-            node.setExpanded(True)
-            node = node.parent()
     if not chosen[1].layer().isValid():
         raise Problem(
             tr(
@@ -117,6 +115,20 @@ def show_only(folder: Path, key: str) -> None:
                 file=chosen[1].layer().source(),
             )
         )
+
+
+def open_legend_of(shown: Any) -> None:
+    """And close those of hidden maps, which have the same colours for other amounts."""
+    for node, layer in layers.nodes():
+        if {"view", "gaps_of"} & set(layers.facts_of(layer)):
+            node.setExpanded(node.isVisible())
+            for key in (layers.facts_of(layer)["key"], "result"):
+                if (group := _group_above(node, key)) is not None:
+                    group.setExpanded(group.isVisible())
+    node = QgsProject.instance().layerTreeRoot().findLayer(shown)
+    while node is not None:
+        node.setExpanded(True)
+        node = node.parent()
 
 
 def is_stale(contents: Contents) -> bool:

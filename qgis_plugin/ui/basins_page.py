@@ -6,7 +6,15 @@ import math
 from itertools import count
 from typing import Any
 
-from qgis.core import QgsCoordinateTransform, QgsGeometry, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsGeometry,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
 
 from ..app import App
 from ..engine.averages import average_command, averages_in
@@ -58,6 +66,15 @@ def _within(average: Row, period: Row) -> Row:
         "total_high_mm": None,
     }
     return {**average, **figures, "coverage": sum(coverage) / max(period["length_h"], 1)}
+
+
+def _moved(original: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeometry:
+    shape = QgsGeometry(original)
+    try:
+        shape.transform(transform)
+    except QgsCsException:  # the far side of the earth
+        return QgsGeometry()
+    return shape
 
 
 class BasinsPage(ResultPage):
@@ -125,6 +142,9 @@ class BasinsPage(ResultPage):
             for index, basin in enumerate(self._basins)
         ]
         self._rows += [_within(one, period) if event else one for one in self._drawn.values()]
+        if "standard" not in self.app.map.contents.sources:  # it would only repeat the total
+            self._rows = [{**one, "standard_total_mm": None} for one in self._rows]
+        self.table.footnote = f"{self.period.currentText()}  {self.app.map.contents.method}"
         self.chart.plot(None, places.Series(()))
         self.name.clear()
         self.table.fill(list(map(_cells, self._rows)))
@@ -197,19 +217,21 @@ class BasinsPage(ResultPage):
         degrees = layers.crs_named(layer_input.WGS84)
         to_result = QgsCoordinateTransform(degrees, layers.crs_of(result), project)
 
+        shapes = {name: _moved(shape, to_result) for name, shape in polygons.items()}
+        box = QgsRectangle(*result.bounds_of("meshes"))
+        near = {name: polygons[name] for name, shape in shapes.items() if shape.intersects(box)}
+
         def add(reply: Reply) -> None:
-            if self.app.map.result is not result:
-                return  # another result was opened meanwhile, and these are not its numbers
-            self._drawn = {}
-            for average, shape in zip(averages_in(reply, polygons), polygons.values()):
-                shape.transform(to_result)
-                self._drawn[average["basin"]] = {**average, "wkb": shape.asWkb()}
-            self._fill(-1 if pick_last else 0)
+            if self.app.map.result is result:  # or these are not its numbers
+                averages = averages_in(reply, polygons)
+                self._drawn = {
+                    one["basin"]: {**one, "wkb": shapes[one["basin"]].asWkb()} for one in averages
+                }
+                self._fill(-1 if pick_last else 0)
 
         if polygons:
+            add(Reply())  # one that lies elsewhere is listed with no values, and can be removed
+        if near:
             context, scratch = project.transformContext(), self.app.scratch
-            self.app.call(
-                tr("Averaging"),
-                average_command(result.path, polygons, degrees, context, scratch),
-                add,
-            )
+            command = average_command(result.path, near, degrees, context, scratch)
+            self.app.call(tr("Averaging"), command, add)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,7 @@ from .editors import Form
 from .path_editor import ask, ask_to_save
 from .previews import Previews
 from .project_form import ProjectForm
-from .widgets import button, column, icon, row, scrolling
+from .widgets import WARNING_STYLE, button, column, icon, row, say, scrolling
 
 _STUDY = tr("zr-gis study")
 
@@ -64,8 +65,11 @@ class CalibratePage(QWidget):
         self._kept = ProjectForm(self.form, self.set_values)
         app.failed.connect(self._go_to_fault)
         self._command: list[str] = []
+        self.last_out: Path | None = None
+        app.calculated.connect(self._tell_of_replacing)
         for editor in self.form.editors.values():
             editor.changed.connect(self._edited)
+        self.form.editors["out"].changed.connect(self._tell_of_replacing)
         self.form.editors["basins"].changed.connect(self._suggest_name_fields)
 
     def showEvent(self, event: Any) -> None:
@@ -95,6 +99,12 @@ class CalibratePage(QWidget):
     def _unmark(self) -> None:
         if self._at_fault is not None:
             self._at_fault.setStyleSheet("")
+
+    def _tell_of_replacing(self) -> None:
+        editor = self.form.editors["out"]
+        is_taken = bool(editor.value()) and os.path.isfile(Path(editor.value(), "result.gpkg"))  # noqa: PTH113 - it never raises
+        editor.preview.setStyleSheet(WARNING_STYLE)
+        say(editor.preview, tr("A run will replace the result in this folder.") * is_taken)
 
     def _edited(self) -> None:
         self._unmark()
@@ -131,12 +141,13 @@ class CalibratePage(QWidget):
         )
         typed = Path(editor.value() or f"{datetime.now():%Y%m%d-%H%M%S}").expanduser()
         out = Path(documents, "zr-gis", typed)  # a full path stands as it is
-        editor.set_value(out)
+        if editor.value():  # an empty field means a new folder for each run
+            editor.set_value(out)
         return out
 
     def _run(self) -> None:
         self._app.worker.require_idle()
-        out = self._out()
+        out = self.last_out = self._out()
         warnings: list[str] = []
         self._command = ["run", *self.form.flags(out, warnings.append, out=None)]
         self._app.calculate(self._command, out)

@@ -27,7 +27,7 @@ class Colours:
         form.addRow(tr("Colours"), self.palette)
         form.addRow(tr("Opacity"), self.opacity)
         self.breaks.editingFinished.connect(app.guarded(self._typed))
-        self.palette.activated.connect(app.guarded(self._restyle))
+        self.palette.activated.connect(app.guarded(self._palette_chosen))
         self.opacity.valueChanged.connect(self._fade)
 
     def mirror(self) -> None:
@@ -50,6 +50,10 @@ class Colours:
     def _typed(self) -> None:
         if self.breaks.isModified():
             self.breaks.setModified(False)
+            self._restyle()
+
+    def _palette_chosen(self) -> None:
+        if self.palette.currentData():
             self._restyle()
 
     def _restyle(self) -> None:

@@ -18,6 +18,7 @@ from .fit_page import FitPage
 from .inspect_page import InspectPage
 from .map_page import MapPage
 from .result_page import ResultPage
+from .table import Table
 from .widgets import ALERT_STYLE, JobBar, column, label, say
 
 
@@ -76,6 +77,8 @@ class Dock(QgsDockWidget):
     def _follow_result(self) -> None:
         result = self._app.map.result
         say(self.synthetic, captions.SYNTHETIC if result and result.synthetic else "")
+        for table in self.findChildren(Table):
+            table.warning = self.synthetic.text()
         self.setWindowTitle(f"zr-gis: {'/'.join(result.path.parts[-2:])}" if result else "zr-gis")
         if result is None:
             self.tabs.setCurrentWidget(self.calibrate)
@@ -83,8 +86,8 @@ class Dock(QgsDockWidget):
             self.tabs.setTabEnabled(index, result is not None)
 
     def _carry_gauge_choices(self) -> None:
-        """Or the next Run into the same folder would quietly undo the refit."""
+        """Or the next Run would quietly undo the refit."""
         result, editors = self._app.map.require(), self.calibrate.form.editors
-        if Path(editors["out"].value()) == result.path.parent:
+        if result.path.parent in (Path(editors["out"].value()), self.calibrate.last_out):
             for name in ("exclude_gauges", "keep_gauges"):
                 editors[name].set_value(result.study.get(name))

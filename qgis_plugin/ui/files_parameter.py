@@ -42,6 +42,11 @@ class FilesWrapper(WidgetWrapper):
         widget.setLayout(column(self._origin, self.editor))
         return widget
 
+    def createLabel(self) -> Any:
+        if label := super().createLabel():
+            label.setText(label.text().replace(" [optional]", tr(" [optional]")))
+        return label
+
     def _offer(self, sources: list[Any]) -> None:
         self._sources.append(sources)
         self._origin.addItem(

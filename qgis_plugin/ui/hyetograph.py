@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt, pyqtSignal
@@ -31,7 +32,11 @@ class Hyetograph(Chart):
         self.setMouseTracking(True)
 
     def plot(self, result: Result | None, series: Series) -> None:
-        self.result, self.series = result, series
+        is_repeated = list(map(repr, series.standard_mm)) == list(map(repr, series.rain_mm))
+        self.result, self.series = (
+            result,
+            replace(series, standard_mm=()) if is_repeated else series,
+        )
         self.update()
 
     def draw(self, painter: QPainter, area: QRectF) -> None:

@@ -117,7 +117,7 @@ class MapPage(ResultPage):
 
     def _choose(self) -> None:
         chosen = (self.mode.currentData(), self.source.currentData(), self.rain_event.currentData())
-        self.app.map.show(View(*chosen, self.window_h.value()))
+        self.app.map.show(View(*chosen, min(self.window_h.value(), self.app.map.require().hours)))
 
     def _choose_event(self) -> None:
         if self.app.map.view.is_timed:
@@ -171,7 +171,7 @@ class MapPage(ResultPage):
         self.rain_event.setEnabled(view.mode != "rate" and self.rain_event.count() > 1)
         self.window_h.setVisible(view.mode == "running")
         self.window_h.blockSignals(True)
-        self.window_h.setRange(1, result.hours)
+        self.window_h.setRange(1, max(result.hours, self.window_h.value()))
         self.window_h.setValue(view.window_h if view.mode == "running" else self.window_h.value())
         self.window_h.blockSignals(False)
         self.colours.mirror()

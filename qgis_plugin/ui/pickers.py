@@ -33,7 +33,7 @@ class CrsEditor(QWidget):
         super().__init__()
         self._text, self.picker = "", QgsProjectionSelectionWidget()
         self.picker.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
-        self.picker.setNotSetText(tr("as in the file"))
+        self.picker.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.ProjectCrs, True)
         self.picker.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.picker.crsChanged.connect(self._picked)
         self.setFocusProxy(self.picker)

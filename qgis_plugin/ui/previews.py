@@ -15,7 +15,6 @@ from ..engine.process import Cancelled, Control
 from ..engine.settings import (
     BASIN_FILES,
     GAUGE_FILES,
-    INPUTS,
     MESH,
     RADAR_FILES,
     SETTINGS,
@@ -72,7 +71,7 @@ class Previews(QObject):
     def _compare(self) -> None:
         earlier, self._wanted = self._wanted, {}
         values, unusable = self._form.with_layers(self._app.scratch, lambda warning: None)
-        for name in (setting.name for setting in INPUTS):
+        for name in _FLAGS_THAT_MATTER:
             paths = [values[name]] if isinstance(values[name], str) else values[name]
             if not any(paths):
                 self._shown.pop(name, None)

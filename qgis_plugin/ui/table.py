@@ -74,6 +74,7 @@ class Table(QTableWidget):
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.footnote = self.warning = ""  # copied under the rows
         self.setMinimumHeight(110)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.addAction(copy := QAction(tr("Copy"), self))
@@ -127,6 +128,7 @@ class Table(QTableWidget):
         lines = [[self.horizontalHeaderItem(place) for place in places]]
         for line in chosen if len(chosen) > 1 else range(self.rowCount()):
             lines.append([self.item(line, place) for place in places])
+        lines += [[QTableWidgetItem(text)] for text in (self.footnote, self.warning) if text]
         return "\n".join("\t".join(map(plain, cells)) for cells in lines)
 
     def copy(self) -> None:

@@ -71,7 +71,7 @@ def writing(field: str, place: str, size: float) -> ET.Element:
         look = {"color": colour, "outline_color": colour, "outline_width": str(outline_mm)}
         where = {"offset": f"0,{size}"}
         return _symbol_layer(
-            "FontMarker", {"font": "Arial", "chr": "?", "size": str(size), **look, **where}, defined
+            "FontMarker", {"font": "", "chr": "?", "size": str(size), **look, **where}, defined
         )
 
     halo_and_text = letters("#ffffff", 1.2), letters("#000000", 0)
@@ -113,8 +113,15 @@ def graduated(column: str, classes: list[Class]) -> ET.Element:
         for n, one in enumerate(classes)
     )
     symbols = _symbols(solid(one.colour) for one in classes)
+    source = _symbols([fill("#ffffff")])  # what new classes are made from: without an outline
+    source.tag = "source-symbol"
     return element(
-        "renderer-v2", element("ranges", *ranges), symbols, type="graduatedSymbol", attr=column
+        "renderer-v2",
+        element("ranges", *ranges),
+        symbols,
+        source,
+        type="graduatedSymbol",
+        attr=column,
     )
 
 

@@ -14,7 +14,7 @@ from desk import (
     same,
     within,
 )
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtTest import QTest
@@ -60,7 +60,10 @@ def check_a_series_with_a_gap_says_that_its_total_is_incomplete(desk):
     total, _, _, coverage, *_ = cells(desk.dock.basins.table)["<b>East</b>"]
     same((total, coverage), ("137.1*", "83.3%"))
     desk.dock.basins.copy_button.click()
-    head, east, _ = (line.split("\t") for line in QApplication.clipboard().text().splitlines())
+    head, east, *_, last = (
+        line.split("\t") for line in QApplication.clipboard().text().splitlines()
+    )
+    within("SYNTHETIC", last[0])
     copied = dict(zip(head, east, strict=True))
     same(
         [copied[name] for name in ("Total mm", "Max 1 h mm", "Max 3 h mm")],
@@ -171,6 +174,15 @@ def check_drawn_and_selected_polygons_are_averaged_without_a_refit(desk):
     page.remove_button.click()
     (kept,) = desk.project.mapLayersByName("Your polygons")
     same([feature["basin"] for feature in kept.getFeatures()], ["<b>East</b>"])
+
+
+def check_a_polygon_drawn_elsewhere_has_no_values_and_raises_no_error(desk):
+    desk.open("fixed")
+    far = QgsGeometry.fromRect(QgsRectangle(11, 57, 12, 58))
+    module("maps.drawn").add({"Sweden": far}, QgsCoordinateReferenceSystem("EPSG:4326"))
+    desk.press("basins")
+    desk.finish()
+    same((cells(desk.dock.basins.table)["Sweden"][0], desk.messages()), ("–", ""))
 
 
 def check_thiessen_stands_beside_the_total_and_charts_are_copied_and_saved(desk):

@@ -64,6 +64,13 @@ def check_a_failed_run_goes_to_the_field_at_fault_and_can_be_read_whole(desk):
         same(text.verticalScrollBar().maximum(), 0)
 
 
+def check_an_empty_folder_field_stays_empty_and_a_taken_folder_is_pointed_out(desk):
+    desk.run(**FIXED, out=None)
+    same((desk.editors["out"].value(), desk.editors["out"].preview.text()), ("", ""))
+    desk.editors["out"].set_value(desk.app.map.result.path.parent)
+    within("will replace", desk.editors["out"].preview.text())
+
+
 def check_an_alarm_comes_before_other_warnings(desk):
     desk.run(**{**FIXED, "radar": "gappy.nc"})
     assert (

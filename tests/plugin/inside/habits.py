@@ -234,6 +234,15 @@ def check_the_projects_crs_is_changed_only_when_asked(desk):
     same((desk.colour(EAST), desk.project.crs().authid()), ("#b40068", "EPSG:6674"))
 
 
+def check_a_crs_for_another_region_is_pointed_out(desk):
+    desk.project.addMapLayer(QgsVectorLayer(str(INPUTS / "basins.geojson"), "mine", "ogr"))
+    pause(0.1)
+    desk.project.setCrs(QgsCoordinateReferenceSystem("EPSG:32650"))
+    shutil.copytree(INPUTS / "fixed", desk.out)
+    desk.press("open", desk.out / "result.gpkg")
+    until(lambda: "another region" in desk.messages(), 5)
+
+
 def check_the_coast_is_drawn_unless_there_is_a_basemap(desk):
     desk.open("fixed", desk.folder / "a")
     assert desk.node("coast").isVisible()

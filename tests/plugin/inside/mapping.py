@@ -107,6 +107,12 @@ def check_the_layers_panel_chooses_the_map_and_the_dock_follows(desk):
     assert not desk.node("total-rain").isVisible()
     same(desk.dock.map.mode.currentData(), "hour")
     within("Hourly rain", desk.caption())
+    desk.show(mode="basins")
+    same(
+        [desk.node(f"{mode}-rain").isExpanded() for mode in ("total", "hour", "basins")],
+        [False, False, True],
+    )
+    same(desk.iface.activeLayer(), desk.layer("basins-rain"))
     desk.project.removeMapLayer(desk.layer("hour-rain").id())
     desk.show(mode="hour")
     near(desk.identify(EAST), 90)

@@ -4,7 +4,7 @@ A mesh layer draws nothing where a value is missing, which would read as dry.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from .captions import marked, short_period
 from .cells import outline
 from .fields import Field
 
+_UNTITLED = "(@zr_gis_titled IS NULL OR \"caption\" LIKE '%(%')"
 _FOR_EVER_H = 10**7
 # The middle of the top of whatever map is being drawn; failing that, of the result.
 _TOP = (
@@ -117,5 +118,7 @@ def timed_style(marks: list[Mark], reader: Reader, resting_hour: int) -> tuple[s
     since_start = f"(epoch(@map_start_time) / 1000 - {start_s}) / 3600"
     hour = f"if(@map_start_time IS NULL, {resting_hour}, {since_start})"
     rules = rules_for(marks, reader.lang, f'"first_hour" <= {hour} AND {hour} < "stop_hour"')
+    # A page with a title needs the hour only where it comes with a remark.
+    rules[-1] = replace(rules[-1], filter=f"{rules[-1].filter} AND {_UNTITLED}")
     redrawn = element("temporal", enabled=1, mode=5)
     return [qml.by_rules(*rules), redrawn], len(rules) - 1

@@ -192,7 +192,7 @@ class Maps:
     ) -> dict[str, Any]:
         """Writes the values; gives their layer's file and style."""
         mesh, stem = self.mesh, f"{LAYERS_FOLDER}/{view.key}"
-        column = _column(view)
+        column, unit = _column(view), "mm/h" if view.mode == "rate" else "mm"
         if view.mode != "basins" and isinstance(mesh, GridMesh) and mesh.size > _MOST_POLYGONS:
             image = Image(mesh)
             image.write(self.folder / f"{stem}.tif", values, column, self.analysis, overviews=False)
@@ -205,6 +205,7 @@ class Maps:
             "meshes",
             [qml.graduated(column, classes), styles.field_names(self.reader.lang)],
         )
+        style.append(qml.element("previewExpression", text=f"round(\"{column}\", 1) || ' {unit}'"))
         if view.mode == "basins":
             table, area_km2 = "basins", self.reader.rain.area_km2
             star = f"if(\"coverage\" < {WHOLE}, '*', '')"

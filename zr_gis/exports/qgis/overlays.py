@@ -91,6 +91,15 @@ def write_overlays(reader: Reader, folder: Path, linked: bool) -> list[Layer]:
                 qml.labels("name", 7, "80,80,80", placement=2),
             )
             add("rings", t("Range rings"), "LineString", _rings(mesh), *look)
+        else:  # or what lies beyond it would read as dry
+            edge = {"": outline(mesh, np.ones(mesh.size, bool)).boundary}
+            add(
+                "edge",
+                t("Edge of the result"),
+                "MultiLineString",
+                edge,
+                qml.single(qml.line("#808080", 0.4, "dash")),
+            )
         if not mesh.quantitative.all():
             zone = {"": outline(mesh, ~mesh.quantitative)}
             add(
