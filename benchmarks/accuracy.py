@@ -1,11 +1,11 @@
-"""Hourly rain at gauges left out: zr-gis beside wradlib and mergeplg, and what each step gives.
+"""Rain at gauges left out: zr-gis beside wradlib and mergeplg.
 
-    python benchmarks/accuracy.py [--no-peers] [--no-steps]
+    python benchmarks/accuracy.py [--no-peers]
 
 It needs `pip install wradlib mergeplg`.
 
-The peers get the same uncalibrated hourly fields, gauges and folds, and like zr-gis they estimate
-at the gauge's own point. Every left-out value is scored, also those that screening would reject.
+The peers get the same uncalibrated hourly fields, gauges and folds. All are read in the gauge's
+cell, as on the finished map. Every left-out value is scored, also those that screening rejects.
 """
 
 import argparse
@@ -15,20 +15,16 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 from samples import STORMS
 
-from zr_gis import Study
-from zr_gis.calibrate.best.train import STEPS, train
+from zr_gis import Study, run
 from zr_gis.calibrate.scores import FOLDS, WET_MM
-from zr_gis.messages.notices import Notices
-from zr_gis.messages.progress import Stages
-from zr_gis.pipeline.run import run_study
 from zr_gis.result.analysis import Analysis
 from zr_gis.result.read import read_result
 
+HEAVY_MM = 5
 # From the training gauges' positions and rain, the hour's field and the gauges left out.
 Peer = Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
@@ -47,8 +43,14 @@ def score(analysis: Analysis, estimate_mm: np.ndarray) -> str:
         gauge_mm[wet],
     )
     miss = estimate - gauge
-    rmse, volume = np.sqrt(np.mean(miss**2)), estimate.sum() / gauge.sum() - 1
-    return f"{rmse:.3f} / {np.abs(miss).mean():.3f} / {volume:+.1%}"
+    # An event is a spell of wet hours, with less than six dry ones between any two.
+    hour, place = np.nonzero(wet)
+    event = np.cumsum(np.diff(hour, prepend=hour[0]) > 6) * wet.shape[1] + place
+    totals = np.bincount(np.unique(event, return_inverse=True)[1], miss)
+    hourly, heavy, by_event = (
+        np.sqrt(np.mean(of**2)) for of in (miss, miss[gauge >= HEAVY_MM], totals)
+    )
+    return f"{hourly:.3f} / {heavy:.2f} / {by_event:.2f} / {estimate.sum() / gauge.sum() - 1:+.1%}"
 
 
 def left_out(analysis: Analysis, peer: Peer) -> np.ndarray:
@@ -72,8 +74,8 @@ def left_out(analysis: Analysis, peer: Peer) -> np.ndarray:
 def wradlib_peers(analysis: Analysis) -> Iterator[tuple[str, Peer]]:
     import wradlib
 
-    gauges, cells = analysis.gauges.gauges, analysis.gauges.cells
-    gauge_xy = analysis.mesh.plane.xy(gauges.lon, gauges.lat)
+    cells = analysis.gauges.cells
+    gauge_xy = analysis.mesh.centres[cells]
 
     def adjusted(
         kind: Any, xy: np.ndarray, rain_mm: np.ndarray, field: np.ndarray, out: np.ndarray
@@ -93,9 +95,9 @@ def mergeplg_peers(analysis: Analysis) -> Iterator[tuple[str, Peer]]:
     import xarray as xr
     from mergeplg import merge
 
-    mesh, gauges, cells = analysis.mesh, analysis.gauges.gauges, analysis.gauges.cells
-    # It wants a grid, so the gauges' points stand in as one of two equal rows.
-    centres = mesh.plane.xy(gauges.lon, gauges.lat) + np.array([0.01, 0.02])[:, None, None]
+    mesh, cells = analysis.mesh, analysis.gauges.cells
+    # It wants a grid, so the gauges' cells stand in as one of two equal rows.
+    centres = mesh.centres[cells] + np.array([0.01, 0.02])[:, None, None]
     lon, lat = mesh.plane.lonlat(centres)
     positions = {"x_grid": centres[..., 0], "y_grid": centres[..., 1], "lon": lon, "lat": lat}
     grid = {name: (("y", "x"), values) for name, values in positions.items()} | {
@@ -125,37 +127,19 @@ def mergeplg_peers(analysis: Analysis) -> Iterator[tuple[str, Peer]]:
     yield "mergeplg external drift", partial(merged, merge.MergeKrigingExternalDrift)
 
 
-def measure(settings: dict[str, Any], folder: Path, peers: bool, steps: bool) -> dict[str, str]:
-    def run(method: str, outputs: str, **more: Any) -> Analysis:
-        return run_study(
-            Study(**settings, **more, out=folder, method=method, outputs=outputs),
-            Notices(),
-            Stages(),
-        )[0]
-
-    run("best", "gpkg")
+def measure(settings: dict[str, Any], folder: Path, peers: bool) -> dict[str, str]:
+    run(Study(**settings, out=folder, method="best", outputs="gpkg"))
     analysis = read_result(folder / "result.gpkg")
     validation, gauge_mm = analysis.validation, analysis.gauges.gauges.rain_mm
     assert validation
-    rows = {"scored hours": str(wet_hours(analysis).sum())}
+    wet = wet_hours(analysis)
+    rows = {"hours scored / heavy": f"{wet.sum()} / {(gauge_mm[wet] >= HEAVY_MM).sum()}"}
     rows |= {
         f"zr-gis {method}": score(analysis, values)
         for method, values in validation.estimates_mm.items()
     }
     held = (gauge_mm >= validation.low_mm - 1e-6) & (gauge_mm <= validation.high_mm + 1e-6)
     rows["90% interval holds"] = f"{held[wet_hours(analysis)].mean():.1%}"
-    if steps:  # whole runs without each fold, read in the gauge's mesh of the finished map
-        ids, mapped_mm = np.array(analysis.gauges.gauges.ids), np.full(gauge_mm.shape, np.nan)
-        for out in np.arange(len(ids)) % FOLDS == np.arange(FOLDS)[:, None]:
-            mapped_mm[:, out] = run(
-                "best", "csv", exclude_gauges=ids[out].tolist()
-            ).gauges.estimate_mm[:, out]
-        rows["zr-gis best, in the gauge's mesh"] = score(analysis, mapped_mm)
-    for step in sorted(STEPS) if steps else ():
-        with patch("zr_gis.calibrate.methods.best.train", partial(train, steps=STEPS - {step})):
-            without = run("fixed", "csv").validation
-        assert without
-        rows[f"best without '{step}'"] = score(analysis, without.estimates_mm["best"])
     for name, peer in (*wradlib_peers(analysis), *mergeplg_peers(analysis)) if peers else ():
         with warnings.catch_warnings(action="ignore"):
             rows[name] = score(analysis, left_out(analysis, peer))
@@ -164,14 +148,16 @@ def measure(settings: dict[str, Any], folder: Path, peers: bool, steps: bool) ->
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for flag in ("--peers", "--steps"):
-        parser.add_argument(flag, action=argparse.BooleanOptionalAction, default=True)
+    parser.add_argument("--peers", action=argparse.BooleanOptionalAction, default=True)
     options = parser.parse_args()
     columns = {}
     for storm, settings in STORMS.items():
         with tempfile.TemporaryDirectory() as folder:
-            columns[storm] = measure(settings, Path(folder), options.peers, options.steps)
-    print(f"| RMSE mm / MAE mm / volume | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 1)}")
+            columns[storm] = measure(settings, Path(folder), options.peers)
+    print(
+        f"| RMSE in mm of hours / heavy hours / events; volume | {' | '.join(columns)} "
+        f"|\n|{'---|' * (len(columns) + 1)}"
+    )
     for row in columns["openmrg"]:
         print(f"| {row} | {' | '.join(column[row] for column in columns.values())} |")
 

@@ -39,6 +39,11 @@ def samples(data):
     return _beside(data, "samples")
 
 
+@pytest.fixture(scope="session")
+def storms(data):
+    return _beside(data, "storms")
+
+
 def _beside(data, name):
     if not (data.parent / name).is_dir():
         unavailable(f"no folder {name} beside {data}")

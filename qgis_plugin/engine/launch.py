@@ -64,7 +64,7 @@ def main(arguments: list[str]) -> int:
         arguments = json.loads(Path(arguments[1]).read_bytes())
     from importlib import import_module
 
-    return int(import_module("zr_gis.cli").main(arguments))
+    return int(import_module("zr_gis.cli").start(arguments))
 
 
 if __name__ in ("__main__", "__mp_main__"):

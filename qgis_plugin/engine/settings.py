@@ -74,7 +74,7 @@ RADAR_FILES, GAUGE_FILES, BASIN_FILES = map(
 )
 # Flags of a run that are no part of a study.
 COMPUTING = (
-    Setting("workers", tr("Processes"), "1"),
+    Setting("workers", tr("Processes"), tr("automatic")),
     Setting("scheduler", tr("Dask scheduler"), tr("none")),
 )
 ADVANCED = {

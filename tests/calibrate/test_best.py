@@ -47,10 +47,19 @@ def test_openmrg_from_the_untouched_files(data, tmp_path):
         source_zr="200,1.5",
     )
     rmse, mae, volume, held = scored(result)
-    assert rmse <= 1.28
+    assert rmse <= 1.25
     assert mae < 0.572
     assert volume == pytest.approx(1, abs=0.05)
-    assert 0.85 <= held <= 0.95
+    assert 0.87 <= held <= 0.93
+
+
+@pytest.mark.parametrize(("name", "most_mm"), [("knmi", 0.85), ("opera", 0.92)])
+def test_the_other_real_storms(storms, tmp_path, name, most_mm):
+    result = run(tmp_path, radar=storms / name / "radar.nc", gauges=storms / name / "gauges.csv")
+    rmse, _, volume, held = scored(result)
+    assert rmse <= most_mm
+    assert volume == pytest.approx(1, abs=0.05)
+    assert 0.87 <= held <= 0.93
 
 
 def test_radolan_from_the_untouched_files(data, tmp_path):
@@ -66,10 +75,10 @@ def test_radolan_from_the_untouched_files(data, tmp_path):
         outputs="gpkg,html",
     )
     rmse, mae, volume, held = scored(result)
-    assert rmse <= 0.66
+    assert rmse <= 0.63
     assert mae < 0.458
     assert volume == pytest.approx(1, abs=0.05)
-    assert 0.85 <= held <= 0.95
+    assert 0.87 <= held <= 0.93
     rain = result.table("basin_rain")
     assert (len(rain), set(rain.coverage), set(rain.time_end.dt.strftime("%H:%M"))) == (
         430,
@@ -93,6 +102,20 @@ def test_changing_a_gauge_cannot_change_its_own_estimate(merged, storm, tmp_path
     assert set(before.method[own]) == {"standard", "paper", "gauges", "best"}
     assert before[own][columns].equals(after[own][columns])
     assert not before[~own][columns].equals(after[~own][columns])
+
+
+def test_validation_is_the_finished_map_of_a_run_without_those_gauges(
+    merged, storm_inputs, tmp_path
+):
+    group = [f"SYN{number:02}" for number in range(4, 61, 11)]
+    mapped = run(tmp_path, **storm_inputs, exclude_gauges=group).table("gauge_rain")
+    both = (
+        merged.table("validation")
+        .query("method == 'best' and gauge_id in @group")
+        .merge(mapped, on=["gauge_id", "time_end"])
+    )
+    assert both.estimate_mm_x.max() > 10
+    np.testing.assert_allclose(both.estimate_mm_x, both.estimate_mm_y, rtol=0.002, atol=0.01)
 
 
 def test_against_synthetic_truth(merged, storm):

@@ -2,11 +2,14 @@
 
 import os
 import signal
+from concurrent.futures import wait
+from contextlib import closing
 
 import pytest
 
 import zr_gis
 from zr_gis.pipeline import blocks
+from zr_gis.pipeline.helpers import Helpers
 
 TABLES = ("meshes", "basin_rain", "fits", "validation", "fields")
 
@@ -35,6 +38,25 @@ def differing(one, other):
 
 def test_local_processes(alone, storm_inputs, tmp_path):
     assert differing(alone, run(storm_inputs, tmp_path, workers=2)) == []
+
+
+def test_pictures_drawn_by_a_helper_make_the_same_report(storm_inputs, tmp_path):
+    study = zr_gis.Study(**storm_inputs, out=tmp_path, outputs="html", end="1982-08-01 05:00")
+    here, helped = (zr_gis.run(study, workers=count).files[0].read_bytes() for count in (1, 2))
+    assert here.count(b"image/png") == 4
+    assert here == helped
+
+
+@pytest.mark.parametrize("is_optional", [True, False])
+def test_a_helper_that_dies_ends_the_run_only_if_it_was_asked_for(tmp_path, is_optional):
+    with closing(Helpers(1, tmp_path, is_optional)) as helpers:
+        dying = helpers.submit(os._exit, 1)
+        wait([dying])
+        if is_optional:
+            assert helpers.result(dying, lambda: "done here") == "done here"
+        else:
+            with pytest.raises(zr_gis.OutputError, match="worker process died"):
+                helpers.result(dying, str)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL, and under Wine Dask never starts")

@@ -1,5 +1,6 @@
 """The Thiessen figure: gauges weighted by the part of the basin that is nearest to each."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,18 +33,19 @@ class Thiessen:
         self.polygons = shapely.intersection(cells, self._frame)[self._site_of]
         self._basin, self._site, self._pieces = _overlay(basins, cells)
         self._piece_areas = shapely.area(self._pieces)
+        self._touching: list[set[int]] = [set() for _ in cells]
+        for one, other in shapely.STRtree(cells).query(cells, "dwithin", 1.0).T.tolist():
+            self._touching[one].add(other)
+        self._inherited: dict[frozenset[int], tuple[np.ndarray, ...]] = {}
 
     def weights(self, reporting: np.ndarray) -> sparse.csr_array:
         """(basins, gauges), each row summing to 1; all 0 if no gauge reports."""
         at_site = np.bincount(self._site_of, reporting, len(self._sites))
         kept = at_site[self._site] > 0
-        basin, site, area = self._basin[kept], self._site[kept], self._piece_areas[kept]
-        if not kept.all() and reporting.any():
-            # Only the pieces of silent gauges change hands.
-            alive = np.flatnonzero(at_site)
-            piece, heir, parts = _overlay(self._pieces[~kept], self._cells(alive))
-            basin = np.append(basin, self._basin[~kept][piece])
-            site, area = np.append(site, alive[heir]), np.append(area, shapely.area(parts))
+        parts = [(self._basin[kept], self._site[kept], self._piece_areas[kept])]
+        silent = set(np.flatnonzero(at_site == 0).tolist()) if reporting.any() else set()
+        parts += [self._heirs(group) for group in self._adjoining(silent)]  # type: ignore[misc]
+        basin, site, area = map(np.concatenate, zip(*parts, strict=True))
         by_site = sparse.csr_array(
             (area / self._areas[basin], (basin, site)), (len(self._areas), len(at_site))
         )
@@ -52,6 +54,27 @@ class Thiessen:
         return by_site @ sparse.csr_array(
             (1 / at_site[sites], (sites, gauges)), (len(at_site), len(reporting))
         )
+
+    def _adjoining(self, sites: set[int]) -> Iterator[frozenset[int]]:
+        """The sites, in groups whose cells hang together."""
+        while sites:
+            group = edge = {min(sites)}
+            while edge := self._about(edge) & sites - group:
+                group = group | edge
+            sites = sites - group
+            yield frozenset(group)
+
+    def _about(self, sites: Iterable[int]) -> set[int]:
+        return set().union(*(self._touching[site] for site in sites))
+
+    def _heirs(self, silent: frozenset[int]) -> tuple[np.ndarray, ...]:
+        """Basin, site and area of what changes hands. It all goes to the group's neighbours."""
+        if silent not in self._inherited:
+            given_up = np.flatnonzero(np.isin(self._site, list(silent)))
+            heirs = np.array(sorted(self._about(silent) - silent))
+            piece, heir, parts = _overlay(self._pieces[given_up], self._cells(heirs))
+            self._inherited[silent] = self._basin[given_up][piece], heirs[heir], shapely.area(parts)
+        return self._inherited[silent]
 
     def patterns(self, gauge_mm: np.ndarray) -> list[Pattern]:
         """In order of first occurrence."""

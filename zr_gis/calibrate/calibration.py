@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .best.train import Adjustment, Trained
+from .best.adjustment import Adjustment
+from .best.train import Trained
 from .fits import Fit, Schedule
 
 

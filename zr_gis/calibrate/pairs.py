@@ -1,23 +1,29 @@
 """The gauges that lie in the mesh, beside the radar: what every method learns from."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Protocol
 
 import numpy as np
-from scipy import sparse
 
 from ..mesh import Mesh
 from ..messages.notices import Notices
+from ..messages.progress import Progress
+from ..messages.text import Text
 from ..pair.clock import check_clock
 from ..pair.gauges import Gauges
 from ..pair.join import Join, mean_by_mesh, named, tell_unused
+from ..pair.minutes import FineRecord, check_minutes
 from ..pair.totals import refuse_running_totals, tell_if_far_apart
 from ..pair.windows import Moments, windows_of
+from .best.observations import Observations
+from .best.picture import Picture
 from .best.screen import RadarAtGauges
-from .best.train import Observations
+from .best.train import Trained, Training
 from .fits import Fit, Schedule
 from .paper import fit_table
+from .scores import FOLDS
 
 _SAMPLE_MESHES, _SAMPLE_HOURS = 4, 240
 
@@ -29,9 +35,12 @@ class RadarSeen(Protocol):
     moments: Moments
     basin_moments: Moments
     radar: RadarAtGauges
-    samplers: sparse.csr_array
+    powers: np.ndarray
+    picture: Picture
 
-    def echoes(self) -> Iterator[tuple[np.ndarray, np.ndarray]]: ...
+    def samples(self) -> Iterator[tuple[slice, dict[str, np.ndarray]]]: ...
+
+    def rates(self) -> Iterator[tuple[np.ndarray, np.ndarray]]: ...
 
     def rain_mm(self, schedule: Schedule, gauges: np.ndarray) -> np.ndarray: ...
 
@@ -49,6 +58,8 @@ class Pairs:
     at: RadarSeen
     seen: Observations
     usable: np.ndarray
+    progress: Progress
+    threads: int = 1
     basin_mm: dict[str, np.ndarray] | None = None  # Thiessen rain, for a method that asks
 
     @classmethod
@@ -61,21 +72,52 @@ class Pairs:
         *,
         events: dict[str, slice],
         keep: tuple[str, ...],
+        heights_m: np.ndarray | None,
+        progress: Progress,
     ) -> "Pairs":
         inside = np.flatnonzero(join.cells >= 0)
         gauge_mm = gauges.rain_mm[:, inside]
         unpaired = np.isnan(gauge_mm + at.radar.rain_mm).all(axis=0)
         join.status[inside[unpaired & (join.status[inside] == "used")]] = "no_radar"
         protected = named(gauges, keep, "--keep-gauges")[inside]
-        seen = Observations(at.xy, gauge_mm, at.radar, protected, events, at.samplers, at.echoes)
+        seen = Observations(
+            xy=at.xy,
+            cells=join.cells[inside],
+            gauge_mm=gauge_mm,
+            radar=at.radar,
+            powers=at.powers,
+            protected=protected,
+            events=events,
+            picture=at.picture,
+            samples=at.samples,
+            heights_m=heights_m,
+        )
         usable = join.status[inside] == "used"
         return cls(
-            mesh=mesh, gauges=gauges, join=join, inside=inside, at=at, seen=seen, usable=usable
+            mesh=mesh,
+            gauges=gauges,
+            join=join,
+            inside=inside,
+            at=at,
+            seen=seen,
+            usable=usable,
+            progress=progress,
         )
 
     @property
     def cells(self) -> np.ndarray:
         return self.join.cells[self.inside]
+
+    @property
+    def groups(self) -> np.ndarray:
+        """Those of one group are left out together."""
+        return self.inside % FOLDS
+
+    @cached_property
+    def merged(self) -> Trained:
+        """`best`, with its validation. Every method's result is scored beside it."""
+        progress = partial(self.progress, Text("Merging radar and gauges"))
+        return Training(self.seen, self.usable, self.groups, self.threads)(progress=progress)
 
     def of_all(self, values: np.ndarray | float) -> np.ndarray:
         """With a column for every gauge."""
@@ -93,6 +135,16 @@ class Pairs:
             refuse_running_totals(radar_mm, gauge_mm, [self.gauges.names[i] for i in columns])
         tell_if_far_apart(radar_mm, gauge_mm, notices)
         check_clock(radar_mm, padded_gauge_mm[:, columns], notices)
+
+    def check_minutes(self, records: Sequence[FineRecord], notices: Notices) -> None:
+        heard = self.join.status[self.inside] != "excluded"
+        column_of = dict(
+            zip(self.inside[heard].tolist(), np.flatnonzero(heard).tolist(), strict=True)
+        )
+        inside = [
+            replace(one, gauge=column_of[one.gauge]) for one in records if one.gauge in column_of
+        ]
+        check_minutes(inside, self.at.rates(), [self.gauges.names[i] for i in self.inside], notices)
 
     def paper_fits(self, gauges: np.ndarray, window_h: int, by_mesh: bool) -> list[Fit]:
         chosen = np.flatnonzero(gauges)

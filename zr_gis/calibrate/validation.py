@@ -11,7 +11,7 @@ from .best.uncertainty import interval
 from .gauges_only import InverseDistance
 from .methods import METHODS
 from .pairs import Pairs
-from .scores import FOLDS, Validation, score_methods, tell_if_unrelated
+from .scores import Validation, score_methods, tell_if_unrelated
 
 
 def validate(
@@ -37,22 +37,21 @@ def _left_out_estimates(
     """Each method's estimates, and the spread of `best`."""
     seen, usable = pairs.seen, pairs.usable
     names = ("standard", "paper", "gauges", "best") + ("fixed",) * bool(fitting.zr)
-    estimates, spreads = (
-        {name: np.full(seen.gauge_mm.shape, np.nan) for name in names} for _ in range(2)
-    )
-    estimates["standard"][:, usable] = seen.radar.rain_mm[:, usable]
-    folds = np.unique(pairs.inside[usable] % FOLDS)
+    estimates = {name: np.full(seen.gauge_mm.shape, np.nan, np.float32) for name in names}
+    spread_mm = estimates["best"].copy()
+    estimates["standard"] = np.where(usable, seen.radar.rain_mm, np.nan).astype(np.float32)
+    folds = np.unique(pairs.groups[usable])
     for done, fold in enumerate(folds):
         progress(Text("Validating at gauges left out"), done, len(folds))
-        out = usable & (pairs.inside % FOLDS == fold)
+        out = usable & (pairs.groups == fold)
         kept = usable & ~out
         for name in filter(METHODS.__contains__, names):
-            estimates[name][:, out], spreads[name][:, out] = METHODS[name].left_out(
-                pairs, fitting, kept, out
-            )
+            estimates[name][:, out], spread = METHODS[name].left_out(pairs, fitting, kept, out)
+            if name == "best":
+                spread_mm[:, out] = spread
         if kept.any():
             between = InverseDistance(seen.xy[kept], seen.xy[out])
             estimates["gauges"][:, out] = between(seen.gauge_mm[:, kept])
     for estimate_mm in estimates.values():
         estimate_mm[np.isnan(seen.radar.rain_mm + seen.gauge_mm)] = np.nan
-    return estimates, spreads["best"]
+    return estimates, spread_mm

@@ -53,7 +53,12 @@ def build_parser() -> argparse.ArgumentParser:
     )
 
     run = command("run", "calibrate the radar; write maps, basin rain and a report", SETTINGS)
-    run.add_argument("--workers", type=int, default=1, metavar="N", help="local processes to use")
+    run.add_argument(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="processes to use (default: one for each core, up to 4)",
+    )
     run.add_argument(
         "--scheduler", metavar="ADDRESS", help="a Dask cluster that sees the same files"
     )

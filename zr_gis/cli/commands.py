@@ -194,7 +194,9 @@ def _study_settings(arguments: Namespace, console: Console) -> dict[str, Any]:
     return settings
 
 
-def _run(study: Study, console: Console, workers: int = 1, scheduler: str | None = None) -> None:
+def _run(
+    study: Study, console: Console, workers: int | None = None, scheduler: str | None = None
+) -> None:
     from ..messages.progress import Stages
     from ..pipeline.run import run_study
 

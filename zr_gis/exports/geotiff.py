@@ -8,6 +8,7 @@ import shapely
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
+from ..cores import in_threads, usable_cores
 from ..mesh import GridMesh, Mesh, PolarMesh
 from ..rainfall.surface import Raster, painted
 from ..result.analysis import Analysis
@@ -40,7 +41,9 @@ class Image:
             )
         else:
             raster, self.crs = _raster_over(mesh), mesh.map_crs.definition
-            self.cells = mesh.locate(*mesh.map_crs.lonlat(raster.centres))
+            bands = np.array_split(raster.centres, usable_cores())
+            found = in_threads(lambda xy: mesh.locate(*mesh.map_crs.lonlat(xy)), bands, len(bands))
+            self.cells = np.concatenate(list(found))
             self.transform = Affine(
                 raster.pixel_m, 0, raster.west, 0, -raster.pixel_m, raster.north
             )

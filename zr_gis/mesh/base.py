@@ -53,12 +53,16 @@ class Mesh(ABC):
         """Outlines in `map_crs`. `rough` ones have fewer corners, and are only for drawing."""
 
     @abstractmethod
-    def sampler(self, xy: np.ndarray, shift_m: np.ndarray) -> sparse.csr_array:
-        """(points, cells) weights that interpolate a field smoothly at `xy` plus a shift."""
+    def sampler(self, xy: np.ndarray) -> sparse.csr_array:
+        """(points, cells) weights that interpolate a field bilinearly at `xy`."""
 
     @abstractmethod
     def locate(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """The cell of each position; -1 outside the mesh or without a position."""
+
+    def cells_at(self, xy: np.ndarray) -> np.ndarray:
+        """`locate`, for (..., 2) positions on the plane."""
+        return self.locate(*self.plane.lonlat(xy))
 
     @abstractmethod
     def label(self, cell: int) -> str:

@@ -14,7 +14,6 @@ from .base import Mesh
 from .map_crs import MapCrs
 from .plane import EARTH_RADIUS_M, Plane
 
-_SHIFTED_REACH_KM = 1.5
 _WIDEST_ZONE_M = 2_200_000  # from its middle: all Japan's composite fits, but not Europe's
 
 
@@ -152,8 +151,11 @@ class GridMesh(Mesh):
         return MapCrs("EPSG:4326" if self.turn else self.crs, self.plane)
 
     def map_polygons(self, cells: np.ndarray | None = None, rough: bool = False) -> np.ndarray:
-        corners = self.map_crs.xy(*self.lonlat(*np.indices((self.rows + 1, self.columns + 1))))
-        return self._outlines(corners, np.arange(self.size) if cells is None else cells)
+        return self._outlines(self.map_corners(), np.arange(self.size) if cells is None else cells)
+
+    def map_corners(self) -> np.ndarray:
+        """(rows + 1, columns + 1, 2) in `map_crs`."""
+        return self.map_crs.xy(*self.lonlat(*np.indices((self.rows + 1, self.columns + 1))))
 
     def polygons_on(self, plane: Plane) -> np.ndarray:
         """All outlines, on another mesh's plane."""
@@ -173,35 +175,18 @@ class GridMesh(Mesh):
             and abs(lat - self.north) + abs((lon - self.west + 180) % 360 - 180) < 1e-4
         )
 
-    def sampler(self, xy: np.ndarray, shift_m: np.ndarray) -> sparse.csr_array:
-        row, column = self.row_column(*self.plane.lonlat(xy))
-        rows, columns, weights = self.tent(row - 0.5, column - 0.5, shift_m)
-        inside = (rows >= 0) & (rows < self.rows) & (columns >= 0) & (columns < self.columns)
-        points = np.broadcast_to(np.arange(len(xy))[:, None, None], weights.shape)
-        entries = weights[inside], (points[inside], (rows * self.columns + columns)[inside])
-        return sparse.csr_array(entries, shape=(len(xy), self.size))
-
-    def tent(self, row: np.ndarray, column: np.ndarray, shift_m: np.ndarray) -> list[np.ndarray]:
-        """Rows, columns and weights, each (points, n, m), about shifted cell indices.
-
-        Bilinear, but wider on fine grids when shifted, so that a few shifts blend without ghosts.
-        """
-        middle = np.array(
-            self.row_column(*self.plane.lonlat(np.array([[0, 0], [1e3, 0], [0, 1e3]])))
+    def sampler(self, xy: np.ndarray) -> sparse.csr_array:
+        row, column = (at[:, None] - 0.5 for at in self.row_column(*self.plane.lonlat(xy)))
+        rows, columns = (
+            np.floor(row) + np.array([0, 0, 1, 1]),
+            np.floor(column) + np.array([0, 1, 0, 1]),
         )
-        cells_per_km = middle[:, 1:] - middle[:, :1]
-        axes = []
-        for at, per_km in zip((row, column), cells_per_km, strict=True):
-            at = at + per_km @ shift_m / 1000
-            reach = max(1.0, _SHIFTED_REACH_KM * np.hypot(*per_km) * shift_m.any())
-            index = np.floor(at).astype(int)[:, None] + np.arange(
-                1 - math.ceil(reach), math.ceil(reach) + 1
-            )
-            weight = np.maximum(1 - np.abs(index - at[:, None]) / reach, 0)
-            axes.append((index, weight / weight.sum(axis=1, keepdims=True)))
-        (rows, down), (columns, across) = axes
-        weights = down[:, :, None] * across[:, None]
-        return list(np.broadcast_arrays(rows[:, :, None], columns[:, None], weights))
+        weights = (1 - np.abs(rows - row)) * (1 - np.abs(columns - column))
+        inside = (rows >= 0) & (rows < self.rows) & (columns >= 0) & (columns < self.columns)
+        cells = (rows[inside] * self.columns + columns[inside]).astype(int)
+        return sparse.csr_array(
+            (weights[inside], (np.nonzero(inside)[0], cells)), (len(xy), self.size)
+        )
 
     def locate(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         row, column = self.row_column(lon, lat)

@@ -140,15 +140,21 @@ class PolarMesh(Mesh):
         return np.where(exists, self.first_of_ring[row] + sector - 1, -1)
 
     def locate(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-        range_m, azimuth = self.plane.polar(lon, lat)
+        return self._at(*self.plane.polar(lon, lat))
+
+    def cells_at(self, xy: np.ndarray) -> np.ndarray:
+        x, y = xy[..., 0], xy[..., 1]
+        return self._at(np.hypot(x, y), np.degrees(np.arctan2(x, y)) % 360)
+
+    def _at(self, range_m: np.ndarray, azimuth: np.ndarray) -> np.ndarray:
         # Rounding keeps a point on an inner or anticlockwise edge in its own mesh.
         ring = np.searchsorted(np.round(self.edges_km * 1000, 5), np.round(range_m, 5), "right")
         sectors = self.sectors_of_ring[np.clip(ring - 1, 0, len(self.sectors_of_ring) - 1)]
         turns = np.round(np.nan_to_num(azimuth) / 360 * sectors, 8)
         return self.index(ring, np.floor(turns) % sectors + 1)
 
-    def sampler(self, xy: np.ndarray, shift_m: np.ndarray) -> sparse.csr_array:
-        x, y = (xy + shift_m).T
+    def sampler(self, xy: np.ndarray) -> sparse.csr_array:
+        x, y = xy.T
         middles_m = 1000 * self.range_km[self.first_of_ring[:-1]]
         ring_at = np.interp(np.hypot(x, y), middles_m, np.arange(len(middles_m)))
         turn = np.arctan2(x, y) / (2 * np.pi)

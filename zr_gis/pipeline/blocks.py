@@ -4,7 +4,9 @@ import json
 import shutil
 import zipfile
 from collections.abc import Iterator
+from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +16,8 @@ from ..messages.progress import Progress
 from ..messages.text import Text
 from ..timeline.hours import Hours
 from ..timeline.scans import RadarSource
-from .workers import Arrays, Task, run_tasks
+from .cluster import Arrays, Task, on_cluster
+from .helpers import Helpers
 
 _VALUES_PER_BLOCK = 7_000_000
 _LONGEST_BLOCK_H = 24 * 30
@@ -23,7 +26,7 @@ _MOST_PROBLEMS_NAMED = 20
 
 def split_hours(hours: Hours, source: RadarSource) -> list[slice]:
     """Blocks of a bounded size, the same however many workers there are."""
-    per_hour = source.mesh.size * max(3600 // source.info.step_s, 12)
+    per_hour = source.mesh.size * max(3600 // source.info.step_s, 6)
     length = min(max(_VALUES_PER_BLOCK // per_hour, 1), _LONGEST_BLOCK_H)
     return [
         slice(first, min(first + length, hours.count)) for first in range(0, hours.count, length)
@@ -39,7 +42,7 @@ class Blocks:
     folder: Path
     rows: list[slice]
     notices: Notices
-    workers: int
+    helpers: Helpers
     scheduler: str | None
 
     def resume(self, fingerprint: str) -> None:
@@ -66,11 +69,30 @@ class Blocks:
                 count=len(self.rows),
             )
         progress(stage, done, len(self.rows))
-        for rows, arrays in run_tasks(task, waiting, self.workers, self.scheduler):
-            partial = self.folder / "partial.npz"
-            np.savez(partial, **arrays)  # type: ignore[arg-type]
-            partial.replace(self._path(name, rows))
+        if self.scheduler:
+            results = on_cluster(task, waiting, self.scheduler)
+            steps: Iterator[Path] = (
+                _save(arrays, self._path(name, rows)) for rows, arrays in results
+            )
+        else:
+            steps = self._here(task, [(rows, self._path(name, rows)) for rows in waiting])
+        for _ in steps:
             progress(stage, done := done + 1, len(self.rows))
+
+    def _here(self, task: Task, blocks: list[tuple[slice, Path]]) -> Iterator[Path]:
+        """Each block as it is saved. Helpers are kept supplied, and this process does the rest."""
+        helpers, shared = self.helpers, None
+        away: dict[Future[Path], tuple[slice, Path]] = {}
+        for left, block in zip(range(len(blocks), 0, -1), blocks, strict=True):
+            for future in [one for one in away if one.done()]:
+                yield helpers.result(future, partial(_work, task, *away.pop(future)))
+            if len(away) < min(3 * helpers.count, left - 1) and helpers.are_ready:
+                shared = shared or helpers.share(task)
+                away[helpers.submit(_work, shared, *block)] = block
+            else:
+                yield _work(task, *block)
+        for future, block in reversed(away.items()):
+            yield helpers.result(future, partial(_work, task, *block))
 
     def read(self, name: str, *keys: str) -> Iterator[tuple[slice, Arrays]]:
         """Each block's rows, and those of the arrays that it has."""
@@ -98,3 +120,13 @@ class Blocks:
 
     def _path(self, name: str, rows: slice) -> Path:
         return self.folder / f"{name}-{rows.start}.npz"
+
+
+def _work(task: Task, rows: slice, path: Path) -> Path:
+    return _save(task(rows), path)
+
+
+def _save(arrays: Arrays, path: Path) -> Path:
+    unfinished = path.with_suffix(".part.npz")
+    np.savez(unfinished, **arrays)  # type: ignore[arg-type]
+    return unfinished.replace(path)

@@ -42,6 +42,7 @@ def export_result(
         radar=(),
         gauges=(),
         stations=(),
+        dem=None,
         basins=study.basins if "basins" in changes else (),
         events=changes.get("events"),
     )

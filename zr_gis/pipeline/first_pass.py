@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from ..basin.means import area_mean
-from ..calibrate.best import align
+from ..calibrate.best.picture import GaugeSampler, Picture
 from ..calibrate.best.relation import POWERS, STANDARD_POWER
 from ..calibrate.best.screen import RadarAtGauges
 from ..calibrate.fits import Schedule
@@ -20,7 +21,7 @@ from ..timeline.hours import SECOND, Hours
 from ..timeline.scans import RadarSource, Scans
 from ..zr import STANDARD, ZR
 from .blocks import Blocks, pack_problems
-from .workers import Arrays
+from .cluster import Arrays
 
 _BLOCKS = "gauges"
 _LEAST_BASIN_COVERAGE = 0.75
@@ -30,41 +31,52 @@ _LEAST_BASIN_COVERAGE = 0.75
 class _Task:
     source: RadarSource
     hours: Hours
-    cells: np.ndarray  # all that are read; the others index into these
-    own: np.ndarray
-    samplers: sparse.csr_array
+    picture: Picture
+    xy: np.ndarray
+    own: np.ndarray  # each gauge's cell
     basin_shares: sparse.csr_array
 
+    @cached_property
+    def _sampler(self) -> GaugeSampler:
+        return GaugeSampler(self.picture, self.xy, self.own)
+
     def __call__(self, rows: slice) -> Arrays:
-        scans = replace(
-            HourlyScans.read(self.source, self.hours.part(rows), self.cells), precise=True
+        everywhere = HourlyScans.read(self.source, self.hours.part(rows), None)
+        share = everywhere.share()
+        samples = self._sampler(whole_hours(everywhere.mean(STANDARD.rate_mm_h, share), share))
+
+        cells = np.union1d(self.own, self.basin_shares.indices)
+        values, table = everywhere.scans.values[:, cells], everywhere.scans.z_of_code
+        scans = replace(everywhere, scans=Scans(values, table), precise=True)
+        share, own, shares = (
+            scans.share(),
+            np.searchsorted(cells, self.own),
+            self.basin_shares[:, cells],
         )
-        share = scans.share()
 
         def hourly(formula: Formula) -> np.ndarray:
             return whole_hours(scans.mean(formula, share), share)
 
         powers = np.array([hourly(ZR(STANDARD.b, 1 / power).rate_mm_h) for power in POWERS])
-        mean_z, mean_root_z, standard_mm = (
-            powers[0] * STANDARD.b,
-            hourly(np.sqrt),
-            powers[STANDARD_POWER],
-        )
-        echoing = np.flatnonzero((standard_mm > 0).any(axis=1))
-        basin_z, covered = area_mean(self.basin_shares, mean_z)
+        mean_z, mean_root_z = powers[0] * STANDARD.b, hourly(np.sqrt)
+        standard_mm = powers[STANDARD_POWER][:, own]
+        peak_mm = standard_mm.astype(np.float32)
+        near_mm = samples["shifted"][:, 1, :, : len(own)].max(axis=1, initial=0)
+        peak_mm[samples["echoing"]] = np.maximum(peak_mm[samples["echoing"]], near_mm)
+        basin_z, covered = area_mean(shares, mean_z)
         return {
-            "mean_z": mean_z[:, self.own],
-            "mean_root_z": mean_root_z[:, self.own],
-            "share": share[:, self.own],
-            "standard_mm": standard_mm[:, self.own],
-            "peak_mm": np.fmax.reduce(align.sample(self.samplers, standard_mm), axis=1),
-            "echoing": echoing,
-            "powers": powers[:, echoing].astype(np.float32),
+            **samples,
+            "mean_z": mean_z[:, own],
+            "mean_root_z": mean_root_z[:, own],
+            "share": share[:, own],
+            "standard_mm": standard_mm,
+            "peak_mm": peak_mm,
+            "powers": powers[:, :, own].transpose(1, 2, 0).astype(np.float32),
             "basin_z": np.where(covered >= _LEAST_BASIN_COVERAGE, basin_z, np.nan),
-            "basin_root_z": area_mean(self.basin_shares, mean_root_z)[0],
-            "z": Scans(scans.scans.values[:, self.own], scans.scans.z_of_code).z(),
+            "basin_root_z": area_mean(shares, mean_root_z)[0],
+            "z": Scans(values[:, own], table).z(),
             "spans_s": np.array([scans.start_s, scans.end_s]),
-            "problems": pack_problems(scans.scans.problems),
+            "problems": pack_problems(everywhere.scans.problems),
         }
 
 
@@ -75,20 +87,16 @@ class AtGauges:
         self,
         source: RadarSource,
         hours: Hours,
+        picture: Picture,
         xy: np.ndarray,
         own: np.ndarray,
         basin_shares: sparse.csr_array,
         blocks: Blocks,
         progress: Progress,
     ) -> None:
-        samplers = align.shifted_samplers(source.mesh, xy)
-        cells = np.unique(np.concatenate([own, samplers.indices, basin_shares.indices]))
-        self.samplers = samplers[:, cells].astype(np.float32)
-        task = _Task(
-            source, hours, cells, np.searchsorted(cells, own), self.samplers, basin_shares[:, cells]
-        )
+        task = _Task(source, hours, picture, xy, own, basin_shares)
         blocks.work(_BLOCKS, task, Text("Reading the radar at the gauges"), progress)
-        self.xy, self._blocks, self._hours = xy, blocks, hours
+        self.xy, self.picture, self._blocks, self._hours = xy, picture, blocks, hours
         kept = blocks.joined(
             _BLOCKS,
             "mean_z",
@@ -96,19 +104,24 @@ class AtGauges:
             "share",
             "standard_mm",
             "peak_mm",
+            "powers",
             "basin_z",
             "basin_root_z",
         )
         self.moments = Moments(kept["mean_z"], kept["mean_root_z"], kept["share"])
         self.radar = RadarAtGauges(kept["standard_mm"], kept["peak_mm"])
+        self.powers = kept["powers"].transpose(2, 0, 1)
         self.basin_moments = Moments(
             kept["basin_z"], kept["basin_root_z"], np.ones(kept["basin_z"].shape)
         )
 
-    def echoes(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        for rows, block in self._blocks.read(_BLOCKS, "echoing", "powers"):
-            if len(block["echoing"]):
-                yield rows.start + block["echoing"], block["powers"]
+    def samples(self) -> Iterator[tuple[slice, Arrays]]:
+        return self._blocks.read(_BLOCKS, "echoing", "roots", "shifted")
+
+    def rates(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Block by block: the scans' starts and ends in seconds of the period, and their rates."""
+        for rows, block in self._blocks.read(_BLOCKS, "z", "spans_s"):
+            yield 3600 * rows.start + block["spans_s"], STANDARD.rate_mm_h(block["z"])
 
     def rain_mm(self, schedule: Schedule, gauges: np.ndarray) -> np.ndarray:
         """Equation (7) in some gauges' meshes, from the scans themselves."""

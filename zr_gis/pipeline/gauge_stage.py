@@ -6,17 +6,22 @@ import numpy as np
 from scipy import sparse
 
 from ..basin.thiessen import Thiessen, thiessen_rain
+from ..calibrate.best.model import DEFAULTS
+from ..calibrate.best.picture import Picture
 from ..calibrate.calibration import Calibrated
 from ..calibrate.gauge_rain import GaugeRain, gauge_rain, no_gauge_rain
 from ..calibrate.methods import METHODS, calibrate, fixed
 from ..calibrate.pairs import Pairs
 from ..calibrate.scores import Validation
 from ..calibrate.validation import validate
-from ..messages.progress import Progress, Stages
+from ..messages.notices import Notices
+from ..messages.progress import Stages
 from ..pair.join import join_gauges
 from ..pair.windows import rows_of_events
+from ..read.heights import read_heights
 from ..read.inputs import Inputs, gauges_apart
 from ..study.settings import Fitting
+from ..zr import STANDARD
 from .blocks import Blocks
 from .first_pass import AtGauges
 
@@ -39,11 +44,19 @@ def calibrate_at_gauges(
 ) -> GaugeStage:
     notices = blocks.notices
     if not len(inputs.gauges):
-        calibrated = fixed.applying(fitting.zr, [], notices)
+        is_as_delivered = not fitting.zr and inputs.source.info.source_zr == STANDARD
+        if is_as_delivered:
+            notices.info(
+                "The radar product's own rain is used as it is; basin rain is weighted by exact "
+                "area."
+            )
+        calibrated = fixed.applying(fitting.zr, [], Notices() if is_as_delivered else notices)
         return GaugeStage(calibrated=calibrated, rain=no_gauge_rain(inputs.gauges))
     by_basin = shares if METHODS[method].FITS_BASINS else shares[:0]
-    pairs = _pairs(inputs, fitting, by_basin, blocks, stages.part(0.1, 0.25))
+    pairs = _pairs(inputs, fitting, by_basin, blocks, stages)
     pairs.check(inputs.padded_gauge_mm, notices, kind_is_stated=inputs.gauge_kind_is_stated)
+    if inputs.fine_gauges:
+        pairs.check_minutes(inputs.fine_gauges, notices)
     calibrated = calibrate(method, pairs, fitting, notices)
     rain, sound_mm = gauge_rain(pairs, calibrated.trained, notices)
     if fitting.fill_gaps:
@@ -51,23 +64,44 @@ def calibrate_at_gauges(
         xy = pairs.mesh.plane.xy(inputs.gauges.lon[givers], inputs.gauges.lat[givers])
         filling = replace(calibrated.calibration, fill_from=(xy, sound_mm[:, givers]))
         calibrated = replace(calibrated, calibration=filling)
-    validation = validate(pairs, sound_mm, fitting, notices, stages.part(0.25, 0.5))
+    validation = validate(pairs, sound_mm, fitting, notices, stages.part(0.45, 0.5))
     return GaugeStage(
         calibrated=calibrated, rain=rain, validation=validation, scans=pairs.sample_scans()
     )
 
 
 def _pairs(
-    inputs: Inputs, fitting: Fitting, shares: sparse.csr_array, blocks: Blocks, progress: Progress
+    inputs: Inputs, fitting: Fitting, shares: sparse.csr_array, blocks: Blocks, stages: Stages
 ) -> Pairs:
     gauges, mesh = inputs.gauges, inputs.source.mesh
     join = join_gauges(gauges, mesh, fitting.fit_zone, fitting.exclude_gauges)
     if not (inside := join.cells >= 0).any():
         raise gauges_apart(gauges, mesh)
     xy = mesh.plane.xy(gauges.lon[inside], gauges.lat[inside])
-    at = AtGauges(inputs.source, inputs.hours, xy, join.cells[inside], shares, blocks, progress)
+    picture = Picture.about(mesh, xy, inputs.source.info.between_scans_s, DEFAULTS)
+    heights_m = read_heights(inputs.dem, picture) if inputs.dem else None
+    at = AtGauges(
+        inputs.source,
+        inputs.hours,
+        picture,
+        xy,
+        join.cells[inside],
+        shares,
+        blocks,
+        stages.part(0.1, 0.25),
+    )
     events = rows_of_events(inputs.events, inputs.hours)
-    pairs = Pairs.of(mesh, gauges, join, at, events=events, keep=fitting.keep_gauges)
+    pairs = Pairs.of(
+        mesh,
+        gauges,
+        join,
+        at,
+        events=events,
+        keep=fitting.keep_gauges,
+        heights_m=heights_m,
+        progress=stages.part(0.25, 0.45),
+    )
+    pairs = replace(pairs, threads=blocks.helpers.count + 1)
     if not (shares.shape[0] and pairs.usable.any()):
         return pairs
     gauge_mm = pairs.seen.gauge_mm[:, pairs.usable]

@@ -1,5 +1,7 @@
 """Writing the outputs that a study asks for."""
 
+from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -7,10 +9,11 @@ from ..messages.notices import Notices
 from ..messages.progress import Progress
 from ..messages.text import Text
 from ..paths import reachable
-from ..result.analysis import Analysis
+from ..result.analysis import Analysis, StoredFields
 from ..result.figures import Job
 from ..study import Study
 from ..study.settings import OUTPUT_FILES
+from .helpers import Helpers
 from .workspace import Workspace, check_not_inputs, check_replaceable, disk_faults
 
 # Each module has `write(job, folder)`, and is imported only if its output is wanted.
@@ -22,9 +25,9 @@ _WRITERS = {
     "rri": "exports.rri",
     "qgis": "exports.qgis",
     "pdf": "report.pdf",
+    "gpkg": "result.write",
     "xlsx": "report.workbook",
     "html": "report.html",
-    "gpkg": "result.write",
 }
 
 
@@ -51,9 +54,13 @@ def job_for(analysis: Analysis, notices: Notices, stored_in: Path | None = None)
     return Job(analysis, notices, stamp, stored_in, is_in_folder)
 
 
-def write_outputs(job: Job, space: Workspace, progress: Progress) -> tuple[Path, ...]:
+def write_outputs(
+    job: Job, space: Workspace, progress: Progress, helpers: Helpers | None = None
+) -> tuple[Path, ...]:
     analysis, notices = job.analysis, job.notices
     wanted = [output for output in _WRITERS if output in analysis.study.outputs]
+    if helpers and helpers.count and {"html", "pdf"} & set(wanted):
+        _send_pictures(job, helpers)
     for done, output in enumerate(wanted):
         name = OUTPUT_FILES[output][0]
         progress(Text("Writing {name}", name=name), done, len(wanted))
@@ -76,3 +83,14 @@ def write_outputs(job: Job, space: Workspace, progress: Progress) -> tuple[Path,
         )
     progress(Text("Finished"), 1, 1)
     return tuple(file for file in files if file.parent == space.out)
+
+
+def _send_pictures(job: Job, helpers: Helpers) -> None:
+    """The report's pictures are drawn by helpers while the other outputs are written."""
+    from ..report import pictures
+
+    light = Job(replace(job.analysis, fields=StoredFields((), iter)), Notices())  # type: ignore[arg-type]
+    shared = helpers.share(light)
+    for name in pictures.names_for(job.analysis):
+        future = helpers.submit(pictures.draw, shared, name)
+        job.pictures[name] = partial(helpers.result, future, partial(pictures.draw, job, name))

@@ -21,6 +21,7 @@ def input_files(study: Study) -> list[tuple[str, Path]]:
         "stations": study.stations,
         "basins": study.basins,
         "events": events,
+        "dem": (study.dem,) if study.dem else (),
     }
     found = []
     for role, paths in roles.items():

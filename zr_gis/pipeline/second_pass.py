@@ -19,7 +19,7 @@ from ..timeline.averaging import HourlyScans
 from ..timeline.hours import Hours
 from ..timeline.scans import RadarSource
 from .blocks import Blocks, pack_problems
-from .workers import Arrays
+from .cluster import Arrays
 
 _BLOCKS = "rain"
 BASIN_SERIES = ("rain_mm", "coverage", "standard_mm", "spread_mm", "filled_share")

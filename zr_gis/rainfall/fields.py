@@ -5,8 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ..calibrate.best.align import Aligner
-from ..calibrate.best.kriging import Neighbourhoods
 from ..calibrate.calibration import Calibration
 from ..calibrate.fits import Schedule
 from ..calibrate.gauges_only import InverseDistance
@@ -58,12 +56,7 @@ class RainMaker:
             rate_mm_h *= calibration.factors[first : first + scans.count, None]
         rain_mm = whole_hours(rate_mm_h, share)
         if adjustment := calibration.adjustment:
-            fields["spread"] = np.empty(share.shape)
-            for row, plain_mm in enumerate(rain_mm):
-                aligned_mm = self._aligner(plain_mm, adjustment.shift_weights[first + row])
-                rain_mm[row], fields["spread"][row] = adjustment.apply(
-                    first + row, plain_mm, aligned_mm, self._around
-                )
+            fields["spread"] = adjustment.apply(first, standard_mm, rain_mm)
             rate_mm_h = np.where(share >= LEAST_SHARE, rain_mm, rate_mm_h)
         if calibration.fill_from:
             fields["filled"] = self._fill(rain_mm, calibration.fill_from[1][first:])
@@ -76,15 +69,6 @@ class RainMaker:
         for row in np.flatnonzero(gaps.any(axis=1)):
             rain_mm[row, gaps[row]] = self._from_gauges(gauge_mm[row])[gaps[row]]
         return gaps & ~np.isnan(rain_mm)
-
-    @cached_property
-    def _aligner(self) -> Aligner:
-        return Aligner(self.mesh)
-
-    @cached_property
-    def _around(self) -> Neighbourhoods:
-        assert self.calibration.adjustment
-        return Neighbourhoods(self.calibration.adjustment.xy, self.mesh.centres)
 
     @cached_property
     def _from_gauges(self) -> InverseDistance:

@@ -36,7 +36,7 @@ class Raster:
 
     def cells(self, mesh: Mesh) -> np.ndarray:
         """The cell under each pixel's middle; -1 off the mesh."""
-        return mesh.locate(*mesh.plane.lonlat(self.centres))
+        return mesh.cells_at(self.centres)
 
 
 def bounds_of(mesh: Mesh, chosen: np.ndarray) -> np.ndarray:
@@ -62,7 +62,7 @@ def isohyets(
     raster = Raster.over(bounds, (bounds[2:] - bounds[:2]).max() / _ISOHYET_PIXELS)
     centres = raster.centres
     inside = painted(known, raster.cells(mesh)) == 1
-    sampler = mesh.sampler(centres[inside], np.zeros(2))
+    sampler = mesh.sampler(centres[inside])
     smooth = np.ma.masked_all(inside.shape)
     smooth[inside] = (sampler @ np.nan_to_num(total_mm)) / np.maximum(sampler @ known, 1e-9)
     contours = contour_generator(centres[..., 0], centres[..., 1], smooth, line_type="Separate")

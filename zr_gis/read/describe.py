@@ -126,7 +126,10 @@ def _radar(context: Context) -> Summary:
         (Text("scans"), str(len(series.starts))),
         (_STEP, f"{info.step_s / 60:g} min"),
         (_UNITS, f"{_QUANTITIES[info.quantity]} ({info.variable})"),
-        (Text("gaps between scans"), Text("{count}, {minutes:g} minutes in all", count=count, minutes=minutes)),
+        (
+            Text("gaps between scans"),
+            Text("{count}, {minutes:g} minutes in all", count=count, minutes=minutes),
+        ),
     ]
     if isinstance(mesh, PolarMesh):
         facts.append(

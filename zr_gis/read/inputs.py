@@ -15,6 +15,7 @@ from ..mesh import Mesh
 from ..messages.text import Text, sentences
 from ..pair.clock import LONGEST_SHIFT_H
 from ..pair.gauges import NO_GAUGES, DailyTotals, Gauges
+from ..pair.minutes import FineRecord
 from ..paths import reachable
 from ..study.settings import Reading
 from ..timeline.events import Event
@@ -26,6 +27,7 @@ from .dates import parse_setting_time
 from .events import read_events
 from .files import File
 from .gauges import Period, period_of, read_series, to_gauges
+from .gauges.series import Series
 from .radar import open_radar
 from .radar.extent import fitted_to
 
@@ -38,7 +40,9 @@ class Inputs:
     hours: Hours
     gauges: Gauges  # on `hours`
     padded_gauge_mm: np.ndarray  # with LONGEST_SHIFT_H more hours at each end
+    fine_gauges: tuple[FineRecord, ...]
     gauge_kind_is_stated: bool
+    dem: Path | None
     basins: Basins
     events: tuple[Event, ...]
 
@@ -53,7 +57,10 @@ def load_inputs(context: Context) -> Inputs:
         settings.start and start == parse_setting_time(settings.start, settings.tz, "--start")
     ):
         phase_s = int((series.starts[0] if hourly_amounts else start).astype(int)) % 3600
-    gauges = _gauges((start, end), phase_s, context) if settings.gauges else NO_GAUGES
+    if settings.dem and not settings.gauges:
+        raise InputError("--dem needs --gauges.")
+    found = read_series(context) if settings.gauges else []
+    gauges = _gauges(found, (start, end), phase_s, context) if found else NO_GAUGES
     if gauges.hours.count:
         phase_s = int(gauges.hours.start.astype(int)) % 3600
     hours = _without_slivers(Hours.covering(start, end, phase_s), start, end, context)
@@ -86,6 +93,8 @@ def load_inputs(context: Context) -> Inputs:
         hours=hours,
         gauges=gauges,
         padded_gauge_mm=padded_mm,
+        fine_gauges=_fine_records(found, gauges),
+        dem=settings.dem,
         gauge_kind_is_stated=bool(settings.gauge_values),
         basins=basins,
         events=events,
@@ -97,6 +106,8 @@ def _period(source: RadarSource, settings: Reading) -> Period:
     start = parse_setting_time(settings.start, settings.tz, "--start") if settings.start else first
     end = parse_setting_time(settings.end, settings.tz, "--end") if settings.end else last
     asked, held = show_period(start, end, settings.tz), show_period(first, last, settings.tz)
+    if settings.start and settings.end and end <= start:
+        raise InputError("--end must be later than --start ({asked}).", asked=asked)
     if end <= start or not ((source.starts < end) & (source.ends > start)).any():
         raise InputError(
             "The period {asked} has no radar scans; the radar covers {held}. Check --start, "
@@ -129,8 +140,17 @@ def _without_slivers(
     return hours.part(slice(first, hours.count - last))
 
 
-def _gauges(period: Period, phase_s: int, context: Context) -> Gauges:
-    found, tz = read_series(context), context.settings.tz
+def _fine_records(found: list[Series], gauges: Gauges) -> tuple[FineRecord, ...]:
+    column_of, start = {name: column for column, name in enumerate(gauges.ids)}, gauges.hours.start
+    return tuple(
+        FineRecord(column_of[one.id], (one.ends - start).astype(int), one.span_s, one.rain_mm)
+        for one in found
+        if one.span_s and one.span_s < 3600
+    )
+
+
+def _gauges(found: list[Series], period: Period, phase_s: int, context: Context) -> Gauges:
+    tz = context.settings.tz
     first, last = period_of(found)
     if first >= period[1] or last <= period[0]:
         theirs, ours = show_period(first, last, tz), show_period(*period, tz)

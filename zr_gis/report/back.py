@@ -9,8 +9,8 @@ from ..conventions import WET_MM
 from ..result.naming import product_name
 from ..version import __version__
 from . import check_tables as tables
-from . import plots
 from .document import Block, Bullets, Fold, Heading, Paragraph
+from .pictures import picture
 from .view import View
 
 _MOST_RADAR_FILES, _FEW_ROWS = 20, 70
@@ -37,8 +37,8 @@ def calibration(view: View) -> list[Block]:
         and fit.method in ("paper", "reverse", "uncorrected")
     ]
     blocks += [
-        plots.time_series(view),
-        plots.regression(view),
+        picture(view, "time_series"),
+        picture(view, "regression"),
         *tables.tables_like_the_papers(view),
     ]
     blocks.append(
@@ -88,7 +88,7 @@ def _method_explained(view: View) -> str:
 
 
 def _error_bound(view: View) -> list[Block]:
-    windows, _ = plots.mesh_windows(view, 1)
+    windows, _ = view.mesh_windows(1)
     k = windows.k[(windows.mean_z > 0) & (windows.gauge_mm_h > 0)]
     fit = next(
         fit
@@ -137,7 +137,7 @@ def validation(view: View) -> list[Block]:
         Paragraph(note + _interval_checked(view), "note"),
         tables.score_table(view, (one for one in scores if one.scope == "all")),
     ]
-    blocks.append(plots.agreement(view))
+    blocks.append(picture(view, "agreement"))
     if by_range := sorted(
         (one for one in scores if one.scope == "range"), key=lambda one: int(one.name.split("–")[0])
     ):

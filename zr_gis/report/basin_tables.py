@@ -8,7 +8,6 @@ from scipy import sparse
 
 from ..basin.periods import DURATIONS_H
 from ..conventions import DRY_BELOW_MM
-from ..timeline.hours import HOUR
 from .document import Cell, Number, Table, amount, share
 from .view import Period, View
 
@@ -69,11 +68,12 @@ def maximum_cells(view: View, period: Period, basin: int, duration_h: int) -> li
     peak = period.maxima.get(duration_h)
     if peak is None or np.isnan(peak.rain_mm[basin]):
         return [Number(np.nan), "", ""]
-    end = view.hours.start + (period.rows.start + peak.last_hour[basin] + 1) * HOUR
+    last = period.rows.start + int(peak.last_hour[basin])
+    edges = view.local_edges
     return [
         amount(peak.rain_mm[basin], peak.complete[basin]),
-        view.local(end - duration_h * HOUR),
-        view.local(end),
+        edges[last + 1 - duration_h],
+        edges[last + 1],
     ]
 
 
@@ -148,7 +148,11 @@ def thiessen_patterns(view: View, basin: int) -> list[tuple[str, int, dict[int, 
     usual = row(figure.weights)
     weights, hours = {tuple(usual): usual}, {tuple(usual): 0}
     for pattern in figure.patterns:
-        found = row(pattern.weights)
+        found = (
+            usual
+            if usual.keys().isdisjoint(figure.gauges[pattern.missing].tolist())
+            else row(pattern.weights)
+        )
         weights.setdefault(tuple(found), found)
         hours[tuple(found)] = hours.get(tuple(found), 0) + len(pattern.hours)
     return [

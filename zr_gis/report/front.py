@@ -8,7 +8,7 @@ from ..result.naming import method_name
 from . import basin_tables as tables
 from .document import Block, Bullets, Fold, Heading, Paragraph, amount, share
 from .hyetograph import hyetograph
-from .rain_map import rain_map
+from .pictures import picture
 from .view import View
 
 _FIRST_PAGE_BASINS, _FIRST_PAGE_WARNINGS, _FEW_BASINS = 10, 6, 12
@@ -38,7 +38,7 @@ def summary(view: View) -> list[Block]:
             t("{more} more warnings are under Data quality.", more=more)
         ]
     blocks += [Bullets(warnings, warning=True)] * bool(warnings)
-    blocks.append(rain_map(view))
+    blocks.append(picture(view, "rain_map"))
     if not view.names:
         return blocks
     order, caption = list(range(len(view.names))), t("Totals by basin")

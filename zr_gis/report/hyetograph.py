@@ -1,7 +1,6 @@
 """A basin's hyetograph: bars hanging from the top, and the cumulative curve."""
 
 import math
-from itertools import groupby
 
 import numpy as np
 
@@ -36,6 +35,7 @@ def hyetograph(view: View, basin: int, period: Period) -> Sketch:
     def x(hour: float) -> float:
         return round(_LEFT + (_RIGHT - _LEFT) * float(hour) / count, 1)
 
+    xs = (_LEFT + (_RIGHT - _LEFT) * edges / count).round(1)
     sketch = Sketch(
         _WIDTH,
         _HEIGHT,
@@ -49,20 +49,19 @@ def hyetograph(view: View, basin: int, period: Period) -> Sketch:
         sketch.boxes[_EVENT].append((left, _TOP, max(right - left - 1, 0.5), height))
         if right - left > 6 * len(event.name):
             sketch.texts.append((right - 4, _FOOT - 4, event.name, "end", "#66752f"))
-    at = 0
-    for missing, run in groupby(np.maximum.reduceat(coverage, firsts) == 0):
-        left, at = x(edges[at]), at + len(list(run))
-        sketch.boxes[_MISSING] += [(left, _TOP, x(edges[at]) - left, height)] * bool(missing)
+    missing = np.pad(np.maximum.reduceat(coverage, firsts) == 0, 1)
+    for left, right in xs[np.flatnonzero(np.diff(missing))].reshape(-1, 2).tolist():
+        sketch.boxes[_MISSING].append((left, _TOP, right - left, height))
     whole = np.minimum.reduceat(coverage, firsts) >= WHOLE
-    for bar in np.flatnonzero(bars_mm / bar_top * height >= 0.1):
-        left, width = x(edges[bar]), (_RIGHT - _LEFT) * per_bar / count
-        box = (
-            left,
-            _TOP,
-            width * (0.85 if width > 3 else 1),
-            float(bars_mm[bar] / bar_top * height),
-        )
-        sketch.boxes[_BAR if whole[bar] else _PARTIAL].append(box)
+    shown, width = (
+        np.flatnonzero(bars_mm / bar_top * height >= 0.1),
+        (_RIGHT - _LEFT) * per_bar / count,
+    )
+    width *= 0.85 if width > 3 else 1
+    for bar, length in zip(
+        shown.tolist(), (bars_mm[shown] / bar_top * height).tolist(), strict=True
+    ):
+        sketch.boxes[_BAR if whole[bar] else _PARTIAL].append((xs[bar].item(), _TOP, width, length))
 
     for step in range(5):
         y = _TOP + height * step / 4
@@ -77,7 +76,11 @@ def hyetograph(view: View, basin: int, period: Period) -> Sketch:
         bends = np.flatnonzero(wet[1:] | wet[:-1])  # a dry spell needs only its two ends
         ys = (_FOOT - height * np.append(0, values.cumsum()) / curve_top).round(1)
         sketch.lines.append(
-            (colour, 1.5 if colour == _CURVE else 1, [(x(edges[i]), float(ys[i])) for i in bends])
+            (
+                colour,
+                1.5 if colour == _CURVE else 1,
+                list(zip(xs[bends].tolist(), ys[bends].tolist(), strict=True)),
+            )
         )
     frame = [(_LEFT, _TOP), (_RIGHT, _TOP), (_RIGHT, _FOOT), (_LEFT, _FOOT), (_LEFT, _TOP)]
     sketch.lines.append((_AXIS, 0.7, list(frame)))

@@ -9,8 +9,7 @@ from matplotlib.ticker import FormatStrFormatter, NullFormatter
 
 from ..calibrate.paper import graphical_lines
 from ..calibrate.scores import SCORED
-from ..pair.join import mean_by_mesh
-from ..pair.windows import Moments, Windows, rows_of_events, windows_of
+from ..pair.windows import rows_of_events
 from ..zr import MIYAMA_E0, STANDARD
 from .document import Picture
 from .drawing import figure, png
@@ -22,20 +21,10 @@ _MARKERS = list(
 )
 
 
-def mesh_windows(view: View, hours: int) -> tuple[Windows, np.ndarray]:
-    """The fitted meshes' windows, and their cells."""
-    rain = view.analysis.gauges
-    fitted = np.flatnonzero(rain.fitted)
-    first, gauge_mm = mean_by_mesh(rain.gauges.rain_mm[:, fitted], rain.cells[fitted])
-    mean_z, k = (values[:, fitted[first]].astype(float) for values in (rain.mean_z, rain.k))
-    moments = Moments(mean_z, np.sqrt(mean_z / np.nan_to_num(k, nan=1)), np.ones(mean_z.shape))
-    return windows_of(moments, gauge_mm, hours), rain.cells[fitted[first]]
-
-
 def time_series(view: View) -> Picture:
-    analysis, (windows, cells) = view.analysis, mesh_windows(view, 1)
+    analysis, (windows, cells) = view.analysis, view.mesh_windows(1)
     counted = analysis.radar.quantity == "counts"
-    edges = [view.local(view.hours.start), *view.local_ends]
+    edges = view.local_edges
     with figure(0.6 + 1.15 * len(analysis.scans)) as drawn:
         panels = drawn.subplots(len(analysis.scans), squeeze=False, sharex=True)[:, 0]
         for axes, (cell, (starts, z)) in zip(panels, analysis.scans.items(), strict=True):
@@ -84,7 +73,7 @@ def regression(view: View) -> Picture:
     with figure(2.9) as drawn:
         panels = drawn.subplots(1, 3)
         for axes, hours in zip(panels, (1, max(view.analysis.study.window_h, 2)), strict=False):
-            windows, _ = mesh_windows(view, hours)
+            windows, _ = view.mesh_windows(hours)
             events = {
                 name: slice(rows.start, max(rows.stop - hours + 1, 0))
                 for name, rows in _events(view).items()
@@ -134,7 +123,7 @@ def regression(view: View) -> Picture:
 
 
 def _graphical(axes: Any, view: View) -> None:
-    windows, cells = mesh_windows(view, 1)
+    windows, cells = view.mesh_windows(1)
     wet = (windows.mean_z > 0) & (windows.gauge_mm_h > 0)
     place = int(np.where(wet, windows.gauge_mm_h, 0).sum(axis=0).argmax())
     hours = np.flatnonzero(wet[:, place])

@@ -11,6 +11,8 @@ from ..basin.periods import DURATIONS_H, Maximum, Totals, days_of, maximum, peri
 from ..conventions import rename_flags
 from ..messages.notices import Notice
 from ..messages.text import Text, about
+from ..pair.join import mean_by_mesh
+from ..pair.windows import Moments, Windows, windows_of
 from ..result.figures import Job
 from ..study.settings import SETTINGS
 from ..timeline.averaging import total
@@ -84,6 +86,10 @@ class View:
         return [self.local(end) for end in self.hours.ends]
 
     @cached_property
+    def local_edges(self) -> list[datetime]:
+        return [self.local(self.hours.start), *self.local_ends]
+
+    @cached_property
     def periods(self) -> list[Period]:
         """The whole period, then the events."""
         events = list(self.job.events)
@@ -145,3 +151,12 @@ class View:
                 if shared >= 0.98 * outlines[child].area:
                     parents[int(child)] = int(parent)
         return parents
+
+    def mesh_windows(self, hours: int) -> tuple[Windows, np.ndarray]:
+        """The fitted meshes' windows, and their cells."""
+        rain = self.analysis.gauges
+        fitted = np.flatnonzero(rain.fitted)
+        first, gauge_mm = mean_by_mesh(rain.gauges.rain_mm[:, fitted], rain.cells[fitted])
+        mean_z, k = (values[:, fitted[first]].astype(float) for values in (rain.mean_z, rain.k))
+        moments = Moments(mean_z, np.sqrt(mean_z / np.nan_to_num(k, nan=1)), np.ones(mean_z.shape))
+        return windows_of(moments, gauge_mm, hours), rain.cells[fitted[first]]

@@ -14,11 +14,11 @@ import shapely
 def write_layer(
     path: Path, name: str, kind: str, shapes: np.ndarray, crs: str, columns: dict[str, Any]
 ) -> None:
-    """NaN and masked values become NULL."""
+    """`shapes` may be WKB already. NaN and masked values become NULL."""
     values = list(columns.values())
     pyogrio.raw.write(
         path,
-        shapely.to_wkb(shapes),
+        shapes if len(shapes) and isinstance(shapes[0], bytes) else shapely.to_wkb(shapes),
         [
             np.asarray(column, object if isinstance(column, list | tuple) else None)
             for column in values

@@ -1,6 +1,7 @@
 """What several outputs derive from an analysis, worked out once so that all agree."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,6 +20,8 @@ from .scale import Scale
 
 if TYPE_CHECKING:
     from scipy import sparse
+
+    from ..report.document import Picture
 
 SYNTHETIC = "SYNTHETIC data, not observations"
 
@@ -39,6 +42,9 @@ class Job:
     stamp: str = ""  # of the result.gpkg that holds this analysis
     stored_in: Path | None = None  # that file, if it is not being written now
     is_in_folder: bool = False  # whether the output folder will hold it, in today's format
+    pictures: dict[str, Callable[[], "Picture"]] = field(
+        default_factory=dict
+    )  # being drawn elsewhere
 
     @property
     def all_notices(self) -> list[Notice]:

@@ -6,24 +6,35 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..mesh import Mesh, PolarMesh
+from ..mesh import GridMesh, Mesh, PolarMesh
 from ..pair.gauges import Gauges
 from . import styles
 from .container import tables_of, write_layer
 
+_QUADRANGLE = np.dtype([("order", "u1"), ("head", "<u4", 3), ("xy", "<f8", (5, 2))])  # as WKB
+
 
 def write_meshes(path: Path, mesh: Mesh, more: dict[str, Any]) -> None:
-    cells = np.arange(mesh.size)
-    columns = place_columns(mesh, cells) | {
-        "zone": np.where(mesh.quantitative, "quantitative", "qualitative").astype(object),
+    columns = place_columns(mesh, np.arange(mesh.size)) | {
+        "zone": np.array(["qualitative", "quantitative"], object)[mesh.quantitative.astype(int)],
         "area_km2": mesh.area_km2,
         "beam_height_m": mesh.beam_height_m
         if isinstance(mesh, PolarMesh)
         else np.full(mesh.size, np.nan),
     }
-    write_layer(
-        path, "meshes", "Polygon", mesh.map_polygons(), mesh.map_crs.definition, columns | more
-    )
+    shapes = _grid_wkb(mesh) if isinstance(mesh, GridMesh) else mesh.map_polygons()
+    write_layer(path, "meshes", "Polygon", shapes, mesh.map_crs.definition, columns | more)
+
+
+def _grid_wkb(mesh: GridMesh) -> np.ndarray:
+    """`map_polygons`, in a fifth of the memory and time."""
+    corners, wkb = mesh.map_corners(), np.empty((mesh.rows, mesh.columns), object)
+    row = np.empty(mesh.columns, _QUADRANGLE)
+    row["order"], row["head"] = 1, (3, 1, 5)  # little-endian; a polygon, of 1 ring of 5 points
+    for cells, north, south in zip(wkb, corners, corners[1:], strict=False):
+        row["xy"] = np.stack([north[:-1], south[:-1], south[1:], north[1:], north[:-1]], axis=1)
+        cells[:] = row.view(f"V{row.itemsize}").tolist()
+    return wkb.ravel()
 
 
 def write_gauges(

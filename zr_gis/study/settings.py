@@ -91,6 +91,13 @@ class InputFiles(Settings):
         None,
         hint="optional: event,start,end",
     )
+    dem: Path | None = setting(
+        kinds.PATH,
+        "Ground heights (DEM)",
+        "raster of ground heights, which best may use",
+        None,
+        hint="optional: a raster",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -47,6 +47,11 @@ class RadarInfo:
     synthetic: bool = False
     variable: str = ""  # the field that was read; results of format 1 do not say
 
+    @property
+    def between_scans_s(self) -> int:
+        """How long the radar does not look. An amount holds all of its interval."""
+        return 0 if self.quantity == "amount" else self.step_s
+
 
 class RadarSource(ABC):
     """A series of scans, decoded on demand. It can be pickled to workers.

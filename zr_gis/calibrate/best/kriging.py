@@ -1,39 +1,14 @@
-"""Simple kriging from the nearest gauges that reported."""
+"""Kriging the remainder hour by hour. One inverse serves every choice of gauges to leave out."""
 
-from copy import deepcopy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-_NEIGHBOURS, _CANDIDATES = 10, 24
-_WIDE_SHARE, _WIDE_RANGE_KM = 0.3, 100.0  # errors common to a whole storm
-_FULL_REACH_KM, _LAST_REACH_KM = 40.0, 100.0
-_POINTS_AT_ONCE = 5_000
-_MOST_TABLED_PAIRS = 2_500**2
+from .model import Defaults, Nearest, Roots, kernels
 
-
-@dataclass(frozen=True)
-class Correlation:
-    """Of the radar's errors at two places; the nugget is the part that none share."""
-
-    range_km: float
-    nugget: float
-
-    def __call__(self, distance_km: np.ndarray) -> np.ndarray:
-        near, wide = np.exp(-distance_km / self.range_km), np.exp(-distance_km / _WIDE_RANGE_KM)
-        return (1 - self.nugget) * ((1 - _WIDE_SHARE) * near + _WIDE_SHARE * wide)
-
-
-@dataclass(frozen=True, eq=False)
-class Weights:
-    gauges: np.ndarray  # (points, neighbours)
-    weights: np.ndarray
-    variance: np.ndarray  # (points,) the share of the radar's error variance that is left
-
-
-def reach(distance_km: np.ndarray) -> np.ndarray:
-    """How much gauges have to say this far from the nearest: 1 near them, 0 far away."""
-    return np.clip((_LAST_REACH_KM - distance_km) / (_LAST_REACH_KM - _FULL_REACH_KM), 0, 1)
+_MOST_IN_ONE, _MOST_IN_CORE, _HALO = 130, 64, 14
+_CANDIDATES = 32
 
 
 def distances_km(one: np.ndarray, other: np.ndarray) -> np.ndarray:
@@ -42,92 +17,134 @@ def distances_km(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     return np.sqrt(east * east + north * north) / 1000
 
 
-class Neighbourhoods:
-    """The gauges about some points. With `own`, the points are the gauges, each without itself."""
+@dataclass(frozen=True, eq=False)
+class Tile:
+    """Gauges that are solved together: first those of its own area, then their neighbours."""
+
+    gauges: np.ndarray
+    own: int
+
+
+def tiles_of(xy: np.ndarray) -> list[Tile]:
+    """Near gauges screen far ones, so a large network can be solved in overlapping parts."""
+    from scipy.spatial import KDTree
+
+    def halves(gauges: np.ndarray) -> list[np.ndarray]:
+        if len(gauges) <= _MOST_IN_CORE:
+            return [gauges]
+        along = xy[gauges, np.ptp(xy[gauges], axis=0).argmax()]
+        parts = np.array_split(gauges[np.argsort(along, kind="stable")], 2)
+        return [core for part in parts for core in halves(part)]
+
+    if len(xy) <= _MOST_IN_ONE:
+        return [Tile(np.arange(len(xy)), len(xy))]
+    near = KDTree(xy).query(xy, _HALO + 1)[1]
+    return [
+        Tile(np.append(core, np.setdiff1d(near[core], core)), len(core))
+        for core in halves(np.arange(len(xy)))
+    ]
+
+
+class System:
+    """A tile's inverse covariances, (hours, gauges, gauges). They depend on the radar alone."""
+
+    def __init__(
+        self, xy: np.ndarray, roots: Roots, reported: np.ndarray, defaults: Defaults
+    ) -> None:
+        offset, ratio, pattern = kernels(distances_km(xy, xy), defaults)
+        _, level, detail = roots.carriers().astype(float)
+        covariance = level[:, :, None] * level[:, None] * ratio + offset
+        covariance += detail[:, :, None] * detail[:, None] * pattern
+        covariance *= reported[:, :, None] & reported[:, None]
+        np.einsum("tgg->tg", covariance)[:] += roots.noise(defaults)
+        self.inverse, self._reported = np.linalg.inv(covariance), reported
+
+    def keeping(self, kept: np.ndarray) -> "Reduced":
+        """`kept` is (hours, gauges), and within those that reported."""
+        return Reduced(self.inverse, kept, self._reported & ~kept)
+
+
+class Reduced:
+    """The inverse without some gauges, as a correction of low rank to the whole."""
+
+    def __init__(self, inverse: np.ndarray, kept: np.ndarray, dropped: np.ndarray) -> None:
+        self._inverse, self._kept = inverse, kept
+        self._out = np.flatnonzero(dropped.any(axis=0))
+        is_out = dropped[:, self._out]
+        self._columns = inverse[:, :, self._out] * is_out[:, None]
+        block = self._columns[:, self._out] * is_out[:, :, None]
+        np.einsum("too->to", block)[:] += ~is_out
+        self._correction = self._columns @ np.linalg.inv(block)
+
+    def solve(self, values: np.ndarray) -> np.ndarray:
+        """For (hours, gauges, n). What the gauges left out have is never read."""
+        return self.corrected(self._inverse @ np.where(self._kept[..., None], values, 0))
+
+    def corrected(self, solved: np.ndarray, rows: int | None = None) -> np.ndarray:
+        """From the solution with all gauges, that without some; only its first `rows`."""
+        left = solved[:, :rows] - self._correction[:, :rows] @ solved[:, self._out]
+        return left * self._kept[:, :rows, None]
+
+    @property
+    def diagonal(self) -> np.ndarray:
+        whole = np.einsum("tgg->tg", self._inverse)
+        return np.where(
+            self._kept, whole - np.einsum("tgo,tgo->tg", self._correction, self._columns), 1
+        )
+
+
+def kriged(
+    gauge_xy: np.ndarray, weights: np.ndarray, xy: np.ndarray, roots: Roots, defaults: Defaults
+) -> np.ndarray:
+    """The remainder, (hours, places). `weights` are the solution times the gauges' carriers."""
+    middle = gauge_xy.mean(axis=0)
+    distance_km = distances_km(*((at - middle).astype(np.float32) for at in (gauge_xy, xy)))
+    parts = zip(
+        weights.astype(np.float32), kernels(distance_km, defaults), roots.carriers(), strict=True
+    )
+    return np.sum([carrier * (own @ kernel) for own, kernel, carrier in parts], axis=0)
+
+
+class Neighbours:
+    """Finds the nearest gauge that reported. With `own`, it is each gauge's nearest other."""
 
     def __init__(self, gauge_xy: np.ndarray, xy: np.ndarray, own: bool = False) -> None:
         from scipy.spatial import KDTree
 
-        self._gauge_xy = gauge_xy
-        ranks = np.arange(1, min(_CANDIDATES, len(gauge_xy)) + 1)
-        distance_m, candidates = KDTree(gauge_xy).query(xy, ranks)
-        self._candidates, self._distance_km = (
-            candidates.astype(np.int32),
-            (distance_m / 1000).astype(np.float32),
-        )
-        self._allowed = (candidates != np.arange(len(xy))[:, None]) | (not own)
-        self.nearest_km = self._distance_km[:, 0]
-        self._tabled: tuple[Correlation, np.ndarray] | None = None
-        self._usual: tuple[Correlation, Weights] | None = None
-        self._latest: tuple[Correlation, bytes, Weights] | None = None
+        self._tree, self._xy, self._own = KDTree(gauge_xy), xy, own
+        km, gauges = self._ranked(slice(None), 1)
+        self.km, self.gauge = km[:, 0], gauges[:, 0]
 
-    def choose(self, points: np.ndarray, reported: np.ndarray) -> np.ndarray:
-        """Which candidates serve; `reported` is (gauges,), or a row for each point."""
-        candidates = self._candidates[points]
-        present = (
-            reported[candidates]
-            if reported.ndim == 1
-            else np.take_along_axis(reported, candidates, 1)
-        )
-        present &= self._allowed[points]
-        return present & (present.cumsum(axis=1, dtype=np.int8) <= _NEIGHBOURS)
+    def _ranked(self, places: np.ndarray | slice, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Beyond the last gauge, the distance is inf and the index one too great."""
+        distance_m, gauges = self._tree.query(self._xy[places], np.arange(1, count + 1 + self._own))
+        if self._own:  # it need not come first, where gauges share a place
+            order = np.argsort(gauges == np.arange(len(self._xy))[places, None], kind="stable")[
+                :, :count
+            ]
+            distance_m, gauges = (np.take_along_axis(of, order, 1) for of in (distance_m, gauges))
+        return (distance_m / 1000).astype(np.float32), gauges
 
-    def solve(self, points: np.ndarray, chosen: np.ndarray, correlation: Correlation) -> Weights:
-        order = np.argsort(~chosen, axis=1, kind="stable")[:, :_NEIGHBOURS]
-        gauges, distance_km = (
-            self._candidates[points[:, None], order],
-            self._distance_km[points[:, None], order],
-        )
-        serves = np.take_along_axis(chosen, order, 1)
-        between = self._between(gauges, correlation)
-        if not serves.all():
-            between *= serves[:, None] & serves[:, :, None]
-        diagonal = np.arange(order.shape[1])
-        between[:, diagonal, diagonal] = 1
-        towards = correlation(distance_km) * serves
-        weights = np.linalg.solve(between, towards[..., None])[..., 0]
-        variance = 1 - (weights * towards).sum(axis=1)
-        # Negative weights would make negative rain; the others give up as much, to keep the sum.
-        kept = np.maximum(weights, 0)
-        kept *= (weights.sum(axis=1).clip(0, 1) / np.maximum(kept.sum(axis=1), 1e-12))[:, None]
-        fading = reach(np.where(serves[:, 0], distance_km[:, 0], np.inf))
-        return Weights(gauges, kept * fading[:, None], variance)
+    @cached_property
+    def _all_ranked(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._ranked(slice(None), _CANDIDATES)
 
-    def weights(self, reported: np.ndarray, correlation: Correlation) -> Weights:
-        """For every point in one hour. Only those that miss a usual neighbour are solved anew."""
-        if self._latest and self._latest[:2] == (correlation, reported.tobytes()):
-            return self._latest[2]
-        if not self._usual or self._usual[0] != correlation:
-            self._usual = (
-                correlation,
-                self._solved(np.arange(len(self._candidates)), np.ones_like(reported), correlation),
-            )
-        found = self._usual[1]
-        if len(stale := np.flatnonzero(~reported[found.gauges].all(axis=1))):
-            found, part = deepcopy(found), self._solved(stale, reported, correlation)
-            found.gauges[stale], found.weights[stale], found.variance[stale] = (
-                part.gauges,
-                part.weights,
-                part.variance,
-            )
-        self._latest = correlation, reported.tobytes(), found
-        return found
-
-    def _solved(
-        self, points: np.ndarray, reported: np.ndarray, correlation: Correlation
-    ) -> Weights:
-        chunks = np.array_split(points, len(points) // _POINTS_AT_ONCE + 1)
-        parts = [
-            vars(self.solve(chunk, self.choose(chunk, reported), correlation)).values()
-            for chunk in chunks
-        ]
-        return Weights(*map(np.concatenate, zip(*parts, strict=True)))
-
-    def _between(self, gauges: np.ndarray, correlation: Correlation) -> np.ndarray:
-        """(points, neighbours, neighbours); from a table of all pairs where that is quicker."""
-        count = len(self._gauge_xy)
-        if count**2 > min(_MOST_TABLED_PAIRS, len(self._candidates) * _NEIGHBOURS**3):
-            return correlation(distances_km(self._gauge_xy[gauges], self._gauge_xy[gauges]))
-        if not self._tabled or self._tabled[0] != correlation:
-            self._tabled = correlation, correlation(distances_km(self._gauge_xy, self._gauge_xy))
-        return self._tabled[1].take(gauges[:, :, None].astype(np.intp) * count + gauges[:, None])
+    def __call__(self, gauge_mm: np.ndarray, places: np.ndarray | slice = slice(None)) -> Nearest:
+        """`gauge_mm` is (hours, gauges), NaN where one is not to be used."""
+        padded = np.pad(gauge_mm, ((0, 0), (0, 1)), constant_values=np.nan)
+        rain_mm, km = padded[:, self.gauge[places]], np.tile(self.km[places], (len(padded), 1))
+        hour, place = np.nonzero(np.isnan(rain_mm))
+        km[hour, place] = np.inf
+        asked, row = np.unique(np.arange(len(self._xy))[places][place], return_inverse=True)
+        if len(self._xy) < 20_000:
+            further_km, further = (of[asked] for of in self._all_ranked)
+        else:
+            further_km, further = self._ranked(asked, _CANDIDATES)
+        for rank in range(1, _CANDIDATES):
+            if not len(hour):
+                break
+            found = np.isfinite(values := padded[hour, further[row, rank]])
+            rain_mm[hour[found], place[found]] = values[found]
+            km[hour[found], place[found]] = further_km[row[found], rank]
+            hour, place, row = hour[~found], place[~found], row[~found]
+        return Nearest(km, ~(rain_mm > 0))

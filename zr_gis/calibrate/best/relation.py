@@ -7,7 +7,7 @@ import numpy as np
 from ...conventions import WET_MM
 from ...pair.clock import correlation
 from ...zr import STANDARD, ZR
-from ..fits import ALL, Fit
+from ..fits import ALL, Fit, Schedule
 
 # Hourly means of (Z/200)^p are kept for these p; any other follows by interpolation.
 POWERS = np.array([1.0, 0.8, 1 / STANDARD.beta, 0.35])
@@ -25,9 +25,12 @@ class _Prior:
     log_volume_spread: float
 
 
-def rate_mm_h(means: np.ndarray, relation: ZR) -> np.ndarray:
-    """Equation (7) for any relation, from the means (POWERS, ...) of (Z/200)^p."""
-    return _rate(_logs(means), relation)
+def scheduled_mm(means: np.ndarray, schedule: Schedule) -> np.ndarray:
+    """Equation (7), from the means (POWERS, hours, places) of (Z/200)^p."""
+    rates = np.empty(means.shape[1:])
+    for relation, hours in schedule.split(0, len(rates)).items():
+        rates[hours] = _rate(_logs(means[:, hours]), relation)
+    return rates
 
 
 def _logs(means: np.ndarray) -> np.ndarray:

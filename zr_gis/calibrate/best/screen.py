@@ -46,7 +46,10 @@ def screen(
     bias = _usual_ratio(gauge_mm, radar.rain_mm)
     # When most gauges disagree with the radar, the fault is not theirs one by one.
     trusted = np.median(correlation(np.sqrt(gauge_mm), np.sqrt(radar.rain_mm))) >= 0.4
-    for gauge in np.flatnonzero(~protected):
+    # Too few hours for any rule but that of spikes, and no rain enough for one.
+    is_brief = len(gauge_mm) < _STUCK_WET_HOURS
+    quiet = is_brief & ~(gauge_mm >= _SPIKE_MM).any(axis=0)
+    for gauge in np.flatnonzero(~protected & ~quiet):
         own, seen = gauge_mm[:, gauge], bias * radar.rain_mm[:, gauge]
         others = gauge_mm[:, nearest[gauge][nearest[gauge] != gauge]]
         with np.errstate(invalid="ignore"):

@@ -4,12 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .kriging import Correlation, distances_km
+from .kriging import distances_km
 
 _Z_90 = 1.645
+_HELD = 0.91  # at the gauges' own points, where errors are a little less than in their cells
 _PRIOR_SCALE, _PRIOR_PAIRS = 0.8, 8
 _PRIOR_PERSISTENCE, _LEAST_PERSISTENCE = 0.15, 0.05
 _MOST_CELLS, _MOST_GAUGES = 150, 40
+_FACTORS = np.geomspace(1e-3, 30, 1000)
+_RANGE_KM, _NUGGET = 15.0, 0.15
+_WIDE_SHARE, _WIDE_RANGE_KM = 0.3, 100.0  # errors common to a whole storm
 
 
 @dataclass(frozen=True)
@@ -28,9 +32,13 @@ class ErrorModel:
         variance = (1 - self.persistence) * sum_of_squares + self.persistence * sum_mm**2
         return np.sqrt(variance) * np.where(np.asarray(hours) > 1, self.tail, 1)
 
+    def _correlation(self, distance_km: np.ndarray) -> np.ndarray:
+        near, wide = np.exp(-distance_km / self.range_km), np.exp(-distance_km / _WIDE_RANGE_KM)
+        return (1 - self.nugget) * ((1 - _WIDE_SHARE) * near + _WIDE_SHARE * wide)
+
     def areal_reduction(self, xy: np.ndarray, shares: np.ndarray, gauge_xy: np.ndarray) -> float:
         """The spread of the mean over some cells, as a part of the mean of their spreads."""
-        correlation = Correlation(self.range_km, self.nugget)
+        correlation = self._correlation
         shares = shares / shares.sum()
         # Half the nugget is taken as the gauges' own, and half as each cell's.
         variance = self.nugget / 2 * (shares**2).sum()
@@ -58,31 +66,39 @@ def interval(rain_mm: np.ndarray, spread_mm: np.ndarray) -> tuple[np.ndarray, np
     return np.maximum(root - half, 0) ** 2, (root + half) ** 2
 
 
-def measure_errors(
-    estimate_mm: np.ndarray,
-    scale: np.ndarray,
-    gauge_mm: np.ndarray,
-    wet: np.ndarray,
-    correlation: Correlation,
-) -> tuple[float, ErrorModel]:
-    """The factor from `scale` to spread, and the model, from each gauge's estimate by the rest."""
-    wet = wet & np.isfinite(estimate_mm + gauge_mm)
-    estimate, unit, truth = estimate_mm[wet], scale[wet], gauge_mm[wet]
-    # The spread at which each pair would just lie within its interval: `interval`, inverted.
-    half = np.abs(np.sqrt(truth) - np.sqrt(estimate)) * 2 / _Z_90
-    needed = np.maximum(half * np.sqrt(estimate), half**2) / np.maximum(unit, 1e-9)
-    # Rain that nothing foretold has no scale, and no factor would cover it.
-    share = min(0.9 * len(unit) / max((unit > 0).sum(), 1), 0.96)
-    needed = needed[unit > 0]
-    measured = float(np.quantile(needed, share)) if len(needed) else 0.0
-    factor = (measured * len(needed) + _PRIOR_SCALE * _PRIOR_PAIRS) / (len(needed) + _PRIOR_PAIRS)
+class Spreads:
+    """Finds the factor from an error's scale to its spread, at which intervals hold 90%."""
 
-    miss, spread = np.where(wet, gauge_mm - estimate_mm, 0), np.where(wet, factor * scale, 0)
-    squares = (spread**2).sum()
-    tail = float(np.clip(np.sqrt((miss**2).sum() / squares), 1, 2)) if squares else 1.0
-    crossed = ((spread.sum(axis=0) ** 2).sum() - squares) * tail**2
-    seen = ((miss.sum(axis=0) ** 2).sum() - (miss**2).sum()) / crossed if crossed > 1e-9 else 0.0
+    def __init__(self) -> None:
+        self._counts, self._pairs = np.zeros(len(_FACTORS) + 1), 0
+
+    def add(self, estimate_mm: np.ndarray, scale: np.ndarray, gauge_mm: np.ndarray) -> None:
+        # The spread at which each pair would just lie within its interval: `interval`, inverted.
+        half = np.abs(np.sqrt(gauge_mm) - np.sqrt(estimate_mm)) * 2 / _Z_90
+        needed = np.maximum(half * np.sqrt(estimate_mm), half**2)[scale > 0] / scale[scale > 0]
+        self._counts += np.bincount(np.searchsorted(_FACTORS, needed), minlength=len(self._counts))
+        self._pairs += len(scale)
+
+    @property
+    def factor(self) -> float:
+        count = self._counts.sum()
+        # Rain that nothing foretold has no scale, and no factor would cover it.
+        held = min(_HELD * self._pairs, 0.96 * count)
+        measured = _FACTORS[min(np.searchsorted(self._counts.cumsum(), held), len(_FACTORS) - 1)]
+        return float((measured * count + _PRIOR_SCALE * _PRIOR_PAIRS) / (count + _PRIOR_PAIRS))
+
+
+def error_model(
+    estimate_mm: np.ndarray, spread_mm: np.ndarray, gauge_mm: np.ndarray, wet: np.ndarray
+) -> ErrorModel:
+    """From each gauge's estimate by the rest."""
+    wet = wet & np.isfinite(estimate_mm + gauge_mm)
+    miss, spread = np.where(wet, gauge_mm - estimate_mm, 0), np.where(wet, spread_mm, 0)
+    squares, missed = (spread**2).sum(dtype=float), (miss**2).sum(dtype=float)
+    tail = float(np.clip(np.sqrt(missed / squares), 1, 2)) if squares else 1.0
+    crossed = ((spread.sum(axis=0, dtype=float) ** 2).sum() - squares) * tail**2
+    lasting = (miss.sum(axis=0, dtype=float) ** 2).sum() - missed
+    seen = lasting / crossed if crossed > 1e-6 * (1 + squares) else 0.0
     telling = int((wet.sum(axis=0) > 3).sum())
     persistence = (seen * telling + _PRIOR_PERSISTENCE * 5) / (telling + 5)
-    persistence = float(np.clip(persistence, _LEAST_PERSISTENCE, 1))
-    return factor, ErrorModel(correlation.range_km, correlation.nugget, persistence, tail)
+    return ErrorModel(_RANGE_KM, _NUGGET, float(np.clip(persistence, _LEAST_PERSISTENCE, 1)), tail)

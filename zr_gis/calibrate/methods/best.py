@@ -7,8 +7,8 @@ from ...messages.text import Text, sentences
 from ...pair.gauges import DailyTotals
 from ...study.settings import Fitting
 from ...zr import STANDARD
-from ..best.align import SHIFTS_M
-from ..best.train import train
+from ..best.align import SHIFTS
+from ..best.train import Trained
 from ..calibration import Calibrated, Calibration
 from ..daily import daily_factors
 from ..fits import ALL, Fit, Schedule
@@ -22,7 +22,7 @@ def calibrate(
 ) -> Calibrated | None:
     if not pairs.usable.any():
         return _by_daily_totals(pairs, fitting, notices)
-    trained = train(pairs.seen, pairs.usable)
+    trained = pairs.merged
     adjustment, count = trained.adjustment, int(pairs.usable.sum())
     if count < 5:
         notices.warn(
@@ -47,25 +47,36 @@ def calibrate(
             "alone.",
             silent=silent,
         )
-    rain_mm = np.nansum(adjustment.radar_mm, axis=1) + 1e-12
-    east, north = np.average(adjustment.shift_weights @ SHIFTS_M, 0, rain_mm).round(-2) / 1000 + 0
-    merging = adjustment.merging
-    range_km, nugget = merging.correlation.range_km, merging.correlation.nugget
-    notices.info(
-        "Merging: {overall}. On average the radar is read {east:+.1f} km east and {north:+.1f} "
-        "km north of each place. Residuals: range {range_km:.0f} km, nugget {nugget:.2f}, "
-        "radar's weight {weight:.2f}, multiplicative share {multiplicative:.2f}.",
-        overall=trained.schedule.overall,
-        east=east,
-        north=north,
-        range_km=range_km,
-        nugget=nugget,
-        weight=1 - merging.smoothing,
-        multiplicative=merging.multiplicative,
-    )
+    _tell_what_was_learnt(pairs, trained, notices)
     return Calibrated(
         "best", Calibration(trained.schedule, adjustment), fits + trained.fits, trained
     )
+
+
+def _tell_what_was_learnt(pairs: Pairs, trained: Trained, notices: Notices) -> None:
+    adjustment = trained.adjustment
+    picture, coefficients = adjustment.picture, adjustment.trend.coefficients
+    rain_mm = np.nansum(pairs.seen.radar.rain_mm, axis=1) + 1e-12
+    shift_m = np.average(adjustment.shift_weights @ SHIFTS, 0, rain_mm) * picture.pixel_m
+    east, north = shift_m.round(-2) / 1000 + 0
+    notices.info(
+        "Merging: {overall}. On average the radar is read {east:+.1f} km east and {north:+.1f} "
+        "km north of each place, and smoothed over {fine_km:.1f} km.",
+        overall=trained.schedule.overall,
+        east=east,
+        north=north,
+        fine_km=picture.fine_m / 1000,
+    )
+    if pairs.seen.heights_m is None:
+        return
+    if coefficients[-1]:
+        gain = (1 + 0.1 * coefficients[-1] / max(coefficients[0], 0.1)) ** 2 - 1
+        notices.info(
+            "Height is used: against the radar, rain changes by {gain:+.0%} for each 100 m.",
+            gain=gain,
+        )
+    else:
+        notices.info("Height is not used: the gauges show no clear effect of it.")
 
 
 def left_out(
@@ -73,8 +84,7 @@ def left_out(
 ) -> tuple[np.ndarray, np.ndarray | float]:
     if not kept.any():  # with its only gauge left out, it is the standard relation
         return pairs.seen.radar.rain_mm[:, out], np.nan
-    trained = train(pairs.seen, kept, out)
-    return trained.estimate_mm, trained.spread_mm
+    return pairs.merged.estimate_mm[:, out], pairs.merged.spread_mm[:, out]
 
 
 def _by_daily_totals(pairs: Pairs, fitting: Fitting, notices: Notices) -> Calibrated | None:

@@ -35,8 +35,10 @@ class _JmaGrib(GridFile):
         down, tile_rows = _overlap(rows, (grid.north - north) / grid.dy, dy / grid.dy, height)
         across, tile_columns = _overlap(columns, (west - grid.west) / grid.dx, dx / grid.dx, width)
         if len(tile_rows) and len(tile_columns):
-            values = tile.values(tile_rows[0], tile_rows[-1] + 1)
-            values = values.take(tile_columns, axis=1)[tile_rows - tile_rows[0]]
+            within = slice(tile_columns[0], tile_columns[-1] + 1)
+            values = tile.values(tile_rows[0], tile_rows[-1] + 1, within)
+            if values.shape != (len(tile_rows), len(tile_columns)):  # a coarser tile
+                values = values[np.ix_(tile_rows - tile_rows[0], tile_columns - within.start)]
             np.copyto(canvas[down, across], values, where=~np.isnan(values))
 
 
@@ -111,7 +113,7 @@ def _refusal(field: Field, file: File) -> Exception:
 def _grid(fields: list[Field]) -> GridMesh:
     west, north, dx, dy, rows, columns = np.array([field.extent() for field in fields]).T
     edges = west.min(), north.max(), (west + columns * dx).max(), (north - rows * dy).min()
-    if len(np.unique([west, north], axis=1).T) > 1 and all(
+    if len(set(zip(west, north, strict=True))) > 1 and all(
         np.greater_equal(np.subtract(edges, _NATIONAL) * (1, -1, -1, 1), -1e-4)
     ):
         edges = _NATIONAL  # files differ in their tiles, but must share one grid

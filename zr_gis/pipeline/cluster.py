@@ -1,0 +1,58 @@
+"""Running one task on many blocks through Dask."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+
+Arrays = dict[str, np.ndarray]
+Task = Callable[[slice], Arrays]
+
+# HDF5 and NetCDF are not safe in the threads of a Dask worker.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def _in_order(
+    submit: Callable[[slice], Any], blocks: list[slice], ahead: int
+) -> Iterator[tuple[slice, Arrays]]:
+    """Only a few blocks are under way at once, so memory stays flat."""
+    under_way: deque[Any] = deque()
+    for number, rows in enumerate(blocks):
+        while len(under_way) < ahead and number + len(under_way) < len(blocks):
+            under_way.append(submit(blocks[number + len(under_way)]))
+        yield rows, under_way.popleft().result()
+
+
+def on_cluster(task: Task, blocks: list[slice], address: str) -> Iterator[tuple[slice, Arrays]]:
+    import pickle  # nosec B403 - only for our own task, on its way to the cluster
+
+    try:
+        from distributed import Client
+
+        client = Client(address, timeout=15, set_as_default=False)
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install zr-gis with its 'cluster' extra."
+        ) from None
+    except (OSError, ValueError) as error:
+        raise InputError(
+            "--scheduler: no Dask scheduler answers at {address} ({error}).",
+            address=address,
+            error=error,
+        ) from None
+    with client:
+        # As a task, not scattered data, so that the scheduler can remake it when a worker dies.
+        shared = client.submit(pickle.loads, pickle.dumps(task), pure=False)
+        ahead = 2 * max(len(client.nthreads()), 2)
+        yield from _in_order(
+            lambda rows: client.submit(_run_alone, shared, rows, pure=False), blocks, ahead
+        )
+
+
+def _run_alone(task: Task, rows: slice) -> Arrays:
+    with _ONE_AT_A_TIME:
+        return task(rows)
