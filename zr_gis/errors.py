@@ -21,3 +21,7 @@ class InputError(ZrGisError):
 
 class OutputError(ZrGisError):
     """Results could not be written. Earlier results are still whole."""
+
+
+class UnavailableError(InputError):
+    """This platform or this study cannot give an output. `--outputs all` goes on without it."""

@@ -25,6 +25,9 @@ _FILES = {
     "REPORT": "report.html",
     "BASIN_RAIN": "basin_rain.csv",
     "TOTAL": "total.tif",
+    "BASIN_RAIN_FINE": "basin_rain_fine.csv",
+    "DAD": "dad.csv",
+    "ANNUAL_MAXIMA": "annual_maxima.csv",
 }
 _LAYERS = {"RESULT_MESHES": "meshes", "RESULT_GAUGES": "gauges", "RESULT_BASINS": "basins"}
 
@@ -34,13 +37,13 @@ class Run(Algorithm):
     title = tr("Calibrate radar rainfall")
     help_text = tr(
         "Calibrates the radar against the gauges and writes the rainfall maps, basin rainfall "
-        "and report into a folder. Only the radar is required. Each parameter is the flag of "
+        "and report into a folder. Give radar, gauges or both. Each parameter is the flag of "
         "zr-gis run of the same name, and one left empty keeps its default or the study's "
         "value.\nThe result's layers are added to the project."
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
-        self.add_settings(_MAIN, required=["radar"])
+        self.add_settings(_MAIN)
         study = tr("Start from a study.toml")
         self.addParameter(
             QgsProcessingParameterFile("STUDY", study, extension="toml", optional=True)

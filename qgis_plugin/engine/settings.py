@@ -14,7 +14,7 @@ from ..text import tr, translated
 
 Values = dict[str, Any]
 MAP_OUTPUTS = ("gpkg", "qgis")  # the map is drawn from these
-DEFAULT_OUTPUTS = (*DESCRIPTION["settings"]["outputs"]["default"], "xlsx", "qgis")
+DEFAULT_OUTPUTS = (*DESCRIPTION["settings"]["outputs"]["default"], "xlsx", "qgis", "figures")
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsDateTimeRange, QgsInterval, QgsProject, QgsTemporalNavigationObject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..result.clock import HOUR_S, qt_time
+from ..result.clock import qt_time
 from .rain_map import RainMap
 
 _MODES = QgsTemporalNavigationObject.NavigationMode
@@ -49,7 +49,7 @@ class Timeline(QObject):
         """That in which the controller's range starts; the wettest while the controller is off."""
         if self._start_s is None:
             return self._map.contents.wettest_hour
-        return (self._start_s - self._map.require().start_s) // HOUR_S
+        return (self._start_s - self._map.require().start_s) // self._map.require().step_s
 
     @property
     def playing(self) -> bool:
@@ -82,14 +82,14 @@ class Timeline(QObject):
         result, self._steering = self._map.require(), True
         period = QgsDateTimeRange(qt_time(result.start_s), qt_time(result.end_s))
         self._controller.setTemporalExtents(period)
-        self._controller.setFrameDuration(QgsInterval(HOUR_S))
+        self._controller.setFrameDuration(QgsInterval(result.step_s))
         self._steering = False
 
     def _meet_result(self) -> None:
         if result := self._map.result:
             saved_s, self._saved_s = self._saved_s, None
             if saved_s is not None and result.start_s <= saved_s < result.end_s:
-                self._steer((saved_s - result.start_s) // HOUR_S)
+                self._steer((saved_s - result.start_s) // result.step_s)
             elif self._start_s is None:
                 self._offer_period()
             elif self._turned_on and not 0 <= self.hour < result.hours:

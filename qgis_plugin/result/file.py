@@ -61,6 +61,8 @@ class Result:
         self.mesh: Row = self.about["mesh"]
         self.start_s = seconds_of(self.about["period"]["start"])
         self.hours: int = self.about["period"]["hours"]
+        self.step_s: int = HOUR_S * self.about["period"].get("step_h", 1)  # daily gauges give days
+        self.has_radar = self.about["method"] != "kriging"
         self.synthetic = bool(self.about["radar"].get("synthetic"))
         self.clock = Clock(self.study.get("tz") or "Asia/Tokyo")
         stored = self.rows("SELECT rowid AS id, kind, time_end FROM fields")
@@ -77,15 +79,23 @@ class Result:
         return signature not in (self._signature, None)
 
     @property
+    def is_daily(self) -> bool:
+        return self.step_s > HOUR_S
+
+    @property
+    def rate_unit(self) -> str:
+        return tr("mm/day") if self.is_daily else "mm/h"
+
+    @property
     def end_s(self) -> int:
         return self.time_s(self.hours)
 
     def time_s(self, hour: int) -> int:
         """The start of an hour; hours count from 0."""
-        return self.start_s + hour * HOUR_S
+        return self.start_s + hour * self.step_s
 
     def hour_of(self, time_end: str) -> int:
-        return (seconds_of(time_end) - self.start_s) // HOUR_S - 1
+        return (seconds_of(time_end) - self.start_s) // self.step_s - 1
 
     def _unreadable(self, error: Exception) -> Problem:
         message = tr(

@@ -71,5 +71,8 @@ def cloud_of(result: Result, kind: str) -> Cloud:
     ]
     guides = [Guide(ratio, 1, ratio == 1) for ratio in (1 / 3, 1 / 2, 1, 2, 3)]
     note = tr("Dashed: ×2 and ×3. Under 0.1 mm: drawn on the axis.")
-    names = tr("gauge (mm/h)"), tr("estimate (mm/h)")
+    names = (
+        tr("gauge ({unit})", unit=result.rate_unit),
+        tr("estimate ({unit})", unit=result.rate_unit),
+    )
     return Cloud(points, *names, guides, True, note)

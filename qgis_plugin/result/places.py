@@ -84,7 +84,8 @@ def describe_mesh(result: Result, mesh_id: int, gauges: Sequence[Row] | None = N
     series = Series(
         result.cell_series("rain", cell), result.cell_series("standard", cell), gauge_mm
     )
-    lines = [*total_lines(mesh), _sum_line(METHODS["standard"], series.standard_mm)]
+    lines = total_lines(mesh)
+    lines += [_sum_line(METHODS["standard"], series.standard_mm)] * result.has_radar
     if gauges:
         names = " + ".join(map(gauge_name, gauges))
         mean = tr(" (mean)") * (len(gauges) > 1)

@@ -29,14 +29,12 @@ from .result_page import ResultPage, event_choices
 from .table import Figure, Table, coverage_cell, text_cell, total_cell
 from .widgets import Choice, button, column, label, row, say, scrolling, tool_button
 
-_DURATIONS_H = (1, 3, 6, 12, 24, 48, 72)
+_DURATIONS_MIN, _DURATIONS_H = (10, 30), (1, 3, 6, 12, 24, 48, 72)
 
 
 def _cells(basin: Row) -> list:
-    def most(hours: int) -> Figure:
-        cell = total_cell(
-            basin.get(f"most_{hours}h_mm"), float(basin.get(f"most_{hours}h_whole", 1))
-        )
+    def most(span: str) -> Figure:
+        cell = total_cell(basin.get(f"most_{span}_mm"), float(basin.get(f"most_{span}_whole", 1)))
         cell.setToolTip("")
         return cell
 
@@ -47,7 +45,9 @@ def _cells(basin: Row) -> list:
         coverage_cell(basin["coverage"]),
         total_cell(basin.get("thiessen_mm"), basin.get("thiessen_coverage")),
         coverage_cell(basin.get("thiessen_coverage")),
-        *map(most, _DURATIONS_H),
+        total_cell(basin.get("arithmetic_mm"), basin.get("arithmetic_coverage")),
+        *(most(f"{minutes}min") for minutes in _DURATIONS_MIN),
+        *(most(f"{hours}h") for hours in _DURATIONS_H),
         Figure(basin["area_km2"]),
         total_cell(basin.get("standard_total_mm"), basin["coverage"]),
         Figure(basin.get("qualitative_share"), ".0%"),
@@ -88,6 +88,8 @@ class BasinsPage(ResultPage):
             tr("Cover-\nage"),
             tr("Thiessen\nmm"),
             tr("Thiessen\ncoverage"),
+            tr("Gauge mean\nmm"),
+            *(tr("Max {minutes} min\nmm", minutes=minutes) for minutes in _DURATIONS_MIN),
             *(tr("Max {hours} h\nmm", hours=hours) for hours in _DURATIONS_H),
             tr("Area\nkm²"),
             tr("Standard\nmm"),

@@ -132,9 +132,9 @@ class CalibratePage(QWidget):
         self._mark_groups()
 
     def _out(self) -> Path:
-        if not self.form.values()["radar"]:
+        if not (self.form.values()["radar"] or self.form.values()["gauges"]):
             self.point_at("radar")
-            raise Problem(tr("Choose the radar files first."))
+            raise Problem(tr("Choose the radar files or the gauges first."))
         editor = self.form.editors["out"]
         documents = QStandardPaths.writableLocation(
             QStandardPaths.StandardLocation.DocumentsLocation

@@ -56,7 +56,8 @@ class FitPage(ResultPage):
         self._gauges = sorted(result.features("gauges"), key=lambda g: g["status"] not in _DROPPED)
         self.table.fill([self._cells(g, scores.get(g["gauge_id"], {})) for g in self._gauges])
         self.refit_button.setEnabled(bool(self._gauges))
-        self.kind.offer({k: text for k, text in pairs.CLOUDS.items() if scores or k != "left_out"})
+        lacking = ["left_out"] * (not scores) + ["standard_mm", "relation"] * (not result.has_radar)
+        self.kind.offer({k: text for k, text in pairs.CLOUDS.items() if k not in lacking})
         self.kind.select(chosen)
         self._plot()
 

@@ -33,6 +33,7 @@ class Hyetograph(Chart):
 
     def plot(self, result: Result | None, series: Series) -> None:
         is_repeated = list(map(repr, series.standard_mm)) == list(map(repr, series.rain_mm))
+        is_repeated |= result is not None and not result.has_radar
         self.result, self.series = (
             result,
             replace(series, standard_mm=()) if is_repeated else series,
@@ -96,17 +97,20 @@ class Hyetograph(Chart):
         least_h = result.hours * 3.6 * self.line_px / area.width()
         step_h = next((h for h in (1, 2, 3, 6, 12) if h >= least_h), 24 * int(least_h // 24 + 1))
         first, day = -result.clock.local(result.start_s).hour % min(step_h, 24), ""
+        forms = ("%H:%M", "%m-%d")
+        if result.is_daily:
+            first, step_h, forms = 0, int(least_h) + 1, ("%m-%d", "%Y")
         for hour in range(first, result.hours + 1, step_h):
             time = result.clock.local(result.time_s(hour))
             x = area.left() + hour / result.hours * area.width()
             stroke(painter, INK, x, area.bottom(), x, area.bottom() + 3)
-            self.write(painter, x, area.bottom() + 0.9 * self.line_px, f"{time:%H:%M}")
-            if day != f"{time:%m-%d}":
-                day = f"{time:%m-%d}"
+            self.write(painter, x, area.bottom() + 0.9 * self.line_px, f"{time:{forms[0]}}")
+            if day != f"{time:{forms[1]}}":
+                day = f"{time:{forms[1]}}"
                 self.write(painter, x, area.bottom() + 1.9 * self.line_px, day)
         zone = f"{result.clock.local(result.start_s):%Z}"
         self.write(painter, self.width() - 3, area.top() - self.line_px, tr("sum, mm"), 1)
-        self.write(painter, 3, area.top() - self.line_px, "mm/h", 0)
+        self.write(painter, 3, area.top() - self.line_px, result.rate_unit, 0)
         self.write(painter, area.center().x(), area.top() - self.line_px, tr("times in ") + zone)
 
     def _draw_key(self, painter: QPainter) -> None:

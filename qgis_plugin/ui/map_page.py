@@ -27,6 +27,7 @@ _MODES = {
     "basins": tr("Basin totals"),
     "rate": tr("Mean rate of the scans"),
 }
+_DAILY_MODES = {"hour": tr("One day"), "running": tr("Running N-day sum")}
 _OVERLAYS = {
     "gauges": tr("Rain gauges"),
     "basins": tr("Basins"),
@@ -97,9 +98,10 @@ class MapPage(ResultPage):
     def load(self, result: Result) -> None:
         contents = self.app.map.contents
         has_basins = contents.has_basins
-        self.mode.offer(
-            {key: name for key, name in _MODES.items() if has_basins or key != "basins"}
-        )
+        modes = _MODES | (_DAILY_MODES if result.is_daily else {})
+        lacking = ["basins"] * (not has_basins) + ["rate"] * (not result.has_radar)
+        self.mode.offer({key: name for key, name in modes.items() if key not in lacking})
+        self.window_h.setSuffix(tr(" days") if result.is_daily else tr(" hours"))
         self.rain_event.offer(event_choices(result, contents))
         self.source.offer(contents.sources)
         self.to_basins.setEnabled(has_basins)

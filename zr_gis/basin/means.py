@@ -27,6 +27,19 @@ class BasinRain:
     standard_mm: np.ndarray
     spread_mm: np.ndarray | None = None
     filled_share: np.ndarray | None = None
+    fine_mm: np.ndarray | None = None  # (hours, parts, basins)
+    fine_coverage: np.ndarray | None = None
+
+    @property
+    def parts(self) -> int:
+        return 1 if self.fine_mm is None else self.fine_mm.shape[1]
+
+    def finest(self) -> tuple[np.ndarray, np.ndarray]:
+        """Rain and coverage, (steps, basins), in the shortest steps that it has."""
+        if self.fine_mm is None or self.fine_coverage is None:
+            return self.rain_mm, self.coverage
+        shape = (len(self.rain_mm) * self.parts, len(self.basins))
+        return self.fine_mm.reshape(shape), self.fine_coverage.reshape(shape)
 
 
 def basin_shares(mesh: Mesh, basins: Basins) -> sparse.csr_array:
@@ -55,8 +68,20 @@ def block_means(shares: sparse.csr_array, fields: dict[str, np.ndarray]) -> dict
     series = {
         "rain_mm": rain_mm,
         "coverage": coverage,
-        "standard_mm": area_mean(shares, fields["standard"])[0],
+        "standard_mm": area_mean(shares, fields["standard"])[0]
+        if "standard" in fields
+        else np.full(rain_mm.shape, np.nan),
     }
+    if "fine" in fields:
+        fine_mm, scanned = (
+            fields[kind].reshape(-1, shares.shape[1]) for kind in ("fine", "fine_scanned")
+        )
+        shape, covered = (
+            (len(rain_mm), len(fine_mm) // len(rain_mm), shares.shape[0]),
+            (shares @ scanned.T).T,
+        )
+        series["fine_mm"] = area_mean(shares, fine_mm)[0].reshape(shape)
+        series["fine_coverage"] = np.where(covered >= WHOLE, 1, covered).reshape(shape)
     if "spread" in fields:
         series["spread_mm"] = area_mean(shares, fields["spread"])[0]
     if "filled" in fields:

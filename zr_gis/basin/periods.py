@@ -1,5 +1,6 @@
 """Totals, maxima, days and events of basin rain."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
@@ -10,7 +11,7 @@ from ..calibrate.best.uncertainty import ErrorModel, interval
 from ..conventions import WET_MM, WHOLE
 from ..timeline.averaging import total
 from ..timeline.events import Event
-from ..timeline.hours import HOUR, SECOND, Hours, to_local
+from ..timeline.hours import SECOND, Hours, to_local
 from .means import BasinRain
 
 DURATIONS_H = (1, 3, 6, 12, 24, 48, 72)
@@ -82,9 +83,19 @@ def maximum(rain_mm: np.ndarray, coverage: np.ndarray, duration_h: int) -> Maxim
     )
 
 
+def maxima(
+    rain_mm: np.ndarray, coverage: np.ndarray, durations: Iterable[int], step: int
+) -> dict[int, Maximum]:
+    """For those durations that are whole steps, and no longer than the period."""
+    found = {one: maximum(rain_mm, coverage, one // step) for one in durations if one % step == 0}
+    return {duration: peak for duration, peak in found.items() if peak}
+
+
 def days_of(hours: Hours, tz: str, day_end: int) -> dict[date, slice]:
     """The rows of each day, which is named for the date on which it begins."""
     back = timedelta(hours=day_end % 24)
+    # A daily step is named for its first hours, whenever it ends.
+    back = back if hours.step_h == 1 else timedelta(hours=22)
     labels = [(to_local(end - SECOND, tz) - back).date() for end in hours.ends]
     days, first = {}, 0
     for day, group in groupby(labels):
@@ -95,7 +106,11 @@ def days_of(hours: Hours, tz: str, day_end: int) -> dict[date, slice]:
 def find_events(rain_mm: np.ndarray, hours: Hours) -> tuple[Event, ...]:
     """Spells of rain parted by 6 hours without any, that bring some basin 5 mm."""
     wet = np.flatnonzero(np.nan_to_num(rain_mm).max(axis=1, initial=0) >= WET_MM)
-    spells = np.split(wet, np.flatnonzero(np.diff(wet) > DRY_SPELL_H) + 1) if len(wet) else []
+    spells = (
+        np.split(wet, np.flatnonzero(np.diff(wet) > -(-DRY_SPELL_H // hours.step_h)) + 1)
+        if len(wet)
+        else []
+    )
     spells = [
         spell
         for spell in spells
@@ -103,6 +118,6 @@ def find_events(rain_mm: np.ndarray, hours: Hours) -> tuple[Event, ...]:
     ]
     ends = hours.ends
     return tuple(
-        Event(f"E{number}", ends[spell[0]] - HOUR, ends[spell[-1]])
+        Event(f"E{number}", ends[spell[0]] - hours.step, ends[spell[-1]])
         for number, spell in enumerate(spells, 1)
     )

@@ -16,7 +16,16 @@ _RANGE_BAND_KM = 40
 _LEAST_FOR_A_VERDICT = 20
 _UNRELATED = 0.2
 
-SCORED = {"standard": Text("Standard Z–R"), "gauges": Text("Gauges alone"), **METHOD_NAMES}
+SCORED = {
+    "standard": Text("Standard Z–R"),
+    "gauges": Text("Gauges alone"),
+    **METHOD_NAMES,
+    # Those of a study without radar.
+    "kriging": Text("Gauges kriged"),
+    "distance": Text("Inverse distance"),
+    "thiessen": Text("Nearest gauge (Thiessen)"),
+}
+WITH_INTERVALS = ("best", "kriging")
 
 
 @dataclass(frozen=True)
@@ -43,14 +52,20 @@ class Validation:
     scores: tuple[Score, ...]
 
 
+def wet_hours(estimates_mm: dict[str, np.ndarray], gauge_mm: np.ndarray) -> np.ndarray:
+    """Where the gauge had rain; or the uncalibrated radar, or without one the nearest gauge."""
+    other_mm = estimates_mm["standard" if "standard" in estimates_mm else "thiessen"]
+    return (gauge_mm >= _WET_MM) | (other_mm >= _WET_MM)
+
+
 def score_methods(
     estimates_mm: dict[str, np.ndarray],
     gauge_mm: np.ndarray,
     ids: tuple[str, ...],
     range_km: np.ndarray | None,
 ) -> tuple[Score, ...]:
-    """Overall, by gauge and by range, where the gauge or the uncalibrated radar had rain."""
-    wet = (gauge_mm >= _WET_MM) | (estimates_mm["standard"] >= _WET_MM)
+    """Overall, by gauge and by range, in the wet hours."""
+    wet = wet_hours(estimates_mm, gauge_mm)
     groups: list[tuple[str, str, np.ndarray | slice]] = [("all", "all", slice(None))]
     groups += [("gauge", gauge, slice(column, column + 1)) for column, gauge in enumerate(ids)]
     if range_km is not None:
@@ -93,8 +108,10 @@ def tell_if_unrelated(scores: tuple[Score, ...], notices: Notices) -> None:
         )
 
 
-def verdict(validation: Validation | None, method: str) -> Text:
+def verdict(validation: Validation | None, method: str, step_h: int = 1) -> Text:
     """One plain sentence on how far to trust the method that was applied."""
+    if validation is None and method == "kriging":
+        return Text("No gauge has another near enough to check it, so the accuracy is unknown.")
     if validation is None:
         return Text(
             "This result was not checked against hourly gauges, so its accuracy is unknown."
@@ -112,9 +129,23 @@ def verdict(validation: Validation | None, method: str) -> Text:
     if own.correlation >= 0.8 and abs(own.bias) <= 0.1:
         grade = Text("The result agrees well with the gauges")
     elif own.correlation >= 0.6 and abs(own.bias) <= 0.2:
-        grade = Text("Trust totals more than single hours")
+        grade = (
+            Text("Trust totals more than single hours")
+            if step_h == 1
+            else Text("Trust totals more than single days")
+        )
     else:
         grade = Text("Treat this result with caution")
+    if "standard" not in overall:
+        return Text(
+            "{grade}: at gauges left out, {what} was off by {rmse_mm:.1f} mm (RMSE; by the nearest "
+            "gauge {nearest:.1f} mm), and the volume by {bias:+z.1%}.",
+            grade=grade,
+            what=Text("hourly rain") if step_h == 1 else Text("daily rain"),
+            rmse_mm=own.rmse_mm,
+            nearest=overall["thiessen"].rmse_mm,
+            bias=own.bias,
+        )
     raw = overall["standard"].rmse_mm
     return Text(
         "{grade}: at gauges left out, hourly rain was off by {rmse_mm:.1f} mm (RMSE; "

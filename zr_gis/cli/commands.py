@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from ..messages.catalogue import default_language
 from ..messages.notices import Notices
 from ..messages.text import Text
 from ..study import Study, check_setting_names
@@ -37,7 +38,9 @@ def demo(arguments: Namespace, console: Console) -> None:
 
     settings = _flags(arguments)
     with disk_faults(settings["out"]):
-        inputs = write_demo_inputs(settings["out"] / "input")
+        inputs = write_demo_inputs(
+            settings["out"] / "input", lang=settings.get("lang") or default_language()
+        )
     _run(Study.of(inputs | settings), console)
 
 

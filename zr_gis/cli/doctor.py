@@ -120,7 +120,9 @@ def _read_back(folder: Path) -> None:
     import rasterio
 
     out = folder / "結果"
-    for name, *_ in OUTPUT_FILES.values():
+    for output, (name, *_) in OUTPUT_FILES.items():
+        if output == "dss" and not _has_dss():
+            continue
         if not (out / name).stat().st_size:
             raise ValueError(f"{name} is empty")
     with rasterio.open(out / "total.tif") as image:
@@ -129,6 +131,17 @@ def _read_back(folder: Path) -> None:
     with h5py.File(out / "rain.nc") as stored:
         _expect(stored["rain"][1, 10, 10], _RAIN_MM[1], "rain.nc")
     _expect(pyogrio.read_info(out / "result.gpkg", layer="gauges")["features"], 3, "gauges")
+
+
+def _has_dss() -> bool:
+    """HEC's library is missing on some systems, and nothing else needs it."""
+    from ..errors import UnavailableError
+    from ..exports.models.dss import library
+
+    try:
+        return bool(library())
+    except UnavailableError:
+        return False
 
 
 def _in_another_process() -> None:

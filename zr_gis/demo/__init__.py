@@ -5,11 +5,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from ..mesh import PolarMesh
+from ..messages.text import Text
 from ..paths import new_netcdf, reachable, shown
 from ..timeline.hours import to_local
 from ..zr import MIYAMA_E0
+from .rivers import River
 from .storm import EVENTS, HOURS, Storm, make_storm
 
 _TZ = "Asia/Tokyo"
@@ -20,48 +23,56 @@ counts.nc       radar counts E on the Miyama mesh, every 5 minutes
 gauges.csv      hourly gauge totals, stamped with the end of the hour; empty is missing
 events.csv      three events, dated like the paper's F, T and D
 basins.geojson  made-up basins, one inside another
+rivers.geojson  their made-up rivers
 
 The true relations, which the fits can be compared with:
 """
-# Longitudes and latitudes, drawn freely: none is a real catchment.
-_BASINS = {
-    "North (synthetic)": [
-        (135.05, 35.15),
-        (135.3, 35.12),
-        (135.62, 35.2),
-        (135.7, 35.38),
-        (135.42, 35.48),
-        (135.12, 35.4),
+# Rough outlines in degrees, each from its mouth. They are drawn freely: none is a real catchment.
+_OUTLINES = (
+    [
+        (135.3, 35.5),
+        (135.1, 35.42),
+        (135.02, 35.15),
+        (135.3, 35.1),
+        (135.62, 35.18),
+        (135.72, 35.36),
     ],
-    "Lake (synthetic)": [
-        (135.85, 34.92),
+    [
+        (135.88, 34.92),
         (136.2, 34.88),
         (136.42, 35.12),
         (136.35, 35.5),
         (136.1, 35.58),
         (135.88, 35.3),
     ],
-    "South (synthetic)": [
-        (135.35, 34.3),
+    [
+        (135.4, 34.58),
+        (135.45, 34.3),
         (135.75, 34.2),
         (136.1, 34.32),
         (136.12, 34.62),
         (135.8, 34.78),
-        (135.5, 34.66),
     ],
-    "South dam (synthetic)": [(135.85, 34.35), (136.05, 34.38), (136.06, 34.56), (135.88, 34.54)],
-    "West (synthetic)": [
-        (133.95, 34.85),
-        (134.35, 34.78),
+    [
+        (134.35, 34.76),
         (134.62, 34.95),
         (134.55, 35.25),
         (134.15, 35.3),
         (133.92, 35.1),
+        (134.0, 34.88),
     ],
+)
+# Their rivers, and the share that each drains.
+_BASINS = {
+    Text("North (synthetic)"): (0, 1.0),
+    Text("Lake (synthetic)"): (1, 1.0),
+    Text("South (synthetic)"): (2, 1.0),
+    Text("South dam (synthetic)"): (2, 0.16),
+    Text("West (synthetic)"): (3, 1.0),
 }
 
 
-def write_demo_inputs(folder: Path, storm: Storm | None = None) -> dict[str, Any]:
+def write_demo_inputs(folder: Path, storm: Storm | None = None, lang: str = "en") -> dict[str, Any]:
     """Write the files, and give the settings that read them."""
     storm = storm or make_storm()
     folder = reachable(folder, room=20)
@@ -71,6 +82,7 @@ def write_demo_inputs(folder: Path, storm: Storm | None = None) -> dict[str, Any
         "gauges": "gauges.csv",
         "events": "events.csv",
         "basins": "basins.geojson",
+        "background": "rivers.geojson",
     }
     files = {setting: folder / name for setting, name in paths.items()}
     _write_counts(files["radar"], storm)
@@ -88,20 +100,29 @@ def write_demo_inputs(folder: Path, storm: Storm | None = None) -> dict[str, Any
     files["gauges"].write_text("\n".join(["gauge_id,lat,lon,time,rain_mm", *rows, ""]), "utf-8")
     events = [f"{event.name},{local(event.start)},{local(event.end)}" for event, _ in EVENTS]
     files["events"].write_text("\n".join(["event,start,end", *events, ""]), "utf-8")
-    features = [
-        {
-            "type": "Feature",
-            "properties": {"name": name},
-            "geometry": {"type": "Polygon", "coordinates": [[*ring, ring[0]]]},
-        }
-        for name, ring in _BASINS.items()
-    ]
-    files["basins"].write_text(
-        json.dumps({"type": "FeatureCollection", "features": features}), "utf-8"
+    rivers = [River.draining(outline, seed) for seed, outline in enumerate(_OUTLINES)]
+    _write_shapes(
+        files["basins"],
+        {name.get(lang): rivers[river].basin(share) for name, (river, share) in _BASINS.items()},
+    )
+    _write_shapes(
+        files["background"], {f"synthetic {n}": river.lines() for n, river in enumerate(rivers, 1)}
     )
     truth = "".join(f"{event.name}: {relation}\n" for event, relation in EVENTS)
     (folder / "README.txt").write_text(_README + truth, "utf-8")
     return {setting: shown(path) for setting, path in files.items()}
+
+
+def _write_shapes(path: Path, shapes: dict[str, shapely.Geometry]) -> None:
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": name},
+            "geometry": shapely.geometry.mapping(shapely.transform(shape, lambda xy: xy.round(5))),
+        }
+        for name, shape in shapes.items()
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}), "utf-8")
 
 
 def _write_counts(path: Path, storm: Storm) -> None:

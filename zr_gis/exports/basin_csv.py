@@ -1,11 +1,13 @@
-"""basin_rain.csv, which Japanese Excel opens as it is."""
+"""basin_rain.csv and basin_rain_fine.csv, which Japanese Excel opens as they are."""
 
 import re
 from pathlib import Path
 
 import numpy as np
 
+from ..conventions import WHOLE
 from ..result.figures import SYNTHETIC, Job
+from ..study.settings import FINE_CSV
 from ..timeline.hours import to_local
 
 
@@ -14,13 +16,43 @@ def write(job: Job, folder: Path) -> None:
     columns = {"rain_mm": rain.rain_mm, "coverage": rain.coverage, "standard_mm": rain.standard_mm}
     if rain.filled_share is not None:
         columns["filled_share"] = rain.filled_share
+    texts = None
+    if rain.filled_share is not None:
+        filled = rain.filled_share / np.maximum(rain.coverage, 1e-9)
+        texts = np.select(
+            [rain.coverage == 0, filled == 0, filled >= WHOLE], ["", "radar", "gauges"], "both"
+        )
+    if job.thiessen and not analysis.radar.is_radar:
+        columns |= {"thiessen_mm": job.thiessen.rain_mm, "arithmetic_mm": job.arithmetic_mm}
+    _write(job, folder / "basin_rain.csv", analysis.hours.ends, columns, texts)
+    if rain.parts > 1:
+        columns = dict(zip(("rain_mm", "coverage"), rain.finest(), strict=True))
+        _write(job, folder / FINE_CSV, analysis.finest_ends, columns)
+
+
+def _write(
+    job: Job,
+    path: Path,
+    ends: np.ndarray,
+    columns: dict[str, np.ndarray],
+    sources: np.ndarray | None = None,
+) -> None:
+    analysis = job.analysis
     label = f',"{SYNTHETIC}"' * analysis.radar.synthetic
-    times = [to_local(end, analysis.study.tz).isoformat() for end in analysis.hours.ends]
+    times = [to_local(end, analysis.study.tz).isoformat() for end in ends]
+    header = [
+        "basin",
+        "time_end",
+        *columns,
+        *["source"] * (sources is not None),
+        *["note"] * bool(label),
+    ]
     # The byte-order mark is what tells Excel that this is UTF-8.
-    with (folder / "basin_rain.csv").open("w", encoding="utf-8-sig", newline="") as out:
-        out.write(",".join(["basin", "time_end", *columns]) + ",note" * bool(label) + "\r\n")
-        for basin, name in enumerate(rain.basins.names):
+    with path.open("w", encoding="utf-8-sig", newline="") as out:
+        out.write(",".join(header) + "\r\n")
+        for basin, name in enumerate(analysis.basins.basins.names):
             cells = [_numbers(values[:, basin]) for values in columns.values()]
+            cells += [] if sources is None else [sources[:, basin].tolist()]
             start, end = as_csv_text(name) + ",", label + "\r\n"
             out.write(
                 start + (end + start).join(map(",".join, zip(times, *cells, strict=True))) + end

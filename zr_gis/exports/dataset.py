@@ -27,7 +27,7 @@ def hourly_dataset(analysis: Analysis) -> xr.Dataset:
         per_cell["mesh_id"], about["crs"] = ids, pyproj.CRS(mesh.crs).to_wkt()
     shape = tuple(map(len, axes.values()))
     fields = {}
-    for kind in analysis.fields.kinds:
+    for kind in (kind for kind in analysis.fields.kinds if not kind.startswith("fine")):
         values = np.fromiter(analysis.fields.hourly(kind), (np.float32, mesh.size), hours.count)
         units = {"units": "1" if kind == "filled" else "mm"}
         fields[kind] = ("time", *axes), values.reshape(hours.count, *shape), units

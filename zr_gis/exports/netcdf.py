@@ -12,7 +12,6 @@ from ..mesh import GridMesh
 from ..mesh.regrid import lonlat_grid, regrid_shares
 from ..paths import new_netcdf
 from ..result.figures import SYNTHETIC, Job
-from ..timeline.hours import HOUR
 from ..version import __version__
 
 _FILL = -9999.0
@@ -30,12 +29,18 @@ def write(job: Job, folder: Path) -> None:
     shares, shape = regrid_shares(mesh, grid), (grid.rows, grid.columns)
     with new_netcdf(folder / "rain.nc") as dataset:
         dataset.Conventions = "CF-1.8"
-        dataset.title = SYNTHETIC if analysis.radar.synthetic else "Hourly rainfall from radar"
+        dataset.title = (
+            SYNTHETIC
+            if analysis.radar.synthetic
+            else "Hourly rainfall from radar"
+            if analysis.radar.is_radar
+            else "Rainfall from gauges"
+        )
         dataset.source = f"zr-gis {__version__}, method {analysis.method}"
         if analysis.radar.synthetic:
             dataset.synthetic = "true"
         axes = _write_grid(dataset, grid)
-        _write_times(dataset, analysis.hours.ends)
+        _write_times(dataset, analysis.hours.ends, analysis.hours.step)
 
         def hourly(name: str, **attributes: str) -> Any:
             variable = dataset.createVariable(
@@ -53,7 +58,7 @@ def write(job: Job, folder: Path) -> None:
         rain = hourly(
             "rain",
             standard_name="lwe_thickness_of_precipitation_amount",
-            long_name="rain in the hour ending then, over the part of the cell that has data",
+            long_name="rain in the step ending then, over the part of the cell that has data",
             units="mm",
             cell_methods="time: sum",
         )
@@ -100,7 +105,7 @@ def _write_grid(dataset: Any, grid: GridMesh) -> tuple[str, str]:
     return north_south, west_east
 
 
-def _write_times(dataset: Any, ends: np.ndarray) -> None:
+def _write_times(dataset: Any, ends: np.ndarray, step: np.timedelta64) -> None:
     dataset.createDimension("time", len(ends))
     dataset.createDimension("bounds", 2)
     time = dataset.createVariable("time", "f8", ("time",))
@@ -115,5 +120,5 @@ def _write_times(dataset: Any, ends: np.ndarray) -> None:
     )
     time[:] = ends.astype(int)
     dataset.createVariable("time_bounds", "f8", ("time", "bounds"))[:] = np.column_stack(
-        [ends - HOUR, ends]
+        [ends - step, ends]
     ).astype(int)

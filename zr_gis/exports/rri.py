@@ -29,15 +29,15 @@ def write(job: Job, folder: Path) -> None:
             > 0
         )
     block = "%10d,%10d,%10d,\r\n" + ("%8.3f," * grid.columns + "\r\n") * grid.rows
-    gaps = 0
+    gaps, step_s = 0, int(analysis.finest_step.astype(int))
     with (folder / "rri_rain.dat").open("w", encoding="ascii", newline="") as out:
         # RRI applies each block from the time before, so the first only marks the start.
         out.write(block % (0, grid.columns, grid.rows, *[0] * grid.size))
-        for hour, field in enumerate(analysis.fields.hourly("rain"), 1):
-            rain_mm = area_mean(shares, field[None])[0][0]
+        for step, field in enumerate(analysis.finest_fields(), 1):
+            rain_mm = area_mean(shares, field[None])[0][0] * (3600 / step_s)
             gaps += int(np.isnan(rain_mm[matters]).sum())
             out.write(
-                block % (3600 * hour, grid.columns, grid.rows, *np.nan_to_num(rain_mm).tolist())
+                block % (step_s * step, grid.columns, grid.rows, *np.nan_to_num(rain_mm).tolist())
             )
     lines = [
         f"{grid.west:.8f}d0    # xllcorner_rain",

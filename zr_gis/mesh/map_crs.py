@@ -25,8 +25,12 @@ class MapCrs:
         ['EPSG:6674', 'EPSG:32756']
         """
         code = _japans_zone(plane.lon, plane.lat)
-        utm = (32601 if plane.lat >= 0 else 32701) + int((plane.lon + 180) % 360 // 6)
-        return cls(f"EPSG:{code or utm}", plane)
+        return cls(f"EPSG:{code}", plane) if code else cls.utm(plane)
+
+    @classmethod
+    def utm(cls, plane: Plane) -> "MapCrs":
+        code = (32601 if plane.lat >= 0 else 32701) + int((plane.lon + 180) % 360 // 6)
+        return cls(f"EPSG:{code}", plane)
 
     @cached_property
     def crs(self) -> pyproj.CRS:

@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ..mesh import Mesh
 from ..messages.notices import Notices
 from ..messages.progress import Progress
 from ..messages.text import Text
 from ..timeline.hours import Hours
-from ..timeline.scans import RadarSource
 from .cluster import Arrays, Task, on_cluster
 from .helpers import Helpers
 
@@ -24,9 +24,9 @@ _LONGEST_BLOCK_H = 24 * 30
 _MOST_PROBLEMS_NAMED = 20
 
 
-def split_hours(hours: Hours, source: RadarSource) -> list[slice]:
+def split_hours(hours: Hours, mesh: Mesh, step_s: int) -> list[slice]:
     """Blocks of a bounded size, the same however many workers there are."""
-    per_hour = source.mesh.size * max(3600 // source.info.step_s, 6)
+    per_hour = mesh.size * max(3600 // step_s, 6)
     length = min(max(_VALUES_PER_BLOCK // per_hour, 1), _LONGEST_BLOCK_H)
     return [
         slice(first, min(first + length, hours.count)) for first in range(0, hours.count, length)
@@ -96,9 +96,7 @@ class Blocks:
 
     def read(self, name: str, *keys: str) -> Iterator[tuple[slice, Arrays]]:
         """Each block's rows, and those of the arrays that it has."""
-        for rows in self.rows:
-            with np.load(self._path(name, rows)) as stored:
-                yield rows, {key: stored[key] for key in keys if key in stored.files}
+        return read_blocks(self.folder, self.rows, name, *keys)
 
     def joined(self, name: str, *keys: str) -> Arrays:
         """Arrays with a row per hour, for the whole period."""
@@ -119,7 +117,19 @@ class Blocks:
             self.notices.warn("{more} more radar files or scans had such faults.", more=more)
 
     def _path(self, name: str, rows: slice) -> Path:
-        return self.folder / f"{name}-{rows.start}.npz"
+        return _path(self.folder, name, rows)
+
+
+def _path(folder: Path, name: str, rows: slice) -> Path:
+    return folder / f"{name}-{rows.start}.npz"
+
+
+def read_blocks(
+    folder: Path, blocks: list[slice], name: str, *keys: str
+) -> Iterator[tuple[slice, Arrays]]:
+    for rows in blocks:
+        with np.load(_path(folder, name, rows)) as stored:
+            yield rows, {key: stored[key] for key in keys if key in stored.files}
 
 
 def _work(task: Task, rows: slice, path: Path) -> Path:

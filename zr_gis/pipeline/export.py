@@ -13,6 +13,7 @@ from ..messages.notices import Notices
 from ..messages.progress import Progress, Stages
 from ..messages.text import Text
 from ..paths import reachable
+from ..read.background import read_background
 from ..read.basins import read_basins
 from ..read.context import Context
 from ..read.inputs import events_in, shares_on
@@ -43,6 +44,7 @@ def export_result(
         gauges=(),
         stations=(),
         dem=None,
+        background=study.background if "background" in changes else (),
         basins=study.basins if "basins" in changes else (),
         events=changes.get("events"),
     )
@@ -51,6 +53,8 @@ def export_result(
         check_targets(study, [reachable(result), *(path for _, path in files)])
         context = Context(study.part(Reading), notices, space.scratch)
         analysis = replace(stored, study=study)
+        if "background" in changes:
+            analysis = replace(analysis, background=read_background(new.background, context))
         if new.events:
             analysis = replace(analysis, events=events_in(new.events, analysis.hours, context))
         if new.basins:
@@ -80,7 +84,7 @@ def _with_new_basins(analysis: Analysis, context: Context, progress: Progress) -
     basins, mesh, gauges = read_basins(context), analysis.mesh, analysis.gauges
     shares = shares_on(mesh, basins)
     fields = {kind: analysis.fields.hourly(kind) for kind in analysis.fields.kinds}
-    length, parts = max(_VALUES_PER_BLOCK // mesh.size, 1), []
+    length, parts = max(_VALUES_PER_BLOCK // mesh.size // analysis.basins.parts, 1), []
     for done in range(0, analysis.hours.count, length):
         progress(Text("Averaging over basins"), done, analysis.hours.count)
         parts.append(

@@ -1,18 +1,19 @@
 """Writing the outputs that a study asks for."""
 
-from dataclasses import replace
+from collections.abc import Iterable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 
+from ..errors import UnavailableError
 from ..messages.notices import Notices
 from ..messages.progress import Progress
 from ..messages.text import Text
 from ..paths import reachable
-from ..result.analysis import Analysis, StoredFields
+from ..result.analysis import Analysis
 from ..result.figures import Job
 from ..study import Study
-from ..study.settings import OUTPUT_FILES
+from ..study.settings import FINE_CSV, OUTPUT_FILES, OUTPUT_FOLDERS, OUTPUTS
 from .helpers import Helpers
 from .workspace import Workspace, check_not_inputs, check_replaceable, disk_faults
 
@@ -23,20 +24,68 @@ _WRITERS = {
     "tif": "exports.geotiff",
     "nc": "exports.netcdf",
     "rri": "exports.rri",
+    "dss": "exports.models.dss",
+    "swmm": "exports.models.swmm",
+    "iric": "exports.models.iric",
+    "maxima": "exports.maxima",
+    "dad": "exports.dad",
     "qgis": "exports.qgis",
     "pdf": "report.pdf",
     "gpkg": "result.write",
     "xlsx": "report.workbook",
     "html": "report.html",
+    "figures": "report.figure_files",
 }
+WITH_PICTURES = {"html", "pdf", "figures"}
+_LISTING = ".zr-gis-files"  # in a folder of outputs: those that are ours, and not the user's
 
 
 def check_targets(study: Study, inputs: list[Path]) -> None:
     """Refuse at the start what would otherwise fail at the end."""
     targets = [study.out / name for output in study.outputs for name in OUTPUT_FILES[output]]
-    check_not_inputs(targets, inputs)
+    targets += [study.out / FINE_CSV] * bool(study.interval)
+    check_not_inputs(targets + _listed_files(study.out, study.outputs), inputs)
+    for output in study.outputs if study.outputs != OUTPUTS else ():
+        _check_available(output, bool(study.basins))
     for target in targets:
         check_replaceable(target)
+
+
+def _check_available(output: str, has_basins: bool) -> None:
+    if output in ("maxima", "swmm") and not has_basins:
+        raise UnavailableError("The output {output} needs --basins.", output=output)
+    if output == "dss":
+        import_module("zr_gis.exports.models.dss").library()
+
+
+def _listed_files(out: Path, outputs: Iterable[str]) -> list[Path]:
+    found = []
+    for output in set(outputs) & set(OUTPUT_FOLDERS):
+        folder = reachable(out / OUTPUT_FOLDERS[output], room=50)
+        if (folder / _LISTING).is_file():
+            names = set((folder / _LISTING).read_text("utf-8", "replace").splitlines())
+            found += [file for file in folder.iterdir() if file.name in names]
+    return found
+
+
+def _write(output: str, job: Job, space: Workspace) -> None:
+    """Of `--outputs all`, what cannot be given is left out."""
+    try:
+        _check_available(output, bool(len(job.analysis.basins.basins)))
+        import_module(f"zr_gis.{_WRITERS[output]}").write(job, space.staging)
+    except UnavailableError as error:
+        if job.analysis.study.outputs != OUTPUTS:
+            raise
+        job.notices.warn(
+            "The output {output} was left out. {cause}", output=output, cause=error.text
+        )
+        return
+    job.written.add(output)
+    if output in OUTPUT_FOLDERS:
+        folder = space.staging / OUTPUT_FOLDERS[output]
+        (folder / _LISTING).write_text(
+            "\n".join(sorted(file.name for file in folder.iterdir())), "utf-8"
+        )
 
 
 def job_for(analysis: Analysis, notices: Notices, stored_in: Path | None = None) -> Job:
@@ -59,21 +108,21 @@ def write_outputs(
 ) -> tuple[Path, ...]:
     analysis, notices = job.analysis, job.notices
     wanted = [output for output in _WRITERS if output in analysis.study.outputs]
-    if helpers and helpers.count and {"html", "pdf"} & set(wanted):
+    if helpers and helpers.count and WITH_PICTURES & set(wanted):
         _send_pictures(job, helpers)
     for done, output in enumerate(wanted):
         name = OUTPUT_FILES[output][0]
         progress(Text("Writing {name}", name=name), done, len(wanted))
         with disk_faults(space.out / name):
-            import_module(f"zr_gis.{_WRITERS[output]}").write(job, space.staging)
+            _write(output, job, space)
     is_new_result = (space.staging / "study.toml").exists()
     replaced = (
         import_module("zr_gis.exports.qgis").files_of_views(space.out) if "qgis" in wanted else []
     )
-    files = space.publish(replaced)
+    files = space.publish(replaced + _listed_files(space.out, job.written))
     older = [
         name
-        for names in OUTPUT_FILES.values()
+        for names in (*OUTPUT_FILES.values(), [FINE_CSV])
         for name in names
         if reachable(space.out / name).exists() and space.out / name not in files
     ]
@@ -89,8 +138,7 @@ def _send_pictures(job: Job, helpers: Helpers) -> None:
     """The report's pictures are drawn by helpers while the other outputs are written."""
     from ..report import pictures
 
-    light = Job(replace(job.analysis, fields=StoredFields((), iter)), Notices())  # type: ignore[arg-type]
-    shared = helpers.share(light)
-    for name in pictures.names_for(job.analysis):
-        future = helpers.submit(pictures.draw, shared, name)
-        job.pictures[name] = partial(helpers.result, future, partial(pictures.draw, job, name))
+    shared = helpers.share(Job(job.analysis, Notices()))
+    for key in pictures.keys_for(job):
+        future = helpers.submit(pictures.draw, shared, *key)
+        job.being_drawn[key] = partial(helpers.result, future, partial(pictures.draw, job, *key))

@@ -22,6 +22,7 @@ def input_files(study: Study) -> list[tuple[str, Path]]:
         "basins": study.basins,
         "events": events,
         "dem": (study.dem,) if study.dem else (),
+        "background": study.background,
     }
     found = []
     for role, paths in roles.items():

@@ -1,32 +1,49 @@
 """A study, from its files to its outputs."""
 
 from contextlib import ExitStack, closing
+from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+from scipy import sparse
+
+from ..basin.basins import Basins
 from ..basin.gaps import tell_basin_gaps
 from ..basin.means import basin_rain
+from ..calibrate.calibration import Calibrated, Calibration
+from ..calibrate.fits import Schedule
 from ..calibrate.methods import method_of
 from ..calibrate.scores import verdict
 from ..cores import usable_cores
+from ..errors import InputError
+from ..mesh import Mesh
 from ..messages.notices import Notices
 from ..messages.progress import Stages
+from ..rainfall.fine import parts_of_an_hour
 from ..rainfall.gaps import tell_radar_gaps
+from ..read.background import read_background
 from ..read.context import Context
-from ..read.inputs import load_inputs, shares_on
+from ..read.inputs import basins_over, events_in, load_inputs, shares_on
+from ..read.without_radar import gauges_alone, grid_about
 from ..result.analysis import Analysis
 from ..study import Study
 from ..study.file import stage_study
 from ..study.settings import Fitting, Reading
-from ..timeline.scans import RadarSource
+from ..timeline.events import Event
+from ..timeline.hours import Hours
+from ..timeline.scans import RadarInfo
+from ..zr import STANDARD
 from .blocks import Blocks, split_hours
-from .gauge_stage import calibrate_at_gauges
+from .gauge_stage import GaugeStage, calibrate_at_gauges
+from .gauges_alone import krige_gauges
 from .helpers import Helpers, check_workers
-from .outputs import check_targets, job_for, write_outputs
+from .outputs import WITH_PICTURES, check_targets, job_for, write_outputs
 from .provenance import checksums, fingerprint, input_files
-from .second_pass import make_rainfall
-from .workspace import claimed
+from .second_pass import Rainfall, Source, make_rainfall, radar_source
+from .workspace import Workspace, claimed
 
 _WITH_PROVENANCE = {"gpkg", "html", "xlsx", "pdf"}
+_OF_BASINS_ALONE = {"csv", "maxima", "swmm"}
 # Smaller studies are done by the time that a helper has started.
 _VALUES_OF_A_SMALL_STUDY, _VALUES_READ_IN_A_SECOND = 5_000_000, 150_000_000
 
@@ -38,61 +55,138 @@ def run_study(
     workers: int | None = 1,
     scheduler: str | None = None,
 ) -> tuple[Analysis, tuple[Path, ...]]:
-    """The analysis, whose hourly fields are gone with the work folder, and the files written."""
+    """The analysis, whose hourly fields are gone with the work folder, and the files written.
+
+    `workers` counts the main process too. None leaves it to the size of the study.
+    """
     check_workers(workers)
-    fitting, outputs = study.part(Fitting), set(study.outputs)
-    method, files = method_of(fitting, bool(study.gauges)), input_files(study)
+    method = method_of(study.part(Fitting), bool(study.gauges), bool(study.radar))
+    files = input_files(study)
     with claimed(study.out) as space, ExitStack() as stack:
         check_targets(study, [path for _, path in files])
-        # Read, and lay the basins on the mesh.
-        inputs = load_inputs(
-            Context(study.part(Reading), notices, space.scratch, stages.part(0, 0.1))
-        )
-        source, hours, mesh = inputs.source, inputs.hours, inputs.source.mesh
-        helpers = stack.enter_context(closing(_helpers(study, source, workers, space.scratch)))
-        with closing(source):
-            shares = shares_on(mesh, inputs.basins)
-            blocks = Blocks(space.blocks, split_hours(hours, source), notices, helpers, scheduler)
-            blocks.resume(fingerprint(study, files))
-            # Pair and calibrate: the first pass over the radar.
-            found = calibrate_at_gauges(inputs, fitting, method, shares, blocks, stages)
-            # Rainfall: the second.
-            calibrated, progress = found.calibrated, stages.part(0.5 if study.gauges else 0.1, 0.75)
-            rain = make_rainfall(
-                source, hours, calibrated.calibration, shares, found.rain, outputs, blocks, progress
-            )
-        tell_radar_gaps(rain.totals, rain.blank, source, hours, study.tz, notices)
-        # Basins.
-        rates, merged_xy = rain.totals.mean_rate_mm_h, found.rain.merged_xy(mesh)
+        context = Context(study.part(Reading), notices, space.scratch, stages.part(0, 0.1))
+        background = read_background(study.background, context)
+        run = _Run(study, context, stages, space, stack, workers, scheduler, files)
+        found = run.with_radar(method) if study.radar else run.without_radar()
+        rain, stage, mesh = found.rain, found.stage, found.mesh
+        rates, merged_xy = rain.totals.mean_rate_mm_h, stage.rain.merged_xy(mesh)
         basins = basin_rain(
-            inputs.basins, mesh, shares, rain.basin_series, rates, rain.errors, merged_xy
+            found.basins, mesh, found.shares, rain.basin_series, rates, rain.errors, merged_xy
         )
         with notices.about("basins"):
             tell_basin_gaps(basins, notices)
-        # Write.
         analysis = Analysis(
-            study=study, method=calibrated.method, fits=tuple(calibrated.fits),
-            radar=source.info, mesh=mesh, hours=hours, events=inputs.events,
+            study=study, method=stage.calibrated.method, fits=tuple(stage.calibrated.fits),
+            radar=found.radar, mesh=mesh, hours=found.hours, events=found.events,
             totals=rain.totals, fields=rain.fields, errors=rain.errors, basins=basins,
-            gauges=found.rain, scans=found.scans, validation=found.validation,
-            verdict=verdict(found.validation, calibrated.method), notices=tuple(notices),
-            inputs=checksums(files) if outputs & _WITH_PROVENANCE else (),
+            gauges=stage.rain, scans=stage.scans, validation=stage.validation,
+            verdict=verdict(stage.validation, stage.calibrated.method, found.hours.step_h),
+            notices=tuple(notices), background=background,
+            inputs=checksums(files) if _WITH_PROVENANCE & set(study.outputs) else (),
         )  # fmt: skip
         stage_study(study, space.staging / "study.toml")
-        return analysis, write_outputs(
-            job_for(analysis, notices), space, stages.part(0.75, 1), helpers
-        )
+        job = job_for(analysis, notices)
+        return analysis, write_outputs(job, space, stages.part(0.75, 1), found.helpers)
 
 
-def _helpers(study: Study, source: RadarSource, workers: int | None, folder: Path) -> Helpers:
-    """`workers` counts the main process too. None leaves it to the size of the study."""
-    values, reports = source.mesh.size * len(source.starts), {"html", "pdf"} & set(study.outputs)
-    if workers is not None:
-        helpers = Helpers(workers - 1, folder)
-    else:
-        is_worth_it = values > (
-            _VALUES_OF_A_SMALL_STUDY if reports or study.gauges else _VALUES_READ_IN_A_SECOND
+@dataclass(frozen=True, eq=False)
+class _Found:
+    radar: RadarInfo
+    mesh: Mesh
+    hours: Hours
+    events: tuple[Event, ...]
+    basins: Basins
+    shares: sparse.csr_array
+    stage: GaugeStage
+    rain: Rainfall
+    helpers: Helpers
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    study: Study
+    context: Context
+    stages: Stages
+    space: Workspace
+    stack: ExitStack
+    workers: int | None
+    scheduler: str | None
+    files: list[tuple[str, Path]]
+
+    def with_radar(self, method: str) -> _Found:
+        study, stages, outputs = self.study, self.stages, set(self.study.outputs)
+        inputs = load_inputs(self.context)
+        source, hours, mesh = inputs.source, inputs.hours, inputs.source.mesh
+        with closing(source):
+            parts = parts_of_an_hour(study.interval, source.info)
+            blocks = self._blocks(hours, mesh, source.info.step_s, len(source.starts))
+            shares = shares_on(mesh, inputs.basins)
+            # Pair and calibrate: the first pass over the radar.
+            stage = calibrate_at_gauges(inputs, study.part(Fitting), method, shares, blocks, stages)
+            # Rainfall: the second.
+            needed = None
+            if outputs <= _OF_BASINS_ALONE and shares.nnz:
+                needed = np.union1d(shares.indices, stage.rain.cells[stage.rain.cells >= 0])
+            fields = radar_source(source, hours, stage.calibrated.calibration, parts, needed)
+            progress = stages.part(0.5 if study.gauges else 0.1, 0.75)
+            rain = make_rainfall(fields, shares, stage.rain, outputs, blocks, progress)
+        tell_radar_gaps(rain.totals, rain.blank, source, hours, study.tz, blocks.notices)
+        return _Found(
+            source.info,
+            mesh,
+            hours,
+            inputs.events,
+            inputs.basins,
+            shares,
+            stage,
+            rain,
+            blocks.helpers,
         )
-        helpers = Helpers((usable_cores() - 1) * is_worth_it, folder, is_optional=True)
-    helpers.prepare(__name__, *["zr_gis.report.rain_map", "zr_gis.report.plots"] * bool(reports))
-    return helpers
+
+    def without_radar(self) -> _Found:
+        study, context, stages = self.study, self.context, self.stages
+        if study.dem:
+            raise InputError("--dem needs --radar.")
+        gauges = gauges_alone(context)
+        hours, info = gauges.hours, RadarInfo.of_gauges(gauges.hours.step_h)
+        parts_of_an_hour(study.interval, info)
+        basins = basins_over(hours, context)
+        events = events_in(study.events, hours, context) if study.events else ()
+        mesh = grid_about(gauges, basins)
+        blocks, shares = self._blocks(hours, mesh, 3600, 4 * hours.count), shares_on(mesh, basins)
+        maps, gauge_rain, validation = krige_gauges(
+            gauges, mesh, study.part(Fitting), context.notices, stages.part(0.1, 0.4)
+        )
+        fields = Source(mesh=mesh, make=maps, kinds=("rain", "spread"), errors=maps.learnt.errors)
+        rain = make_rainfall(
+            fields, shares, gauge_rain, set(study.outputs), blocks, stages.part(0.4, 0.75)
+        )
+        calibrated = Calibrated("kriging", Calibration(Schedule(STANDARD)))
+        stage = GaugeStage(calibrated=calibrated, rain=gauge_rain, validation=validation)
+        return _Found(info, mesh, hours, events, basins, shares, stage, rain, blocks.helpers)
+
+    def _blocks(self, hours: Hours, mesh: Mesh, step_s: int, scans: int) -> Blocks:
+        study, scratch = self.study, self.space.scratch
+        has_pictures = bool(WITH_PICTURES & set(study.outputs))
+        if self.workers is not None:
+            helpers = Helpers(self.workers - 1, scratch)
+        else:
+            least = (
+                _VALUES_OF_A_SMALL_STUDY
+                if has_pictures or study.gauges
+                else _VALUES_READ_IN_A_SECOND
+            )
+            helpers = Helpers(
+                (usable_cores() - 1) * (mesh.size * scans > least), scratch, is_optional=True
+            )
+        self.stack.enter_context(closing(helpers))
+        helpers.prepare(__name__, *["zr_gis.report.rain_map", "zr_gis.report.plots"] * has_pictures)
+        blocks = Blocks(
+            self.space.blocks,
+            split_hours(hours, mesh, step_s),
+            self.context.notices,
+            helpers,
+            self.scheduler,
+        )
+        blocks.resume(fingerprint(study, self.files))
+        return blocks

@@ -1,7 +1,9 @@
-"""The second pass over the radar: rain on the mesh, in the basins and at the gauges."""
+"""The last pass: rain on the mesh, in the basins and at the gauges."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 from scipy import sparse
@@ -10,42 +12,97 @@ from ..basin.means import block_means
 from ..calibrate.best.uncertainty import ErrorModel
 from ..calibrate.calibration import Calibration
 from ..calibrate.gauge_rain import GaugeRain
+from ..mesh import Mesh
 from ..messages.progress import Progress
 from ..messages.text import Text
-from ..rainfall.fields import RainMaker
+from ..rainfall.fields import Block, RainMaker
+from ..rainfall.fine import tell_how_it_was_spread
 from ..rainfall.totals import MeshTotals, block_sums, mesh_totals
 from ..result.analysis import StoredFields, pack
 from ..timeline.averaging import HourlyScans
 from ..timeline.hours import Hours
 from ..timeline.scans import RadarSource
-from .blocks import Blocks, pack_problems
+from .blocks import Blocks, pack_problems, read_blocks
 from .cluster import Arrays
 
 _BLOCKS = "rain"
-BASIN_SERIES = ("rain_mm", "coverage", "standard_mm", "spread_mm", "filled_share")
+BASIN_SERIES = (
+    "rain_mm",
+    "coverage",
+    "standard_mm",
+    "spread_mm",
+    "filled_share",
+    "fine_mm",
+    "fine_coverage",
+)
+_WITHOUT_HOURLY_FIELDS = {"csv", "tif", "xlsx", "maxima", "swmm"}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Source:
+    """Where the rain comes from."""
+
+    mesh: Mesh
+    make: Callable[[slice], Block]  # it can be pickled
+    kinds: tuple[str, ...]  # of the fields to store
+    errors: ErrorModel | None
+    cells: np.ndarray | None = None  # those worked on, if not all
+
+
+def radar_source(
+    source: RadarSource,
+    hours: Hours,
+    calibration: Calibration,
+    parts: int,
+    needed: np.ndarray | None,
+) -> Source:
+    """`needed` are the only cells wanted, if no map is."""
+    adjustment = calibration.adjustment
+    cells = None if adjustment or calibration.fill_from else needed
+    kinds = [
+        "rain",
+        "standard",
+        *["spread"] * bool(adjustment),
+        *["filled"] * bool(calibration.fill_from),
+    ]
+    return Source(
+        mesh=source.mesh,
+        make=partial(_from_radar, source, hours, RainMaker(source.mesh, calibration, parts), cells),
+        kinds=(*kinds, *("fine", "fine_scanned") * (parts > 1)),
+        errors=adjustment.errors if adjustment else None,
+        cells=cells,
+    )
+
+
+def _from_radar(
+    source: RadarSource, hours: Hours, maker: RainMaker, cells: np.ndarray | None, rows: slice
+) -> Block:
+    return maker(HourlyScans.read(source, hours.part(rows), cells), rows.start)
 
 
 @dataclass(frozen=True, eq=False)
 class _Task:
-    source: RadarSource
-    hours: Hours
-    maker: RainMaker
-    cells: np.ndarray | None  # those worked on, if not all; the others index into these
+    make: Callable[[slice], Block]
     basin_shares: sparse.csr_array
     gauge_cells: np.ndarray
-    keep_fields: bool
+    kinds: tuple[str, ...]
 
     def __call__(self, rows: slice) -> Arrays:
-        scans = HourlyScans.read(self.source, self.hours.part(rows), self.cells)
-        block = self.maker(scans, rows.start)
-        arrays = block_means(self.basin_shares, block.fields) | {
+        block = self.make(rows)
+        fields = block.fields
+        arrays = block_means(self.basin_shares, fields) | {
             "sums": block_sums(block),
-            "estimate_mm": block.fields["rain"][:, self.gauge_cells],
-            "blank": np.isnan(block.fields["standard"]).all(axis=1),
-            "problems": pack_problems(scans.scans.problems),
+            "estimate_mm": fields["rain"][:, self.gauge_cells],
+            "blank": np.isnan(fields.get("standard", fields["rain"])).all(axis=1),
+            "problems": pack_problems(block.problems),
         }
-        for kind, values in block.fields.items() if self.keep_fields else ():
-            packed = [pack(field) for field in values]
+        if "even" in fields:
+            weights = self.basin_shares.sum(axis=0) if self.basin_shares.nnz else 1
+            arrays["even"] = np.column_stack(
+                [np.nansum(fields[of] * weights, axis=1) for of in ("even", "rain")]
+            )
+        for kind in self.kinds:
+            packed = [pack(field) for field in fields[kind]]
             arrays[f"{kind}_bytes"] = np.frombuffer(b"".join(packed), np.uint8)
             arrays[f"{kind}_ends"] = np.cumsum([len(field) for field in packed])
         return arrays
@@ -61,9 +118,7 @@ class Rainfall:
 
 
 def make_rainfall(
-    source: RadarSource,
-    hours: Hours,
-    calibration: Calibration,
+    source: Source,
     basin_shares: sparse.csr_array,
     gauges: GaugeRain,
     outputs: set[str],
@@ -71,45 +126,34 @@ def make_rainfall(
     progress: Progress,
 ) -> Rainfall:
     """It also fills in the estimates of `gauges`."""
-    cells, gauge_cells = None, gauges.cells[gauges.cells >= 0]
-    if (
-        outputs == {"csv"}
-        and basin_shares.nnz
-        and not (calibration.adjustment or calibration.fill_from)
-    ):
-        cells = np.union1d(basin_shares.indices, gauge_cells)  # no map is wanted
+    mesh, cells, gauge_cells = source.mesh, source.cells, gauges.cells[gauges.cells >= 0]
+    if cells is not None:
         basin_shares, gauge_cells = basin_shares[:, cells], np.searchsorted(cells, gauge_cells)
-    keep_fields = bool(outputs & {"gpkg", "nc", "rri", "qgis"})
-    task = _Task(
-        source,
-        hours,
-        RainMaker(source.mesh, calibration),
-        cells,
-        basin_shares,
-        gauge_cells,
-        keep_fields,
+    kinds = source.kinds * bool(outputs - _WITHOUT_HOURLY_FIELDS)
+    blocks.work(
+        _BLOCKS,
+        _Task(source.make, basin_shares, gauge_cells, kinds),
+        Text("Computing rainfall"),
+        progress,
     )
-    blocks.work(_BLOCKS, task, Text("Computing rainfall"), progress)
     blocks.tell_problems(_BLOCKS)
 
     sums = sum(block["sums"] for _, block in blocks.read(_BLOCKS, "sums"))
     assert isinstance(sums, np.ndarray)
-    whole = np.zeros((len(sums), source.mesh.size))
+    whole = np.zeros((len(sums), mesh.size))
     whole[:, slice(None) if cells is None else cells] = sums
-    adjustment = calibration.adjustment
-    errors = adjustment.errors if adjustment else None
-    totals = mesh_totals(whole, hours.count, errors, source.mesh.quantitative)
-
-    def packed(kind: str) -> Iterator[bytes]:
-        for _, block in blocks.read(_BLOCKS, f"{kind}_bytes", f"{kind}_ends"):
-            yield from map(bytes, np.split(block[f"{kind}_bytes"], block[f"{kind}_ends"][:-1]))
-
-    kinds = (
-        ("rain", "standard")
-        + ("spread",) * bool(adjustment)
-        + ("filled",) * bool(calibration.fill_from)
-    )
-    series = blocks.joined(_BLOCKS, *BASIN_SERIES, "estimate_mm", "blank")
+    totals = mesh_totals(whole, blocks.rows[-1].stop, source.errors, mesh.quantitative)
+    series = blocks.joined(_BLOCKS, *BASIN_SERIES, "estimate_mm", "blank", "even")
     gauges.estimate_mm[:, gauges.cells >= 0], blank = series.pop("estimate_mm"), series.pop("blank")
-    fields = StoredFields(kinds * keep_fields, packed)
-    return Rainfall(totals=totals, fields=fields, basin_series=series, errors=errors, blank=blank)
+    if "even" in series:
+        even_mm, rain_mm = series.pop("even").sum(axis=0)
+        tell_how_it_was_spread(even_mm, rain_mm, series["fine_mm"].shape[1], blocks.notices)
+    fields = StoredFields(kinds, partial(_packed, blocks.folder, blocks.rows))
+    return Rainfall(
+        totals=totals, fields=fields, basin_series=series, errors=source.errors, blank=blank
+    )
+
+
+def _packed(folder: Path, rows: list[slice], kind: str) -> Iterator[bytes]:
+    for _, block in read_blocks(folder, rows, _BLOCKS, f"{kind}_bytes", f"{kind}_ends"):
+        yield from map(bytes, np.split(block[f"{kind}_bytes"], block[f"{kind}_ends"][:-1]))

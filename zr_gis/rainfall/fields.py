@@ -9,19 +9,22 @@ from ..calibrate.calibration import Calibration
 from ..calibrate.fits import Schedule
 from ..calibrate.gauges_only import InverseDistance
 from ..mesh import Mesh
+from ..messages.text import Text
 from ..timeline.averaging import LEAST_SHARE, HourlyScans, whole_hours
 from ..zr import STANDARD
+from .fine import fine_fields
 
 FILL_REACH_KM = 30
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """(hours, cells). `fields` has rain and standard, and may have spread and filled."""
+    """(hours, cells). `fields` has rain, and may have standard, spread, filled and fine ones."""
 
     fields: dict[str, np.ndarray]
     rate_mm_h: np.ndarray  # over the scans present, also in hours with too few for a total
     share: np.ndarray
+    problems: tuple[Text, ...] = ()
 
 
 def scheduled_rate(
@@ -43,6 +46,7 @@ class RainMaker:
 
     mesh: Mesh
     calibration: Calibration
+    parts: int = 1  # of an hour
 
     def __call__(self, scans: HourlyScans, first: int) -> Block:
         calibration, share = self.calibration, scans.share()
@@ -62,7 +66,9 @@ class RainMaker:
             fields["filled"] = self._fill(rain_mm, calibration.fill_from[1][first:])
             if adjustment:  # nothing measures the error of filled rain, so it is taken as large
                 fields["spread"] = np.where(fields["filled"], rain_mm, fields["spread"])
-        return Block({"rain": rain_mm, **fields}, rate_mm_h, share)
+        if self.parts > 1:
+            fields |= fine_fields(scans, calibration.schedule, first, rain_mm, self.parts)
+        return Block({"rain": rain_mm, **fields}, rate_mm_h, share, scans.scans.problems)
 
     def _fill(self, rain_mm: np.ndarray, gauge_mm: np.ndarray) -> np.ndarray:
         gaps = np.isnan(rain_mm)

@@ -20,7 +20,10 @@ class MeshTotals:
 
 def block_sums(block: Block) -> np.ndarray:
     """(terms, cells); those of several blocks add up."""
-    rain_mm, standard_mm = block.fields["rain"], block.fields["standard"]
+    rain_mm, standard_mm = (
+        block.fields["rain"],
+        block.fields.get("standard", block.fields["rain"][:0]),
+    )
     spread_mm = block.fields.get("spread", rain_mm[:0])
     amounts = (rain_mm, standard_mm, block.rate_mm_h * block.share, spread_mm, spread_mm**2)
     counts = (~np.isnan(rain_mm), ~np.isnan(standard_mm), block.share)

@@ -9,11 +9,11 @@ from pathlib import Path
 from ..errors import InputError
 from ..messages.text import Message, about, as_text
 from ..paths import reachable
-from ..study.settings import OUTPUT_FILES
+from ..study.settings import FINE_CSV, OUTPUT_FILES, OUTPUT_FOLDERS
 from .context import Context
 
 _ANY_LENGTH = 1000
-_OURS = {"study.toml", *(name for names in OUTPUT_FILES.values() for name in names)}
+_OURS = {"study.toml", FINE_CSV, *(name for names in OUTPUT_FILES.values() for name in names)}
 _CLUTTER = {"thumbs.db", "desktop.ini", "__macosx"}
 
 
@@ -109,6 +109,7 @@ def _files_under(path: Path) -> list[Path]:
         for file in inside
         if is_wanted(file.relative_to(path).parts)
         and not (file.parent in results and file.name in _OURS)
+        and not (file.parent.parent in results and file.parent.name in OUTPUT_FOLDERS.values())
     ]
 
 

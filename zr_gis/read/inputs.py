@@ -66,16 +66,7 @@ def load_inputs(context: Context) -> Inputs:
     hours = _without_slivers(Hours.covering(start, end, phase_s), start, end, context)
     _tell_hours(hours, series, hourly_amounts, context)
 
-    with context.notices.about("basins"):
-        basins = read_basins(context)
-    if hours.count * len(basins) > MAX_SERIES_VALUES:
-        raise InputError(
-            "{count:,} basins over {hours_count:,} hours pass the limit of {max_series_values:,} "
-            "values. Shorten the period with --start and --end.",
-            count=len(basins),
-            hours_count=hours.count,
-            max_series_values=MAX_SERIES_VALUES,
-        )
+    basins = basins_over(hours, context)
     source = fitted_to(series, basins, gauges, context)
     events = events_in(settings.events, hours, context) if settings.events else ()
     padded = Hours(hours.start - LONGEST_SHIFT_H * HOUR, hours.count + 2 * LONGEST_SHIFT_H)
@@ -83,7 +74,7 @@ def load_inputs(context: Context) -> Inputs:
     if gauges.hours.count:
         padded_mm = padded.take(gauges.rain_mm, gauges.hours)
     rain_mm = padded_mm[LONGEST_SHIFT_H:-LONGEST_SHIFT_H]
-    gauges = replace(gauges, hours=hours, rain_mm=rain_mm, daily=_days_in(gauges.daily, hours))
+    gauges = replace(gauges, hours=hours, rain_mm=rain_mm, daily=days_in(gauges.daily, hours))
     if source.info.synthetic:
         context.notices.warn(
             "SYNTHETIC data: this storm was made up by a program. Do not use it in a study."
@@ -115,14 +106,18 @@ def _period(source: RadarSource, settings: Reading) -> Period:
             asked=asked,
             held=held,
         )
+    check_length(start, end, asked)
+    return start, end
+
+
+def check_length(start: np.datetime64, end: np.datetime64, asked: str) -> None:
     if (end - start) / HOUR > MAX_PERIOD_YEARS * 8766:
         raise InputError(
             "The period {asked} passes the limit of {max_period_years} years. Look for a wrong "
-            "date in the radar files, or give --start and --end.",
+            "date in the files, or give --start and --end.",
             asked=asked,
             max_period_years=MAX_PERIOD_YEARS,
         )
-    return start, end
 
 
 def _without_slivers(
@@ -174,6 +169,16 @@ def _gauges(found: list[Series], period: Period, phase_s: int, context: Context)
                 cure,
             )
         )
+    settings = context.settings
+    is_longer = (first < period[0] - 24 * HOUR and not settings.start) or (
+        last > period[1] + 24 * HOUR and not settings.end
+    )
+    if is_longer:
+        context.notices.info(
+            "The gauges cover {theirs}, which is longer than the radar. For one series over more "
+            "of it, give --start, --end and --fill-gaps.",
+            theirs=show_period(first, last, tz),
+        )
     margin = LONGEST_SHIFT_H * HOUR
     gauges = to_gauges(found, (period[0] - margin, period[1] + margin), phase_s, context)
     require_positions(gauges)
@@ -189,7 +194,7 @@ def require_positions(gauges: Gauges) -> None:
         )
 
 
-def _days_in(daily: DailyTotals | None, hours: Hours) -> DailyTotals | None:
+def days_in(daily: DailyTotals | None, hours: Hours) -> DailyTotals | None:
     if daily is None:
         return None
     inside = (daily.ends - 24 * HOUR >= hours.start) & (daily.ends <= hours.end)
@@ -261,3 +266,17 @@ def shares_on(mesh: Mesh, basins: Basins) -> sparse.csr_array:
     if len(basins) and not shares.nnz:
         raise _apart_in_space(Text("The basins"), shapely.get_coordinates(basins.polygons), mesh)
     return shares
+
+
+def basins_over(hours: Hours, context: Context) -> Basins:
+    with context.notices.about("basins"):
+        basins = read_basins(context)
+    if hours.count * len(basins) > MAX_SERIES_VALUES:
+        raise InputError(
+            "{count:,} basins over {hours_count:,} hours pass the limit of {max_series_values:,} "
+            "values. Shorten the period with --start and --end.",
+            count=len(basins),
+            hours_count=hours.count,
+            max_series_values=MAX_SERIES_VALUES,
+        )
+    return basins

@@ -4,10 +4,11 @@ import numpy as np
 
 from ..calibrate.fits import ALL
 from ..calibrate.paper import approximation_ratio, shape_of_variability
-from ..calibrate.scores import FOLDS
-from ..conventions import WET_MM
+from ..calibrate.scores import FOLDS, wet_hours
+from ..messages.text import Text
 from ..result.naming import product_name
 from ..version import __version__
+from . import basin_tables
 from . import check_tables as tables
 from .document import Block, Bullets, Fold, Heading, Paragraph
 from .pictures import picture
@@ -18,6 +19,13 @@ _MOST_RADAR_FILES, _FEW_ROWS = 20, 70
 
 def calibration(view: View) -> list[Block]:
     t, analysis = view.t, view.analysis
+    if not analysis.radar.is_radar:
+        text = t(
+            "There is no radar. Each time step's gauge totals were kriged onto a 1 km grid, with "
+            "the range and nugget that best predict each gauge from the others. Basin rain is "
+            "weighted by exact area; the arithmetic mean is of the gauges within the basin."
+        )
+        return [Heading(t("Method"), new_page=True), Paragraph(text)]
     blocks: list[Block] = [
         Heading(t("Calibration"), new_page=True),
         Paragraph(_method_explained(view)),
@@ -36,11 +44,7 @@ def calibration(view: View) -> list[Block]:
         and fit.mesh == ALL
         and fit.method in ("paper", "reverse", "uncorrected")
     ]
-    blocks += [
-        picture(view, "time_series"),
-        picture(view, "regression"),
-        *tables.tables_like_the_papers(view),
-    ]
+    blocks += [picture(view, "time_series"), picture(view, "regression")]
     blocks.append(
         tables.fit_list(
             view,
@@ -48,20 +52,17 @@ def calibration(view: View) -> list[Block]:
             t("The pooled fit, beside the reverse regression and the one that ignores variability"),
         )
     )
-    blocks += _error_bound(view)
-    if by_basin := [fit for fit in analysis.fits if fit.method == "basin" and fit.event == ALL]:
-        title = t("Basin-scale fits: k over space and time, against Thiessen rain")
-        blocks.append(Fold(title, [tables.fit_list(view, by_basin)], len(by_basin) <= _FEW_ROWS))
-    return blocks
+    return blocks + _error_bound(view)
 
 
 def _method_explained(view: View) -> str:
     t, analysis = view.t, view.analysis
     if analysis.errors:
         text = t(
-            "The gauges were screened, the radar was aligned to them, and B and β were fitted so "
-            "as to keep volume. What was left at the gauges was kriged hour by hour and added. "
-            "The paper's fit is shown for comparison."
+            "The gauges were screened, and the radar was smoothed and aligned to them. The root "
+            "of the rain was then fitted to the radar, and what was left at the gauges was kriged "
+            "hour by hour. B and β, fitted so as to keep volume, give the rain far from gauges and "
+            "in hours without any. The paper's fit is shown for comparison."
         )
     elif analysis.method == "paper":
         text = t(
@@ -119,19 +120,17 @@ def _error_bound(view: View) -> list[Block]:
 def validation(view: View) -> list[Block]:
     t, analysis = view.t, view.analysis
     blocks: list[Block] = [Heading(t("Validation")), Paragraph(view.say(analysis.verdict))]
-    if analysis.gauges.gauges.daily:
-        blocks.append(tables.daily_check_table(view))
     if not analysis.validation or not analysis.validation.scores:
         return blocks
     scores = analysis.validation.scores
-    shown = (
-        analysis.method if any(score.method == analysis.method for score in scores) else "standard"
-    )
     note = t(
         "The gauges were split into up to {folds} groups, and each group was estimated without "
-        "it. Hours count where the gauge or the uncalibrated radar had at least 0.1 mm; values "
-        "that screening rejected do not.",
+        "it. Values count where the gauge or {other} had at least 0.1 mm, unless screening "
+        "rejected them.",
         folds=FOLDS,
+        other=Text("the uncalibrated radar")
+        if analysis.radar.is_radar
+        else Text("the nearest other gauge"),
     )
     blocks += [
         Paragraph(note + _interval_checked(view), "note"),
@@ -142,27 +141,17 @@ def validation(view: View) -> list[Block]:
         (one for one in scores if one.scope == "range"), key=lambda one: int(one.name.split("–")[0])
     ):
         blocks.append(tables.score_table(view, by_range, t("Range"), t("By range from the radar")))
-    by_gauge = [one for one in scores if (one.scope, one.method) == ("gauge", shown)]
-    return [
-        *blocks,
-        Fold(
-            t("By gauge"),
-            [tables.score_table(view, by_gauge, t("Gauge"))],
-            len(by_gauge) <= _FEW_ROWS,
-        ),
-    ]
+    return blocks
 
 
 def _interval_checked(view: View) -> str:
     checked, gauge_mm = view.analysis.validation, view.analysis.gauges.gauges.rain_mm
     assert checked
-    wet = ((gauge_mm >= WET_MM) | (checked.estimates_mm["standard"] >= WET_MM)) & np.isfinite(
-        checked.low_mm
-    )
+    wet = wet_hours(checked.estimates_mm, gauge_mm) & np.isfinite(checked.low_mm)
     if not view.analysis.errors or not wet.any():
         return ""
     held = ((gauge_mm >= checked.low_mm - 1e-6) & (gauge_mm <= checked.high_mm + 1e-6))[wet].mean()
-    return view.t(" The 90% intervals held {held:.0%} of the wet hours.", held=held)
+    return view.t(" The 90% intervals held {held:.0%} of them.", held=held)
 
 
 def quality(view: View) -> list[Block]:
@@ -171,9 +160,38 @@ def quality(view: View) -> list[Block]:
     for level in ("warning", "info"):
         if texts := [view.tell(notice) for notice in notices if notice.level == level]:
             blocks.append(Bullets(texts, warning=level == "warning"))
-    if count := len(view.analysis.gauges.gauges):
-        blocks.append(Fold(t("List of gauges"), [tables.gauge_table(view)], count <= _FEW_ROWS))
+    if view.rain.filled_share is not None and view.names:
+        blocks.append(basin_tables.sources(view))
     return blocks
+
+
+def appendix(view: View) -> list[Block]:
+    """The long tables, of each gauge and mesh."""
+    t, analysis, parts = view.t, view.analysis, dict[str, list[Block]]()
+    if not (count := len(analysis.gauges.gauges)):
+        return []
+    parts[t("List of gauges")] = [tables.gauge_table(view)]
+    scores = analysis.validation.scores if analysis.validation else ()
+    shown = analysis.method if any(one.method == analysis.method for one in scores) else "standard"
+    if by_gauge := [one for one in scores if (one.scope, one.method) == ("gauge", shown)]:
+        parts[t("Validation by gauge")] = [tables.score_table(view, by_gauge, t("Gauge"))]
+    if analysis.gauges.gauges.daily:
+        parts[t("Daily gauges")] = [tables.daily_check_table(view)]
+    if view.job.thiessen and view.names:
+        parts[t("Thiessen coefficients")] = [
+            basin_tables.thiessen_coefficients(view, basin) for basin in range(len(view.names))
+        ]
+    if any(fit.method == "paper" for fit in analysis.fits):
+        parts[t("The paper's fit by mesh")] = [*tables.tables_like_the_papers(view)]
+    if by_basin := [fit for fit in analysis.fits if fit.method == "basin" and fit.event == ALL]:
+        parts[t("Basin-scale fits: k over space and time, against Thiessen rain")] = [
+            tables.fit_list(view, by_basin)
+        ]
+    folds = (
+        Fold(title, blocks, max(count, len(view.names)) <= _FEW_ROWS)
+        for title, blocks in parts.items()
+    )
+    return [Heading(t("Appendix"), new_page=True), *folds]
 
 
 def provenance(view: View) -> list[Block]:
@@ -190,6 +208,8 @@ def provenance(view: View) -> list[Block]:
         "Method: K. Tomosugi, A study on improvement of consistency between rainfalls estimated "
         "by radar and by rain gauges."
     )
+    if not radar.is_radar:
+        about, source = t("Made with zr-gis {version}, from gauges alone.", version=__version__), ""
     return [
         Heading(t("Provenance")),
         Paragraph(f"{about} {source}"),

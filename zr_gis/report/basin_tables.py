@@ -7,11 +7,11 @@ import shapely
 from scipy import sparse
 
 from ..basin.periods import DURATIONS_H
-from ..conventions import DRY_BELOW_MM
-from .document import Cell, Number, Table, amount, share
+from ..conventions import DRY_BELOW_MM, WHOLE
+from .document import Cell, Number, Table, amount, share, volume
 from .view import Period, View
 
-_MOST_PATTERN_COLUMNS = 5
+_MOST_PATTERN_COLUMNS, _MOST_SPANS = 5, 20
 
 
 def totals_header(view: View) -> list[str]:
@@ -22,7 +22,7 @@ def totals_header(view: View) -> list[str]:
         t("Coverage"),
         *[t("Filled from gauges")] * (view.rain.filled_share is not None),
         *[t("Thiessen (mm)")] * bool(view.job.thiessen),
-        t("Uncalibrated (mm)"),
+        t("Uncalibrated (mm)") if analysis.radar.is_radar else t("Arithmetic mean (mm)"),
         t("Volume (m³)"),
     ]
 
@@ -38,8 +38,10 @@ def totals_cells(view: View, period: Period, basin: int) -> list[Cell]:
         share(coverage),
         *[share(filled)] * (view.rain.filled_share is not None),
         *[amount(period.thiessen_mm[basin], period.thiessen_coverage)] * bool(view.job.thiessen),
-        amount(totals.standard_mm[basin], coverage - filled),
-        Number(float(totals.volume_m3[basin]), 0, incomplete=rain.incomplete),
+        amount(totals.standard_mm[basin], coverage - filled)
+        if view.analysis.radar.is_radar
+        else amount(period.arithmetic_mm[basin], period.arithmetic_coverage[basin]),
+        volume(totals.volume_m3[basin], rain.incomplete),
     ]
 
 
@@ -72,22 +74,90 @@ def maximum_cells(view: View, period: Period, basin: int, duration_h: int) -> li
     edges = view.local_edges
     return [
         amount(peak.rain_mm[basin], peak.complete[basin]),
-        edges[last + 1 - duration_h],
+        edges[last + 1 - duration_h // view.hours.step_h],
         edges[last + 1],
     ]
 
 
 def maxima(view: View, basin: int) -> Table:
     rows: list[list[Cell]] = []
-    form = "%m/%d %H:%M" if view.hours.count < 24 * 300 else "%y/%m/%d %H:%M"
+    durations = [hours for hours in DURATIONS_H if hours % view.hours.step_h == 0]
+    form = "%m/%d %H:%M" if view.hours.length_h < 24 * 300 else "%y/%m/%d %H:%M"
     for period in view.periods:
-        cells = [maximum_cells(view, period, basin, hours) for hours in DURATIONS_H]
+        cells = [maximum_cells(view, period, basin, hours) for hours in durations]
         rows.append(
             [period.name, *(f"{rain}\n{end:{form}}" if end else rain for rain, _, end in cells)]
         )
     caption = view.t("Maximum rain (mm), and when it ended ({zone})", zone=view.zone)
     return Table(
-        [view.t("Period"), *(view.t("{hours} h", hours=hours) for hours in DURATIONS_H)],
+        [view.t("Period"), *(view.t("{hours} h", hours=hours) for hours in durations)],
+        rows,
+        caption,
+    )
+
+
+def fine_maximum_cells(view: View, period: Period, basin: int, minutes: int) -> list[Cell]:
+    """The rain, and the start and end of its minutes."""
+    peak = period.fine_maxima.get(minutes)
+    if peak is None or np.isnan(peak.rain_mm[basin]):
+        return [Number(np.nan), "", ""]
+    steps = period.rows.start * view.rain.parts + peak.last_hour[basin] + 1
+    end = view.hours.start + steps * view.analysis.finest_step
+    start = end - np.timedelta64(minutes, "m")
+    return [amount(peak.rain_mm[basin], peak.complete[basin]), view.local(start), view.local(end)]
+
+
+def fine_maxima(view: View, basin: int) -> Table:
+    durations, rows = list(view.periods[0].fine_maxima), list[list[Cell]]()
+    for period in view.periods:
+        cells = [fine_maximum_cells(view, period, basin, minutes) for minutes in durations]
+        rows.append(
+            [
+                period.name,
+                *(f"{rain}\n{end:%m/%d %H:%M}" if end else rain for rain, _, end in cells),
+            ]
+        )
+    caption = view.t(
+        "Maximum rain (mm) from {minutes}-minute values, and when it ended ({zone})",
+        minutes=60 // view.rain.parts,
+        zone=view.zone,
+    )
+    return Table(
+        [view.t("Period"), *(view.t("{minutes} min", minutes=one) for one in durations)],
+        rows,
+        caption,
+    )
+
+
+def sources(view: View) -> Table:
+    """Which spans of the basins' rain are from the radar, and which from gauges."""
+    rain, t = view.rain, view.t
+    assert rain.filled_share is not None
+    filled, covered = rain.filled_share.sum(axis=1), rain.coverage.sum(axis=1)
+    kinds = np.select([covered == 0, filled == 0, filled >= WHOLE * covered], [0, 1, 2], 3)
+    names = (t("no data"), t("radar"), t("gauges"), t("radar and gauges"))
+    firsts = np.flatnonzero(np.diff(kinds, prepend=-1)).tolist()
+    spans = list(zip(firsts, [*firsts[1:], len(kinds)], strict=True))
+    shown = sorted(sorted(spans, key=lambda span: span[0] - span[1])[:_MOST_SPANS])
+    rows: list[list[Cell]] = [
+        [
+            names[kinds[first]],
+            view.local_edges[first],
+            view.local_edges[stop],
+            Number(stop - first, 0),
+        ]
+        for first, stop in shown
+    ]
+    caption = t("Where the rain came from") + t(
+        " (the longest spans; basin_rain.csv has every hour)"
+    ) * (len(shown) < len(spans))
+    return Table(
+        [
+            t("Source"),
+            t("Start ({zone})", zone=view.zone),
+            t("End ({zone})", zone=view.zone),
+            t("Hours"),
+        ],
         rows,
         caption,
     )
@@ -116,7 +186,7 @@ def hours_by_day(view: View, basin: int, hourly: bool) -> Table:
     minute = view.local_ends[0].minute
     labels = [(first_hour + slot) % 24 for slot in range(24)]
     header = [f"{hour}:{minute:02}" if minute else str(hour + 1) for hour in labels] * hourly
-    ends = view.t("24:00") if not first_hour else view.t("09:00 of the next date")
+    ends = view.t("09:00 of the next date") if view.day_ends == "09:00" else view.day_ends
     what = view.t("Hourly and daily rain") if hourly else view.t("Daily rain")
     caption = view.t(
         "{what} (mm). Hours are named for their end ({zone}); a day ends at {ends}.",
@@ -124,6 +194,10 @@ def hours_by_day(view: View, basin: int, hourly: bool) -> Table:
         zone=view.zone,
         ends=ends,
     )
+    if not hourly:
+        caption = view.t(
+            "{what} (mm). A day ends at {ends} ({zone}).", what=what, ends=ends, zone=view.zone
+        )
     caption += view.t(" Dry days are left out.") * (len(rows) < len(view.days))
     return Table([view.t("Date"), *header, view.t("Day")], rows, caption, dense=True)
 
@@ -156,7 +230,11 @@ def thiessen_patterns(view: View, basin: int) -> list[tuple[str, int, dict[int, 
         weights.setdefault(tuple(found), found)
         hours[tuple(found)] = hours.get(tuple(found), 0) + len(pattern.hours)
     return [
-        (", ".join(names[gauge] for gauge in usual if gauge not in found), hours[key], found)
+        (
+            ", ".join(names[gauge] for gauge in usual if gauge not in found),
+            hours[key] * view.hours.step_h,
+            found,
+        )
         for key, found in weights.items()
         if found
     ]
@@ -197,7 +275,7 @@ def thiessen_coefficients(view: View, basin: int) -> Table:
         t("Without {missing} ({hours} h)", missing=missing[:40], hours=hours)
         for missing, hours, _ in shown
     ]
-    caption = t("Thiessen coefficients")
+    caption = view.names[basin]
     if more := len(others) - len(shown):
         caption += t(" ({more} rarer patterns are in report.xlsx)", more=more)
     return Table(header, rows, caption)

@@ -146,7 +146,8 @@ def score_table(
 def gauge_table(view: View) -> Table:
     t, rain, count = view.t, view.analysis.gauges, view.hours.count
     gauges = rain.gauges
-    series = (gauges.rain_mm, rain.estimate_mm, rain.standard_mm)
+    has_radar = view.analysis.radar.is_radar
+    series = (gauges.rain_mm, rain.estimate_mm, *[rain.standard_mm] * has_radar)
     totals, shares = (
         [total(values) for values in series],
         [np.isfinite(values).sum(axis=0) / count for values in series],
@@ -157,8 +158,8 @@ def gauge_table(view: View) -> Table:
         t("Mesh"),
         t("Gauge (mm)"),
         t("Result (mm)"),
-        t("Uncalibrated (mm)"),
-        t("Hours reported"),
+        *[t("Uncalibrated (mm)")] * has_radar,
+        t("Hours reported") if view.hours.step_h == 1 else t("Days reported"),
         t("Status"),
     ]
     rows: list[list[Cell]] = []

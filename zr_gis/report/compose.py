@@ -4,18 +4,22 @@ from weakref import WeakKeyDictionary
 
 from ..result.figures import Job
 from ..version import __version__
-from . import back, front
+from . import back, front, long_record
 from .document import Document
 from .view import View
 
 _SECTIONS = (
     front.summary,
     front.events,
+    front.peaks,
     front.basins,
+    long_record.depth_area_duration,
+    long_record.annual_maxima,
     back.calibration,
     back.validation,
     back.quality,
     back.provenance,
+    back.appendix,
 )
 
 

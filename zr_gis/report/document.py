@@ -24,8 +24,11 @@ class Number:
         if math.isnan(self.value):
             return MISSING_MARK
         shown = for_rounding(self.value) * (100 if self.percent else 1)
+        shown = round(shown, self.decimals) if self.decimals < 0 else shown
         return (
-            f"{shown:z,.{self.decimals}f}" + "%" * self.percent + INCOMPLETE_MARK * self.incomplete
+            f"{shown:z,.{max(self.decimals, 0)}f}"
+            + "%" * self.percent
+            + INCOMPLETE_MARK * self.incomplete
         )
 
 
@@ -45,6 +48,16 @@ def significant(value: float, digits: int = 3) -> Number | str:
         return f"{value:.1e}"
     whole_digits = math.floor(math.log10(abs(value))) + 1 if math.isfinite(value) and value else 1
     return Number(value, max(digits - whole_digits, 0))
+
+
+def volume(m3: float, incomplete: bool) -> Number:
+    """To three digits, which is more than rain is known to.
+
+    >>> str(volume(123_456_789, False))
+    '123,000,000'
+    """
+    digits = math.floor(math.log10(m3)) + 1 if m3 >= 1 else 1
+    return Number(float(m3), min(3 - digits, 0), incomplete=incomplete)
 
 
 def show(cell: Cell) -> str:
@@ -91,8 +104,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Picture:
-    png: bytes
+    name: str
     caption: str
+    png: bytes
+    svg: bytes
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from ..conventions import WHOLE
 from ..result.naming import method_name
 from . import basin_tables as tables
 from .document import Block, Bullets, Fold, Heading, Paragraph, amount, share
-from .hyetograph import hyetograph
+from .hyetograph import fine_hyetograph, hyetograph
 from .pictures import picture
 from .view import View
 
 _FIRST_PAGE_BASINS, _FIRST_PAGE_WARNINGS, _FEW_BASINS = 10, 6, 12
-_MOST_HOURLY_CELLS, _MOST_DAILY_ROWS = 320_000, 40_000
+_MOST_HOURLY_CELLS, _MOST_DAILY_ROWS, _MOST_DAYS = 320_000, 40_000, 400
 
 
 def summary(view: View) -> list[Block]:
@@ -25,7 +25,7 @@ def summary(view: View) -> list[Block]:
             t(
                 "{period} ({count} h). Method: {method}.",
                 period=period,
-                count=view.hours.count,
+                count=view.hours.length_h,
                 method=method,
             ),
             "note",
@@ -120,16 +120,21 @@ def events(view: View) -> list[Block]:
     return blocks
 
 
+def peaks(view: View) -> list[Block]:
+    sheets = [picture(view, "peak_hours", number) for number in range(len(view.job.mapped_events))]
+    return [Heading(view.t("Maps through each peak"), new_page=True), *sheets] if sheets else []
+
+
 def basins(view: View) -> list[Block]:
     if not view.names:
         return []
     t, count = view.t, len(view.names)
     hourly, daily = (
-        count * view.hours.count <= _MOST_HOURLY_CELLS,
-        count * len(view.days) <= _MOST_DAILY_ROWS,
+        count * view.hours.count <= _MOST_HOURLY_CELLS and view.hours.step_h == 1,
+        count * len(view.days) <= _MOST_DAILY_ROWS and len(view.days) <= _MOST_DAYS,
     )
     blocks: list[Block] = [Heading(t("Rain by basin"), new_page=True)]
-    if not hourly:
+    if not (daily and (hourly or view.hours.step_h > 1)):
         blocks.append(
             Paragraph(
                 t(
@@ -146,8 +151,9 @@ def basins(view: View) -> list[Block]:
         inside: list[Block] = [Paragraph(_facts(view, basin), "note")]
         inside.append(hyetograph(view, basin, view.periods[0]))
         inside += [tables.totals_by_period(view, basin), tables.maxima(view, basin)]
+        if view.rain.parts > 1:
+            inside += [tables.fine_maxima(view, basin), fine_hyetograph(view, basin)]
         inside += [tables.hours_by_day(view, basin, hourly)] if daily else []
-        inside += [tables.thiessen_coefficients(view, basin)] if view.job.thiessen else []
         inside += [hyetograph(view, basin, event) for event in view.periods[1:] if chart_events]
         blocks.append(
             Fold(

@@ -1,6 +1,8 @@
 """report.html: one file that needs no network and runs no script."""
 
 import base64
+import re
+from functools import cache
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -8,10 +10,22 @@ from markupsafe import Markup, escape
 
 from ..result.figures import Job
 from .compose import compose
-from .document import Cell, Number, Table, show
+from .document import Cell, Number, Sketch, Table, show
 
 
 def write(job: Job, folder: Path) -> None:
+    stream = _environment().get_template("report.html.jinja").stream(document=compose(job))
+    with (folder / "report.html").open("w", encoding="utf-8") as out:
+        out.writelines(stream)
+
+
+def svg_file(sketch: Sketch) -> bytes:
+    text = _environment().get_template("sketch.svg.jinja").render(sketch=sketch)
+    return re.sub(r"[\x00-\x1f]", " ", text).strip().encode()  # XML has no control characters
+
+
+@cache
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader(__package__, "."),
         autoescape=True,
@@ -28,9 +42,7 @@ def write(job: Job, folder: Path) -> None:
         ),
         "points": lambda points: " ".join(f"{x:g},{y:g}" for x, y in points),
     }
-    stream = environment.get_template("report.html.jinja").stream(document=compose(job))
-    with (folder / "report.html").open("w", encoding="utf-8") as out:
-        out.writelines(stream)
+    return environment
 
 
 def _rows(table: Table) -> Markup:

@@ -103,7 +103,7 @@ def _flowables(block: Block) -> Iterator[Any]:
                 for item in items
             )
             yield platypus.Spacer(0, 5)
-        case Picture(png, caption):
+        case Picture(png=png, caption=caption):
             image = platypus.Image(io.BytesIO(png), _WIDTH, A4[1], "proportional")
             yield platypus.KeepTogether([image, _text(caption, **_STYLES["note"])])
         case Sketch():

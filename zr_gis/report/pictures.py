@@ -2,31 +2,32 @@
 
 from importlib import import_module
 
-from ..result.analysis import Analysis
 from ..result.figures import Job
 from .document import Picture
 from .view import View
 
-_MODULES = {
-    "rain_map": "rain_map",
-    "time_series": "plots",
-    "regression": "plots",
-    "agreement": "plots",
-}
+_MODULES = {"rain_map": "rain_map", "peak_hours": "peak_hours", "dad": "dad_plot"}
+Key = tuple[str, int]  # its kind, and which of that kind
 
 
-def names_for(analysis: Analysis) -> list[str]:
-    """Those that its report has."""
+def keys_for(job: Job) -> list[Key]:
+    """Those of its report, but for depth-area-duration."""
+    analysis = job.analysis
     is_fitted = any(fit.method == "paper" for fit in analysis.fits)
     is_validated = bool(analysis.validation and analysis.validation.scores)
-    return ["rain_map", *["time_series", "regression"] * is_fitted, *["agreement"] * is_validated]
+    names = ["rain_map", *["time_series", "regression"] * is_fitted, *["agreement"] * is_validated]
+    return [(name, 0) for name in names] + [
+        ("peak_hours", n) for n in range(len(job.mapped_events))
+    ]
 
 
-def draw(job: Job, name: str) -> Picture:
-    drawn: Picture = getattr(import_module(f".{_MODULES[name]}", __package__), name)(View(job))
-    return drawn
+def draw(job: Job, name: str, number: int = 0) -> Picture:
+    if (name, number) not in job.drawn:
+        painter = getattr(import_module(f".{_MODULES.get(name, 'plots')}", __package__), name)
+        job.drawn[name, number] = painter(View(job), *[number] * (name in ("peak_hours", "dad")))
+    return job.drawn[name, number]
 
 
-def picture(view: View, name: str) -> Picture:
-    made = view.job.pictures.get(name)
-    return made() if made else draw(view.job, name)
+def picture(view: View, name: str, number: int = 0) -> Picture:
+    elsewhere = view.job.being_drawn.get((name, number))
+    return elsewhere() if elsewhere else draw(view.job, name, number)

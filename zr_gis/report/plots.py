@@ -12,7 +12,7 @@ from ..calibrate.scores import SCORED
 from ..pair.windows import rows_of_events
 from ..zr import MIYAMA_E0, STANDARD
 from .document import Picture
-from .drawing import figure, png
+from .drawing import figure, finished
 from .view import View
 
 _MOST_POINTS, _MOST_LINES, _MOST_EVENT_MARKERS = 4000, 60, 6
@@ -59,13 +59,16 @@ def time_series(view: View) -> Picture:
             major_formatter=DateFormatter("%m/%d\n%H:%M"),
         )
         panels[-1].set_xlabel(view.t("Time ({zone})", zone=view.zone))
-        content = png(drawn, view)
-    caption = view.t(
-        "Each scan's count E (line) and the gauges' hourly rain (bars), after the paper's Fig. 2."
-    )
-    return Picture(
-        content, caption + ("" if counted else view.t(" E is worked back from Z by equation (5)."))
-    )
+        caption = view.t(
+            "Each scan's count E (line) and the gauges' hourly rain (bars), after the paper's "
+            "Fig. 2."
+        )
+        return finished(
+            drawn,
+            view,
+            "time_series",
+            caption + ("" if counted else view.t(" E is worked back from Z by equation (5).")),
+        )
 
 
 def regression(view: View) -> Picture:
@@ -111,15 +114,16 @@ def regression(view: View) -> Picture:
             axes.set(title=f"T = {hours} h", xlabel="k Zt (mm⁶/m³)", ylabel="k Rg (mm/h)")
             axes.legend(fontsize=6, loc="upper left", framealpha=0.7, handlelength=1.5)
         _graphical(panels[2], view)
-        content = png(drawn, view)
-    return Picture(
-        content,
-        view.t(
-            "Left, middle: the regression of equation (10) with the pooled fit and the standard "
-            "relation (B, β), after the paper's Fig. 3. Right: the graphical method at one mesh; "
-            "lines that cross in a tight cluster mark stable values."
-        ),
-    )
+        return finished(
+            drawn,
+            view,
+            "regression",
+            view.t(
+                "Left, middle: the regression of equation (10) with the pooled fit and the "
+                "standard relation (B, β), after the paper's Fig. 3. Right: the graphical method "
+                "at one mesh; lines that cross in a tight cluster mark stable values."
+            ),
+        )
 
 
 def _graphical(axes: Any, view: View) -> None:
@@ -148,7 +152,11 @@ def _graphical(axes: Any, view: View) -> None:
 def agreement(view: View) -> Picture:
     validation, rain = view.analysis.validation, view.analysis.gauges
     assert validation
-    methods = ["standard", "paper", "best"]
+    methods = (
+        ["standard", "paper", "best"]
+        if view.analysis.radar.is_radar
+        else ["thiessen", "distance", "kriging"]
+    )
     top = 1.5 * max(np.nanmax(rain.gauges.rain_mm, initial=1), 1)
     with figure(3.1) as drawn:
         for axes, method in zip(drawn.subplots(1, 3, sharey=True), methods, strict=True):
@@ -158,19 +166,25 @@ def agreement(view: View) -> Picture:
             span = np.array([0.08, top])
             for ratio, style in ((3, ":"), (2, "--"), (1, "-"), (1 / 2, "--"), (1 / 3, ":")):
                 axes.plot(span, ratio * span, style, color="black", linewidth=0.6)
-            axes.set(xlim=span, ylim=span, aspect="equal", xlabel=view.t("Gauge (mm/h)"))
+            axes.set(
+                xlim=span,
+                ylim=span,
+                aspect="equal",
+                xlabel=view.t("Gauge ({unit})", unit=view.rate_unit),
+            )
             axes.set_title(view.say(SCORED[method]), fontsize=8)
-        drawn.axes[0].set_ylabel(view.t("Estimate (mm/h)"))
+        drawn.axes[0].set_ylabel(view.t("Estimate ({unit})", unit=view.rate_unit))
         if _events(view) and drawn.axes[0].get_legend_handles_labels()[0]:
             drawn.axes[0].legend(fontsize=6, loc="upper left", framealpha=0.7)
-        content = png(drawn, view)
-    return Picture(
-        content,
-        view.t(
-            "Estimates at gauges left out, with lines at ratios 3, 2, 1, 1/2 and 1/3, after the "
-            "paper's Fig. 4. Zeros cannot be shown."
-        ),
-    )
+        return finished(
+            drawn,
+            view,
+            "agreement",
+            view.t(
+                "Estimates at gauges left out, with lines at ratios 3, 2, 1, 1/2 and 1/3, after "
+                "the paper's Fig. 4. Zeros cannot be shown."
+            ),
+        )
 
 
 def _events(view: View) -> dict[str, slice]:

@@ -4,21 +4,19 @@ from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib.collections import LineCollection
-from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch
-from matplotlib.patheffects import withStroke
 
-from ..conventions import DRY_BELOW_MM, DRY_COLOUR, MISSING_COLOUR, colours_for
+from ..conventions import MISSING_COLOUR
+from ..geography import CREDIT
 from ..mesh import PolarMesh
 from ..rainfall.surface import Raster, bounds_of, painted
+from . import map_frame
 from .document import Picture
-from .drawing import figure, png
+from .drawing import figure, finished
 from .view import View
 
 _PIXELS, _MOST_LABELS = 520, 15
-_HALO = [withStroke(linewidth=2.5, foreground="white")]
 _ISOHYET = "#5a3a1a"
 
 
@@ -26,19 +24,15 @@ def rain_map(view: View) -> Picture:
     job, mesh, scale = view.job, view.analysis.mesh, view.job.scale
     frames = [bounds_of(mesh, np.isfinite(scale.values))]
     if len(job.outlines):
-        basins = shapely.total_bounds(job.outlines)
-        middle, half = (
-            (basins[:2] + basins[2:]) / 2,
-            max(0.6 * (basins[2:] - basins[:2]).max(), 6000),
-        )
-        if 2 * half < 0.5 * (frames[0][2:] - frames[0][:2]).max():
-            frames.append(np.concatenate([middle - half, middle + half]))
+        near = map_frame.square_about(job.outlines)
+        frames += [near] * bool(near[2] - near[0] < 0.5 * (frames[0][2:] - frames[0][:2]).max())
     with figure(5.2 if len(frames) == 1 else 3.6) as drawn:
         panels = drawn.subplots(1, len(frames), squeeze=False)[0]
         keys: dict[str, Any] = {}
         for axes, bounds in zip(panels, frames, strict=True):
             image = _draw_rain(axes, view, bounds, keys)
             _draw_features(axes, view, bounds, keys, labelled=axes is panels[-1])
+            map_frame.frame(axes, mesh.plane, bounds)
         bar = drawn.colorbar(
             image, ax=panels, ticks=scale.breaks, shrink=0.8, format="%g", pad=0.02
         )
@@ -47,43 +41,22 @@ def rain_map(view: View) -> Picture:
             keys.values(),
             keys,
             loc="outside lower center",
-            ncols=6,
+            ncols=5,
             frameon=False,
             columnspacing=1.2,
         )
-        content = png(drawn, view)
-    centre = f"{mesh.plane.lat:.4f}, {mesh.plane.lon:.4f}"
-    return Picture(
-        content,
-        view.say(scale.title)
-        + view.t(". North is up; the axes are km from {centre}.", centre=centre),
-    )
+        caption = view.t("{what}. Outlines: {credit}.", what=scale.title, credit=CREDIT)
+        return finished(drawn, view, "total", caption)
 
 
 def _draw_rain(axes: Any, view: View, bounds: np.ndarray, keys: dict[str, Any]) -> Any:
     mesh, scale, coverage = view.analysis.mesh, view.job.scale, view.analysis.totals.coverage
     raster = Raster.over(bounds, (bounds[2:] - bounds[:2]).max() / _PIXELS)
-    cells, km = raster.cells(mesh), raster.pixel_m / 1000
-    west, north = raster.west / 1000, raster.north / 1000
-    place = {
-        "extent": (west, west + km * raster.columns, north - km * raster.rows, north),
-        "origin": "upper",
-    }
-    palette = colours_for(scale.breaks.tolist())
-    colours = ListedColormap(palette).with_extremes(under=DRY_COLOUR, over=palette[-1])
-    classes = BoundaryNorm(
-        [min(DRY_BELOW_MM, scale.breaks[0] / 2), *scale.breaks, 2 * scale.breaks[-1]], len(palette)
-    )
+    cells, place = raster.cells(mesh), {"extent": map_frame.extent_km(raster), "origin": "upper"}
     values = painted(scale.values, cells)
-    if (missing := (cells >= 0) & np.isnan(values)).any():
-        axes.imshow(
-            np.where(missing, 1, np.nan),
-            ListedColormap([MISSING_COLOUR]),
-            interpolation="nearest",
-            **place,
-        )
+    image = map_frame.show_rain(axes, values, scale.breaks.tolist(), map_frame.extent_km(raster))
+    if (missing := np.isnan(values)).any():
         keys[view.t("no data")] = Patch(color=MISSING_COLOUR)
-    image = axes.imshow(values, colours, classes, interpolation="nearest", alpha=0.85, **place)
     marks = {
         view.t("qualitative zone"): (~mesh.quantitative, "....."),
         view.t("hours missing"): ((coverage > 0) & (coverage < coverage.max()), "xxx"),
@@ -93,8 +66,6 @@ def _draw_rain(axes: Any, view: View, bounds: np.ndarray, keys: dict[str, Any]) 
             hatched = axes.contourf(area, [0.5, 1.5], colors="none", hatches=[hatch], **place)
             hatched.set(edgecolor="#00000055", linewidth=0)
             keys[label] = Patch(facecolor="white", edgecolor="#777777", hatch=hatch)
-    axes.set(xlim=bounds[::2] / 1000, ylim=bounds[1::2] / 1000, aspect="equal")
-    axes.tick_params(labelsize=7)
     return image
 
 
@@ -104,17 +75,20 @@ def _draw_features(
     job, mesh, gauges = view.job, view.analysis.mesh, view.analysis.gauges
 
     def outline(shapes: Any, label: str, colour: str, width: float) -> None:
-        lines = [shapely.get_coordinates(line) / 1000 for line in shapely.get_parts(shapes)]
-        if lines:
-            axes.add_collection(
-                LineCollection(lines, colors=colour, linewidths=width), autolim=False
-            )
-            keys[label] = Line2D([], [], color=colour, linewidth=max(width, 0.6))
+        map_frame.draw_lines(axes, {label: (map_frame.lines_km(shapes), colour, width)}, keys)
 
     def name(xy: np.ndarray, text: str, **style: Any) -> None:
         if (xy > bounds[:2]).all() and (xy < bounds[2:]).all():
-            axes.text(*xy / 1000, text[:28], ha="center", path_effects=_HALO, clip_on=True, **style)
+            axes.text(
+                *xy / 1000,
+                text[:28],
+                ha="center",
+                path_effects=map_frame.HALO,
+                clip_on=True,
+                **style,
+            )
 
+    map_frame.draw_lines(axes, map_frame.background(view, bounds), keys)
     # On a wide map of a fine grid the lines would only blot the colours.
     if (bounds[2] - bounds[0]) / 1000 / np.sqrt(np.median(mesh.area_km2)) < 250:
         spots: list[np.ndarray] = []

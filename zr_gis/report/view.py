@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..basin.periods import DURATIONS_H, Maximum, Totals, days_of, maximum, period_totals
+from ..basin.periods import DURATIONS_H, Maximum, Totals, days_of, maxima, period_totals
+from ..calibrate.fits import ALL
 from ..conventions import rename_flags
 from ..messages.notices import Notice
 from ..messages.text import Text, about
@@ -16,7 +17,8 @@ from ..pair.windows import Moments, Windows, windows_of
 from ..result.figures import Job
 from ..study.settings import SETTINGS
 from ..timeline.averaging import total
-from ..timeline.hours import HOUR, show_period, to_local
+from ..timeline.events import Event
+from ..timeline.hours import show_period, to_local
 
 _MOST_FOUND_EVENTS = 20
 
@@ -31,7 +33,10 @@ class Period:
     totals: Totals
     thiessen_mm: np.ndarray
     thiessen_coverage: float
-    maxima: dict[int, Maximum]
+    arithmetic_mm: np.ndarray
+    arithmetic_coverage: np.ndarray
+    maxima: dict[int, Maximum]  # by hours
+    fine_maxima: dict[int, Maximum]  # by minutes; their last steps count parts of hours
 
 
 class View:
@@ -41,7 +46,10 @@ class View:
         self.rain, self.hours = job.analysis.basins, job.analysis.hours
         self.names = self.rain.basins.names
         self.zone = to_local(self.hours.start, self.tz).tzname() or self.tz
-        if to_local(self.hours.end, self.tz).tzname() != self.zone or self.hours.count > 24 * 120:
+        if (
+            to_local(self.hours.end, self.tz).tzname() != self.zone
+            or self.hours.length_h > 24 * 120
+        ):
             self.zone = "JST" if self.tz == "Asia/Tokyo" else self.tz  # the abbreviation may change
 
     def t(self, message: str, /, **values: object) -> str:
@@ -71,6 +79,21 @@ class View:
     def event_name(self, event: str) -> str:
         return self.t("all") if event == "all" else event
 
+    def event_title(self, event: Event) -> str:
+        return (
+            self.t("Whole period") if event.name == ALL and not self.analysis.events else event.name
+        )
+
+    @property
+    def rate_unit(self) -> str:
+        return "mm/h" if self.hours.step_h == 1 else self.t("mm/day")
+
+    @property
+    def day_ends(self) -> str:
+        if self.hours.step_h > 1:
+            return f"{self.local_ends[0]:%H:%M}".replace("00:00", "24:00")
+        return "24:00" if self.analysis.study.day_end == 24 else "09:00"
+
     @property
     def title(self) -> str:
         return self.analysis.study.title or self.t("Basin rainfall report")
@@ -92,16 +115,13 @@ class View:
     @cached_property
     def periods(self) -> list[Period]:
         """The whole period, then the events."""
-        events = list(self.job.events)
-        totals = {event: self.job.event_totals(event) for event in events}
-        if not self.analysis.events:
-            wettest = sorted(events, key=lambda event: -np.nanmax(totals[event].total_mm))
-            events = [event for event in events if event in wettest[:_MOST_FOUND_EVENTS]]
+        events = self.job.wettest_events(_MOST_FOUND_EVENTS) if self.job.events else []
         whole = self._period(
             self.t("Whole period"), self.hours.start, self.hours.end, self.job.totals
         )
         return [whole] + [
-            self._period(event.name, event.start, event.end, totals[event]) for event in events
+            self._period(event.name, event.start, event.end, self.job.event_totals(event))
+            for event in events
         ]
 
     def _period(
@@ -109,12 +129,19 @@ class View:
     ) -> Period:
         rows, thiessen = self.hours.within(start, end), self.job.thiessen
         thiessen_mm = thiessen.rain_mm[rows] if thiessen else np.full((1, len(self.names)), np.nan)
-        reported = np.isfinite(thiessen_mm[:, :1]).sum() / max((end - start) // HOUR, 1)
-        found = {
-            hours: maximum(self.rain.rain_mm[rows], self.rain.coverage[rows], hours)
-            for hours in DURATIONS_H
-        }
-        maxima = {hours: peak for hours, peak in found.items() if peak}
+        reported = np.isfinite(thiessen_mm[:, :1]).sum() / max((end - start) // self.hours.step, 1)
+        rain, parts, length = (
+            self.rain,
+            self.rain.parts,
+            max(self.hours.whole_between(start, end), 1),
+        )
+        fine = (values[rows.start * parts : rows.stop * parts] for values in rain.finest())
+        minutes = sorted({60 // parts, 10, 30, 60}) if parts > 1 else []
+        mean_mm = (
+            thiessen_mm[:1] * np.nan
+            if self.analysis.radar.is_radar
+            else self.job.arithmetic_mm[rows]
+        )
         return Period(
             name=name,
             start=start,
@@ -124,7 +151,10 @@ class View:
             totals=totals,
             thiessen_mm=total(thiessen_mm),
             thiessen_coverage=float(reported),
-            maxima=maxima,
+            arithmetic_mm=total(mean_mm),
+            arithmetic_coverage=np.isfinite(mean_mm).sum(axis=0) / length,
+            maxima=maxima(rain.rain_mm[rows], rain.coverage[rows], DURATIONS_H, self.hours.step_h),
+            fine_maxima=maxima(next(fine), next(fine), minutes, 60 // parts),
         )
 
     @cached_property
@@ -133,7 +163,12 @@ class View:
         days = days_of(self.hours, self.tz, self.analysis.study.day_end)
         ends = (next(iter(days)), next(reversed(days)))
         return {
-            day: (rows, period_totals(self.rain, rows, None, 24 if day in ends else None))
+            day: (
+                rows,
+                period_totals(
+                    self.rain, rows, None, 24 // self.hours.step_h if day in ends else None
+                ),
+            )
             for day, rows in days.items()
         }
 

@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime
 from functools import cache
 from pathlib import Path
@@ -16,7 +17,7 @@ from ..conventions import STORED_DECIMALS
 from ..errors import InputError
 from ..result.figures import Job
 from ..version import __version__
-from . import basin_tables, check_tables
+from . import basin_tables, check_tables, long_record
 from .document import INCOMPLETE_MARK, Cell, Number, Table, amount, share, show
 from .front import marks_explained, what_fell
 from .view import View
@@ -27,24 +28,32 @@ _MOST_ROWS, _MOST_COLUMNS = 1_048_575, 16_383
 def write(job: Job, folder: Path) -> None:
     view = View(job)
     t, everyone, analysis = view.t, range(len(view.names)), job.analysis
-    content = io.BytesIO()  # the library would bury a full disk in an error of its own
-    with xlsxwriter.Workbook(content, {"constant_memory": True, "tmpdir": str(folder)}) as workbook:
-        book = _Book(workbook, view)
+    with _new_book(view, folder / "report.xlsx") as book:
         summary = book.table(
             t("Summary"), basin_tables.totals_by_basin(view, view.periods[0], everyone)
         )
         book.table(t("Events"), _by_period(view))
         book.table(t("Maxima"), _maxima(view))
-        hourly = book.hourly(t("Hourly"), view.names, "mm", view.rain.rain_mm, view.rain.coverage)
+        is_hourly = view.hours.step_h == 1
+        series = t("Hourly") if is_hourly else t("Series")
+        hourly = book.hourly(series, view.names, "mm", view.rain.rain_mm, view.rain.coverage)
+        if view.rain.parts > 1:
+            title, ends = (
+                t("{minutes} min", minutes=60 // view.rain.parts),
+                map(view.local, analysis.finest_ends),
+            )
+            book.hourly(title, view.names, "mm", *view.rain.finest(), ends)
+        for name, table in long_record.sheets(view).items() if "maxima" in job.written else ():
+            book.table(name, table)
         days = (
             [day, *map(amount, totals.total_mm, totals.coverage)]
             for day, (_, totals) in view.days.items()
         )
-        ends = "24:00" if analysis.study.day_end == 24 else t("09:00 next day")
+        day_ends = t("09:00 next day") if view.day_ends == "09:00" else view.day_ends
         book.sheet(
             t("Daily"),
             [
-                t("Day to {ends} ({zone})", ends=ends, zone=view.zone),
+                t("Day to {ends} ({zone})", ends=day_ends, zone=view.zone),
                 *(f"{name} (mm)" for name in view.names),
             ],
             days,
@@ -60,14 +69,23 @@ def write(job: Job, folder: Path) -> None:
         book.hourly(t("Coverage"), view.names, "%", view.rain.coverage)
         if view.rain.filled_share is not None:
             book.hourly(t("Filled"), view.names, "%", view.rain.filled_share)
-        book.hourly(t("Uncalibrated"), view.names, "mm", view.rain.standard_mm)
+        if analysis.radar.is_radar:
+            book.hourly(t("Uncalibrated"), view.names, "mm", view.rain.standard_mm)
+        else:
+            book.hourly(t("Arithmetic mean"), view.names, "mm", job.arithmetic_mm)
         if job.thiessen:
             book.hourly(t("Thiessen"), view.names, "mm", job.thiessen.rain_mm)
             book.table(t("Thiessen weights"), _thiessen_weights(view))
         if len(gauges := analysis.gauges.gauges):
             book.table(t("Gauges"), check_tables.gauge_table(view))
-            book.hourly(t("Gauge hourly"), gauges.names, "mm", gauges.rain_mm)
-        book.table(t("Fits"), check_tables.fit_list(view, analysis.fits))
+            book.hourly(
+                t("Gauge hourly") if is_hourly else t("Gauge daily"),
+                gauges.names,
+                "mm",
+                gauges.rain_mm,
+            )
+        if analysis.fits:
+            book.table(t("Fits"), check_tables.fit_list(view, analysis.fits))
         if analysis.validation:
             book.table(
                 t("Validation"),
@@ -76,13 +94,28 @@ def write(job: Job, folder: Path) -> None:
         book.sheet(t("Notes"), [view.title], ([note] for note in _notes(view)), widths=[160])
         book.table(t("Inputs"), check_tables.input_table(view))
         if view.names:
-            _add_chart(workbook, view, summary, hourly, running)
-    (folder / "report.xlsx").write_bytes(content.getvalue())
+            _add_chart(book.workbook, view, summary, hourly, running)
+
+
+def write_tables(view: View, sheets: dict[str, Table], path: Path) -> None:
+    with _new_book(view, path) as book:
+        for name, table in sheets.items():
+            book.table(name, table)
+
+
+@contextmanager
+def _new_book(view: View, path: Path) -> Iterator["_Book"]:
+    content = io.BytesIO()  # the library would bury a full disk in an error of its own
+    with xlsxwriter.Workbook(
+        content, {"constant_memory": True, "tmpdir": str(path.parent)}
+    ) as workbook:
+        yield _Book(workbook, view)
+    path.write_bytes(content.getvalue())
 
 
 class _Book:
     def __init__(self, workbook: Any, view: View) -> None:
-        self._workbook, self._view = workbook, view
+        self.workbook, self._view = workbook, view
         self._format = cache(lambda **look: workbook.add_format(look))
 
     def table(self, name: str, table: Table) -> Any:
@@ -100,10 +133,13 @@ class _Book:
         unit: str,
         values: np.ndarray,
         coverage: np.ndarray | None = None,
+        ends: Iterable[datetime] | None = None,
     ) -> Any:
         view, coverage = self._view, np.ones(values.shape) if coverage is None else coverage
         header = [
-            view.t("Hour ending ({zone})", zone=view.zone),
+            view.t("Hour ending ({zone})", zone=view.zone)
+            if ends is None and view.hours.step_h == 1
+            else view.t("End ({zone})", zone=view.zone),
             *(f"{one} ({unit})" for one in names),
         ]
         rows = (
@@ -115,7 +151,7 @@ class _Book:
                     else map(amount, hour.tolist(), covered.tolist())
                 ),
             ]
-            for end, hour, covered in zip(view.local_ends, values, coverage, strict=True)
+            for end, hour, covered in zip(ends or view.local_ends, values, coverage, strict=True)
         )
         return self.sheet(name, header, rows)
 
@@ -126,7 +162,7 @@ class _Book:
         rows: Iterable[Iterable[Any]],
         widths: list[int] | None = None,
     ) -> Any:
-        sheet = self._workbook.add_worksheet(name)
+        sheet = self.workbook.add_worksheet(name)
         for column, width in enumerate(widths or [19] + [13] * (len(header) - 1)):
             sheet.set_column(column, column, width)
         sheet.freeze_panes(1, 1)
@@ -160,7 +196,7 @@ class _Book:
         if isinstance(cell, Number):
             if math.isfinite(cell.value):
                 form = (
-                    "#,##0" + ("." + "0" * cell.decimals) * bool(cell.decimals) + "%" * cell.percent
+                    "#,##0" + ("." + "0" * cell.decimals) * (cell.decimals > 0) + "%" * cell.percent
                 )
                 look = (
                     {"num_format": f'{form}"{INCOMPLETE_MARK}"', "font_color": "#a85800"}
@@ -223,6 +259,18 @@ def _maxima(view: View) -> Table:
         for period in view.periods
         for hours in DURATIONS_H
         if hours in period.maxima
+    ]
+    # Those from parts of hours stand apart, since the two kinds must not be mixed.
+    rows += [
+        [
+            name,
+            period.name,
+            t("{minutes} min", minutes=minutes),
+            *basin_tables.fine_maximum_cells(view, period, basin, minutes),
+        ]
+        for basin, name in enumerate(view.names)
+        for period in view.periods
+        for minutes in period.fine_maxima
     ]
     return Table(header, rows)
 
@@ -294,7 +342,9 @@ def _add_chart(workbook: Any, view: View, summary: Any, hourly: Any, running: An
             "interval_unit": max(last // 8, 1),
         }
     )
-    bars.set_y_axis({"name": view.t("Rain (mm/h)"), "reverse": True, "min": 0})
+    bars.set_y_axis(
+        {"name": view.t("Rain ({unit})", unit=view.rate_unit), "reverse": True, "min": 0}
+    )
     bars.set_legend({"none": True})
     bars.set_size({"width": 860, "height": 340})
     summary.insert_chart(*((len(view.names) + 2, 0) if len(view.names) <= 15 else (1, 11)), bars)

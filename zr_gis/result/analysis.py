@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from ..basin.means import BasinRain
 from ..calibrate.best.uncertainty import ErrorModel
@@ -62,6 +63,24 @@ class Analysis:
     inputs: tuple[InputFile, ...]
     notices: tuple[Notice, ...]
     isohyets_mm: tuple[float, ...] = ()  # the levels of a stored result, which it keeps
+    background: tuple[shapely.Geometry, ...] = ()  # the user's own lines, in degrees
+
+    @property
+    def finest_ends(self) -> np.ndarray:
+        """The ends of the parts of hours, if it has them; else of its own steps."""
+        return self.hours.start + self.finest_step * np.arange(
+            1, self.hours.count * self.basins.parts + 1
+        )
+
+    @property
+    def finest_step(self) -> np.timedelta64:
+        return self.hours.step // self.basins.parts
+
+    def finest_fields(self) -> Iterator[np.ndarray]:
+        kind = "fine" if self.basins.parts > 1 else "rain"
+        return (
+            part for field in self.fields.hourly(kind) for part in field.reshape(-1, self.mesh.size)
+        )
 
 
 def pack(values: np.ndarray, dtype: str = "<f4") -> bytes:

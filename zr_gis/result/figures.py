@@ -9,13 +9,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from ..basin.annual import Year, years_of
 from ..basin.periods import Totals, find_events, period_totals
 from ..basin.thiessen import Pattern, Thiessen, thiessen_rain
 from ..calibrate.daily import sum_by_day
+from ..calibrate.fits import ALL
 from ..messages.notices import Notice, Notices
 from ..rainfall.surface import isohyets
 from ..timeline.events import Event
 from .analysis import Analysis
+from .dad import EventDad, dad_of
 from .scale import Scale
 
 if TYPE_CHECKING:
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
     from ..report.document import Picture
 
 SYNTHETIC = "SYNTHETIC data, not observations"
+_FOUND_EVENTS_MAPPED, _MOST_EVENTS_MAPPED, _FOUND_EVENTS_FOR_DAD = 3, 20, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +46,9 @@ class Job:
     stamp: str = ""  # of the result.gpkg that holds this analysis
     stored_in: Path | None = None  # that file, if it is not being written now
     is_in_folder: bool = False  # whether the output folder will hold it, in today's format
-    pictures: dict[str, Callable[[], "Picture"]] = field(
-        default_factory=dict
-    )  # being drawn elsewhere
+    written: set[str] = field(default_factory=set)  # the outputs, so far
+    drawn: dict[tuple[str, int], "Picture"] = field(default_factory=dict)
+    being_drawn: dict[tuple[str, int], Callable[[], "Picture"]] = field(default_factory=dict)
 
     @property
     def all_notices(self) -> list[Notice]:
@@ -80,6 +84,30 @@ class Job:
             (analysis.hours.start, analysis.hours.end)
         ]
         return () if whole else found
+
+    def wettest_events(self, most: int) -> list[Event]:
+        """All that were given; else the wettest that were found; else the whole period."""
+        hours, events = self.analysis.hours, list(self.events)
+        if not self.analysis.events:
+            wettest = sorted(
+                events, key=lambda event: -np.nanmax(self.event_totals(event).total_mm)
+            )
+            events = [event for event in events if event in wettest[:most]]
+        return events or [Event(ALL, hours.start, hours.end)]
+
+    @cached_property
+    def mapped_events(self) -> list[Event]:
+        """Those that have a sheet of hourly maps."""
+        has_hours = bool(self.analysis.totals.coverage.any())
+        return self.wettest_events(_FOUND_EVENTS_MAPPED)[:_MOST_EVENTS_MAPPED] * has_hours
+
+    @cached_property
+    def dad(self) -> list[EventDad]:
+        return dad_of(self.analysis, self.wettest_events(_FOUND_EVENTS_FOR_DAD))
+
+    @cached_property
+    def years(self) -> list[Year]:
+        return years_of(self.analysis.basins, self.analysis.hours, self.analysis.study.tz)
 
     def event_totals(self, event: Event) -> Totals:
         hours = self.analysis.hours
@@ -125,6 +153,16 @@ class Job:
         return ThiessenFigure(
             chosen, thiessen.polygons, weights, patterns, thiessen_rain(patterns, gauge_mm)
         )
+
+    @cached_property
+    def arithmetic_mm(self) -> np.ndarray:
+        """(hours, basins): the mean of the gauges within each basin that reported."""
+        rain = self.analysis.gauges
+        inside = shapely.intersects_xy(self.outlines[:, None], *self.gauge_xy.T) & (
+            rain.status != "excluded"
+        )
+        counts = np.isfinite(rain.gauges.rain_mm) @ inside.T.astype(float)
+        return np.nan_to_num(rain.gauges.rain_mm) @ inside.T / np.where(counts > 0, counts, np.nan)
 
     @cached_property
     def daily_estimates_mm(self) -> np.ndarray:

@@ -54,6 +54,8 @@ def method_name(analysis: Analysis) -> Text:
 
 def source_names(analysis: Analysis) -> dict[str, Text]:
     """The rain; and, where it is another, the standard relation's and their difference."""
+    if not analysis.radar.is_radar:
+        return {"rain": SCORED[analysis.method]}
     relation, standard = _fixed_relation(analysis), SCORED["standard"]
     rain = product_name(analysis) or Text("calibrated")
     if relation and not product_name(analysis):

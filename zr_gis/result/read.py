@@ -17,7 +17,7 @@ from ..basin.means import BasinRain
 from ..calibrate.best.uncertainty import ErrorModel
 from ..calibrate.fits import Fit
 from ..calibrate.gauge_rain import GaugeRain
-from ..calibrate.scores import Score, Validation
+from ..calibrate.scores import WITH_INTERVALS, Score, Validation
 from ..errors import InputError
 from ..mesh import Mesh, mesh_from_json
 from ..mesh.map_crs import MapCrs
@@ -60,7 +60,8 @@ def read_result(path: Path) -> Analysis:
     with opened_result(path) as database:
         about = _metadata(database)
         mesh = mesh_from_json(about["mesh"])
-        hours = Hours(_time(about["period"]["start"]), about["period"]["hours"])
+        period = {"step_h": 1, "parts": 1} | about["period"]
+        hours = Hours(_time(period["start"]), period["hours"], period["step_h"])
         relation = about["radar"].pop("source_zr")
         gauges = _gauges(database, hours)
         names = [field.name for field in fields(MeshTotals)]
@@ -81,7 +82,7 @@ def read_result(path: Path) -> Analysis:
             totals=MeshTotals(*totals.T),
             fields=stored,
             gauges=gauges,
-            basins=_basins(database, mesh, hours, stored.kinds),
+            basins=_basins(database, mesh, hours, stored.kinds, period["parts"]),
             fits=_records(database, "fits", Fit),
             validation=_validation(database, gauges.gauges),
             verdict=Text.from_json(about["verdict"]),
@@ -92,6 +93,7 @@ def read_result(path: Path) -> Analysis:
             },
             inputs=_records(database, "inputs", InputFile),
             notices=notices,
+            background=_background(database, mesh),
             isohyets_mm=tuple(mm for (mm,) in _select(database, "isohyets", ("rain_mm",))),
         )
 
@@ -220,7 +222,7 @@ def _gauges(database: sqlite3.Connection, hours: Hours) -> GaugeRain:
 
 
 def _basins(
-    database: sqlite3.Connection, mesh: Mesh, hours: Hours, kinds: tuple[str, ...]
+    database: sqlite3.Connection, mesh: Mesh, hours: Hours, kinds: tuple[str, ...], parts: int
 ) -> BasinRain:
     columns = ("basin", "geom", "area_km2", "qualitative_share", "outside_share", "mean_rate_mm_h")
     table = np.array(_select(database, "basins", columns).fetchall(), object).reshape(
@@ -238,7 +240,20 @@ def _basins(
     series = _arrays(
         _select(database, "basin_rain", ("basin", "time_end", *names)), basins.names, hours.ends
     )
-    return BasinRain(basins, *table[:, 2:].astype(float).T, **dict(zip(names, series, strict=True)))
+    found = dict(zip(names, series, strict=True))
+    if parts > 1:
+        ends = hours.start + hours.step // parts * np.arange(1, hours.count * parts + 1)
+        rows = _select(database, "basin_rain_fine", ("basin", "time_end", "rain_mm", "coverage"))
+        fine = _arrays(rows, basins.names, ends).reshape(2, hours.count, parts, len(basins))
+        found["fine_mm"], found["fine_coverage"] = fine
+    return BasinRain(basins, *table[:, 2:].astype(float).T, **found)
+
+
+def _background(database: sqlite3.Connection, mesh: Mesh) -> tuple[shapely.Geometry, ...]:
+    if (crs := _layer_crs(database).get("background")) is None:
+        return ()
+    lines = [_geometry(blob) for (blob,) in _select(database, "background", ("geom",)) if blob]
+    return tuple(MapCrs(crs, mesh.plane).unproject(np.array(lines, object)))
 
 
 def _geometry(blob: bytes) -> shapely.Geometry:
@@ -264,7 +279,7 @@ def _validation(database: sqlite3.Connection, gauges: Gauges) -> Validation | No
         )
         for method in methods
     }
-    _, low_mm, high_mm = found["best"]
+    _, low_mm, high_mm = next(found[name] for name in WITH_INTERVALS if name in found)
     return Validation(
         {method: arrays[0] for method, arrays in found.items()},
         low_mm,

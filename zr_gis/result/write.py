@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..calibrate.scores import WITH_INTERVALS
 from ..conventions import STORED_DECIMALS
 from ..paths import new_layers
 from ..study.file import plain_settings
@@ -85,6 +86,9 @@ def write_places(path: Path, job: Job) -> None:
         np.array(list(job.isohyets), float),
     )
     write_layer(path, "isohyets", "MultiLineString", on_map(lines), crs, {"rain_mm": levels})
+    if job.analysis.background:
+        own = mesh.map_crs.project(np.array(job.analysis.background, object))
+        write_layer(path, "background", "MultiLineString", own, crs, {})
 
 
 def _long_rows(
@@ -118,6 +122,14 @@ def _write_series(database: sqlite3.Connection, job: Job) -> None:
             basins.filled_share,
         ),
     )
+    if basins.parts > 1:
+        rows = _long_rows(basins.basins.names, utc_texts(analysis.finest_ends), *basins.finest())
+        write_table(
+            database,
+            "basin_rain_fine",
+            "basin TEXT, time_end DATETIME, rain_mm REAL, coverage REAL",
+            rows,
+        )
     write_table(
         database,
         "gauge_rain",
@@ -173,7 +185,11 @@ def _validation_rows(analysis: Analysis, times: np.ndarray) -> Rows:
     gauges, validation = analysis.gauges.gauges, analysis.validation
     if validation:
         for method, estimate_mm in validation.estimates_mm.items():
-            bounds = (validation.low_mm, validation.high_mm) if method == "best" else (None, None)
+            bounds = (
+                (validation.low_mm, validation.high_mm)
+                if method in WITH_INTERVALS
+                else (None, None)
+            )
             for row in _long_rows(gauges.ids, times, estimate_mm, gauges.rain_mm, *bounds, needs=1):
                 yield (method, *row)
 
@@ -254,7 +270,12 @@ def _metadata(analysis: Analysis) -> Rows:
         "version": __version__,
         "study": plain_settings(vars(analysis.study)),
         "method": analysis.method,
-        "period": {"start": f"{analysis.hours.start}Z", "hours": analysis.hours.count},
+        "period": {
+            "start": f"{analysis.hours.start}Z",
+            "hours": analysis.hours.count,
+            "step_h": analysis.hours.step_h,
+            "parts": analysis.basins.parts,
+        },
         "mesh": analysis.mesh.to_json(),
         "radar": asdict(analysis.radar),
         "error_model": analysis.errors and asdict(analysis.errors),

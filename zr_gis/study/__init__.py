@@ -48,7 +48,8 @@ class Study(Reporting, Fitting, Reading):
     @classmethod
     def of(cls, settings: dict[str, Any]) -> "Study":
         check_setting_names(settings, "study")
-        if lacking := [flag_of(name) for name in ("radar", "out") if name not in settings]:
+        needed = ("out",) if settings.get("gauges") else ("radar", "out")
+        if lacking := [flag_of(name) for name in needed if name not in settings]:
             flags = ", ".join(lacking)
             raise InputError("Give {flags}, or a study.toml that has them.", flags=flags)
         return cls(**settings)

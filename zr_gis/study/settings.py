@@ -28,7 +28,15 @@ OUTPUT_FILES = {
     "nc": ("rain.nc",),
     "rri": ("rri_rain.dat", "rri_grid.txt"),
     "qgis": ("layers.qlr",),
+    "figures": ("figures.csv",),
+    "dad": ("dad.csv",),
+    "maxima": ("annual_maxima.csv", "annual_maxima.xlsx", "ranked_storms.csv"),
+    "dss": ("rain.dss", "dss_names.csv"),
+    "swmm": ("swmm_rain.dat", "swmm_raingages.txt"),
+    "iric": ("iric.txt",),
 }
+FINE_CSV = "basin_rain_fine.csv"  # with csv, if --interval is given
+OUTPUT_FOLDERS = {"figures": "figures", "dad": "dad", "maxima": "suimon", "iric": "iric"}
 OUTPUTS = tuple(OUTPUT_FILES)
 METHOD_NAMES = {
     "best": Text("Radar and gauges merged"),
@@ -46,6 +54,12 @@ _OUTPUT_NAMES = {
     "nc": Text("Hourly NetCDF"),
     "rri": Text("RRI rain file"),
     "qgis": Text("QGIS layers"),
+    "figures": Text("Figures (PNG, SVG)"),
+    "dad": Text("Depth-area-duration"),
+    "maxima": Text("Annual maxima"),
+    "dss": Text("HEC-HMS (DSS)"),
+    "swmm": Text("SWMM rain file"),
+    "iric": Text("iRIC Nays2DFlood"),
 }
 _TOTALS = {"interval": Text("rain per interval"), "running": Text("running totals")}
 _Part = TypeVar("_Part", bound="Settings")
@@ -68,7 +82,8 @@ class InputFiles(Settings):
     radar: tuple[Path, ...] = setting(
         kinds.PATHS,
         "Radar",
-        "radar files, folders, patterns or archives",
+        "radar files, folders, patterns or archives (without: gauges alone)",
+        (),
         hint="files, folder or *.nc",
     )
     gauges: tuple[Path, ...] = setting(
@@ -121,6 +136,13 @@ class Period(Settings):
         "Time zone",
         "zone of times shown, and of those read without",
         "Asia/Tokyo",
+    )
+    interval: str | None = setting(
+        text("10min|30min|...", "5min", "10min", "30min"),
+        "Finer rain",
+        "also give rain for these parts of the hour",
+        None,
+        hint="hourly only; or 10min",
     )
 
 
@@ -381,6 +403,13 @@ class Reporting(Settings):
         kinds.some_choices(_OUTPUT_NAMES), "Files to write", "files to write", OUTPUTS[:4]
     )
     title: str | None = setting(text("TEXT"), "Report title", "title of the report", None)
+    background: tuple[Path, ...] = setting(
+        kinds.PATHS,
+        "Lines on the maps",
+        "your own rivers or boundaries, for the report's maps",
+        (),
+        hint="optional: rivers, boundaries",
+    )
     lang: str | None = setting(
         choice({lang: Text.worded(lang) for lang in LANGUAGES}),
         "Report language",

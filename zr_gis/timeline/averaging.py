@@ -22,6 +22,7 @@ class HourlyScans:
     end_s: np.ndarray
     count: int
     precise: bool = False  # double precision throughout, as fitting wants; slower
+    span_s: int = 3600  # shorter, it gives parts of hours in their place
 
     @classmethod
     def read(cls, source: RadarSource, hours: Hours, cells: np.ndarray | None) -> "HourlyScans":
@@ -67,10 +68,10 @@ class HourlyScans:
         return means
 
     def _of_hour(self, hour: int) -> tuple[slice, np.ndarray]:
-        begin, end = hour * 3600, hour * 3600 + 3600
+        begin, end = hour * self.span_s, (hour + 1) * self.span_s
         rows = slice(self.end_s.searchsorted(begin, "right"), self.start_s.searchsorted(end))
         seconds = np.minimum(self.end_s[rows], end) - np.maximum(self.start_s[rows], begin)
-        return rows, seconds / 3600
+        return rows, seconds / self.span_s
 
 
 class _Lookup:

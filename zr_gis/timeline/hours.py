@@ -21,6 +21,7 @@ class Hours:
 
     start: np.datetime64
     count: int
+    step_h: int = 1  # 24 for a study of daily gauges alone, whose "hours" are days
 
     @classmethod
     def covering(cls, start: np.datetime64, end: np.datetime64, phase_s: int) -> "Hours":
@@ -29,25 +30,33 @@ class Hours:
         return cls(first, int(-((first - end) // HOUR)))
 
     @property
+    def step(self) -> np.timedelta64:
+        return self.step_h * HOUR
+
+    @property
+    def length_h(self) -> int:
+        return self.count * self.step_h
+
+    @property
     def end(self) -> np.datetime64:
-        return self.start + self.count * HOUR
+        return self.start + self.count * self.step
 
     @property
     def ends(self) -> np.ndarray:
-        return self.start + np.arange(1, self.count + 1) * HOUR
+        return self.start + np.arange(1, self.count + 1) * self.step
 
     def part(self, rows: slice) -> "Hours":
         first, stop, _ = rows.indices(self.count)
-        return Hours(self.start + first * HOUR, max(stop - first, 0))
+        return Hours(self.start + first * self.step, max(stop - first, 0), self.step_h)
 
     def within(self, start: np.datetime64, end: np.datetime64) -> slice:
         """The hours that lie wholly between two times."""
-        first = int(np.clip(-((self.start - start) // HOUR), 0, self.count))
-        return slice(first, int(np.clip((end - self.start) // HOUR, first, self.count)))
+        first = int(np.clip(-((self.start - start) // self.step), 0, self.count))
+        return slice(first, int(np.clip((end - self.start) // self.step, first, self.count)))
 
     def whole_between(self, start: np.datetime64, end: np.datetime64) -> int:
         """How many whole hours lie between two times, also beyond these."""
-        return int((end - self.start) // HOUR + (self.start - start) // HOUR)
+        return int((end - self.start) // self.step + (self.start - start) // self.step)
 
     def take(self, values: np.ndarray, theirs: "Hours") -> np.ndarray:
         """Rows that stand on the axis `theirs`, moved onto this one; NaN where they have none."""

@@ -11,6 +11,8 @@ from ..mesh import Mesh
 from ..messages.text import Text
 from ..zr import ZR
 
+_NO_RADAR = "none"
+
 
 @dataclass(frozen=True, eq=False)
 class Scans:
@@ -46,6 +48,15 @@ class RadarInfo:
     gauge_adjusted: bool = False
     synthetic: bool = False
     variable: str = ""  # the field that was read; results of format 1 do not say
+
+    @classmethod
+    def of_gauges(cls, step_h: int) -> "RadarInfo":
+        """For a study without radar."""
+        return cls(_NO_RADAR, "amount", 3600 * step_h)
+
+    @property
+    def is_radar(self) -> bool:
+        return self.format != _NO_RADAR
 
     @property
     def between_scans_s(self) -> int:

@@ -33,8 +33,16 @@ class Method(Protocol):
 METHODS: dict[str, Method] = {"best": best, "paper": paper, "fixed": fixed}
 
 
-def method_of(fitting: Fitting, has_gauges: bool) -> str:
+def method_of(fitting: Fitting, has_gauges: bool, has_radar: bool = True) -> str:
     """The method asked for, or the default; settings that contradict it are refused."""
+    if not has_radar:
+        if not has_gauges:
+            raise InputError("Give --radar, --gauges or both.")
+        if fitting.zr or fitting.apply_fit or fitting.method in ("paper", "fixed"):
+            raise InputError(
+                "Without --radar there is no Z–R to choose. Remove --method, --zr and --apply-fit."
+            )
+        return "kriging"
     default = "fixed" if fitting.zr or not has_gauges else "paper" if fitting.apply_fit else "best"
     method = fitting.method or default
     if method != "fixed" and not has_gauges:

@@ -98,6 +98,13 @@ def _figures(period: Period) -> dict[str, Any]:
             "coverage": plain(totals.coverage),
             "standard_total_mm": plain(totals.standard_mm),
             "thiessen_mm": plain(period.thiessen_mm),
+            "arithmetic_mm": plain(period.arithmetic_mm),
+            "arithmetic_coverage": plain(period.arithmetic_coverage),
+            **{f"most_{m}min_mm": plain(peak.rain_mm) for m, peak in period.fine_maxima.items()},
+            **{
+                f"most_{m}min_whole": peak.complete.tolist()
+                for m, peak in period.fine_maxima.items()
+            },
             **{f"most_{h}h_mm": plain(peak.rain_mm) for h, peak in period.maxima.items()},
             **{f"most_{h}h_whole": peak.complete.tolist() for h, peak in period.maxima.items()},
         },

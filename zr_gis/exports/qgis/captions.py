@@ -31,8 +31,8 @@ def what_is_shown(reader: Reader, view: View) -> str:
     quantity = {
         "total": Text("Total rain"),
         "basins": Text("Basin totals"),
-        "hour": Text("Hourly rain"),
-        "running": Text("{window_h}-hour rain", window_h=view.window_h),
+        "hour": Text("Hourly rain") if reader.hours.step_h == 1 else Text("Daily rain"),
+        "running": Text("{window_h}-hour rain", window_h=view.window_h * reader.hours.step_h),
         "rate": Text("Mean rate of the scans present"),
     }[view.mode]
     named = f"{reader.say(quantity)} {view.event}".strip()
@@ -43,6 +43,7 @@ def what_is_shown(reader: Reader, view: View) -> str:
 def about_the_result(reader: Reader) -> str:
     analysis, hours, t = reader.analysis, reader.hours, reader.t
     data = t("Radar: {format}", format=format_name(analysis.radar.format, reader.lang))
+    data = data if analysis.radar.is_radar else t("No radar")
     if count := int(np.isin(analysis.gauges.status, ("used", "partly_screened", "daily")).sum()):
         data += t("; {count} rain gauges", count=count)
     lines = (

@@ -69,13 +69,13 @@ def _span(values: np.ndarray) -> np.ndarray:
     return np.percentile(known, SPAN_PERCENTILES) if len(known) else np.zeros(2)
 
 
-def classes_for(view: View, totals: np.ndarray, dry: str) -> list[Class]:
+def classes_for(view: View, totals: np.ndarray, dry: str, step_h: int = 1) -> list[Class]:
     """A timed view keeps one scale for all its hours; `totals` are then the whole period's."""
     low, high = _span(totals)
     if view.source == "difference":
         return difference_classes(10 * math.sqrt(view.window_h) if view.is_timed else high)
-    if view.mode == "rate" or (view.is_timed and view.window_h == 1):
+    if view.mode == "rate" or (view.is_timed and view.window_h * step_h == 1):
         return rain_classes(RATE_BREAKS, "mm/h", dry)
     if view.is_timed:
-        low, high = 0, min(high, 50 * math.sqrt(view.window_h))
+        low, high = 0, min(high, 50 * math.sqrt(view.window_h * step_h))
     return rain_classes(even_breaks(low, high), "mm", dry)

@@ -17,7 +17,6 @@ from ...report.view import View as Reader
 from ...result import qml, styles
 from ...result.container import write_layer
 from ...result.qml import Rule, element
-from ...timeline.hours import HOUR
 from .captions import marked, short_period
 from .cells import outline
 from .fields import Field
@@ -68,9 +67,10 @@ class HourlyMarks:
         for hour, (end, (values, coverage)) in enumerate(
             zip(reader.hours.ends, fields, strict=True)
         ):
-            caption = short_period(end - window_h * HOUR, end, reader.tz)
+            caption = short_period(end - window_h * reader.hours.step, end, reader.tz)
             if 0 < coverage.max() < WHOLE:
-                caption += f" ({reader.say(styles.common_gap(coverage.max(), window_h))})"
+                gap = styles.common_gap(coverage.max(), window_h * reader.hours.step_h)
+                caption += f" ({reader.say(gap)})"
             self.marks.append(self._time(hour, hour + 1, caption))
             for kind, chosen in lacking(values, coverage).items():
                 self._add(kind, chosen, hour)
@@ -115,7 +115,7 @@ def rules_for(marks: list[Mark], lang: str, when: str = "TRUE") -> list[Rule]:
 def timed_style(marks: list[Mark], reader: Reader, resting_hour: int) -> tuple[styles.Style, int]:
     """Also how many rows of its legend say something. It picks its hour as the mesh layer does."""
     start_s = int(reader.hours.start.astype(int))
-    since_start = f"(epoch(@map_start_time) / 1000 - {start_s}) / 3600"
+    since_start = f"(epoch(@map_start_time) / 1000 - {start_s}) / {3600 * reader.hours.step_h}"
     hour = f"if(@map_start_time IS NULL, {resting_hour}, {since_start})"
     rules = rules_for(marks, reader.lang, f'"first_hour" <= {hour} AND {hour} < "stop_hour"')
     # A page with a title needs the hour only where it comes with a remark.

@@ -63,9 +63,7 @@ class Maps:
                 "There is no event '{event}'. There are: {known}.", event=view.event, known=known
             )
         if view.source not in source_names(self.analysis):
-            raise InputError(
-                "This result's rain is the standard Z–R's, so there is no other to show."
-            )
+            raise InputError("This result has only one kind of rain, so there is no other to show.")
         if view.mode == "basins" and not self.reader.names:
             raise InputError("This result has no basins.")
         if not 1 <= view.window_h <= self.analysis.hours.count:
@@ -126,7 +124,9 @@ class Maps:
         dataset = reader.t("Rainfall (mm)")
         write_ugrid(self.folder / file, analysis, faces, dataset, hourly)
         gaps.write_marks(tables, marks.marks, self.mesh.map_crs.definition)
-        classes = fields.classes_for(view, analysis.totals.total_mm, reader.t("dry"))
+        classes = fields.classes_for(
+            view, analysis.totals.total_mm, reader.t("dry"), analysis.hours.step_h
+        )
         start, end = (f"{time}Z" for time in (analysis.hours.start, analysis.hours.end))
         style = mesh_style(classes, dataset, start, end, self.wettest_hour)
         blocks = ""
@@ -163,7 +163,7 @@ class Maps:
         ]
         rules = gaps.rules_for(marks, reader.lang)
         if 0 < coverage.max() < WHOLE:
-            gap = styles.common_gap(coverage.max(), period.length_h)
+            gap = styles.common_gap(coverage.max(), period.length_h * reader.hours.step_h)
             gap = Text("every total is incomplete") if view.mode == "basins" else gap
             rules.append(styles.remark(gap, reader.lang))
             when += f" ({reader.say(gap)})"

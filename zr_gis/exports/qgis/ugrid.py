@@ -23,7 +23,7 @@ def write_ugrid(
     is_plain = count * hours.count <= _MOST_PLAIN_VALUES
     with new_netcdf(path, "NETCDF3_64BIT_OFFSET" if is_plain else "NETCDF4_CLASSIC") as dataset:
         dataset.Conventions = "CF-1.8 UGRID-1.0"
-        dataset.title = SYNTHETIC if analysis.radar.synthetic else "Rainfall from radar, for QGIS"
+        dataset.title = SYNTHETIC if analysis.radar.synthetic else "Rainfall, for QGIS"
         sizes = {"node": len(faces.nodes), "face": count, "corner": faces.corners.shape[1]}
         for dimension, size in {**sizes, "time": None}.items():
             dataset.createDimension(dimension, size)
@@ -52,6 +52,6 @@ def write_ugrid(
         rain.long_name = name.encode()
         x[:], y[:], corners[:] = *faces.nodes.T, faces.corners
         # One more step, left empty, closes the last hour: QGIS shows nothing after the last step.
-        time[:] = np.arange(hours.count + 1)
+        time[:] = hours.step_h * np.arange(hours.count + 1)
         for hour, values in enumerate(hourly):
             rain[hour] = np.nan_to_num(faces.values(values), nan=_FILL)

@@ -1,0 +1,37 @@
+"""Small CSV files that Japanese Excel opens as they are, and names for files."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from pathlib import Path
+
+from ..result.figures import SYNTHETIC, Job
+from .basin_csv import as_csv_text
+
+Value = str | int | float | datetime | None
+
+
+def write_csv(job: Job, path: Path, header: str, rows: Iterable[Sequence[Value]]) -> None:
+    """Missing is empty."""
+    label = [SYNTHETIC] * job.analysis.radar.synthetic
+    with path.open("w", encoding="utf-8-sig", newline="") as out:
+        out.write(header + ",note" * bool(label) + "\r\n")
+        out.writelines(",".join(map(_cell, [*row, *label])) + "\r\n" for row in rows)
+
+
+def _cell(value: Value) -> str:
+    if isinstance(value, str):
+        return as_csv_text(value)
+    if isinstance(value, datetime):
+        return value.isoformat()
+    return "" if value is None or math.isnan(value) else f"{value:.5f}".rstrip("0").rstrip(".")
+
+
+def file_stem(number: int, name: str) -> str:
+    """Numbered, so that no two are alike, and fit for any file system.
+
+    >>> file_stem(7, "../桂川: 上流")
+    '007_桂川_上流'
+    """
+    return f"{number:03}_" + re.sub(r"\W+", "_", name).strip("_")[:24]

@@ -1,0 +1,96 @@
+"""An event's depth-area curves, and where each maximum fell."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle
+from matplotlib.ticker import FormatStrFormatter
+
+from ..conventions import even_breaks
+from ..rainfall.dad import DURATIONS_H
+from ..rainfall.surface import Raster, bounds_of, painted
+from ..result.dad import EventDad
+from . import map_frame
+from .document import Picture
+from .drawing import figure, finished
+from .view import View
+
+_COLOURS = dict(
+    zip(
+        DURATIONS_H,
+        ("#7f7f7f", "#8c564b", "#d62728", "#ff7f0e", "#2ca02c", "#17a2b8", "#9437bd", "#000000"),
+        strict=True,
+    )
+)
+_CIRCLED_KM2 = 1000
+
+
+def dad(view: View, number: int) -> Picture:
+    found = view.job.dad[number]
+    with figure(3.9) as drawn:
+        curves, where = drawn.subplots(1, 2, width_ratios=(1, 1.1))
+        keys = _curves(curves, view, found)
+        image, breaks = _places(where, view, found)
+        drawn.colorbar(image, ticks=breaks, format="%g", shrink=0.8, pad=0.02).set_label(
+            view.t("Total rain (mm)")
+        )
+        drawn.legend(keys.values(), keys, loc="outside lower center", ncols=5, frameon=False)
+        caption = view.t(
+            "{event}: depth-area-duration. The map has the middle of each fixed-area maximum (•), "
+            "the circle of {area:,} km², and the wettest cell of each fixed-depth one (×).",
+            event=view.event_title(found.event),
+            area=_CIRCLED_KM2,
+        )
+        return finished(drawn, view, f"dad_{found.event.name}", caption)
+
+
+def _curves(axes: Any, view: View, found: EventDad) -> dict[str, Any]:
+    keys = {}
+    for duration_h, colour in _COLOURS.items():
+        for method, style in (("fixed_area", "-"), ("fixed_depth", "--")):
+            points = [
+                (one.area_km2, one.depth_mm)
+                for one in found.points
+                if (one.method, one.duration_h) == (method, duration_h)
+            ]
+            if points:
+                axes.plot(
+                    *np.transpose(points),
+                    style,
+                    color=colour,
+                    linewidth=0.9,
+                    marker=".",
+                    markersize=2,
+                )
+                keys[view.t("{hours} h", hours=duration_h)] = Line2D([], [], color=colour)
+    for label, style in ((view.t("fixed area"), "-"), (view.t("fixed depth"), "--")):
+        keys[label] = axes.plot([], [], style, color="#555555", linewidth=0.9)[0]
+    axes.set(xscale="log", ylim=(0, None), xlabel=view.t("Area (km²)"), ylabel=view.t("Rain (mm)"))
+    axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+    axes.grid(linewidth=0.3)
+    return keys
+
+
+def _places(axes: Any, view: View, found: EventDad) -> tuple[Any, list[float]]:
+    mesh = view.analysis.mesh
+    bounds = bounds_of(mesh, mesh.quantitative)
+    raster = Raster.over(bounds, (bounds[2:] - bounds[:2]).max() / 400)
+    values = painted(found.total_mm, raster.cells(mesh))
+    breaks = list(even_breaks(0, float(np.nanmax(values, initial=1))))
+    image = map_frame.show_rain(axes, values, breaks, map_frame.extent_km(raster))
+    image.set_alpha(0.45)
+    layers = map_frame.background(view, bounds)
+    layers[""] = (map_frame.lines_km(shapely.boundary(view.job.outlines)), "black", 0.4)
+    map_frame.draw_lines(axes, layers, {})
+    for point in found.points:
+        xy, colour = mesh.centres[point.cell] / 1000, _COLOURS[point.duration_h]
+        is_circle = point.method == "fixed_area"
+        axes.plot(*xy, "." if is_circle else "x", color=colour, markersize=4, markeredgewidth=0.7)
+        if is_circle and point.area_km2 == _CIRCLED_KM2:
+            axes.add_patch(
+                Circle(xy, np.sqrt(point.area_km2 / np.pi), fill=False, color=colour, linewidth=0.8)
+            )
+    map_frame.frame(axes, mesh.plane, bounds)
+    return image, breaks

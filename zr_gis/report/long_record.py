@@ -1,0 +1,140 @@
+"""The tables of a flood study beyond totals: depth-area-duration, annual maxima, ranked storms."""
+
+import numpy as np
+
+from ..basin.annual import durations_for, ranked_storms
+from ..conventions import WHOLE
+from ..result.dad import EventDad
+from .document import Block, Cell, Fold, Heading, Number, Paragraph, Table, amount, share
+from .pictures import picture
+from .view import View
+
+_FEW_BASINS, _STORMS_SHOWN = 12, 10
+
+
+def depth_area_duration(view: View) -> list[Block]:
+    if "dad" not in view.job.written:
+        return []
+    t = view.t
+    note = t(
+        "Over the whole map, not the basins alone. Fixed area: the wettest circle of each area. "
+        "Fixed depth: the wettest patch within one isohyet that has at least that area."
+    )
+    blocks: list[Block] = [
+        Heading(t("Depth-area-duration"), new_page=True),
+        Paragraph(note, "note"),
+    ]
+    for number, found in enumerate(view.job.dad):
+        blocks += [picture(view, "dad", number), _dad_table(view, found)]
+    return blocks
+
+
+def _dad_table(view: View, found: EventDad) -> Table:
+    depths = {(one.area_km2, one.duration_h, one.method): one.depth_mm for one in found.points}
+    areas, durations = sorted({key[0] for key in depths}), sorted({key[1] for key in depths})
+    rows: list[list[Cell]] = [
+        [
+            f"{area:,g}",
+            *(
+                Number(depths.get((area, hours, method), np.nan), 0)
+                for method in ("fixed_area", "fixed_depth")
+                for hours in durations
+            ),
+        ]
+        for area in areas
+    ]
+    header = ["km²", *[f"{hours} h" for hours in durations] * 2]
+    groups = [
+        ("", 1),
+        *(
+            (f"{name} (mm)", len(durations))
+            for name in (view.t("fixed area"), view.t("fixed depth"))
+        ),
+    ]
+    return Table(header, rows, view.event_title(found.event), groups=groups * bool(durations))
+
+
+def annual_maxima(view: View) -> list[Block]:
+    if "maxima" not in view.job.written:
+        return []
+    note = view.t(
+        "Sliding sums of whole steps within each calendar year, in mm. * marks a year that has "
+        "gaps or is cut short; its maxima may be too low. Storms are spells parted by dry hours."
+    )
+    blocks: list[Block] = [Heading(view.t("Annual maxima"), new_page=True), Paragraph(note, "note")]
+    for basin, name in enumerate(view.names):
+        storms = _storms(view, basin)
+        tables: list[Block] = [
+            _years(view, basin, with_times=False),
+            Table(storms.header, storms.rows[:_STORMS_SHOWN], view.t("Ranked storms")),
+        ]
+        blocks.append(Fold(name, tables, len(view.names) <= _FEW_BASINS))
+    return blocks
+
+
+def _years(view: View, basin: int, with_times: bool) -> Table:
+    t, durations = view.t, durations_for(view.hours)
+    header = [t("Year"), t("Coverage"), t("Remark")]
+    for hours in durations:
+        header += [
+            t("{hours} h", hours=hours) + " (mm)" * with_times,
+            *[t("End ({zone})", zone=view.zone)] * with_times,
+        ]
+    rows = []
+    for year in view.job.years:
+        coverage = year.coverage[basin]
+        row: list[Cell] = [str(year.year), share(coverage), t("has gaps") * bool(coverage < WHOLE)]
+        for hours in durations:
+            peak = year.maxima.get(hours)
+            if peak is None or np.isnan(peak.rain_mm[basin]):
+                row += [Number(np.nan), *[""] * with_times]
+            else:
+                end = view.local(
+                    view.hours.start
+                    + (year.rows.start + peak.last_hour[basin] + 1) * view.hours.step
+                )
+                row += [amount(peak.rain_mm[basin], coverage), *[end] * with_times]
+        rows.append(row)
+    return Table(header, rows)
+
+
+def _storms(view: View, basin: int) -> Table:
+    t = view.t
+    header = [
+        t("Rank"),
+        t("Start ({zone})", zone=view.zone),
+        t("End ({zone})", zone=view.zone),
+        t("Rain (mm)"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            Number(rank, 0),
+            view.local(one.start),
+            view.local(one.end),
+            *(amount(mm, one.coverage) for mm in (one.total_mm, *one.maxima_mm.values())),
+        ]
+        for rank, one in enumerate(ranked_storms(view.rain, view.hours, basin), 1)
+    ]
+    return Table(
+        header + [t("{hours} h", hours=hours) for hours in durations_for(view.hours)], rows
+    )
+
+
+def sheets(view: View) -> dict[str, Table]:
+    """For all basins together."""
+    basins = range(len(view.names))
+    parts = {
+        view.t("Annual maxima"): [_years(view, basin, with_times=True) for basin in basins],
+        view.t("Ranked storms"): [_storms(view, basin) for basin in basins],
+    }
+    return {
+        title: Table(
+            [view.t("Basin"), *tables[0].header],
+            [
+                [name, *row]
+                for name, table in zip(view.names, tables, strict=True)
+                for row in table.rows
+            ],
+        )
+        for title, tables in parts.items()
+    }

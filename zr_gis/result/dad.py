@@ -1,0 +1,44 @@
+"""Depth-area-duration for a result's events."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ..errors import UnavailableError
+from ..rainfall.dad import Board, Point, depth_area_duration
+from ..timeline.events import Event
+from .analysis import Analysis, unpack
+
+_MOST_VALUES, _MOST_STEPS = 100_000_000, 24 * 62
+
+
+@dataclass(frozen=True, eq=False)
+class EventDad:
+    event: Event
+    rows: slice
+    points: list[Point]
+    total_mm: np.ndarray  # of each cell
+    has_gaps: bool
+
+
+def dad_of(analysis: Analysis, events: list[Event]) -> list[EventDad]:
+    board, found = Board.of(analysis.mesh), []
+    for event in events:
+        rows = analysis.hours.within(event.start, event.end)
+        steps = rows.stop - rows.start
+        if steps > _MOST_STEPS or steps * analysis.mesh.size > _MOST_VALUES:
+            raise UnavailableError(
+                "Event '{event}' is too long for depth-area-duration over this area. Give shorter "
+                "ones with --events.",
+                event=event.name,
+            )
+        rain_mm = np.array(
+            [unpack(one) for one in islice(analysis.fields.packed("rain"), rows.start, rows.stop)]
+        )
+        present = np.isfinite(rain_mm)
+        total_mm = np.where(present.any(axis=0), np.nansum(rain_mm, axis=0), np.nan)
+        has_gaps = bool((present.any(axis=0) & ~present.all(axis=0)).any())
+        points = depth_area_duration(board, rain_mm, analysis.hours.step_h)
+        found.append(EventDad(event, rows, points, total_mm, has_gaps))
+    return found
