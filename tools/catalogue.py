@@ -20,7 +20,14 @@ TAKERS: dict[str, tuple[int | str, ...]] = {
     **dict.fromkeys(("about", "not_rain", "_undecided"), (1,)),
     "setting": (1, 2, "hint"),
 }
-_OUR_ERRORS = ("InputError", "UnavailableError", "OutputError", "NotRadarError", "NotRainError", "NotGaugesError")
+_OUR_ERRORS = (
+    "InputError",
+    "UnavailableError",
+    "OutputError",
+    "NotRadarError",
+    "NotRainError",
+    "NotGaugesError",
+)
 TAKERS |= dict.fromkeys(_OUR_ERRORS, (0,))
 
 

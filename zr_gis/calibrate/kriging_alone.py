@@ -15,7 +15,7 @@ from .best.uncertainty import ErrorModel, Spreads, error_model
 REACH_KM = 50.0  # further from every gauge that reported, rain is missing
 _RANGES_KM, _NUGGETS = (15.0, 30.0, 60.0, 120.0, 240.0), (0.01, 0.04, 0.15)
 _USUAL = (60.0, 0.04)
-_MEAN_VARIANCE = 100.0  # so large that the mean is free, as in ordinary kriging
+_MEAN_VARIANCE = 1e5  # so large that the mean is free, as in ordinary kriging
 _STEPS_TO_LEARN_FROM, _STEPS_AT_ONCE, _CELLS_AT_ONCE = 120, 200, 20_000
 _LEAST_GAUGES_TO_LEARN = 8
 

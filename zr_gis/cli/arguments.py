@@ -47,7 +47,9 @@ def build_parser() -> argparse.ArgumentParser:
         sub.add_argument("--json", action="store_true", help="report as JSON lines, for programs")
         return sub
 
-    demo = command("demo", "make a synthetic storm about Miyama and run it", ("method", "interval", "outputs"))
+    demo = command(
+        "demo", "make a synthetic storm about Miyama and run it", ("method", "interval", "outputs")
+    )
     demo.add_argument(
         "--out", type=Path, default=Path("zr-gis-demo"), metavar="DIR", help="default: zr-gis-demo"
     )

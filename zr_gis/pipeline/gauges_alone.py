@@ -44,7 +44,9 @@ def krige_gauges(
     gauges: Gauges, mesh: Mesh, fitting: Fitting, notices: Notices, progress: Progress
 ) -> tuple[KrigedMaps, GaugeRain, Validation | None]:
     join = join_gauges(gauges, mesh, "all", fitting.exclude_gauges)
-    tell_unused(gauges, join.status, notices)
+    tell_unused(gauges, np.where(join.status == "outside", "used", join.status), notices)
+    if far := int((join.status == "outside").sum()):
+        notices.info("{count} gauge(s) are too far from the basins to be used.", count=far)
     if not len(used := np.flatnonzero(join.status == "used")):
         raise InputError(
             "No gauge within {km:g} km of the basins has rain data in the period.", km=REACH_KM

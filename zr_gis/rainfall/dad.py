@@ -33,6 +33,7 @@ class Board:
     cells: np.ndarray
     height_km: float
     width_km: float
+    cell_km2: float = 0  # of the mesh, where pixels are finer than that
 
     @classmethod
     def of(cls, mesh: Mesh) -> "Board":
@@ -46,11 +47,10 @@ class Board:
                 np.arange(mesh.size).reshape(mesh.rows, -1), height_km, area_km2.mean() / height_km
             )
         # The beam overshoots the rain in the qualitative zone, which is therefore left out.
-        side_km = float(np.sqrt(np.median(area_km2[mesh.quantitative]))) / (
-            1 if isinstance(mesh, GridMesh) else 2
-        )
+        cell_km2 = float(np.median(area_km2[mesh.quantitative]))
+        side_km = cell_km2**0.5 / (1 if isinstance(mesh, GridMesh) else 2)
         cells = Raster.over(bounds_of(mesh, mesh.quantitative), 1000 * side_km).cells(mesh)
-        return cls(np.where(mesh.quantitative[cells], cells, -1), side_km, side_km)
+        return cls(np.where(mesh.quantitative[cells], cells, -1), side_km, side_km, cell_km2)
 
     @property
     def pixel_km2(self) -> float:
@@ -58,12 +58,10 @@ class Board:
 
     @cached_property
     def areas_km2(self) -> list[float]:
-        """One pixel, and then the round areas that the board can hold."""
+        """One cell, and then the round areas that the board can hold."""
+        least = max(self.pixel_km2, self.cell_km2)
         whole = (self.cells >= 0).sum() * self.pixel_km2
-        return [
-            float(f"{self.pixel_km2:.2g}"),
-            *(area for area in AREAS_KM2 if 1.5 * self.pixel_km2 < area <= whole),
-        ]
+        return [float(f"{least:.2g}"), *(area for area in AREAS_KM2 if 1.5 * least < area <= whole)]
 
     def circle(self, area_km2: float) -> np.ndarray:
         """Weights that sum to 1; those on the rim are the pixels' parts within it."""

@@ -135,7 +135,7 @@ def sources(view: View) -> Table:
     assert rain.filled_share is not None
     filled, covered = rain.filled_share.sum(axis=1), rain.coverage.sum(axis=1)
     kinds = np.select([covered == 0, filled == 0, filled >= WHOLE * covered], [0, 1, 2], 3)
-    names = (t("no data"), t("radar"), t("gauges"), t("radar and gauges"))
+    names = (t("no data"), t("Radar"), t("Rain gauges"), t("Radar and gauges"))
     firsts = np.flatnonzero(np.diff(kinds, prepend=-1)).tolist()
     spans = list(zip(firsts, [*firsts[1:], len(kinds)], strict=True))
     shown = sorted(sorted(spans, key=lambda span: span[0] - span[1])[:_MOST_SPANS])
@@ -199,7 +199,12 @@ def hours_by_day(view: View, basin: int, hourly: bool) -> Table:
             "{what} (mm). A day ends at {ends} ({zone}).", what=what, ends=ends, zone=view.zone
         )
     caption += view.t(" Dry days are left out.") * (len(rows) < len(view.days))
-    return Table([view.t("Date"), *header, view.t("Day")], rows, caption, dense=True)
+    return Table(
+        [view.t("Date"), *header, view.t("Day")],
+        rows,
+        f"{view.names[basin][:40]}: {caption}",
+        dense=True,
+    )
 
 
 def thiessen_patterns(view: View, basin: int) -> list[tuple[str, int, dict[int, float]]]:

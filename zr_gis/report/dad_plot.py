@@ -67,7 +67,9 @@ def _curves(axes: Any, view: View, found: EventDad) -> dict[str, Any]:
                 keys[view.t("{hours} h", hours=duration_h)] = Line2D([], [], color=colour)
     for label, style in ((view.t("fixed area"), "-"), (view.t("fixed depth"), "--")):
         keys[label] = axes.plot([], [], style, color="#555555", linewidth=0.9)[0]
-    axes.set(xscale="log", ylim=(0, None), xlabel=view.t("Area (km²)"), ylabel=view.t("Rain (mm)"))
+    axes.set(
+        xscale="log", ylim=(0, None), xlabel=view.t("Area (km²)"), ylabel=view.t("Rain") + " (mm)"
+    )
     axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
     axes.grid(linewidth=0.3)
     return keys
@@ -78,6 +80,7 @@ def _places(axes: Any, view: View, found: EventDad) -> tuple[Any, list[float]]:
     bounds = bounds_of(mesh, mesh.quantitative)
     raster = Raster.over(bounds, (bounds[2:] - bounds[:2]).max() / 400)
     values = painted(found.total_mm, raster.cells(mesh))
+    values[painted(mesh.quantitative, raster.cells(mesh)) != 1] = np.nan
     breaks = list(even_breaks(0, float(np.nanmax(values, initial=1))))
     image = map_frame.show_rain(axes, values, breaks, map_frame.extent_km(raster))
     image.set_alpha(0.45)

@@ -36,7 +36,7 @@ def peak_hours(view: View, number: int) -> Picture:
     is_hourly = view.hours.step_h == 1
     breaks = list(RATE_BREAKS if is_hourly else even_breaks(0, float(np.nanmax(fields, initial=1))))
     layers = map_frame.background(view, bounds)
-    layers[view.t("basins")] = (
+    layers[view.t("Basins")] = (
         map_frame.lines_km(map_frame.within(shapely.boundary(job.outlines), bounds)),
         "black",
         0.5 if len(view.names) < 30 else 0.15,

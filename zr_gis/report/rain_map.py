@@ -99,14 +99,14 @@ def _draw_features(
                 spots.append(_spot_apart(parts[shapely.length(parts).argmax()], spots))
                 name(spots[-1], f"{level:g}", fontsize=6, color=_ISOHYET, va="center")
     few = len(job.outlines) <= _MOST_LABELS
-    outline(shapely.boundary(job.outlines), view.t("basins"), "black", 1.0 if few else 0.25)
+    outline(shapely.boundary(job.outlines), view.t("Basins"), "black", 1.0 if few else 0.25)
     if isinstance(mesh, PolarMesh):
         axes.plot(0, 0, "+", color="black", markersize=7)
         keys[view.t("radar")] = Line2D([], [], color="black", marker="+", linestyle="")
         axes.add_patch(Circle((0, 0), mesh.max_range_km, fill=False, linewidth=0.5))
     used = gauges.status == "used"
     for chosen, colour, edge, label in (
-        (used, "black", "white", view.t("gauges")),
+        (used, "black", "white", view.t("Rain gauges")),
         (~used, "white", "black", view.t("gauges not fully used")),
     ):
         if chosen.any():
@@ -118,6 +118,7 @@ def _draw_features(
                 "markersize": size,
             }
             (keys[label],) = axes.plot(*job.gauge_xy[chosen].T / 1000, "o", **style)
+    named: list[np.ndarray] = []
     if labelled and few:
         for basin, (shape, text) in enumerate(zip(job.outlines, view.names, strict=True)):
             own = shape.difference(
@@ -129,13 +130,12 @@ def _draw_features(
                     ]
                 ).buffer(0)
             )
-            spot = (shape if own.is_empty else own).point_on_surface()
-            name(
-                shapely.get_coordinates(spot)[0],
-                text,
-                fontsize=7.5,
-                va="bottom" if basin not in view.parents else "top",
-            )
+            spot = shapely.get_coordinates((shape if own.is_empty else own).point_on_surface())[0]
+            room = (bounds[2:] - bounds[:2]) * (0.2, 0.035)
+            while any((np.abs(spot - other) < room).all() for other in named):
+                spot[1] -= room[1] / 2
+            named.append(spot)
+            name(spot, text, fontsize=7.5, va="center")
 
 
 def _spot_apart(line: shapely.Geometry, taken: list[np.ndarray]) -> np.ndarray:

@@ -1,0 +1,140 @@
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+
+from tests.support import run, said, write_basins, write_gauges, write_grid, write_text
+from zr_gis import InputError, export
+from zr_gis.calibrate.kriging_alone import Kriging, Places
+
+BOX = shapely.box(135.05, 35.05, 135.15, 35.15)
+
+
+def test_kriging_equals_the_textbook_system():
+    rng = np.random.default_rng(0)
+    xy, places, rain_mm = (
+        rng.uniform(0, 4e4, (12, 2)),
+        rng.uniform(0, 4e4, (30, 2)),
+        rng.uniform(5, 20, 12),
+    )
+    rain_mm[4] = np.nan
+    known = np.isfinite(rain_mm)
+
+    def covariance(other):
+        return np.exp(-np.linalg.norm(xy[known, None] - other, axis=2) / 30_000)
+
+    system = np.pad(covariance(xy[known]) + 0.04 * np.eye(11), (0, 1), constant_values=1)
+    system[-1, -1] = 0
+    weights = np.linalg.solve(system, np.vstack([covariance(places), np.ones(30)]))[:-1]
+    found = Kriging(xy, 30, 0.04).at(rain_mm[None], Places(xy, places))[0][0]
+    np.testing.assert_allclose(found, rain_mm[known] @ weights, rtol=1e-5)
+
+
+def test_the_real_typhoon(data, tmp_path):
+    gauges = data / "japan/gauges/kinki_2023-08-14_16_typhoon7.csv"
+    basins = write_basins(tmp_path / "b.geojson", {"京都": shapely.box(135.4, 34.9, 135.9, 35.3)})
+    result = run(tmp_path, gauges=gauges, basins=basins, outputs="gpkg,csv,html,qgis")
+    scores = result.table("scores").query("scope == 'all'").set_index("method")
+    assert scores.rmse_mm["kriging"] < 0.9 * scores.rmse_mm["thiessen"]
+    assert abs(scores.bias["kriging"]) < 0.1
+    assert len(result.table("isohyets")) > 2
+    assert result.table("meshes").area_km2.mean() == pytest.approx(1, abs=0.002)
+    table = pd.read_csv(gauges)
+    inside = table[table.lon.between(135.4, 135.9) & table.lat.between(34.9, 35.3)]
+    written = pd.read_csv(tmp_path / "out/basin_rain.csv")
+    by_hand_mm = inside.groupby("time_end_jst").precipitation1h.mean().sum()
+    assert written.arithmetic_mm.sum() == pytest.approx(by_hand_mm, abs=0.01)
+    assert written.rain_mm.sum() == pytest.approx(written.thiessen_mm.sum(), rel=0.1)
+    assert written.rain_mm.isna().sum() == 1  # an hour that the file lacks
+
+
+def test_even_dry_missing_and_out_of_reach(tmp_path):
+    gauges = {f"G{n}": ((135.06 + 0.04 * n, 35.1), [4, 0, np.nan]) for n in range(3)}
+    shapes = {"near": BOX, "far": shapely.box(136, 35.05, 136.1, 35.15)}
+    result = run(
+        tmp_path,
+        gauges=write_gauges(tmp_path / "g.csv", gauges),
+        basins=write_basins(tmp_path / "b.geojson", shapes),
+    )
+    np.testing.assert_allclose(result.table("basin_rain").rain_mm, [4, 0, *[np.nan] * 4], atol=1e-4)
+    assert "No gauge reported for 1 of 3" in said(result)
+
+
+def daily(folder):
+    rows = [
+        f"G{n},35.1,{135.06 + 0.04 * n},{day} 09:00,{mm}"
+        for n in range(3)
+        for day, mm in (
+            ("1959-12-30", 10),
+            ("1959-12-31", 30),
+            ("1960-01-01", 50),
+            ("1960-01-02", 5),
+            ("1960-01-03", ""),
+        )
+    ]
+    gauges = write_text(folder / "g.csv", "\n".join(["gauge_id,lat,lon,time,rain_mm", *rows]))
+    return {"gauges": gauges, "basins": write_basins(folder / "b.geojson", {"川": BOX})}
+
+
+def test_daily_gauges_give_days_in_every_output(tmp_path):
+    result = run(tmp_path, **daily(tmp_path), outputs="all", lang="en")
+    rain = result.table("basin_rain")
+    np.testing.assert_allclose(rain.rain_mm[:4], [10, 30, 50, 5], rtol=1e-4)
+    assert set(rain.time_end.diff()[1:]) == {pd.Timedelta("1D")}
+    assert "days that end at 09:00" in said(result)
+    out = tmp_path / "out"
+    maxima = pd.read_csv(out / "annual_maxima.csv").set_index(["year", "duration_h"]).rain_mm
+    # The day from 09:00 on 31 December belongs to the old year.
+    assert maxima[1959].to_dict() == pytest.approx({24: 50, 48: 80, 72: 90}, rel=1e-4)
+    assert maxima[1960, 24] == pytest.approx(5, rel=1e-4)
+    days = pd.read_excel(out / "report.xlsx", "Daily")
+    assert (f"{days.iloc[2, 0]:%m-%d}", round(days.iloc[2, 1])) == ("12-31", 50)
+    assert "VOLUME 24:00" in (out / "swmm_raingages.txt").read_text("utf-8")
+    again = export(out / "result.gpkg", tmp_path / "again", outputs="csv")
+    assert again.files[0].read_bytes() == (out / "basin_rain.csv").read_bytes()
+
+
+def test_real_daily_files_of_jma(data, tmp_path):
+    gauges, stations = (
+        data / "japan/gauges/daily_rain_2stations.csv",
+        data / "japan/stations/ame_master.csv",
+    )
+    rain = run(tmp_path, gauges=gauges, stations=stations, end="2017-01-10").table("gauge_rain")
+    assert rain.gauge_mm[:2].tolist() == [4.0, 24.5]  # 酒田, as the file has them
+    assert rain.estimate_mm[1] == pytest.approx(24.5, abs=1)
+
+
+def test_one_series_says_which_hours_came_from_what(tmp_path):
+    radar = write_grid(tmp_path / "r.nc", np.full((2, 20, 20), 3), [180, 240], "mm", bounds_min=60)
+    gauges = write_gauges(tmp_path / "g.csv", {"G": ((135.1, 35.1), [7, np.nan, 3, 3])})
+    basins = write_basins(tmp_path / "b.geojson", {"川": BOX})
+    run(
+        tmp_path,
+        radar=radar,
+        gauges=gauges,
+        basins=basins,
+        start="2023-08-14 09:00",
+        method="fixed",
+        fill_gaps=True,
+        outputs="csv,html",
+        lang="en",
+    )
+    written = pd.read_csv(tmp_path / "out/basin_rain.csv")
+    assert written.source.fillna("").tolist() == ["gauges", "", "radar", "radar"]
+    np.testing.assert_allclose(written.rain_mm, [7, np.nan, 3, 3], atol=1e-4)
+    assert "Where the rain came from" in (tmp_path / "out/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"method": "paper"}, "no Z–R to choose"),
+        ({"interval": "10min"}, "needs radar"),
+        ({"start": "1970-01-01"}, "no gauge data"),
+        ({"gauges": ()}, "--radar, --gauges or both"),
+        ({"exclude_gauges": ["G0", "G1", "G2"]}, "No gauge within"),
+    ],
+)
+def test_refusals(tmp_path, settings, cause):
+    with pytest.raises(InputError, match=cause):
+        run(tmp_path, **daily(tmp_path) | settings)
