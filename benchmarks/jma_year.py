@@ -37,9 +37,8 @@ def main() -> None:
         size = sum(len(file.read_bytes()) for file in (folder / "radar").iterdir())
         print(f"reading {size / 1e9:.1f} GB: {time.perf_counter() - began:.1f} s", flush=True)
         job = ("run", "--radar", folder / "radar", "--basins", write_basins(folder / "b.geojson"))
-        for outputs in ("csv", "gpkg,csv,tif,html"):
-            cost = command(*job, "--outputs", outputs, "--out", folder / "out")
-            print("{}: {:.1f} s, {:.0f} MB".format(outputs, *cost), flush=True)
+        cost = command(*job, "--outputs=csv", "--out", folder / "out")
+        print("the command: {:.1f} s, {:.0f} MB".format(*cost))
 
 
 if __name__ == "__main__":

@@ -26,20 +26,14 @@ def kinki_polygons() -> np.ndarray:
     return parts[geodesic_area_km2(parts) > 5]
 
 
-def write_basins(path: Path, copies: int = 1) -> Path:
-    """Further copies are moved a little, so that each has weights of its own."""
-    shapes = [
-        shapely.affinity.translate(shape, 0.003 * copy)
-        for copy in range(copies)
-        for shape in kinki_polygons()
-    ]
+def write_basins(path: Path) -> Path:
     features = [
         {
             "type": "Feature",
             "properties": {"name": f"B{number}"},
             "geometry": shapely.geometry.mapping(shape),
         }
-        for number, shape in enumerate(shapes)
+        for number, shape in enumerate(kinki_polygons())
     ]
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     return path
@@ -88,8 +82,11 @@ def write_gauges(path: Path, days: int, count: int) -> Path:
     return path
 
 
-def command(*arguments: object) -> tuple[float, float]:
-    """Seconds and peak megabytes of one `zr-gis` command, start-up included. Needs Linux."""
+def command(*arguments: object, source: str | None = None) -> tuple[float, float]:
+    """Seconds and peak megabytes of one `zr-gis` command, start-up included. Needs Linux.
+
+    The memory is that of its largest process. `source` is another checkout to run.
+    """
     # Through a small launcher, or the peak would include this process's memory at the fork.
     launcher = (
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=-3);"
@@ -106,7 +103,7 @@ def command(*arguments: object) -> tuple[float, float]:
         *map(str, arguments),
     ]
     began = time.perf_counter()
-    done = subprocess.run(line, capture_output=True, text=True, check=False)
+    done = subprocess.run(line, capture_output=True, text=True, check=False, cwd=source)
     if done.returncode:
         sys.exit(done.stderr)
     return time.perf_counter() - began, int(done.stdout) / 1024

@@ -1,4 +1,4 @@
-"""Time and peak memory as the reference job grows. Takes about 8 minutes and 4 GB of disk.
+"""Time and peak memory as the reference job grows. Takes about 3 minutes and 4 GB of disk.
 
 python benchmarks/scale.py
 """
@@ -13,29 +13,18 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         counts = {days: write_counts(folder / f"{days}.nc", days) for days in (30, 300)}
-        basins = {copies: write_basins(folder / f"{copies}.geojson", copies) for copies in (1, 10)}
-        # Its label, outputs, copies of the basins, gauges, and lengths in days.
+        basins = write_basins(folder / "basins.geojson")
+        # Its label, outputs, and gauges.
         jobs = (
-            ("reference job", "csv", 1, 0, (30, 300)),
-            ("with the GeoPackage", "csv,gpkg", 1, 0, (30, 300)),
-            ("2,750 basins", "csv", 10, 0, (30, 300)),
-            ("best, 20 gauges", "csv", 1, 20, (30, 300)),
-            ("best, 200 gauges", "csv", 1, 200, (30, 300)),
-            ("best, 2,000 gauges, 2,750 basins", "csv", 10, 2000, (30,)),
+            ("reference job", "csv", 0),
+            ("with the GeoPackage", "csv,gpkg", 0),
+            ("best, 200 gauges", "csv", 200),
         )
         print("| job | 30 days | 300 days |\n|---|---|---|")
-        for label, outputs, copies, gauges, lengths in jobs:
+        for label, outputs, gauges in jobs:
             cells = []
-            for days in lengths:
-                line = [
-                    "run",
-                    "--radar",
-                    counts[days],
-                    "--basins",
-                    basins[copies],
-                    "--outputs",
-                    outputs,
-                ]
+            for days in counts:
+                line = ["run", "--radar", counts[days], "--basins", basins, "--outputs", outputs]
                 line += (
                     ["--gauges", write_gauges(folder / "gauges.csv", days, gauges)]
                     if gauges

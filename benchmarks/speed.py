@@ -1,6 +1,6 @@
 """The reference job, step by step and whole, beside wradlib and xradar in the same run.
 
-    python benchmarks/speed.py
+    python benchmarks/speed.py [OLDER_CHECKOUT]
 
 30 days of full-mesh counts over the Kinki municipalities, with fixed B and beta. Each figure is
 the best of three. wradlib's zonal statistics need GDAL's Python bindings.
@@ -29,7 +29,7 @@ from zr_gis.mesh.overlap import overlap_shares
 from zr_gis.messages.notices import Notices
 from zr_gis.pair.gauges import NO_GAUGES
 from zr_gis.read.context import Context
-from zr_gis.read.radar import open_radar
+from zr_gis.read.radar import open_radars
 from zr_gis.read.radar.extent import fitted_to
 from zr_gis.timeline.averaging import HourlyScans
 from zr_gis.timeline.scans import Scans
@@ -87,7 +87,7 @@ def three_steps(counts: np.ndarray) -> float:
     np.testing.assert_allclose(np.concatenate(days_mm), expected_mm, rtol=1e-5)
     compare("counts to hourly rain", rain_s, ours_s)
 
-    means_s, expected_mm = timed(lambda: np.array([peer.mean(hour) for hour in expected_mm]), 1)
+    means_s, expected_mm = timed(lambda: np.array([peer.mean(hour) for hour in expected_mm]))
     ours_s, means_mm = timed(lambda: [area_mean(shares, day)[0] for day in days_mm])
     solid = shapely.get_num_interior_rings(outlines) == 0  # wradlib was given no holes
     np.testing.assert_allclose(
@@ -106,7 +106,7 @@ def odim_sweep(folder: Path) -> None:
         with xr.open_dataset(path, engine="odim", group="sweep_0") as sweep:
             return sweep["DBZH"].to_numpy()
 
-    file: Any = open_radar(context(folder, path)).files[0]
+    file: Any = open_radars(context(folder, path))[0].files[0]
     (peer_s, dbz), (ours_s, sweep) = (
         timed(peer, 30),
         timed(lambda: next(iter(file.sweeps(file.keys))), 30),
@@ -118,7 +118,7 @@ def odim_sweep(folder: Path) -> None:
 def jma_cut_s(folder: Path) -> float:
     basins = Basins(("Kinki",), np.array([shapely.box(*shapely.total_bounds(kinki_polygons()))]))
     given = context(folder, DATA / "japan" / "radar" / "kaiseki_sample.bin")
-    source = fitted_to(open_radar(given), basins, NO_GAUGES, given)
+    source = fitted_to(open_radars(given)[0], basins, NO_GAUGES, given)
     return timed(lambda: source.read(0, 1), 20)[0]
 
 
@@ -152,20 +152,17 @@ def main() -> None:
         for label, arguments in {
             "demo": ("demo", "--out", folder / "demo"),
             "radolan, best, 430 basins": ("run", *radolan),
-            "its HTML report alone": (
-                "export",
-                folder / "radolan/result.gpkg",
-                "--outputs=html",
-                "--out",
-                folder / "again",
-            ),
             "a month, 200 gauges, best": (
                 *job,
                 "--gauges",
                 write_gauges(folder / "gauges.csv", 30, 200),
             ),
         }.items():
-            print("{}: {:.1f} s, {:.0f} MB".format(label, *command(*arguments)), flush=True)
+            for source in (None, *sys.argv[1:]):
+                cost = command(*arguments, source=source)
+                print(
+                    "{}, {}: {:.1f} s, {:.0f} MB".format(label, source or "now", *cost), flush=True
+                )
 
 
 if __name__ == "__main__":

@@ -17,11 +17,11 @@ from zr_gis.conventions import flag_of
 ROOT = Path(__file__).parents[1]
 # Each may import from its own line and those above.
 LAYERS = [
-    "version paths conventions limits views zr",
+    "version paths conventions limits views zr cores",
     "messages errors",
     "timeline mesh",
     "study",
-    "pair",
+    "pair correct",
     "calibrate",
     "rainfall",
     "basin",

@@ -13,7 +13,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..engine.settings import MESH, SETTINGS, Values, arguments
+from ..engine.settings import BARE_MESH, MESH, SETTINGS, Values, arguments
 from ..text import tr
 from .base import TYPES, Algorithm, Inputs, add_feature
 from .loading import AfterLoading
@@ -56,7 +56,7 @@ class CreateMesh(Algorithm):
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
-        self.add_settings(MESH)
+        self.add_settings(BARE_MESH)
         name = tr("Radar mesh")
         self.addParameter(
             QgsProcessingParameterFeatureSink("OUTPUT", name, TYPES.TypeVectorPolygon)
@@ -64,7 +64,7 @@ class CreateMesh(Algorithm):
 
     def work(self, inputs: Inputs) -> Values:
         return _engine_layer(
-            inputs, ["mesh", *arguments(inputs.values(MESH, inputs.scratch))], "meshes"
+            inputs, ["mesh", *arguments(inputs.values(BARE_MESH, inputs.scratch))], "meshes"
         )
 
 

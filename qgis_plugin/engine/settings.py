@@ -72,6 +72,7 @@ MESH, CALIBRATION, REPORT = map(_group, ("MeshLayout", "Fitting", "Reporting"))
 RADAR_FILES, GAUGE_FILES, BASIN_FILES = map(
     _group, ("RadarReading", "GaugeReading", "BasinReading")
 )
+CORRECTIONS = _group("Correcting")
 # Flags of a run that are no part of a study.
 COMPUTING = (
     Setting("workers", tr("Processes"), tr("automatic")),
@@ -81,11 +82,13 @@ ADVANCED = {
     tr("Report and exports"): REPORT,
     tr("Calibration details"): CALIBRATION,
     tr("Reading radar files"): RADAR_FILES,
+    tr("Correcting sweeps"): CORRECTIONS,
     tr("Reading gauge and basin files"): GAUGE_FILES + BASIN_FILES,
     tr("Polar mesh"): MESH,
     tr("Computing"): COMPUTING,
 }
 SETTINGS = {s.name: s for group in (INPUTS, MAIN, *ADVANCED.values()) for s in group}
+BARE_MESH = (*MESH, SETTINGS["dem"], SETTINGS["beam_width"])
 
 
 def split_ids(text: str) -> list[str]:

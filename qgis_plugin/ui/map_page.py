@@ -36,6 +36,9 @@ _OVERLAYS = {
     "thiessen_polygons": tr("Thiessen polygons"),
     "rings": tr("Range rings"),
     "qualitative": tr("Qualitative zone"),
+    "blockage": tr("Blockage"),
+    "attenuation_db": tr("Attenuation"),
+    "radar": tr("Radar that counted most"),
 }
 
 

@@ -14,7 +14,7 @@ from qgis.core import (
 )
 
 from ..app import App
-from ..engine.settings import MESH, arguments
+from ..engine.settings import BARE_MESH, arguments
 from ..maps.held_files import file_of
 from ..maps.layer_input import WGS84
 from ..maps.tools import ClickTool
@@ -37,7 +37,7 @@ class MeshDialog(Dialog):
             "Leave the site empty for the Miyama radar. A run makes its own mesh; this one is "
             "for maps and planning."
         )
-        self.arrange(label(note), self.form.layout(MESH), row(self.pick, None))
+        self.arrange(label(note), self.form.layout(BARE_MESH), row(self.pick, None))
 
     def _start_picking(self) -> None:
         self.app.canvas.setMapTool(self.tool)

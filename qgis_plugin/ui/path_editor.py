@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog, QMenu, QToolButton, QWid
 
 from ..engine.settings import Setting
 from ..maps import layer_input, layers
+from ..maps.held_files import file_of
 from ..text import Problem, tr
 from .widgets import column, label, line_edit, row, tool_button
 
@@ -75,14 +76,19 @@ class PathEditor(QWidget):
             self.buttons["folder"] = tool_button(
                 "mIconFolder.svg", tr("Choose a folder"), self._choose_folder
             )
-        if with_layers and setting.name in _LAYER_KINDS:
+        if with_layers and setting.name in (*_LAYER_KINDS, "dem", "background"):
             self._add_layer_button()
         line = row(self.line, *self.buttons.values())
         line.setSpacing(1)
         self.setLayout(column(line, self.only_selected))
 
     def _add_layer_button(self) -> None:
-        icon = "mIconPolygonLayer.svg" if self._setting.name == "basins" else "mIconPointLayer.svg"
+        icons = {
+            "basins": "mIconPolygonLayer.svg",
+            "dem": "mIconRaster.svg",
+            "background": "mIconLineLayer.svg",
+        }
+        icon = icons.get(self._setting.name, "mIconPointLayer.svg")
         widget = self.buttons["layer"] = tool_button(icon, tr("Use a layer of the project"), bool)
         self.menu = QMenu(self)
         self.menu.aboutToShow.connect(self._list_layers)
@@ -93,12 +99,26 @@ class PathEditor(QWidget):
         self.menu.clear()
         for key, layer in QgsProject.instance().mapLayers().items():
             is_vector = isinstance(layer, QgsVectorLayer)
+            if self._setting.name not in _LAYER_KINDS:
+                self._offer_file_of(layer, is_vector)
+                continue
             fits = is_vector and layer.geometryType() == _LAYER_KINDS[self._setting.name]
             if fits and layers.facts_of(layer).get("key") in (None, "basins"):
                 action = self.menu.addAction(layer.name().replace("&", "&&"))
                 action.triggered.connect(lambda _=False, key=key: self.set_layer(key))
         if self.menu.isEmpty():
             self.menu.addAction(tr("No such layer")).setEnabled(False)
+
+    def _offer_file_of(self, layer: Any, is_vector: bool) -> None:
+        """A DEM or a background is read from the layer's own file."""
+        fits = (
+            layer.providerType() == "gdal"
+            if self._setting.name == "dem"
+            else is_vector and layer.geometryType() != _POINT
+        )
+        if fits and not layers.facts_of(layer) and (path := file_of(layer)) and path.is_file():
+            action = self.menu.addAction(layer.name().replace("&", "&&"))
+            action.triggered.connect(lambda _=False: self.set_value(path))
 
     def _choose_files(self) -> None:
         many = self._setting.kind == "paths"

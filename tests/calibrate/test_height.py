@@ -60,7 +60,7 @@ def test_without_an_effect_the_map_is_as_without_a_dem(tmp_path):
     ("spoilt", "cause"),
     [
         ({"west": 140.0}, "does not reach"),
-        ({"crs": None}, "and a CRS"),
+        ({"crs": None, "west": 5000.0}, "and a CRS"),
         ({"heights_m": np.where(ROW < 20, -9999, HEIGHT_M)}, "value for no data"),
     ],
 )

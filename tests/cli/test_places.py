@@ -20,10 +20,13 @@ from zr_gis import paths
 from zr_gis.cli import doctor, main
 from zr_gis.read.files import File
 from zr_gis.read.netcdf import open_dataset
-from zr_gis.study.settings import OUTPUT_FILES
+from zr_gis.study.settings import OUTPUT_FILES, OUTPUT_FOLDERS
 
 RAIN_MM = [2.0, 9.0, 4.0]
-EVERY_OUTPUT = {name for names in OUTPUT_FILES.values() for name in names} | {"study.toml"}
+EVERY_OUTPUT = {name for names in OUTPUT_FILES.values() for name in names} | {
+    "study.toml",
+    *OUTPUT_FOLDERS.values(),
+}
 
 
 @pytest.fixture

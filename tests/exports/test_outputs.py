@@ -70,7 +70,9 @@ def test_the_folder_holds_the_outputs_and_nothing_else(out):
     assert {path.name for path in out.iterdir()} == {
         *("result.gpkg", "basin_rain.csv", "total.tif", "coverage.tif", "study.toml", "rain.nc"),
         *("report.html", "report.pdf", "report.xlsx", "rri_rain.dat", "rri_grid.txt"),
-        *("layers.qlr", "qgis"),
+        *("layers.qlr", "qgis", "figures", "figures.csv", "dad", "dad.csv", "iric", "iric.txt"),
+        *("annual_maxima.csv", "annual_maxima.xlsx", "ranked_storms.csv", "suimon"),
+        *("rain.dss", "dss_names.csv", "swmm_rain.dat", "swmm_raingages.txt"),
     }
 
 
@@ -251,7 +253,7 @@ def test_pdf_from_the_result_alone(out, tmp_path, lang, words):
 
 
 def test_a_result_gives_back_its_outputs(out, tmp_path):
-    again = export(out / "result.gpkg", tmp_path, outputs="gpkg,csv,html")
+    again = export(out / "result.gpkg", tmp_path, outputs="gpkg,csv,html,dad,maxima")
     assert (tmp_path / "basin_rain.csv").read_bytes() == (out / "basin_rain.csv").read_bytes()
     tables = [
         re.findall(r"<tbody>.*?</tbody>", (folder / "report.html").read_text("utf-8"), re.S)[:-1]

@@ -43,7 +43,7 @@ def test_local_processes(alone, storm_inputs, tmp_path):
 def test_pictures_drawn_by_a_helper_make_the_same_report(storm_inputs, tmp_path):
     study = zr_gis.Study(**storm_inputs, out=tmp_path, outputs="html", end="1982-08-01 05:00")
     here, helped = (zr_gis.run(study, workers=count).files[0].read_bytes() for count in (1, 2))
-    assert here.count(b"image/png") == 4
+    assert here.count(b"image/png") == 5
     assert here == helped
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from tests.support import context
 from zr_gis import InputError
-from zr_gis.read.radar import open_radar
+from zr_gis.read.radar import open_radars
 
 TRIALS = 60
 MOST_BYTES = 300 * 2**20
@@ -19,7 +19,7 @@ JARGON = r"Error\b|Errno|object|NoneType|index \d|could not|invalid literal|unpa
 
 
 def first_scan(path, settings):
-    series = open_radar(context(path.parent, radar=path, **settings))
+    series = open_radars(context(path.parent, radar=path, **settings))[0]
     scans = series.stored(0, 1)
     series.close()
     if np.isnan(scans.values).all() and scans.problems:

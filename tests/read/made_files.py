@@ -11,7 +11,7 @@ import shapely
 from rasterio.transform import Affine
 
 from tests.support import MINUTE, START, context, run, said, told, write_basins
-from zr_gis.read.radar import open_radar
+from zr_gis.read.radar import open_radars
 
 INSIDE = shapely.box(135.02, 35.02, 135.08, 35.08)
 RATE_OF_30_DBZ = 5 ** (1 / 1.6)
@@ -20,7 +20,7 @@ CENTRES = 0.005 + 0.01 * np.arange(10)
 
 def opened(folder, radar, **settings):
     given = context(folder, radar=radar, **settings)
-    return open_radar(given), told(given)
+    return open_radars(given)[0], told(given)
 
 
 def basin_rain(folder, radar, basin=INSIDE, **settings):

@@ -24,10 +24,9 @@ def test_a_result_opens_whole(version, tmp_path):
     assert rain_mm == pytest.approx(standard_rate([4, 17, 9, 0, 12, 6]), abs=0.06)
     with closing(sqlite3.connect(f"{result.as_uri()}?mode=ro", uri=True)) as stored:
         for (table,) in stored.execute("SELECT table_name FROM gpkg_contents").fetchall():
-            assert (
-                len(again.table(table))
-                == stored.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
-            ), table
+            (count,) = stored.execute(f"SELECT count(*) FROM {table}").fetchone()
+            # The annual maxima warn that the year is cut short.
+            assert len(again.table(table)) == count + (table == "notices"), table
 
 
 def test_a_study_of_format_1_opens():

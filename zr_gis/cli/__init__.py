@@ -19,7 +19,8 @@ def start(argv: Sequence[str] | None = None) -> int:
     # The matrices are small and zr-gis shares out the cores itself; BLAS's threads only wait.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # a report is a million small objects, and no cycles
-    if {"run", "demo", "export"} & set((sys.argv[1:] if argv is None else argv)[:2]):
+    words = sys.argv[1:] if argv is None else argv
+    if {"run", "demo", "export"} & set(words[:2]) and not {"-h", "--help"} & set(words):
         _import_pyogrio_alone()
     return main(argv)
 

@@ -115,7 +115,9 @@ def build_parser() -> argparse.ArgumentParser:
     layer.add_argument("--hours", type=int, default=3, metavar="N", help="of running (default: 3)")
     layer.add_argument("--out", type=Path, metavar="DIR", help="default: the result's folder")
 
-    mesh = command("mesh", "write the polar mesh", _MESH)
+    mesh = command(
+        "mesh", "write the polar mesh, and with --dem its blockage", (*_MESH, "dem", "beam_width")
+    )
     join = command("join", "find each gauge's mesh", ("gauges", *_GAUGES, *_MESH))
     for sub in (mesh, join):
         sub.add_argument("--out", type=Path, required=True, metavar="FILE.gpkg")

@@ -118,7 +118,9 @@ def layer(arguments: Namespace, console: Console) -> None:
 def mesh(arguments: Namespace, console: Console) -> None:
     from ..pipeline.single_files import write_mesh
 
-    console.done([write_mesh(Study.of({"radar": (), **_flags(arguments)}))])
+    console.done(
+        [write_mesh(Study.of({"radar": (), **_flags(arguments)}), Notices(console.notice))]
+    )
 
 
 def join(arguments: Namespace, console: Console) -> None:

@@ -31,7 +31,7 @@ def _cell(value: Value) -> str:
 def file_stem(number: int, name: str) -> str:
     """Numbered, so that no two are alike, and fit for any file system.
 
-    >>> file_stem(7, "../桂川: 上流")
-    '007_桂川_上流'
+    >>> file_stem(7, "../Rhône: upper")
+    '007_Rhône_upper'
     """
     return f"{number:03}_" + re.sub(r"\W+", "_", name).strip("_")[:24]

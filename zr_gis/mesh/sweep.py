@@ -1,6 +1,7 @@
 """A radar's own rays and gates, averaged by area onto the polar mesh."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,24 +22,45 @@ class Sweep:
 
 def onto_mesh(sweep: Sweep, mesh: PolarMesh) -> np.ndarray:
     """Each cell's mean Z over its measured part; NaN where that is under half of it."""
-    along = _ring_shares(sweep, mesh).T
-    measured = ~np.isnan(sweep.z)
-    sums, shares = np.where(measured, sweep.z, 0) @ along, measured @ along
-    left, right = _ray_edges(sweep.azimuth_deg)
-    cells = []
-    for sectors in np.unique(mesh.sectors_of_ring):
-        edges = np.linspace(0, 360, sectors + 1)
-        across = sum(_shares(edges, left + turn, right + turn) for turn in (-360, 0, 360))
-        rings = mesh.sectors_of_ring == sectors
-        total, share = across @ sums[:, rings], across @ shares[:, rings]
-        mean = np.divide(
-            total,
-            share,
-            out=np.full_like(total, np.nan),
-            where=share >= LEAST_MEASURED_SHARE - 1e-9,
-        )
-        cells.append(mean.T.ravel())
-    return np.concatenate(cells)
+    return Averager(sweep, mesh, np.float64)(sweep.z)
+
+
+class Averager:
+    """`onto_mesh`, for several quantities on one sweep's gates."""
+
+    def __init__(self, sweep: Sweep, mesh: PolarMesh, dtype: type) -> None:
+        self._mesh = mesh
+        self._along: np.ndarray = _along(
+            sweep.range_m.astype(float).tobytes(), sweep.elevation_deg, mesh
+        ).astype(dtype)
+        azimuths = sweep.azimuth_deg.astype(float).tobytes()
+        self._across = {
+            sectors: _across(azimuths, sectors)
+            for sectors in np.unique(mesh.sectors_of_ring).tolist()
+        }
+
+    def __call__(self, values: np.ndarray) -> np.ndarray:
+        measured = ~np.isnan(values)
+        if measured.all():
+            sums, shares = values @ self._along, np.tile(self._along.sum(axis=0), (len(values), 1))
+        else:
+            sums, shares = np.where(measured, values, 0) @ self._along, measured @ self._along
+        cells = []
+        for sectors, across in self._across.items():
+            rings = self._mesh.sectors_of_ring == sectors
+            total, share = across @ sums[:, rings], across @ shares[:, rings]
+            enough = share >= LEAST_MEASURED_SHARE - 1e-9
+            cells.append(
+                np.divide(total, share, out=np.full_like(total, np.nan), where=enough).T.ravel()
+            )
+        return np.concatenate(cells)
+
+
+@lru_cache(maxsize=8)
+def _across(azimuths: bytes, sectors: int) -> np.ndarray:
+    """(sectors, rays)."""
+    (left, right), edges = _ray_edges(np.frombuffer(azimuths)), np.linspace(0, 360, sectors + 1)
+    return np.sum([_shares(edges, left + turn, right + turn) for turn in (-360, 0, 360)], axis=0)
 
 
 def _shares(edges: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
@@ -47,15 +69,21 @@ def _shares(edges: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
     return np.maximum(overlap, 0) / np.diff(edges)[:, None]
 
 
-def _ring_shares(sweep: Sweep, mesh: PolarMesh) -> np.ndarray:
-    middles = sweep.range_m.astype(float)
+def ground_range_m(slant_m: np.ndarray, elevation_deg: float) -> np.ndarray:
+    radius, elevation = 4 / 3 * EARTH_RADIUS_M, np.radians(elevation_deg)
+    return radius * np.arctan2(slant_m * np.cos(elevation), radius + slant_m * np.sin(elevation))
+
+
+@lru_cache(maxsize=16)
+def _along(ranges: bytes, elevation_deg: float, mesh: PolarMesh) -> np.ndarray:
+    """(gates, rings)."""
+    middles = np.frombuffer(ranges)
     between = (middles[1:] + middles[:-1]) / 2
     slant = np.concatenate(
         [[2 * middles[0] - between[0]], between, [2 * middles[-1] - between[-1]]]
     ).clip(0)
-    radius, elevation = 4 / 3 * EARTH_RADIUS_M, np.radians(sweep.elevation_deg)
-    ground = radius * np.arctan2(slant * np.cos(elevation), radius + slant * np.sin(elevation))
-    return _shares((1000 * mesh.edges_km) ** 2, ground[:-1] ** 2, ground[1:] ** 2)
+    ground = ground_range_m(slant, elevation_deg)
+    return _shares((1000 * mesh.edges_km) ** 2, ground[:-1] ** 2, ground[1:] ** 2).T
 
 
 def _ray_edges(azimuth_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

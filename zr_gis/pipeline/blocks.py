@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ..mesh import Mesh
 from ..messages.notices import Notices
 from ..messages.progress import Progress
 from ..messages.text import Text
@@ -24,9 +23,9 @@ _LONGEST_BLOCK_H = 24 * 30
 _MOST_PROBLEMS_NAMED = 20
 
 
-def split_hours(hours: Hours, mesh: Mesh, step_s: int) -> list[slice]:
+def split_hours(hours: Hours, values_per_scan: int, step_s: int) -> list[slice]:
     """Blocks of a bounded size, the same however many workers there are."""
-    per_hour = mesh.size * max(3600 // step_s, 6)
+    per_hour = values_per_scan * max(3600 // step_s, 6)
     length = min(max(_VALUES_PER_BLOCK // per_hour, 1), _LONGEST_BLOCK_H)
     return [
         slice(first, min(first + length, hours.count)) for first in range(0, hours.count, length)

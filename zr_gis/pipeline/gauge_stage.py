@@ -79,7 +79,7 @@ def _pairs(
         raise gauges_apart(gauges, mesh)
     xy = mesh.plane.xy(gauges.lon[inside], gauges.lat[inside])
     picture = Picture.about(mesh, xy, inputs.source.info.between_scans_s, DEFAULTS)
-    heights_m = read_heights(inputs.dem, picture) if inputs.dem else None
+    heights_m = read_heights(inputs.dem, picture, blocks.notices) if inputs.dem else None
     at = AtGauges(
         inputs.source,
         inputs.hours,

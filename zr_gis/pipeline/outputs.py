@@ -1,6 +1,7 @@
 """Writing the outputs that a study asks for."""
 
 from collections.abc import Iterable
+from contextlib import nullcontext
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -36,6 +37,7 @@ _WRITERS = {
     "html": "report.html",
     "figures": "report.figure_files",
 }
+_NAMING_BASINS = {"swmm", "iric", "maxima"}
 WITH_PICTURES = {"html", "pdf", "figures"}
 _LISTING = ".zr-gis-files"  # in a folder of outputs: those that are ours, and not the user's
 
@@ -72,7 +74,9 @@ def _write(output: str, job: Job, space: Workspace) -> None:
     """Of `--outputs all`, what cannot be given is left out."""
     try:
         _check_available(output, bool(len(job.analysis.basins.basins)))
-        import_module(f"zr_gis.{_WRITERS[output]}").write(job, space.staging)
+        # Such notices name basins, and must go if an export brings others.
+        with job.notices.about("basins") if output in _NAMING_BASINS else nullcontext():
+            import_module(f"zr_gis.{_WRITERS[output]}").write(job, space.staging)
     except UnavailableError as error:
         if job.analysis.study.outputs != OUTPUTS:
             raise

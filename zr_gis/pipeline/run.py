@@ -15,6 +15,7 @@ from ..calibrate.fits import Schedule
 from ..calibrate.methods import method_of
 from ..calibrate.scores import verdict
 from ..cores import usable_cores
+from ..correct.record import columns_of, tell_of
 from ..errors import InputError
 from ..mesh import Mesh
 from ..messages.notices import Notices
@@ -24,6 +25,8 @@ from ..rainfall.gaps import tell_radar_gaps
 from ..read.background import read_background
 from ..read.context import Context
 from ..read.inputs import basins_over, events_in, load_inputs, shares_on
+from ..read.radar.corrected import CorrectedSeries
+from ..read.radar.series import FileSeries
 from ..read.without_radar import gauges_alone, grid_about
 from ..result.analysis import Analysis
 from ..study import Study
@@ -31,7 +34,7 @@ from ..study.file import stage_study
 from ..study.settings import Fitting, Reading
 from ..timeline.events import Event
 from ..timeline.hours import Hours
-from ..timeline.scans import RadarInfo
+from ..timeline.scans import RadarInfo, RadarSource
 from ..zr import STANDARD
 from .blocks import Blocks, split_hours
 from .gauge_stage import GaugeStage, calibrate_at_gauges
@@ -75,13 +78,15 @@ def run_study(
         )
         with notices.about("basins"):
             tell_basin_gaps(basins, notices)
+        corrections = columns_of(rain.tallies, len(found.radar.sites))
+        tell_of(corrections, rain.tallies, found.radar.sites, study.correct_blockage, notices)
         analysis = Analysis(
             study=study, method=stage.calibrated.method, fits=tuple(stage.calibrated.fits),
             radar=found.radar, mesh=mesh, hours=found.hours, events=found.events,
             totals=rain.totals, fields=rain.fields, errors=rain.errors, basins=basins,
             gauges=stage.rain, scans=stage.scans, validation=stage.validation,
             verdict=verdict(stage.validation, stage.calibrated.method, found.hours.step_h),
-            notices=tuple(notices), background=background,
+            notices=tuple(notices), background=background, corrections=corrections,
             inputs=checksums(files) if _WITH_PROVENANCE & set(study.outputs) else (),
         )  # fmt: skip
         stage_study(study, space.staging / "study.toml")
@@ -119,13 +124,20 @@ class _Run:
         source, hours, mesh = inputs.source, inputs.hours, inputs.source.mesh
         with closing(source):
             parts = parts_of_an_hour(study.interval, source.info)
-            blocks = self._blocks(hours, mesh, source.info.step_s, len(source.starts))
+            blocks = self._blocks(
+                hours, mesh, source.info.step_s, len(source.starts), _effort(source)
+            )
             shares = shares_on(mesh, inputs.basins)
             # Pair and calibrate: the first pass over the radar.
             stage = calibrate_at_gauges(inputs, study.part(Fitting), method, shares, blocks, stages)
             # Rainfall: the second.
             needed = None
-            if outputs <= _OF_BASINS_ALONE and shares.nnz:
+            if (
+                outputs <= _OF_BASINS_ALONE
+                and shares.nnz
+                and not source.info.sites
+                and not study.looks_beyond_the_sweep
+            ):
                 needed = np.union1d(shares.indices, stage.rain.cells[stage.rain.cells >= 0])
             fields = radar_source(source, hours, stage.calibrated.calibration, parts, needed)
             progress = stages.part(0.5 if study.gauges else 0.1, 0.75)
@@ -145,8 +157,8 @@ class _Run:
 
     def without_radar(self) -> _Found:
         study, context, stages = self.study, self.context, self.stages
-        if study.dem:
-            raise InputError("--dem needs --radar.")
+        if study.looks_beyond_the_sweep:
+            raise InputError("--dem and the corrections of sweeps need --radar.")
         gauges = gauges_alone(context)
         hours, info = gauges.hours, RadarInfo.of_gauges(gauges.hours.step_h)
         parts_of_an_hour(study.interval, info)
@@ -165,7 +177,7 @@ class _Run:
         stage = GaugeStage(calibrated=calibrated, rain=gauge_rain, validation=validation)
         return _Found(info, mesh, hours, events, basins, shares, stage, rain, blocks.helpers)
 
-    def _blocks(self, hours: Hours, mesh: Mesh, step_s: int, scans: int) -> Blocks:
+    def _blocks(self, hours: Hours, mesh: Mesh, step_s: int, scans: int, effort: int = 1) -> Blocks:
         study, scratch = self.study, self.space.scratch
         has_pictures = bool(WITH_PICTURES & set(study.outputs))
         if self.workers is not None:
@@ -177,16 +189,25 @@ class _Run:
                 else _VALUES_READ_IN_A_SECOND
             )
             helpers = Helpers(
-                (usable_cores() - 1) * (mesh.size * scans > least), scratch, is_optional=True
+                (usable_cores() - 1) * (mesh.size * scans * effort > least),
+                scratch,
+                is_optional=True,
             )
         self.stack.enter_context(closing(helpers))
         helpers.prepare(__name__, *["zr_gis.report.rain_map", "zr_gis.report.plots"] * has_pictures)
         blocks = Blocks(
             self.space.blocks,
-            split_hours(hours, mesh, step_s),
+            split_hours(hours, mesh.size * effort, step_s),
             self.context.notices,
             helpers,
             self.scheduler,
         )
         blocks.resume(fingerprint(study, self.files))
         return blocks
+
+
+def _effort(source: RadarSource) -> int:
+    """Roughly, the work for each cell of a scan, against that of a grid."""
+    if isinstance(source, FileSeries):
+        return 1 if source.files[0].elevation_deg is None else 8
+    return 150 if isinstance(source, CorrectedSeries) else 10

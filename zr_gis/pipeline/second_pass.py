@@ -12,6 +12,7 @@ from ..basin.means import block_means
 from ..calibrate.best.uncertainty import ErrorModel
 from ..calibrate.calibration import Calibration
 from ..calibrate.gauge_rain import GaugeRain
+from ..correct.record import add_to
 from ..mesh import Mesh
 from ..messages.progress import Progress
 from ..messages.text import Text
@@ -96,6 +97,11 @@ class _Task:
             "blank": np.isnan(fields.get("standard", fields["rain"])).all(axis=1),
             "problems": pack_problems(block.problems),
         }
+        if block.tallies:
+            arrays |= {
+                "tally_names": np.array([*block.tallies]),
+                "tallies": np.array([*block.tallies.values()], np.float32),
+            }
         if "even" in fields:
             weights = self.basin_shares.sum(axis=0) if self.basin_shares.nnz else 1
             arrays["even"] = np.column_stack(
@@ -115,6 +121,7 @@ class Rainfall:
     basin_series: Arrays
     errors: ErrorModel | None
     blank: np.ndarray  # hours for which the radar has no value anywhere
+    tallies: Arrays  # of corrections
 
 
 def make_rainfall(
@@ -148,9 +155,19 @@ def make_rainfall(
     if "even" in series:
         even_mm, rain_mm = series.pop("even").sum(axis=0)
         tell_how_it_was_spread(even_mm, rain_mm, series["fine_mm"].shape[1], blocks.notices)
+    tallies: Arrays = {}
+    for _, block in blocks.read(_BLOCKS, "tally_names", "tallies"):
+        add_to(
+            tallies, dict(zip(block.get("tally_names", ()), block.get("tallies", ()), strict=True))
+        )
     fields = StoredFields(kinds, partial(_packed, blocks.folder, blocks.rows))
     return Rainfall(
-        totals=totals, fields=fields, basin_series=series, errors=source.errors, blank=blank
+        totals=totals,
+        fields=fields,
+        basin_series=series,
+        errors=source.errors,
+        blank=blank,
+        tallies=tallies,
     )
 
 

@@ -1,5 +1,6 @@
 """The small jobs that write one GeoPackage: the bare mesh, and the gauge join."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,7 @@ from ..pair.join import join_gauges, tell_unused
 from ..paths import folder_beside, new_layers, reachable
 from ..read.context import Context
 from ..read.gauges import period_of, read_series, to_gauges
+from ..read.heights import read_terrain
 from ..read.inputs import require_positions
 from ..result.layers import write_join_file, write_mesh_file
 from ..study import Study
@@ -19,11 +21,17 @@ from .provenance import input_files
 from .workspace import check_not_inputs, check_replaceable, disk_faults
 
 
-def write_mesh(study: Study) -> Path:
+def write_mesh(study: Study, notices: Notices) -> Path:
     """`study.out` is the file."""
     mesh = study.polar_mesh()
+    blockage = None
+    if study.dem:
+        check_not_inputs([study.out], [study.dem])
+        blockage = read_terrain(study.dem, mesh, study.beam_width or math.nan, notices).on_mesh(
+            mesh.elevation_deg
+        )
     with _replacing(study.out) as path:
-        write_mesh_file(path, mesh, study.language)
+        write_mesh_file(path, mesh, study.language, blockage)
     return study.out
 
 

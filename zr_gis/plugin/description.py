@@ -15,6 +15,7 @@ from ..study.kinds import Setting
 _GROUPS = (
     *(settings.InputFiles, settings.Period, settings.MeshLayout, settings.RadarReading),
     *(settings.GaugeReading, settings.BasinReading, settings.Fitting, settings.Reporting),
+    settings.Correcting,
 )
 
 

@@ -138,7 +138,7 @@ def _bounds(falling: np.ndarray, board: Board) -> dict[float, float]:
 
 
 class _Circles:
-    """面積固定法: a circle of each area is slid over the map."""
+    """Fixed area: a circle of each area is slid over the map."""
 
     def __init__(self, board: Board) -> None:
         from scipy.fft import next_fast_len
@@ -184,7 +184,7 @@ class _Circles:
 def _patches(
     image: np.ndarray, falling: np.ndarray, areas_km2: list[float], board: Board
 ) -> dict[float, tuple[float, int]]:
-    """雨量固定法: of the patches within any isohyet that have at least each area, the wettest."""
+    """Fixed depth: of the patches within any isohyet that have at least each area, the wettest."""
     from scipy.ndimage import label
 
     needs = {area: _pixels(area, board) for area in areas_km2}

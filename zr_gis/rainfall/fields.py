@@ -1,6 +1,6 @@
 """Hourly fields, a block of hours at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ..calibrate.calibration import Calibration
 from ..calibrate.fits import Schedule
 from ..calibrate.gauges_only import InverseDistance
+from ..correct.record import summed
 from ..mesh import Mesh
 from ..messages.text import Text
 from ..timeline.averaging import LEAST_SHARE, HourlyScans, whole_hours
@@ -25,6 +26,7 @@ class Block:
     rate_mm_h: np.ndarray  # over the scans present, also in hours with too few for a total
     share: np.ndarray
     problems: tuple[Text, ...] = ()
+    tallies: dict[str, np.ndarray] = field(default_factory=dict)  # of corrections, summed
 
 
 def scheduled_rate(
@@ -68,7 +70,11 @@ class RainMaker:
                 fields["spread"] = np.where(fields["filled"], rain_mm, fields["spread"])
         if self.parts > 1:
             fields |= fine_fields(scans, calibration.schedule, first, rain_mm, self.parts)
-        return Block({"rain": rain_mm, **fields}, rate_mm_h, share, scans.scans.problems)
+        within_s = scans.end_s.clip(0, 3600 * scans.count) - scans.start_s.clip(
+            0, 3600 * scans.count
+        )
+        tallies = summed(scans.scans.tallies, within_s / 3600)
+        return Block({"rain": rain_mm, **fields}, rate_mm_h, share, scans.scans.problems, tallies)
 
     def _fill(self, rain_mm: np.ndarray, gauge_mm: np.ndarray) -> np.ndarray:
         gaps = np.isnan(rain_mm)

@@ -22,7 +22,7 @@ from .events import find_event_header, read_events
 from .files import File
 from .gauges import NotGaugesError, period_of, read_series, read_station_tables, to_gauges
 from .netcdf import is_netcdf
-from .radar import NotRadarError, open_radar
+from .radar import NotRadarError, open_radars
 from .radar.formats import unknown_format
 from .radar.sense import with_sense_checked
 from .tables import could_be_table, load_tables
@@ -68,7 +68,7 @@ def _kind_of(paths: list[Path], context: Context) -> str:
         ):
             return "gauges"
         try:
-            open_radar(replace(context, settings=replace(context.settings, radar=(file.path,))))
+            open_radars(replace(context, settings=replace(context.settings, radar=(file.path,))))
         except NotRadarError:
             continue
         except InputError:
@@ -103,7 +103,8 @@ def _reads(reader: Callable[[Context], object], setting: str, file: File, contex
 
 
 def _radar(context: Context) -> Summary:
-    with closing(open_radar(context)) as series:
+    radars = open_radars(context)
+    with closing(radars[0]) as series:
         mesh, info = series.mesh, series.info
         # One scan is decoded, since a sound header proves little; of a huge grid, its middle.
         if isinstance(mesh, GridMesh):
@@ -131,6 +132,10 @@ def _radar(context: Context) -> Summary:
             Text("{count}, {minutes:g} minutes in all", count=count, minutes=minutes),
         ),
     ]
+    if len(radars) > 1:
+        facts.insert(
+            0, (Text("Radar"), Text("{count} sites; this is the northernmost", count=len(radars)))
+        )
     if isinstance(mesh, PolarMesh):
         facts.append(
             (Text("site"), f"{mesh.site.lat:.4f}, {mesh.site.lon:.4f}, {mesh.site.height_m:.0f} m")

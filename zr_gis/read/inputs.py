@@ -28,8 +28,8 @@ from .events import read_events
 from .files import File
 from .gauges import Period, period_of, read_series, to_gauges
 from .gauges.series import Series
-from .radar import open_radar
-from .radar.extent import fitted_to
+from .radar.series import FileSeries
+from .radar.several import on_the_studys_mesh, open_source
 
 _SLIVER = np.timedelta64(10, "m")
 
@@ -49,7 +49,7 @@ class Inputs:
 
 def load_inputs(context: Context) -> Inputs:
     settings = context.settings
-    series = open_radar(context)
+    series = open_source(context)
     start, end = _period(series, settings)
     hourly_amounts = series.info.quantity == "amount" and series.info.step_s == 3600
     phase_s = clock_phase_s(start, settings.tz)
@@ -57,8 +57,8 @@ def load_inputs(context: Context) -> Inputs:
         settings.start and start == parse_setting_time(settings.start, settings.tz, "--start")
     ):
         phase_s = int((series.starts[0] if hourly_amounts else start).astype(int)) % 3600
-    if settings.dem and not settings.gauges:
-        raise InputError("--dem needs --gauges.")
+    if settings.dem and not settings.gauges and isinstance(series, FileSeries):
+        raise InputError("--dem needs polar sweeps or --gauges.")
     found = read_series(context) if settings.gauges else []
     gauges = _gauges(found, (start, end), phase_s, context) if found else NO_GAUGES
     if gauges.hours.count:
@@ -67,7 +67,7 @@ def load_inputs(context: Context) -> Inputs:
     _tell_hours(hours, series, hourly_amounts, context)
 
     basins = basins_over(hours, context)
-    source = fitted_to(series, basins, gauges, context)
+    source = on_the_studys_mesh(series, basins, gauges, context)
     events = events_in(settings.events, hours, context) if settings.events else ()
     padded = Hours(hours.start - LONGEST_SHIFT_H * HOUR, hours.count + 2 * LONGEST_SHIFT_H)
     padded_mm = np.full((padded.count, len(gauges)), np.nan)

@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 from ..result.figures import Job
 from ..version import __version__
 from . import back, front, long_record
+from .corrections import corrections
 from .document import Document
 from .view import View
 
@@ -15,6 +16,7 @@ _SECTIONS = (
     front.basins,
     long_record.depth_area_duration,
     long_record.annual_maxima,
+    corrections,
     back.calibration,
     back.validation,
     back.quality,

@@ -6,7 +6,12 @@ from ..result.figures import Job
 from .document import Picture
 from .view import View
 
-_MODULES = {"rain_map": "rain_map", "peak_hours": "peak_hours", "dad": "dad_plot"}
+_MODULES = {
+    "rain_map": "rain_map",
+    "peak_hours": "peak_hours",
+    "dad": "dad_plot",
+    "corrections": "correction_maps",
+}
 Key = tuple[str, int]  # its kind, and which of that kind
 
 
@@ -16,6 +21,7 @@ def keys_for(job: Job) -> list[Key]:
     is_fitted = any(fit.method == "paper" for fit in analysis.fits)
     is_validated = bool(analysis.validation and analysis.validation.scores)
     names = ["rain_map", *["time_series", "regression"] * is_fitted, *["agreement"] * is_validated]
+    names += ["corrections"] * bool(job.mapped_corrections)
     return [(name, 0) for name in names] + [
         ("peak_hours", n) for n in range(len(job.mapped_events))
     ]

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -40,7 +40,7 @@ class StoredFields:
     packed: Callable[[str], Iterator[bytes]]
 
     def hourly(self, kind: str) -> Iterator[np.ndarray]:
-        return (unpack(field) for field in self.packed(kind))
+        return (unpack(one) for one in self.packed(kind))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -64,6 +64,7 @@ class Analysis:
     notices: tuple[Notice, ...]
     isohyets_mm: tuple[float, ...] = ()  # the levels of a stored result, which it keeps
     background: tuple[shapely.Geometry, ...] = ()  # the user's own lines, in degrees
+    corrections: dict[str, np.ndarray] = field(default_factory=dict)  # more columns of the meshes
 
     @property
     def finest_ends(self) -> np.ndarray:
@@ -79,7 +80,7 @@ class Analysis:
     def finest_fields(self) -> Iterator[np.ndarray]:
         kind = "fine" if self.basins.parts > 1 else "rain"
         return (
-            part for field in self.fields.hourly(kind) for part in field.reshape(-1, self.mesh.size)
+            part for one in self.fields.hourly(kind) for part in one.reshape(-1, self.mesh.size)
         )
 
 

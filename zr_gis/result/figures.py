@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -23,8 +23,6 @@ from .scale import Scale
 
 if TYPE_CHECKING:
     from scipy import sparse
-
-    from ..report.document import Picture
 
 SYNTHETIC = "SYNTHETIC data, not observations"
 _FOUND_EVENTS_MAPPED, _MOST_EVENTS_MAPPED, _FOUND_EVENTS_FOR_DAD = 3, 20, 10
@@ -47,8 +45,9 @@ class Job:
     stored_in: Path | None = None  # that file, if it is not being written now
     is_in_folder: bool = False  # whether the output folder will hold it, in today's format
     written: set[str] = field(default_factory=set)  # the outputs, so far
-    drawn: dict[tuple[str, int], "Picture"] = field(default_factory=dict)
-    being_drawn: dict[tuple[str, int], Callable[[], "Picture"]] = field(default_factory=dict)
+    # The report's pictures.
+    drawn: dict[tuple[str, int], Any] = field(default_factory=dict)
+    being_drawn: dict[tuple[str, int], Callable[[], Any]] = field(default_factory=dict)
 
     @property
     def all_notices(self) -> list[Notice]:
@@ -100,6 +99,14 @@ class Job:
         """Those that have a sheet of hourly maps."""
         has_hours = bool(self.analysis.totals.coverage.any())
         return self.wettest_events(_FOUND_EVENTS_MAPPED)[:_MOST_EVENTS_MAPPED] * has_hours
+
+    @property
+    def mapped_corrections(self) -> list[str]:
+        return [
+            name
+            for name in ("blockage", "attenuation_db", "radar")
+            if name in self.analysis.corrections
+        ]
 
     @cached_property
     def dad(self) -> list[EventDad]:

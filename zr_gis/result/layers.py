@@ -8,7 +8,7 @@ import shapely
 
 from ..mesh import GridMesh, Mesh, PolarMesh
 from ..pair.gauges import Gauges
-from . import styles
+from . import qml, styles
 from .container import tables_of, write_layer
 
 _QUADRANGLE = np.dtype([("order", "u1"), ("head", "<u4", 3), ("xy", "<f8", (5, 2))])  # as WKB
@@ -53,10 +53,13 @@ def write_gauges(
     write_layer(path, "gauges", "Point", points, mesh.map_crs.definition, columns | more)
 
 
-def write_mesh_file(path: Path, mesh: Mesh, lang: str) -> None:
-    write_meshes(path, mesh, {})
+def write_mesh_file(path: Path, mesh: Mesh, lang: str, blockage: np.ndarray | None = None) -> None:
+    write_meshes(path, mesh, {} if blockage is None else {"blockage": blockage})
+    visibility = [qml.graduated("blockage", styles.correction_classes("blockage"))]
     with tables_of(path) as database:
-        styles.write_styles(database, {"meshes": styles.mesh_style(lang)}, lang)
+        styles.write_styles(
+            database, {"meshes": styles.mesh_style(lang) if blockage is None else visibility}, lang
+        )
 
 
 def write_join_file(

@@ -18,6 +18,7 @@ from ..calibrate.best.uncertainty import ErrorModel
 from ..calibrate.fits import Fit
 from ..calibrate.gauge_rain import GaugeRain
 from ..calibrate.scores import WITH_INTERVALS, Score, Validation
+from ..correct.record import COLUMNS
 from ..errors import InputError
 from ..mesh import Mesh, mesh_from_json
 from ..mesh.map_crs import MapCrs
@@ -63,6 +64,7 @@ def read_result(path: Path) -> Analysis:
         period = {"step_h": 1, "parts": 1} | about["period"]
         hours = Hours(_time(period["start"]), period["hours"], period["step_h"])
         relation = about["radar"].pop("source_zr")
+        about["radar"]["sites"] = tuple(about["radar"].get("sites", ()))
         gauges = _gauges(database, hours)
         names = [field.name for field in fields(MeshTotals)]
         totals = np.array(_select(database, "meshes", names, "ORDER BY mesh_id").fetchall(), float)
@@ -93,6 +95,7 @@ def read_result(path: Path) -> Analysis:
             },
             inputs=_records(database, "inputs", InputFile),
             notices=notices,
+            corrections=_corrections(database),
             background=_background(database, mesh),
             isohyets_mm=tuple(mm for (mm,) in _select(database, "isohyets", ("rain_mm",))),
         )
@@ -247,6 +250,17 @@ def _basins(
         fine = _arrays(rows, basins.names, ends).reshape(2, hours.count, parts, len(basins))
         found["fine_mm"], found["fine_coverage"] = fine
     return BasinRain(basins, *table[:, 2:].astype(float).T, **found)
+
+
+def _corrections(database: sqlite3.Connection) -> dict[str, np.ndarray]:
+    held = {column[1] for column in database.execute("PRAGMA table_info(meshes)")}
+    return {
+        name: np.array(_select(database, "meshes", (name,), "ORDER BY mesh_id").fetchall(), float)[
+            :, 0
+        ]
+        for name in COLUMNS
+        if name in held
+    }
 
 
 def _background(database: sqlite3.Connection, mesh: Mesh) -> tuple[shapely.Geometry, ...]:

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element  # nosec B405 - it only writes
 
 import numpy as np
 
-from ..conventions import MISSING_COLOUR, WHOLE, rain_classes
+from ..conventions import MISSING_COLOUR, WHOLE, Class, rain_classes
 from ..messages.text import Text
 from . import qml
 from .container import write_table
@@ -19,6 +19,17 @@ NO_DATA, SOME_HOURS = qml.solid(MISSING_COLOUR), qml.fill("#282828", "diagonal_x
 QUALITATIVE = qml.fill("#6e3c3c3c", "dense7")
 # One place for a basin's name and for its total, so that the total displaces the name.
 MIDDLE: dict[str, Any] = {"placement": 1, "quadOffset": 4, "centroidInside": 1}
+CORRECTION_TITLES = {
+    "blockage": Text("Blocked share of the beam"),
+    "attenuation_db": Text("Greatest attenuation (dB)"),
+    "radar": Text("Radar that counted most"),
+}
+_CORRECTION_BREAKS = {
+    "blockage": (0, 0.1, 0.3, 0.5, 0.9, 1),
+    "attenuation_db": (0, 1, 3, 6, 10, 20),
+}
+_WORSE = ("#fffff0", "#fee391", "#fe9929", "#cc4c02", "#4d1d04")
+_RADARS = ("#8dd3c7", "#fdb462", "#bebada", "#fb8072", "#80b1d3", "#b3de69", "#fccde5", "#ffed6f")
 _ALIASES = {
     "mesh_id": Text("Mesh number"),
     "ring": Text("Ring"),
@@ -33,6 +44,7 @@ _ALIASES = {
     "standard_total_mm": Text("Total by the standard Z–R (mm)"),
     "total_low_mm": Text("90% interval, low (mm)"),
     "total_high_mm": Text("90% interval, high (mm)"),
+    **CORRECTION_TITLES,
     "gauge_id": Text("Gauge ID"),
     "name": Text("Name"),
     "status": Text("Status"),
@@ -80,6 +92,18 @@ def rain_style(job: Job, lang: str) -> Style:
         rules.append(Rule(Text("hours missing").get(lang), partial, SOME_HOURS))
         rules += [remark(common_gap(best, analysis.hours.length_h), lang)] * (best < WHOLE)
     return [qml.by_rules(*rules)]
+
+
+def correction_classes(column: str, sites: tuple[str, ...] = ()) -> list[Class]:
+    if column == "radar":
+        return [
+            Class(n + 0.5, n + 1.5, _RADARS[n % len(_RADARS)], site) for n, site in enumerate(sites)
+        ]
+    breaks = _CORRECTION_BREAKS[column]
+    return [
+        Class(low, high + 0.01 * (high == breaks[-1]), colour, f"{low:g}–{high:g}")
+        for low, high, colour in zip(breaks, breaks[1:], _WORSE, strict=False)
+    ]
 
 
 def mesh_style(lang: str) -> Style:

@@ -29,7 +29,7 @@ Rows = Iterator[tuple[Any, ...]]
 def write(job: Job, folder: Path) -> None:
     path, analysis = folder / "result.gpkg", job.analysis
     with new_layers(path) as draft:
-        write_meshes(draft, analysis.mesh, vars(analysis.totals))
+        write_meshes(draft, analysis.mesh, vars(analysis.totals) | analysis.corrections)
         write_places(draft, job)
     lang = analysis.study.language
     with tables_of(path) as database:

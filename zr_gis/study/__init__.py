@@ -38,6 +38,8 @@ class Study(Reporting, Fitting, Reading):
     def __post_init__(self) -> None:
         super().__post_init__()
         time_zone(self.tz)
+        if self.rain_from == "kdp" and self.zr:
+            raise InputError("--rain-from kdp gives rain itself, so --zr cannot be used with it.")
         window_s = span_seconds(self.window, "--window")
         if window_s <= 0 or window_s % 3600:
             raise InputError(

@@ -138,6 +138,15 @@ def some_choices(options: Mapping[str, Text]) -> Kind:
     return Kind(convert, f"all|{','.join(options)}", "some", options)
 
 
+def between(least: float, most: float, unit: str) -> Kind:
+    def convert(value: Any) -> float:
+        if not least <= _number(value) <= most:
+            raise ValueError
+        return float(value)
+
+    return Kind(convert, f"{unit}({least:g}..{most:g})")
+
+
 def text(form: str, *suggestions: str) -> Kind:
     return Kind(_text, form, "text", {word: Text.worded(word) for word in suggestions})
 

@@ -109,7 +109,7 @@ class InputFiles(Settings):
     dem: Path | None = setting(
         kinds.PATH,
         "Ground heights (DEM)",
-        "raster of ground heights, which best may use",
+        "raster of ground heights, for beam blockage and for best",
         None,
         hint="optional: a raster",
     )
@@ -163,8 +163,17 @@ class MeshLayout(Settings):
     sectors: int = setting(
         kinds.INTEGER, "Sectors", "sectors per ring; twice as many further out", 128
     )
+    elevation: float | None = setting(
+        kinds.between(-3, 45, "DEGREES"),
+        "Elevation (°)",
+        "of the beam, where no sweep gives it (default: 0.8)",
+        None,
+        hint="as the sweep; else 0.8",
+    )
 
-    def polar_mesh(self, site: "Site | None" = None, elevation_deg: float = 0.8) -> "PolarMesh":
+    def polar_mesh(
+        self, site: "Site | None" = None, elevation_deg: float | None = None
+    ) -> "PolarMesh":
         """The mesh about the site given; failing that about `site`, or Miyama."""
         from ..mesh import MIYAMA, PolarMesh, Site
 
@@ -174,7 +183,8 @@ class MeshLayout(Settings):
             height_m = self.site[2] if len(self.site) == 3 else site.height_m * same_place
             site = Site(self.site[0], self.site[1], height_m)
         layout = (self.ring_width_km, self.sectors, self.quantitative_range_km, self.max_range_km)
-        return PolarMesh(site, *layout, elevation_deg)
+        tilt = next(deg for deg in (elevation_deg, self.elevation, 0.8) if deg is not None)
+        return PolarMesh(site, *layout, tilt)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -265,6 +275,55 @@ class RadarReading(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Correcting(Settings):
+    correct_blockage: bool = setting(
+        kinds.FLAG, "Correct beam blockage", "restore what the ground blocks; needs --dem", False
+    )
+    attenuation: bool = setting(
+        kinds.FLAG, "Correct attenuation", "correct attenuation along the ray", False
+    )
+    rhohv_filter: bool = setting(
+        kinds.FLAG, "Remove echoes that are not rain (ρhv)", "remove echoes of low ρhv", False
+    )
+    rain_from: str | None = setting(
+        choice({"z": Text("reflectivity"), "kdp": Text("Kdp in heavy rain")}),
+        "Rain from",
+        "what rain is made from (default: z)",
+        None,
+        hint="reflectivity",
+    )
+    beam_width: float | None = setting(
+        kinds.between(0.1, 10, "DEGREES"),
+        "Beam width (°)",
+        "beam width (default: the file's, else 1)",
+        None,
+        hint="as in the file",
+    )
+    wavelength_cm: float | None = setting(
+        kinds.between(2.5, 15, "CM"),
+        "Wavelength (cm)",
+        "wavelength (default: the file's)",
+        None,
+        hint="as in the file",
+    )
+
+    @property
+    def uses_rhohv(self) -> bool:
+        return self.rhohv_filter or self.rain_from == "kdp"
+
+    @property
+    def changes_sweeps(self) -> bool:
+        return self.correct_blockage or self.attenuation or self.uses_rhohv
+
+    @property
+    def roles(self) -> set[str]:
+        """The dual-polarisation moments that are of use."""
+        if self.rain_from == "kdp" or self.attenuation:
+            return {"rhohv", "phase", "kdp"}
+        return {"rhohv"} if self.rhohv_filter else set()
+
+
+@dataclass(frozen=True, kw_only=True)
 class GaugeReading(Settings):
     gauge_step: str | None = setting(
         text("10min|1h|1d|..."),
@@ -329,8 +388,12 @@ class BasinReading(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reading(BasinReading, GaugeReading, RadarReading, MeshLayout, Period, InputFiles):
+class Reading(BasinReading, GaugeReading, Correcting, RadarReading, MeshLayout, Period, InputFiles):
     """All that the readers may know."""
+
+    @property
+    def looks_beyond_the_sweep(self) -> bool:
+        return self.changes_sweeps or self.dem is not None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -25,6 +25,26 @@ class Scans:
     values: np.ndarray
     z_of_code: np.ndarray | None = None
     problems: tuple[Text, ...] = ()  # scans that could not be read, values that were dropped
+    tallies: dict[str, np.ndarray] = field(
+        default_factory=dict
+    )  # of corrections, shaped as `values`
+
+    @classmethod
+    def stacked(
+        cls,
+        rows: list[tuple[np.ndarray, dict[str, np.ndarray]]],
+        cells: int,
+        problems: tuple[Text, ...],
+    ) -> "Scans":
+        """From each scan's Z and tallies."""
+        none, names = np.full(cells, np.nan), {name for _, tallies in rows for name in tallies}
+        tallies = {
+            name: np.array([own.get(name, none) for _, own in rows], np.float32)
+            for name in sorted(names)
+        }
+        return cls(
+            np.array([z for z, _ in rows], np.float32).reshape(-1, cells), None, problems, tallies
+        )
 
     def map(self, formula: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """A function of Z for every value."""
@@ -48,6 +68,7 @@ class RadarInfo:
     gauge_adjusted: bool = False
     synthetic: bool = False
     variable: str = ""  # the field that was read; results of format 1 do not say
+    sites: tuple[str, ...] = ()  # the radars of a composite
 
     @classmethod
     def of_gauges(cls, step_h: int) -> "RadarInfo":

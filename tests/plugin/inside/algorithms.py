@@ -149,6 +149,7 @@ def check_a_run_opened_from_history_keeps_its_values_and_loads_its_layers(desk):
     dialog.runAlgorithm()
     until(lambda: desk.app.map.result, 60)
     dialog.close()
+    dialog.deleteLater()
     pause(0.2)
     same(desk.colour(EAST), "#b40068")
     assert all(module("maps.layers").folder_of(one) for one in desk.project.mapLayers().values())

@@ -220,3 +220,21 @@ def check_unloading_in_mid_run_leaves_nothing_and_reloading_works(desk):
     pause(0.1)
     desk.press("basins")
     same(cells(desk.dock.basins.table)["<b>East</b>"][0], "197.1")
+
+
+def check_daily_gauges_alone_give_a_map_for_each_day(desk):
+    rows = [
+        f"G{n},35.1,{135.06 + 0.04 * n},2023-08-{day} 09:00,{mm}"
+        for n in range(3)
+        for day, mm in ((14, 10), (15, 130), (16, 50))
+    ]
+    gauges = Path(desk.folder, "days.csv")
+    gauges.write_text("\n".join(["gauge_id,lat,lon,time,rain_mm", *rows]))
+    desk.fill(gauges=gauges)
+    desk.dock.calibrate.run_button.click()
+    until(lambda: desk.app.map.result, 90)
+    desk.app.timeline.go_to(1)
+    until(lambda: desk.app.map.view.is_timed)
+    assert "2023-08-14 09:00 – 08-15 09:00" in desk.app.when_shown()
+    assert abs(desk.app.map.result.cell_series("rain", 700)[1] - 130) < 0.01
+    assert "Daily rain" in desk.app.map.layer.name()

@@ -25,7 +25,7 @@ _CELL_SIZES_M = (100, 250, 500, 1000)
 def ascii_names(names: tuple[str, ...]) -> list[str]:
     """Each has its basin's number, so two can never become one.
 
-    >>> ascii_names(("桂川", "宇治川", "Upper Rhône/2"))
+    >>> ascii_names(("Ωω", "Ψψ", "Upper Rhône/2"))
     ['B001', 'B002', 'B003_UPPER_RHONE_2']
     """
     plain = (

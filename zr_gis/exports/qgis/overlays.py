@@ -70,7 +70,13 @@ def write_overlays(reader: Reader, folder: Path, linked: bool) -> list[Layer]:
                 )
                 found.append(
                     Layer(
-                        key=table, name=name, file=_FILE, table=table, crs=crs.crs, style=[*style]
+                        key=table,
+                        name=name,
+                        file=_FILE,
+                        table=table,
+                        crs=crs.crs,
+                        style=[*style],
+                        checked=table not in styles.CORRECTION_TITLES,
                     )
                 )
 
@@ -108,6 +114,24 @@ def write_overlays(reader: Reader, folder: Path, linked: bool) -> list[Layer]:
                 "MultiPolygon",
                 zone,
                 qml.single(styles.QUALITATIVE),
+            )
+        for column in job.mapped_corrections:
+            values, classes = (
+                job.analysis.corrections[column],
+                styles.correction_classes(column, job.analysis.radar.sites),
+            )
+            chosen = {one.label: (values >= one.low) & (values < one.high) for one in classes}
+            areas = {label: outline(mesh, cells) for label, cells in chosen.items() if cells.any()}
+            rules = (
+                Rule(one.label, f"\"name\" = '{one.label}'", qml.solid(one.colour))
+                for one in classes
+            )
+            add(
+                column,
+                reader.say(styles.CORRECTION_TITLES[column]),
+                "MultiPolygon",
+                areas,
+                qml.by_rules(*rules),
             )
         shores = qml.by_rules(
             Rule(t("coast"), "\"name\" = 'coast'", qml.line("#3c3c3c", 0.25)),

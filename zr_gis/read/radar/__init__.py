@@ -1,4 +1,4 @@
-"""A study's radar files, as one series of scans."""
+"""A study's radar files, as series of scans."""
 
 import re
 
@@ -12,7 +12,7 @@ from ...zr import STANDARD, ZR
 from ..archives import plain_files
 from ..context import Context
 from ..files import File, leave_out
-from .alike import common_mesh
+from .alike import SAME_SITE_DEG, common_mesh
 from .base import NotRadarError, NotRainError, RadarFile
 from .forecasts import observed_frames
 from .formats import CHECKED, open_file
@@ -23,18 +23,36 @@ from .polar.sweeps import SweepFile, lowest_of_each_volume
 from .series import FileSeries
 from .timing import time_frames
 
-__all__ = ["NotRadarError", "open_radar"]
+__all__ = ["NotRadarError", "open_radars"]
 
 _MOST_FILES_NAMED = 20
 _UNITS = {"reflectivity": "dBZ", "rate": "mm/h", "amount": "mm"}
 
 
-def open_radar(context: Context) -> FileSeries:
-    """A bad file among good ones is a warning."""
+def open_radars(context: Context) -> list[FileSeries]:
+    """Sweeps of several sites are a series each. A bad file among good ones is a warning."""
     files = _open_files(plain_files(context.settings.radar, context), context)
+    sweeps = [file for file in files if isinstance(file, SweepFile)]
+    if len(sweeps) < len(files):
+        return [_series(files, context)]
+    sites: dict[tuple[float, float], list[RadarFile]] = {}
+    for file in sweeps:
+        lat, lon = file.site.lat, file.site.lon
+        same = (at for at in sites if not abs(at[0] - lat) + abs(at[1] - lon) >= SAME_SITE_DEG)
+        sites.setdefault(next(same, (lat, lon)), []).append(file)
+    if len(sites) > 1 and context.settings.site:
+        raise InputError(
+            "The files are of {count} radars, so --site cannot be used.", count=len(sites)
+        )
+    return [_series(sites[at], context) for at in sorted(sites, reverse=True)]
+
+
+def _series(files: list[RadarFile], context: Context) -> FileSeries:
     mesh = common_mesh(files)
     if sweeps := [file for file in files if isinstance(file, SweepFile)]:
-        files = list(lowest_of_each_volume(sweeps, context))
+        if not (scanned := [file for file in sweeps if file.moment.role == "z"]):
+            raise files[0].file.error("has no reflectivity, and no other file of its radar has.")
+        files = list(lowest_of_each_volume(scanned, context))
         mesh = files[0].mesh
     _tell_what_was_read(files, context)
     first = files[0]
@@ -64,6 +82,7 @@ def open_radar(context: Context) -> FileSeries:
         index=index[index[:, 0] >= 0],
         tz=context.settings.tz,
         since=timing.since,
+        channels=tuple(channel for file in sweeps for channel in file.channels),
     )
 
 

@@ -9,6 +9,7 @@ from ...mesh import GridMesh, Mesh, PolarMesh
 from .base import RadarFile
 from .grid.base import GridFile, check_size
 
+SAME_SITE_DEG = 0.003
 _ROUNDING = 0.05  # of a cell
 
 
@@ -48,7 +49,9 @@ def _product(file: RadarFile) -> tuple[object, ...]:
 
 def _same_place(one: Mesh, other: Mesh, tiled: bool) -> bool:
     if isinstance(one, PolarMesh) and isinstance(other, PolarMesh):
-        return abs(one.site.lat - other.site.lat) + abs(one.site.lon - other.site.lon) < 0.003
+        return (
+            abs(one.site.lat - other.site.lat) + abs(one.site.lon - other.site.lon) < SAME_SITE_DEG
+        )
     if isinstance(one, GridMesh) and isinstance(other, GridMesh):
         one = one.part(*one.window(other)) if tiled else one
         shift = abs(one.west - other.west) / one.dx + abs(one.north - other.north) / one.dy

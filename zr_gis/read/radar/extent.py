@@ -66,7 +66,7 @@ def fitted_to(series: FileSeries, basins: Basins, gauges: Gauges, context: Conte
     rim = 1000 * polar.max_range_km * np.column_stack([np.sin(angle), np.cos(angle)])
     about_site = np.column_stack(polar.plane.lonlat(rim))
     if context.settings.mesh != "polar":
-        return with_sense_checked(series, _cut(grid, basins, gauges, about_site, context), context)
+        return with_sense_checked(series, cut(grid, basins, gauges, about_site, context), context)
     part = _within_limit(_part(grid, about_site, 0))
     outlines = shapely.transform(
         polar.polygons(), lambda xy: part.plane.xy(*polar.plane.lonlat(xy))
@@ -81,7 +81,7 @@ def fitted_to(series: FileSeries, basins: Basins, gauges: Gauges, context: Conte
     return _OnPolarMesh(polar, series.info, series.starts, series.durations_s, series, shares)
 
 
-def _cut(
+def cut(
     grid: GridMesh, basins: Basins, gauges: Gauges, about_site: np.ndarray, context: Context
 ) -> GridMesh:
     outlines = shapely.get_coordinates(

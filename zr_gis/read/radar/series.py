@@ -1,6 +1,6 @@
 """Many files as one series of scans."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ...timeline.hours import show_time
 from ...timeline.scans import RadarInfo, RadarSource, Scans
 from ..running import increase, was_reset
 from .base import RadarFile
+from .polar.channels import Channel
 
 # Beyond any weather: values above these are fill values or wrongly scaled.
 MOST_Z, MOST_MM_H, _MOST_TOTAL_MM = 10**9.6, 3000.0, 9000.0
@@ -29,6 +30,7 @@ class FileSeries(RadarSource):
     tz: str
     # For running totals: when each scan's total began; NaT where that is not known.
     since: np.ndarray | None = None
+    channels: tuple[Channel, ...] = ()  # of sweeps that are to be corrected
     _open: RadarFile | None = None
 
     def read(self, first: int, stop: int, cells: np.ndarray | None = None) -> Scans:
@@ -42,8 +44,10 @@ class FileSeries(RadarSource):
         if self.info.quantity == "amount":
             values = values * (3600 / self.info.step_s)
         rare = bool((values > (RARE_MM_H if relation else RARE_Z)).any())
-        return Scans(
-            relation.z(values) if relation else values, problems=scans.problems + (_RARE,) * rare
+        return replace(
+            scans,
+            values=relation.z(values) if relation else values,
+            problems=scans.problems + (_RARE,) * rare,
         )
 
     def stored(self, first: int, stop: int, cells: np.ndarray | None = None) -> Scans:
@@ -136,7 +140,7 @@ class FileSeries(RadarSource):
         if not absurd.any():
             return scans
         problem = about(file.file.name, _ABSURD)
-        return Scans(np.where(absurd, np.nan, scans.values), problems=(problem,))
+        return replace(scans, values=np.where(absurd, np.nan, scans.values), problems=(problem,))
 
     @property
     def _most(self) -> float:

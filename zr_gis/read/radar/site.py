@@ -12,7 +12,7 @@ def site_mesh(
     file: File,
     context: Context,
     default: Site | None = None,
-    elevation_deg: float = 0.8,
+    elevation_deg: float | None = None,
 ) -> PolarMesh:
     """The mesh about `--site`, else about the file's site, else about the format's default."""
     chosen = context.settings.site

@@ -98,7 +98,20 @@ def open_cfradial(dataset: Any, file: File, context: Context) -> RadarFile | Non
         lambda key, variable: packing_of_variable(sweeps[key].group[variable], file, context),
         file,
         context,
+        beam_width_deg=_parameter(dataset, "radar_beam_width_v", "radar_beam_width_h"),
+        wavelength_cm=2.99792e10 / (_parameter(dataset, "frequency") or np.nan),
     )
+
+
+def _parameter(dataset: Any, *names: str) -> float:
+    holders = (dataset, dataset.groups.get("radar_parameters", dataset))
+    stated = (
+        np.ma.masked_invalid(one[name][...]).compressed()
+        for name in names
+        for one in holders
+        if name in one.variables
+    )
+    return next((float(values[0]) for values in stated if len(values)), np.nan)
 
 
 def _sweeps_of(dataset: Any) -> dict[str, _Rays]:

@@ -46,6 +46,10 @@ def open_gamic(root: Any, file: File, context: Context) -> RadarFile:
         lambda key, variable: _packing(_moments(root[key])[variable]),
         file,
         context,
+        beam_width_deg=number_of(root["how"].attrs.get("elevation_beam", np.nan))
+        if "how" in root
+        else np.nan,
+        wavelength_cm=100 * number_of(root["scan0/how"].attrs.get("radar_wave_length", np.nan)),
     )
 
 

@@ -34,6 +34,7 @@ def open_odim_sweeps(root: Level, context: Context) -> RadarFile:
     file, nominal = root.file, root.time()
     assert nominal is not None
     datasets = {dataset.key: dataset for dataset in root.below("dataset")}
+    first = next(iter(datasets.values()))
     found = describe_sweeps(
         _Odim,
         "ODIM_H5",
@@ -42,11 +43,28 @@ def open_odim_sweeps(root: Level, context: Context) -> RadarFile:
         lambda key, variable: _fields(datasets[key])[variable].packing(),
         file,
         context,
+        beam_width_deg=next(
+            (
+                first.number(f"how/{key}")
+                for key in ("beamwV", "beamwidth", "beamwH")
+                if first.get(f"how/{key}", None) is not None
+            ),
+            np.nan,
+        ),
+        wavelength_cm=_wavelength_cm(first),
     )
     if root.text("what/object") == "PVOL" and len(found.keys) == 1:
         # A volume stands for its whole cycle, whichever end of it the lowest sweep is at.
         return replace(found, stamps=Stamps(np.array([nominal])))
     return found
+
+
+def _wavelength_cm(dataset: Level) -> float:
+    """The standard says cm, and later Hz; some write metres."""
+    stated = dataset.number("how/wavelength", 0) or 2.99792e10 / (
+        dataset.number("how/frequency", 0) or np.nan
+    )
+    return 100 * stated if stated < 0.2 else stated
 
 
 def _header(dataset: Level, nominal: np.datetime64) -> SweepHeader:

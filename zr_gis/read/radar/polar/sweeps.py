@@ -3,11 +3,12 @@
 import re
 from abc import abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
 
+from ....correct.chain import Chain
 from ....limits import MAX_SWEEP_BINS
 from ....mesh import Mesh, PolarMesh, Site
 from ....mesh.sweep import Sweep, onto_mesh, without_clutter
@@ -20,6 +21,7 @@ from ...units import rain_unit
 from ..base import RadarFile, Stamps, not_rain, z_of_dbz
 from ..packing import Packing, with_masked_bins
 from ..site import site_mesh
+from .channels import HIGHEST_STAND_IN_DEG, SAME_ELEVATION_DEG, Channel, Level, read_levels
 
 _CORRECTED = (
     *("DBZH", "DBZ", "DBZHC", "corrected_reflectivity", "reflectivity", "REF", "ZH", "DZ", "CZ"),
@@ -27,7 +29,11 @@ _CORRECTED = (
 )
 _WITH_CLUTTER = ("TH", "DBTH", "DBT", "total_power", "TV", "DBTV")
 _BY_STANDARD_NAME, _VERTICAL, _UNFILTERED = 100, 200, 300
-SAME_ELEVATION_DEG = 0.075
+_DUAL_POL = {
+    "rhohv": "rho_?hv|rho|db_rhohv2?|cross_correlation_ratio(_hv)?",
+    "phase": "u?phi_?dp|psidp|phi|db_phidp2?|(radar_)?(total_)?differential_phase(_hv)?",
+    "kdp": "kdp|db_kdp2?|(radar_)?specific_differential_phase(_hv)?",
+}
 _HIGHEST_USABLE_DEG, _HIGH_DEG = 45.0, 3.0
 _SHORTEST_CYCLE = 270 * SECOND
 
@@ -38,6 +44,19 @@ class Moment:
     units: str = ""
     standard_name: str = ""
     long_name: str = ""
+
+    @property
+    def role(self) -> str:
+        """One of the dual-polarisation moments; else it is taken as reflectivity."""
+        names = (self.name.lower(), self.standard_name)
+        return next(
+            (
+                role
+                for role, form in _DUAL_POL.items()
+                if any(re.fullmatch(form, one) for one in names)
+            ),
+            "z",
+        )
 
     @property
     def could_be_reflectivity(self) -> bool:
@@ -93,6 +112,13 @@ class SweepFile(RadarFile):
     packings: dict[str, Packing]  # of each frame's sweep, by its key
     moment: Moment
     clutter_filter: bool
+    site: Site  # as the file has it
+    beam_width_deg: float = np.nan
+    wavelength_cm: float = np.nan
+    # Only where corrections are asked for.
+    channels: tuple[Channel, ...] = ()
+    chain: Chain | None = None
+    levels: list[list[Level]] = field(default_factory=list)  # of each frame
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -102,7 +128,10 @@ class SweepFile(RadarFile):
     def sweeps(self, keys: list[str]) -> Iterable[Sweep]: ...
 
     def z(self, key: str, stored: np.ndarray) -> np.ndarray:
-        """A sweep's stored numbers as linear Z."""
+        """A sweep's stored numbers as linear Z; those of another moment as its values."""
+        if self.moment.role != "z":
+            values = self.packings[key].decode(stored)
+            return np.where(np.isfinite(values), values, np.float32(np.nan))
         packing, unit = self.packings[key], rain_unit(self.moment.units or "dBZ")
         if unit and unit.linear:
             return np.maximum(packing.decode(stored), 0)
@@ -112,6 +141,14 @@ class SweepFile(RadarFile):
 
     def read(self, frames: np.ndarray, mesh: Mesh, cells: np.ndarray | None) -> Scans:
         assert isinstance(mesh, PolarMesh)
+        if self.chain:
+            chosen = slice(None) if cells is None else cells
+            found = (self.chain(read_levels(self.levels[frame]), mesh) for frame in frames)
+            rows = [
+                (z[chosen], {name: of[chosen] for name, of in tallies.items()})
+                for z, tallies in found
+            ]
+            return Scans.stacked(rows, len(rows[0][0]), ())
         sweeps = self.sweeps([self.keys[frame] for frame in frames])
         cleaned = map(without_clutter, sweeps) if self.clutter_filter else sweeps
         z = np.array([onto_mesh(sweep, mesh) for sweep in cleaned], np.float32)
@@ -130,19 +167,27 @@ def describe_sweeps(
     file: File,
     context: Context,
     one_volume: bool = False,
+    beam_width_deg: float = np.nan,
+    wavelength_cm: float = np.nan,
 ) -> Kind:
     """The file's lowest usable sweep, once for each cycle of scanning that it holds."""
+    roles = context.settings.roles
+    companions = [one for header in headers for one in header.moments if one.role in roles]
+    if companions and not any(_wanted(header.moments, context) for header in headers):
+        # It only goes with another file's reflectivity.
+        alone = replace(context.settings, variable=companions[0].name, sweep=None)
+        context = replace(context, settings=alone)
     usable = _usable(headers, file, context)
     lowest_deg = min(header.elevation_deg for header in usable)
     level = [one for one in usable if one.elevation_deg < lowest_deg + SAME_ELEVATION_DEG]
-    moment = _best_moment([one for header in level for one in header.moments], file, context)
+    moment = _best_moment([one for header in level for one in header.moments], roles, file, context)
     level = [header for header in level if moment.name in (one.name for one in header.moments)]
     chosen = _one_per_cycle(level, len(level) == len(headers), one_volume, context)
     if any(header.bins > MAX_SWEEP_BINS for header in chosen):
         raise file.error(
             "a sweep passes the limit of {max_sweep_bins:,} bins.", max_sweep_bins=MAX_SWEEP_BINS
         )
-    return kind(
+    found = kind(
         file=file,
         format=format,
         mesh=site_mesh(site, file, context, elevation_deg=round(lowest_deg, 2)),
@@ -152,11 +197,47 @@ def describe_sweeps(
         moment=moment,
         elevation_deg=round(lowest_deg, 2),
         packings={
-            header.key: with_masked_bins(packing_of(header.key, moment.name), context)
+            header.key: _packing(packing_of(header.key, moment.name), moment, context)
             for header in chosen
         },
         clutter_filter=context.settings.clutter_filter,
+        site=site,
+        beam_width_deg=beam_width_deg,
+        wavelength_cm=wavelength_cm,
     )
+    if context.settings.looks_beyond_the_sweep:
+        top_deg = max(
+            HIGHEST_STAND_IN_DEG * context.settings.correct_blockage,
+            lowest_deg + SAME_ELEVATION_DEG,
+        )
+        channels = []
+        for header in (
+            one
+            for one in headers
+            if one.is_ppi and one.elevation_deg <= top_deg and one.bins <= MAX_SWEEP_BINS
+        ):
+            # A phase that the radar has cleaned goes before the raw one.
+            others = sorted(
+                (one for one in header.moments if one.role in roles),
+                key=lambda one: one.name[0] in "uU",
+            )
+            for one in {
+                one.role: one
+                for one in reversed([*(m for m in header.moments if m == moment), *others])
+            }.values():
+                packing = _packing(packing_of(header.key, one.name), one, context)
+                reader = replace(
+                    found, variable=one.name, moment=one, packings={header.key: packing}
+                )
+                channels.append(
+                    Channel(one.role, header.elevation_deg, header.time, header.key, reader)
+                )
+        found.channels = tuple(channels)
+    return found
+
+
+def _packing(packing: Packing, moment: Moment, context: Context) -> Packing:
+    return with_masked_bins(packing, context) if moment.role == "z" else packing
 
 
 def _wanted(moments: Iterable[Moment], context: Context) -> list[Moment]:
@@ -188,10 +269,10 @@ def _usable(headers: list[SweepHeader], file: File, context: Context) -> list[Sw
     return usable
 
 
-def _best_moment(moments: list[Moment], file: File, context: Context) -> Moment:
+def _best_moment(moments: list[Moment], roles: set[str], file: File, context: Context) -> Moment:
     wanted = _wanted(moments, context)
     best = min(wanted, key=lambda moment: moment.rank or 0)
-    if not best.could_be_reflectivity:
+    if not (best.could_be_reflectivity if best.role == "z" else best.role in roles):
         raise file.error("'{best}' is not a reflectivity.", best=best.name)
     if len(rivals := list(dict.fromkeys(one.name for one in wanted if one.rank == best.rank))) > 1:
         raise file.error(

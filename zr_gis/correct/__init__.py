@@ -1,0 +1,1 @@
+"""Corrections of raw sweeps, and several radars as one. It works on arrays."""
