@@ -1,11 +1,9 @@
 """The made-up weather: its true rain, and what a radar and gauges would make of it."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from ..cores import in_threads, usable_cores
 from ..mesh import PolarMesh
 from ..timeline.events import Event
 from ..timeline.hours import HOUR, Hours
@@ -51,13 +49,6 @@ class _Weather:
         self._radii = rng.uniform(4, 11, _CELLS_PER_EVENT)
         self._strengths = rng.lognormal(np.log(22), 0.4, _CELLS_PER_EVENT)
         self._bands, self._texture, self._error = (_Waves(rng, km) for km in (170, 35, 70))
-
-    def seen(
-        self, ground_km: np.ndarray, mesh_km: np.ndarray, relation: ZR, hour: float
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The rain's rate on the ground, and the radar's Z."""
-        z = relation.z(self.rate_mm_h(mesh_km, hour)) * self.radar_error(mesh_km, hour)
-        return self.rate_mm_h(ground_km, hour + _DRIFT_H), z
 
     def rate_mm_h(self, km: np.ndarray, hour: float) -> np.ndarray:
         east, north = km
@@ -105,12 +96,10 @@ def make_storm(seed: int = 1982) -> Storm:
     for event, relation in EVENTS:
         rows = HOURS.within(event.start, event.end)
         weather = _Weather(event.name, rows.stop - rows.start, rng)
-        hours = [scan / 12 - rows.start for scan in range(12 * rows.start, 12 * rows.stop)]
-        seen = in_threads(
-            partial(weather.seen, ground_km, mesh_km, relation), hours, usable_cores()
-        )
-        for scan, (rate_mm_h, z) in enumerate(seen, 12 * rows.start):
-            true_mm[scan // 12] += rate_mm_h / 12
+        for scan in range(12 * rows.start, 12 * rows.stop):
+            hour = scan / 12 - rows.start
+            true_mm[scan // 12] += weather.rate_mm_h(ground_km, hour + _DRIFT_H) / 12
+            z = relation.z(weather.rate_mm_h(mesh_km, hour)) * weather.radar_error(mesh_km, hour)
             z *= np.exp(0.2 * rng.standard_normal(mesh.size, "f4"))
             counts[scan] = np.minimum(np.rint(MIYAMA_E0 * np.sqrt(z / 200)), 255)
     caught_mm = (
