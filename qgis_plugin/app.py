@@ -82,6 +82,7 @@ class App(QObject):
             self.iface.setActiveLayer(layer)
             legend = self.iface.layerTreeView()
             legend.scrollTo(legend.currentIndex(), legend.ScrollHint.PositionAtCenter)
+            legend.horizontalScrollBar().setValue(0)  # or the names lose their beginnings
         project.setDirty(was_dirty)
 
     def _offer_flat_crs(self) -> None:

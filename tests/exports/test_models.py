@@ -117,3 +117,6 @@ def test_a_rerun_removes_its_own_old_files_and_keeps_the_users(tmp_path):
     (own := tmp_path / "out/iric/inflow.csv").write_text("0,1")
     study(tmp_path, names=["桂川"], outputs="iric")
     assert sorted(file.name for file in own.parent.glob("*.csv")) == ["B001.csv", "inflow.csv"]
+    assert "from an earlier run: iric.txt, iric/." in " ".join(
+        study(tmp_path, outputs="csv").warnings
+    )

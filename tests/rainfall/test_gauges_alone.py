@@ -94,6 +94,16 @@ def test_daily_gauges_give_days_in_every_output(tmp_path):
     assert again.files[0].read_bytes() == (out / "basin_rain.csv").read_bytes()
 
 
+def test_two_daily_rows_among_hourly_ones_are_not_taken_as_hours(tmp_path):
+    ends = pd.date_range("2023-08-14 01:00", periods=48, freq="h")
+    rows = [f"H,35.1,135.06,{end},2" for end in ends]
+    rows += [f"D{n},35.1,135.1{n},{end},48" for n in (0, 4) for end in ends[23::24]]
+    gauges = write_text(tmp_path / "g.csv", "\n".join(["gauge_id,lat,lon,time,rain_mm", *rows]))
+    result = run(tmp_path, gauges=gauges, basins=write_basins(tmp_path / "b.geojson", {"川": BOX}))
+    assert result.table("basin_rain").rain_mm.tolist() == [48, 48]
+    assert "'D0' has too few rows" in said(result)
+
+
 def test_real_daily_files_of_jma(data, tmp_path):
     gauges, stations = (
         data / "japan/gauges/daily_rain_2stations.csv",

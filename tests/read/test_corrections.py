@@ -120,11 +120,12 @@ def test_it_cannot_run_away():
     assert lost_db.max(axis=1) == pytest.approx([10, 4, 1], abs=0.01)  # the cap; 59 dBZ; hail
 
 
-def test_a_noisy_folded_phase_gives_its_rise_and_rain():
+@pytest.mark.parametrize(("least", "span"), [(-180, 360), (0, 180)])
+def test_a_noisy_folded_phase_gives_its_rise_and_rain(least, span):
     km, rng = np.arange(0.05, 60, 0.1), np.random.default_rng(0)
     true_deg, z = 2 * 2.0 * np.clip(km - 15, 0, 15), np.full((30, len(km)), 1e4, "f4")  # Kdp is 2
-    phase = ((160 + true_deg + rng.normal(0, 2.5, z.shape) + 180) % 360 - 180).astype("f4")
-    z[:, 400:450], phase[:, 400:450] = 0, rng.uniform(-180, 180, (30, 50))
+    phase = ((160 + true_deg + rng.normal(0, 2.5, z.shape) - least) % span + least).astype("f4")
+    z[:, 400:450], phase[:, 400:450] = 0, rng.uniform(least, least + span, (30, 50))
     rise_deg = dual_pol.phase_rise(phase, z, None, 0.1)
     assert attenuation.by_phase(rise_deg, X)[:, -1].mean() == pytest.approx(0.28 * 60, abs=0.2)
     rain_z = dual_pol.with_rain_from_kdp(z, dual_pol.kdp_from_rise(rise_deg, 0.1), 3.2)

@@ -66,10 +66,11 @@ class Kriging:
         """The rain at some places, and the size of its error up to a constant."""
         estimate_mm = np.zeros((len(rain_mm), len(places.xy)), np.float32)
         for rows in _wet_steps(rain_mm):
-            for tile, weights, _ in self._solved(rain_mm[rows]):
+            mean_mm = np.nanmean(rain_mm[rows], axis=1, keepdims=True)  # so that even rain is exact
+            for tile, weights, _ in self._solved(rain_mm[rows] - mean_mm):
                 served = np.flatnonzero(np.isin(places.nearest.gauge, tile.gauges[: tile.own]))
                 for cells in np.array_split(served, len(served) // _CELLS_AT_ONCE + 1):
-                    estimate_mm[np.ix_(rows, cells)] = weights @ self._covariance(
+                    estimate_mm[np.ix_(rows, cells)] = mean_mm + weights @ self._covariance(
                         tile, places.xy[cells]
                     )
         nearest = places.nearest(rain_mm)

@@ -126,7 +126,8 @@ def verdict(validation: Validation | None, method: str, step_h: int = 1) -> Text
             "checked.",
             count=count,
         )
-    if own.correlation >= 0.8 and abs(own.bias) <= 0.1:
+    is_exact = own.rmse_mm < 0.01  # even rain has no correlation
+    if (own.correlation >= 0.8 or is_exact) and abs(own.bias) <= 0.1:
         grade = Text("The result agrees well with the gauges")
     elif own.correlation >= 0.6 and abs(own.bias) <= 0.2:
         grade = (

@@ -28,8 +28,21 @@ def phase_rise(
     phase_deg: np.ndarray, z: np.ndarray, rhohv: np.ndarray | None, gate_km: float
 ) -> np.ndarray:
     """The rise of the differential phase from the radar on: unfolded, smoothed, never falling."""
+    if 0 <= np.nanmin(phase_deg, initial=9) < 5 and 175 < np.nanmax(phase_deg, initial=0) <= 180.5:
+        # Some radars fold it at 180 degrees. Doubled, it folds as the others do.
+        return _rise(2 * phase_deg, z, rhohv, gate_km, 2 * _ROUGHEST_STEP_DEG) / 2
+    return _rise(phase_deg, z, rhohv, gate_km, _ROUGHEST_STEP_DEG)
+
+
+def _rise(
+    phase_deg: np.ndarray,
+    z: np.ndarray,
+    rhohv: np.ndarray | None,
+    gate_km: float,
+    roughest_deg: float,
+) -> np.ndarray:
     steps = np.abs(np.diff(phase_deg, axis=1, prepend=phase_deg[:, :1]))
-    sound = (z >= _PHASE_Z) & (np.minimum(steps, 360 - steps) < _ROUGHEST_STEP_DEG)
+    sound = (z >= _PHASE_Z) & (np.minimum(steps, 360 - steps) < roughest_deg)
     if rhohv is not None:
         sound &= rhohv >= _PHASE_RHOHV
     gates = max(round(_SMOOTHING_KM / gate_km), 3)

@@ -47,9 +47,9 @@ def write(job: Job, folder: Path) -> None:
         f"# Time 0 is {show_time(analysis.hours.start, analysis.study.tz)}. Values are mm/h.",
     ]
     if gaps:
-        lines.append(f"# WARNING: {gaps} cell-hours had no data and are written as 0.")
+        lines.append(f"# WARNING: {gaps} cell-steps had no data and are written as 0.")
         job.notices.warn(
-            "RRI has no mark for missing, so {gaps:,} cell-hours without data are 0 in "
+            "RRI has no mark for missing, so {gaps:,} cell-steps without data are 0 in "
             "rri_rain.dat (see --fill-gaps).",
             gaps=gaps,
         )

@@ -66,7 +66,9 @@ def export_result(
         )
         analysis = replace(analysis, inputs=inputs)
         job = job_for(analysis, notices, result if set(changes) <= {"outputs", "lang"} else None)
-        return analysis, write_outputs(job, space, stages.part(0.4, 1))
+        return analysis, write_outputs(
+            job, space, stages.part(0.4, 1), has_new_basins=bool(new.basins)
+        )
 
 
 def add_view(result: Path, out: Path, view: View, lang: str | None) -> tuple[Path, ...]:

@@ -108,7 +108,11 @@ def job_for(analysis: Analysis, notices: Notices, stored_in: Path | None = None)
 
 
 def write_outputs(
-    job: Job, space: Workspace, progress: Progress, helpers: Helpers | None = None
+    job: Job,
+    space: Workspace,
+    progress: Progress,
+    helpers: Helpers | None = None,
+    has_new_basins: bool = False,
 ) -> tuple[Path, ...]:
     analysis, notices = job.analysis, job.notices
     wanted = [output for output in _WRITERS if output in analysis.study.outputs]
@@ -119,7 +123,7 @@ def write_outputs(
         progress(Text("Writing {name}", name=name), done, len(wanted))
         with disk_faults(space.out / name):
             _write(output, job, space)
-    is_new_result = (space.staging / "study.toml").exists()
+    is_new_result = has_new_basins or (space.staging / "study.toml").exists()
     replaced = (
         import_module("zr_gis.exports.qgis").files_of_views(space.out) if "qgis" in wanted else []
     )
@@ -130,6 +134,9 @@ def write_outputs(
         for name in names
         if reachable(space.out / name).exists() and space.out / name not in files
     ]
+    older += sorted(
+        {f"{file.parent.name}/" for file in _listed_files(space.out, set(OUTPUTS) - job.written)}
+    )
     if older and is_new_result:
         notices.warn(
             "These files in the folder are from an earlier run: {older}.", older=", ".join(older)

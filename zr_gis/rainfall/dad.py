@@ -120,7 +120,7 @@ def depth_area_duration(board: Board, rain_mm: np.ndarray, step_h: int) -> list[
                             stop - 1,
                             int(board.cells.flat[pixel]),
                         )
-        points += best.values()
+        points += (point for point in best.values() if point.depth_mm > 0)
     return sorted(points, key=lambda point: (point.method, point.duration_h, point.area_km2))
 
 

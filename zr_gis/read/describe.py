@@ -134,7 +134,16 @@ def _radar(context: Context) -> Summary:
     ]
     if len(radars) > 1:
         facts.insert(
-            0, (Text("Radar"), Text("{count} sites; this is the northernmost", count=len(radars)))
+            0,
+            (
+                Text("Radar"),
+                Text(
+                    "{sites}; the rest is of the first",
+                    sites="; ".join(
+                        f"{one.mesh.plane.lat:.3f}, {one.mesh.plane.lon:.3f}" for one in radars
+                    ),
+                ),
+            ),
         )
     if isinstance(mesh, PolarMesh):
         facts.append(

@@ -143,7 +143,9 @@ def check_a_run_opened_from_history_keeps_its_values_and_loads_its_layers(desk):
     values = dialog.createProcessingParameters()
     same([values[name] for name in saved], [[radar], "fixed", "200,2", ["gpkg", "qgis"], "9"])
     same([name for name in ("UNITS", "LANG", "MASKED") if values[name]], [])
-    same(wrappers["RADAR"].label.text(), "Radar")  # not "[optional]"
+    join = QgsApplication.processingRegistry().algorithmById("zrgis:joingauges")
+    gauges = join.parameterDefinition("GAUGES")
+    assert not gauges.flags() & gauges.Flag.FlagOptional  # it is required, and not marked optional
     held = [link.resolve().name for link in list(Path("/proc/self/fd").iterdir())]
     assert "counts.nc" not in held
     dialog.runAlgorithm()

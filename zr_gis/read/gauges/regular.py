@@ -63,6 +63,21 @@ def _with_spans(found: list[Series], context: Context) -> list[Series]:
                 else of_file[series.source] or _gaps(np.concatenate(of_gauge[series.id]))
             )
             span_s = _usual_gap(seen, series, context)
+            if (
+                own.total() < 3
+                and len(of_gauge[series.id]) == 1
+                and span_s < DAY_S
+                and seen.total() > 3
+            ):
+                # Its few rows may be daily totals among other gauges' hours.
+                span_s = DAY_S if own and all(gap % DAY_S == 0 for gap in own) else span_s
+                context.notices.warn(
+                    "{source}: '{id}' has too few rows to show its step. They are taken as totals "
+                    "of {minutes:g} minutes; if not, give it a file of its own, or --gauge-step.",
+                    source=series.source,
+                    id=series.id,
+                    minutes=span_s / 60,
+                )
         if not _is_usable(span_s):
             raise InputError(
                 "{source}: '{id}' has totals every {minutes:g} minutes. The step must divide the "

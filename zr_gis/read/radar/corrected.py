@@ -17,6 +17,8 @@ from .polar.channels import Pool
 from .polar.sweeps import SweepFile
 from .series import FileSeries
 
+_CHECKED_DUAL_POL = ("GAMIC HDF5", "CfRadial 1")
+
 
 @dataclass(eq=False)
 class CorrectedSeries(RadarSource):
@@ -65,6 +67,11 @@ def with_corrections(series: FileSeries, context: Context) -> RadarSource:
             if one.role == "z" and one.reader.variable == file.variable
         }
         file.chain, file.levels = chain, [pool.levels(own[key]) for key in file.keys]
+    if any(one.role != "z" for one in series.channels) and files[0].format not in _CHECKED_DUAL_POL:
+        context.notices.warn(
+            "Dual polarisation has not been checked on real files of this format ({format}).",
+            format=files[0].format,
+        )
     _tell(chain, [set(levels[0]) for file in files for levels in file.levels], context)
     return CorrectedSeries(
         mesh, series.info, series.starts, series.durations_s, replace(series, channels=())
