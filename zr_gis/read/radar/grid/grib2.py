@@ -153,7 +153,7 @@ def _codes_about(
     while len(higher):
         if place * np.log2(base) > 32:
             raise ValueError("a run is impossibly long")
-        more = digits[higher] * float(base**place - base ** (place - 1))
+        more = digits[higher].astype(float) * (base**place - base ** (place - 1))
         counts += np.bincount(higher // _STRETCH, more, len(counts))
         place += 1
         higher = higher[~is_level[higher - place]]
@@ -182,6 +182,6 @@ def _runs(codes: np.ndarray, highest: int) -> tuple[np.ndarray, np.ndarray]:
     runs, place = np.flatnonzero(padded[starts + 1] > highest), 1
     while len(runs):
         at = starts[runs] + place
-        lengths[runs] += (padded[at] - np.int64(highest + 1)) * base ** (place - 1)
+        lengths[runs] += (padded[at].astype(np.int64) - highest - 1) * base ** (place - 1)
         runs, place = runs[padded[at + 1] > highest], place + 1
     return codes[starts], lengths
