@@ -70,7 +70,8 @@ def test_dss_keeps_japanese_basins_apart_and_gaps_missing(written):
 
 
 def test_swmm_itself_rains_at_the_right_time(written):
-    from swmm.toolkit import shared_enum, solver
+    solver = pytest.importorskip("swmm.toolkit.solver")  # it is not installed under Wine
+    shared_enum = pytest.importorskip("swmm.toolkit.shared_enum")
 
     out, told = written
     model = (out / "swmm_raingages.txt").read_text("utf-8") + (
