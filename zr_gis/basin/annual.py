@@ -21,6 +21,14 @@ class Year:
     coverage: np.ndarray  # per basin: the share of the whole calendar year with data
     maxima: dict[int, Maximum]  # their last hours count from `rows.start`
 
+    def peak(self, hours: Hours, basin: int, duration_h: int) -> tuple[float, np.datetime64] | None:
+        """A maximum and its end, if the year has one."""
+        found = self.maxima.get(duration_h)
+        if found is None or np.isnan(found.rain_mm[basin]):
+            return None
+        last = self.rows.start + found.last_hour[basin]
+        return float(found.rain_mm[basin]), hours.start + (last + 1) * hours.step
+
 
 def years_of(rain: BasinRain, hours: Hours, tz: str) -> list[Year]:
     """A step belongs to the year that holds its middle, and a window lies within one year."""

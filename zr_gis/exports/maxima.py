@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..basin.annual import Year, durations_for, ranked_storms
+from ..basin.annual import durations_for, ranked_storms
 from ..conventions import WHOLE, for_rounding
 from ..messages.text import some_of
 from ..report import long_record
@@ -50,22 +48,12 @@ def write(job: Job, folder: Path) -> None:
             _write_suimon(view, basin, duration_h, folder / "suimon")
 
 
-def _peak(
-    view: View, year: Year, basin: int, duration_h: int
-) -> tuple[float, np.datetime64] | None:
-    peak = year.maxima.get(duration_h)
-    if peak is None or np.isnan(peak.rain_mm[basin]):
-        return None
-    last = year.rows.start + peak.last_hour[basin]
-    return float(peak.rain_mm[basin]), view.hours.start + (last + 1) * view.hours.step
-
-
 def _annual_rows(view: View) -> Iterator[list[Value]]:
     for basin, name in enumerate(view.names):
         for year in view.job.years:
             coverage = float(year.coverage[basin])
             for duration_h in durations_for(view.hours):
-                peak = _peak(view, year, basin, duration_h)
+                peak = year.peak(view.hours, basin, duration_h)
                 found: list[Value] = [peak[0], to_local(peak[1], view.tz)] if peak else [None, None]
                 yield [name, year.year, duration_h, *found, coverage, int(coverage < WHOLE)]
 
@@ -74,7 +62,7 @@ def _write_suimon(view: View, basin: int, duration_h: int, folder: Path) -> None
     """The format has no marks, so the file's name says if a year has gaps."""
     lines, has_gaps = [], False
     for year in view.job.years:
-        if peak := _peak(view, year, basin, duration_h):
+        if peak := year.peak(view.hours, basin, duration_h):
             day = to_local(peak[1] - view.hours.step // 2, view.tz)
             lines.append(f"{day:%Y/%m/%d} {for_rounding(peak[0]):.1f}")
             has_gaps |= year.coverage[basin] < WHOLE

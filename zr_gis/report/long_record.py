@@ -85,15 +85,10 @@ def _years(view: View, basin: int, with_times: bool) -> Table:
         coverage = year.coverage[basin]
         row: list[Cell] = [str(year.year), share(coverage), t("has gaps") * bool(coverage < WHOLE)]
         for hours in durations:
-            peak = year.maxima.get(hours)
-            if peak is None or np.isnan(peak.rain_mm[basin]):
-                row += [Number(np.nan), *[""] * with_times]
+            if peak := year.peak(view.hours, basin, hours):
+                row += [amount(peak[0], coverage), *[view.local(peak[1])] * with_times]
             else:
-                end = view.local(
-                    view.hours.start
-                    + (year.rows.start + peak.last_hour[basin] + 1) * view.hours.step
-                )
-                row += [amount(peak.rain_mm[basin], coverage), *[end] * with_times]
+                row += [Number(np.nan), *[""] * with_times]
         rows.append(row)
     return Table(header, rows)
 

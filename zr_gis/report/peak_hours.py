@@ -22,7 +22,7 @@ def peak_hours(view: View, number: int) -> Picture:
     analysis, event, job = view.analysis, view.job.mapped_events[number], view.job
     mesh, rows = analysis.mesh, view.hours.within(event.start, event.end)
     count = min(_COLUMNS * _ROWS, rows.stop - rows.start)
-    peak = rows.start + _wettest(view, rows)
+    peak = rows.start + analysis.wettest_hour(rows)
     first = int(np.clip(peak - count // 2, rows.start, rows.stop - count))
     fields = [unpack(one) for one in islice(analysis.fields.packed("rain"), first, first + count)]
     whole = shapely.box(*bounds_of(mesh, np.isfinite(job.scale.values)))
@@ -88,12 +88,3 @@ def peak_hours(view: View, number: int) -> Picture:
             zone=view.zone,
         )
         return finished(drawn, view, f"peak_{event.name}", caption)
-
-
-def _wettest(view: View, rows: slice) -> int:
-    """Over the basins, if it rained there; else over the whole map."""
-    volumes = np.nan_to_num(view.rain.rain_mm[rows]) @ view.rain.area_km2
-    if not volumes.any():
-        packed = islice(view.analysis.fields.packed("rain"), rows.start, rows.stop)
-        volumes = np.array([np.nansum(unpack(field)) for field in packed])
-    return int(volumes.argmax())

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 import shapely
@@ -76,6 +77,14 @@ class Analysis:
     @property
     def finest_step(self) -> np.timedelta64:
         return self.hours.step // self.basins.parts
+
+    def wettest_hour(self, rows: slice) -> int:
+        """Of some hours, from their first: over the basins if it rained there, else the map."""
+        volumes = np.nan_to_num(self.basins.rain_mm[rows]) @ self.basins.area_km2
+        if not volumes.any():
+            packed = islice(self.fields.packed("rain"), rows.start, rows.stop)
+            volumes = np.array([np.nansum(unpack(one)) for one in packed])
+        return int(volumes.argmax())
 
     def finest_fields(self) -> Iterator[np.ndarray]:
         kind = "fine" if self.basins.parts > 1 else "rain"

@@ -56,14 +56,6 @@ def running(analysis: Analysis, source: str, window_h: int) -> Iterator[Field]:
         yield _field(sums, present, window_h)
 
 
-def wettest_hour(analysis: Analysis) -> int:
-    """Over the basins, if it rained there; else over the whole map."""
-    volumes = np.nan_to_num(analysis.basins.rain_mm) @ analysis.basins.area_km2
-    if not volumes.any():
-        volumes = np.array([np.nansum(field) for field in analysis.fields.hourly("rain")])
-    return int(volumes.argmax())
-
-
 def _span(values: np.ndarray) -> np.ndarray:
     known = np.abs(values[np.isfinite(values)])
     return np.percentile(known, SPAN_PERCENTILES) if len(known) else np.zeros(2)

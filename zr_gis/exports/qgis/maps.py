@@ -47,7 +47,7 @@ class Maps:
 
     @cached_property
     def wettest_hour(self) -> int:
-        return fields.wettest_hour(self.analysis)
+        return self.analysis.wettest_hour(slice(None))
 
     @cached_property
     def _faces(self) -> Faces:
