@@ -17,7 +17,7 @@ from zr_gis.conventions import flag_of
 ROOT = Path(__file__).parents[1]
 # Each may import from its own line and those above.
 LAYERS = [
-    "version paths conventions limits views zr cores",
+    "version paths conventions limits views zr cores columns tuning",
     "messages errors",
     "timeline mesh",
     "study",

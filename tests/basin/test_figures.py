@@ -7,7 +7,7 @@ import shapely
 
 from tests.support import GEOD, START, run, write_counts
 from zr_gis.basin.periods import days_of, find_events, maximum
-from zr_gis.basin.thiessen import Thiessen, thiessen_rain
+from zr_gis.basin.thiessen import Thiessen
 from zr_gis.timeline.hours import Hours
 
 SQUARE = np.array([shapely.box(0, 0, 10_000, 10_000)])
@@ -19,13 +19,14 @@ def test_thiessen_by_hand_for_each_pattern_of_missing_gauges():
     gauge_mm = np.array(
         [[10, 20, 30], [10, np.nan, 30], [np.nan, np.nan, 30], [np.nan] * 3, [0, 0, 10]]
     )
-    patterns = Thiessen(IN_A_ROW, SQUARE).patterns(gauge_mm)
-    assert [pattern.hours.tolist() for pattern in patterns] == [[0, 4], [1], [2], [3]]
+    figure = Thiessen(IN_A_ROW, SQUARE)
+    (sets,) = figure.weight_sets(gauge_mm)
+    assert [one.hours for one in sets] == [2, 1, 1]
     np.testing.assert_allclose(
-        [pattern.weights.toarray()[0] for pattern in patterns],
-        [[0.3, 0.6, 0.1], [0.7, 0, 0.3], [0, 0, 1], [0, 0, 0]],
+        [[one.weights.get(gauge, 0) for gauge in range(3)] for one in sets],
+        [[0.3, 0.6, 0.1], [0.7, 0, 0.3], [0, 0, 1]],
     )
-    np.testing.assert_allclose(thiessen_rain(patterns, gauge_mm)[:, 0], [18, 16, 30, np.nan, 1])
+    np.testing.assert_allclose(figure.rain_mm(gauge_mm)[:, 0], [18, 16, 30, np.nan, 1])
 
 
 def test_gauges_at_one_spot_share_its_weight():

@@ -18,7 +18,7 @@ from tests.support import (
 )
 from zr_gis import export
 from zr_gis.basin.means import basin_shares
-from zr_gis.calibrate.best.screen import RadarAtGauges, screen
+from zr_gis.calibrate.best.screen import RadarAtGauges, Screener
 from zr_gis.demo import write_demo_inputs
 from zr_gis.result.read import read_result
 
@@ -254,7 +254,9 @@ def screened(spoil):
     radar_mm[29:32], gauge_mm[29:32] = 0, 0
     spoil(gauge_mm[:, 4], radar_mm[:, 4])
     xy = 10_000.0 * np.column_stack(np.divmod(np.arange(9), 3))
-    return screen(xy, gauge_mm, RadarAtGauges(radar_mm, radar_mm), np.zeros(9, bool))
+    return Screener(xy, gauge_mm, RadarAtGauges(radar_mm, radar_mm), np.zeros(9, bool))(
+        np.arange(9)
+    )
 
 
 @pytest.mark.parametrize(

@@ -10,13 +10,12 @@ from scipy import sparse
 _MARGIN_M = 20_000
 
 
-@dataclass(frozen=True, eq=False)
-class Pattern:
-    """The hours in which the same gauges were missing, and the weights that held then."""
+@dataclass
+class WeightSet:
+    """A basin's weights by gauge, and for how many hours they held."""
 
-    missing: np.ndarray  # indices of gauges
-    hours: np.ndarray
-    weights: sparse.csr_array  # (basins, gauges)
+    weights: dict[int, float]
+    hours: int = 0
 
 
 class Thiessen:
@@ -40,20 +39,37 @@ class Thiessen:
 
     def weights(self, reporting: np.ndarray) -> sparse.csr_array:
         """(basins, gauges), each row summing to 1; all 0 if no gauge reports."""
+        at_site, basin, site, share = self._shares(reporting)
+        by_site = sparse.csr_array((share, (basin, site)), (len(self._areas), len(at_site)))
+        gauges = np.flatnonzero(reporting)
+        sites = self._site_of[gauges]
+        return by_site @ sparse.csr_array(
+            (1 / at_site[sites], (sites, gauges)), (len(at_site), len(reporting))
+        )
+
+    def rain_mm(self, gauge_mm: np.ndarray) -> np.ndarray:
+        """(hours, basins); missing in hours when no gauge reported."""
+        rain_mm = np.full((len(gauge_mm), len(self._areas)), np.nan)
+        for reporting, hours in _patterns(gauge_mm) if len(self._site) else ():
+            rain_mm[hours] = 0 if reporting.any() else np.nan
+            if not len(wet := np.compress((gauge_mm[hours] > 0).any(axis=1), hours)):
+                continue
+            at_site, basin, site, share = self._shares(reporting)
+            for hour in wet:
+                site_mm = np.bincount(self._site_of, np.where(reporting, gauge_mm[hour], 0))
+                parts_mm = share * site_mm[site] / at_site[site]
+                rain_mm[hour] = np.bincount(basin, parts_mm, len(self._areas))
+        return rain_mm
+
+    def _shares(self, reporting: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The gauges that report at each site; then each piece's basin, site and share."""
         at_site = np.bincount(self._site_of, reporting, len(self._sites))
         kept = at_site[self._site] > 0
         parts = [(self._basin[kept], self._site[kept], self._piece_areas[kept])]
         silent = set(np.flatnonzero(at_site == 0).tolist()) if reporting.any() else set()
         parts += [self._heirs(group) for group in self._adjoining(silent)]  # type: ignore[misc]
         basin, site, area = map(np.concatenate, zip(*parts, strict=True))
-        by_site = sparse.csr_array(
-            (area / self._areas[basin], (basin, site)), (len(self._areas), len(at_site))
-        )
-        gauges = np.flatnonzero(reporting)
-        sites = self._site_of[gauges]
-        return by_site @ sparse.csr_array(
-            (1 / at_site[sites], (sites, gauges)), (len(at_site), len(reporting))
-        )
+        return at_site, basin, site, area / self._areas[basin]
 
     def _adjoining(self, sites: set[int]) -> Iterator[frozenset[int]]:
         """The sites, in groups whose cells hang together."""
@@ -76,18 +92,22 @@ class Thiessen:
             self._inherited[silent] = self._basin[given_up][piece], heirs[heir], shapely.area(parts)
         return self._inherited[silent]
 
-    def patterns(self, gauge_mm: np.ndarray) -> list[Pattern]:
-        """In order of first occurrence."""
-        found: dict[bytes, list[int]] = {}
-        silent = np.isnan(gauge_mm)
-        for hour, row in enumerate(np.packbits(silent, axis=1)):
-            found.setdefault(row.tobytes(), []).append(hour)
-        return [
-            Pattern(
-                np.flatnonzero(silent[hours[0]]), np.array(hours), self.weights(~silent[hours[0]])
-            )
-            for hours in found.values()
+    def weight_sets(self, gauge_mm: np.ndarray) -> list[list[WeightSet]]:
+        """For each basin: its weights with all gauges, then others in order of first use."""
+        usual = self.weights(np.ones(gauge_mm.shape[1], bool)).sorted_indices()
+        every = range(usual.shape[0])
+        found = [
+            {gauges: WeightSet(weights, len(gauge_mm))} for gauges, weights in _rows(usual, every)
         ]
+        firsts, serves = [next(iter(sets.values())) for sets in found], usual.astype(bool)
+        for reporting, hours in _patterns(gauge_mm):
+            if not (touched := np.flatnonzero(serves @ ~reporting).tolist()):
+                continue
+            rows = _rows(self.weights(reporting).sorted_indices(), touched)
+            for basin, (gauges, weights) in zip(touched, rows, strict=True):
+                firsts[basin].hours -= len(hours)
+                found[basin].setdefault(gauges, WeightSet(weights)).hours += len(hours)
+        return [[one for one in sets.values() if one.weights] for sets in found]
 
     def _cells(self, sites: np.ndarray) -> np.ndarray:
         if len(sites) == 1:
@@ -105,10 +125,19 @@ def _overlay(shapes: np.ndarray, cells: np.ndarray) -> tuple[np.ndarray, np.ndar
     return shape[real], cell[real], pieces[real]
 
 
-def thiessen_rain(patterns: list[Pattern], gauge_mm: np.ndarray) -> np.ndarray:
-    """(hours, basins); missing in hours when no gauge reported."""
-    rain_mm = np.full((len(gauge_mm), patterns[0].weights.shape[0]), np.nan)
-    for pattern in patterns:
-        if pattern.weights.nnz:
-            rain_mm[pattern.hours] = (pattern.weights @ np.nan_to_num(gauge_mm[pattern.hours]).T).T
-    return rain_mm
+def _patterns(gauge_mm: np.ndarray) -> Iterator[tuple[np.ndarray, list[int]]]:
+    """Each choice of gauges that reported, and its hours, in order of first occurrence."""
+    found: dict[bytes, list[int]] = {}
+    reporting = ~np.isnan(gauge_mm)
+    for hour, row in enumerate(np.packbits(reporting, axis=1)):
+        found.setdefault(row.tobytes(), []).append(hour)
+    return ((reporting[hours[0]], hours) for hours in found.values())
+
+
+def _rows(
+    weights: sparse.csr_array, basins: Iterable[int]
+) -> Iterator[tuple[tuple[int, ...], dict[int, float]]]:
+    starts, gauges, values = (of.tolist() for of in (weights.indptr, weights.indices, weights.data))
+    for basin in basins:
+        row = slice(starts[basin], starts[basin + 1])
+        yield tuple(gauges[row]), dict(zip(gauges[row], values[row], strict=True))

@@ -4,12 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..columns import blank
 from ..mesh import Mesh
 from ..messages.notices import Notices
 from ..messages.text import Text
 from ..pair.gauges import Gauges
 from .best.train import Trained
 from .pairs import Pairs
+
+_SERIES = ("estimate_mm", "standard_mm", "mean_z", "k")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,7 +40,7 @@ class GaugeRain:
 
 
 def no_gauge_rain(none: Gauges) -> GaugeRain:
-    series = dict.fromkeys(("estimate_mm", "standard_mm", "mean_z", "k"), none.rain_mm)
+    series = dict.fromkeys(_SERIES, none.rain_mm)
     return GaugeRain(
         gauges=none, cells=np.empty(0, int), status=np.empty(0, object), reasons={}, **series
     )
@@ -46,10 +49,11 @@ def no_gauge_rain(none: Gauges) -> GaugeRain:
 def gauge_rain(
     pairs: Pairs, trained: Trained | None, notices: Notices
 ) -> tuple[GaugeRain, np.ndarray]:
-    """With its estimates still to be made; and the gauges' rain, less what screening rejected."""
-    gauges, status, at = pairs.gauges, pairs.join.status, pairs.at
-    sound_mm, reasons = gauges.rain_mm.copy(), {}
-    if trained:
+    """With its series still to be filled in; and the gauges' rain, less what screening rejected."""
+    gauges, status = pairs.gauges, pairs.join.status
+    sound_mm, reasons = gauges.rain_mm, {}
+    if trained and trained.screening.reasons:
+        sound_mm = sound_mm.copy()
         for column, reason in trained.screening.reasons.items():
             gauge = int(pairs.inside[pairs.usable][column])
             sound_mm[trained.screening.rejected[:, column], gauge] = np.nan
@@ -60,14 +64,8 @@ def gauge_rain(
                 name=gauges.names[gauge],
                 reason=reason,
             )
+    series = dict.fromkeys(_SERIES, blank(sound_mm.shape))
     rain = GaugeRain(
-        gauges=gauges,
-        cells=pairs.join.cells,
-        status=status,
-        reasons=reasons,
-        estimate_mm=pairs.of_all(np.nan),
-        standard_mm=pairs.of_all(at.radar.rain_mm),
-        mean_z=pairs.of_all(at.moments.mean_z),
-        k=pairs.of_all(at.moments.k),
+        gauges=gauges, cells=pairs.join.cells, status=status, reasons=reasons, **series
     )
     return rain, sound_mm

@@ -10,7 +10,7 @@ import numpy as np
 from ..conventions import WET_MM
 from .best.kriging import Neighbours, Reduced, Tile, distances_km, tiles_of
 from .best.model import error_scale
-from .best.uncertainty import ErrorModel, Spreads, error_model
+from .best.uncertainty import ErrorModel, Spreads, error_model, error_sums
 
 REACH_KM = 50.0  # further from every gauge that reported, rain is missing
 _RANGES_KM, _NUGGETS = (15.0, 30.0, 60.0, 120.0, 240.0), (0.01, 0.04, 0.15)
@@ -121,6 +121,5 @@ def learn(xy: np.ndarray, rain_mm: np.ndarray) -> Learnt:
     )
     scale, spreads = error_scale(estimate_mm, km), Spreads()
     spreads.add(estimate_mm[wet], scale[wet], sample_mm[wet])
-    return Learnt(
-        kriging, spreads.factor, error_model(estimate_mm, spreads.factor * scale, sample_mm, wet)
-    )
+    errors = error_model(error_sums(estimate_mm, scale, sample_mm, wet), spreads.factor)
+    return Learnt(kriging, spreads.factor, errors)

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ..columns import column_groups, columns_of
 from ..mesh import Mesh
 from ..messages.notices import Notices
 from ..messages.progress import Progress
@@ -22,7 +23,7 @@ from .best.picture import Picture
 from .best.screen import RadarAtGauges
 from .best.train import Trained, Training
 from .fits import Fit, Schedule
-from .paper import fit_table
+from .paper import fit_table, place_sums
 from .scores import FOLDS
 
 _SAMPLE_MESHES, _SAMPLE_HOURS = 4, 240
@@ -32,11 +33,14 @@ class RadarSeen(Protocol):
     """What a pass over the radar kept. Arrays are (hours, gauges in the mesh)."""
 
     xy: np.ndarray
-    moments: Moments
-    basin_moments: Moments
     radar: RadarAtGauges
-    powers: np.ndarray
     picture: Picture
+
+    def moments(self, gauges: np.ndarray) -> Moments: ...
+
+    def basin_moments(self) -> Moments: ...
+
+    def powers(self, gauges: np.ndarray) -> np.ndarray: ...
 
     def samples(self) -> Iterator[tuple[slice, dict[str, np.ndarray]]]: ...
 
@@ -76,8 +80,8 @@ class Pairs:
         progress: Progress,
     ) -> "Pairs":
         inside = np.flatnonzero(join.cells >= 0)
-        gauge_mm = gauges.rain_mm[:, inside]
-        unpaired = np.isnan(gauge_mm + at.radar.rain_mm).all(axis=0)
+        gauge_mm = columns_of(gauges.rain_mm, inside)
+        unpaired = (np.isnan(gauge_mm) | np.isnan(at.radar.rain_mm)).all(axis=0)
         join.status[inside[unpaired & (join.status[inside] == "used")]] = "no_radar"
         protected = named(gauges, keep, "--keep-gauges")[inside]
         seen = Observations(
@@ -119,22 +123,16 @@ class Pairs:
         progress = partial(self.progress, Text("Merging radar and gauges"))
         return Training(self.seen, self.usable, self.groups, self.threads)(progress=progress)
 
-    def of_all(self, values: np.ndarray | float) -> np.ndarray:
-        """With a column for every gauge."""
-        whole = np.full(self.gauges.rain_mm.shape, np.nan, np.float32)
-        whole[:, self.inside] = values
-        return whole
-
     def check(self, padded_gauge_mm: np.ndarray, notices: Notices, *, kind_is_stated: bool) -> None:
         """Tell of gauges that are not used, or that seem to be in the wrong unit or hour."""
         tell_unused(self.gauges, self.join.status, notices)
         listened = self.join.status[self.inside] != "excluded"
-        radar_mm, columns = self.at.radar.rain_mm[:, listened], self.inside[listened]
-        gauge_mm = self.gauges.rain_mm[:, columns]
+        radar_mm = columns_of(self.at.radar.rain_mm, np.flatnonzero(listened))
+        gauge_mm = columns_of(self.gauges.rain_mm, columns := self.inside[listened])
         if not kind_is_stated:
             refuse_running_totals(radar_mm, gauge_mm, [self.gauges.names[i] for i in columns])
         tell_if_far_apart(radar_mm, gauge_mm, notices)
-        check_clock(radar_mm, padded_gauge_mm[:, columns], notices)
+        check_clock(radar_mm, columns_of(padded_gauge_mm, columns), notices)
 
     def check_minutes(self, records: Sequence[FineRecord], notices: Notices) -> None:
         heard = self.join.status[self.inside] != "excluded"
@@ -147,25 +145,40 @@ class Pairs:
         check_minutes(inside, self.at.rates(), [self.gauges.names[i] for i in self.inside], notices)
 
     def paper_fits(self, gauges: np.ndarray, window_h: int, by_mesh: bool) -> list[Fit]:
-        chosen = np.flatnonzero(gauges)
-        first, gauge_mm = mean_by_mesh(self.seen.gauge_mm[:, chosen], self.cells[chosen])
-        windows = windows_of(self.at.moments.of(chosen[first]), gauge_mm, window_h)
+        cells, events = self.cells, self.seen.events
+        meshes = np.unique(cells[gauges])
+        places = [tuple(np.flatnonzero(gauges & (cells == mesh)).tolist()) for mesh in meshes]
+        known = self._place_sums.setdefault(window_h, {})
+        if new := [place for place in places if place not in known]:
+            moments = self.at.moments(np.array([place[0] for place in new]))
+            for some in column_groups(len(self.seen.gauge_mm), len(new)):
+                chosen = np.concatenate(new[some])
+                gauge_mm = mean_by_mesh(self.seen.gauge_mm[:, chosen], cells[chosen])[1]
+                found = place_sums(windows_of(moments.of(some), gauge_mm, window_h), events)
+                known |= zip(new[some], np.moveaxis(found, -1, 0), strict=True)
+        sums = np.empty((len(events) + 1, 2, 7, len(places)))
+        for column, place in enumerate(places):
+            sums[..., column] = known[place]
         if not by_mesh:
-            return fit_table(windows, (), self.seen.events, ("paper",))
-        labels = [self.mesh.label(cell) for cell in self.cells[chosen[first]]]
-        return fit_table(windows, labels, self.seen.events)
+            return fit_table(sums, window_h, (), events, ("paper",))
+        return fit_table(sums, window_h, [self.mesh.label(mesh) for mesh in meshes], events)
+
+    @cached_property
+    def _place_sums(self) -> dict[int, dict[tuple[int, ...], np.ndarray]]:
+        """By window and a mesh's gauges. Leaving gauges out changes few of them."""
+        return {}
 
     def sample_scans(self) -> dict[int, tuple[np.ndarray, np.ndarray]]:
         """Single scans at four gauged meshes, from the wettest down, in the wettest ten days."""
-        rain_mm = np.nan_to_num(self.seen.gauge_mm) * self.usable
+        rain_mm = self.seen.gauge_mm
+        counted = np.isfinite(rain_mm) & self.usable
+        by_gauge, by_hour = (rain_mm.sum(axis=axis, where=counted) for axis in (0, 1))
         usable = np.flatnonzero(self.usable)
         gauges = usable[np.unique(self.cells[usable], return_index=True)[1]]
-        ranked = gauges[np.argsort(-rain_mm[:, gauges].sum(axis=0), kind="stable")]
+        ranked = gauges[np.argsort(-by_gauge[gauges], kind="stable")]
         chosen = ranked[:: max(len(ranked) // (2 * _SAMPLE_MESHES), 1)][:_SAMPLE_MESHES]
         first = int(
-            np.convolve(
-                rain_mm.sum(axis=1), np.ones(min(_SAMPLE_HOURS, len(rain_mm))), "valid"
-            ).argmax()
+            np.convolve(by_hour, np.ones(min(_SAMPLE_HOURS, len(rain_mm))), "valid").argmax()
         )
         return {
             int(self.cells[gauge]): self.at.scans(gauge, slice(first, first + _SAMPLE_HOURS))

@@ -1,6 +1,6 @@
 """Tomosugi's fit of B and beta, which allows for the echo's variability within a window."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -12,31 +12,40 @@ LEAST_PAIRS = 5
 _PHYSICAL_B, _PHYSICAL_BETA = (0.1, 10_000), (0.5, 5)
 
 
+def place_sums(windows: Windows, events: dict[str, slice]) -> np.ndarray:
+    """(the whole and each event, corrected or not, terms, places): all that the fits need.
+
+    The terms are those of `_sums`, and then the count of windows that could not enter.
+    """
+    found = []
+    for part in (windows, *map(windows.inside, events.values())):
+        dry = (np.isfinite(part.mean_z + part.gauge_mm_h) & ~_can_enter(part)).sum(axis=0)
+        found.append([np.vstack([_sums(part, k), dry]) for k in (part.k, 1.0)])
+    return np.array(found)
+
+
 def fit_table(
-    windows: Windows,
+    sums: np.ndarray,
+    window_h: int,
     labels: Sequence[str],
-    events: dict[str, slice],
+    events: Iterable[str],
     methods: tuple[str, ...] = ("paper", "reverse", "uncorrected"),
     pooled: bool = True,
 ) -> list[Fit]:
-    """Fits by event and place, with the rows pooled over either and both.
+    """Fits by event and place, from `place_sums`, with the rows pooled over either and both.
 
-    `labels` names the windows' places; without any, only the pooled rows are made.
+    `labels` names the places; without any, only the pooled rows are made.
     """
-    parts = {ALL: windows} | {event: windows.inside(rows) for event, rows in events.items()}
     fits = []
-    for event, part in parts.items():
-        dry = (np.isfinite(part.mean_z + part.gauge_mm_h) & ~_can_enter(part)).sum(axis=0)
+    for event, (corrected, uncorrected) in zip((ALL, *events), sums, strict=True):
         for method in methods:
-            sums = _sums(part, 1.0 if method == "uncorrected" else part.k)
-            places = [(ALL, sums.sum(axis=1), dry.sum())] * pooled
-            places += zip(labels, sums.T, dry, strict=False)
-            for label, place_sums, zeros in places:
-                b, beta, rho = _regress(place_sums, reverse=method == "reverse")
-                n = int(place_sums[0])
-                flag = _flag(b, beta, n)
+            terms = np.ascontiguousarray(uncorrected if method == "uncorrected" else corrected)
+            places = [(ALL, terms.sum(axis=1))] * pooled
+            for label, own in [*places, *zip(labels, terms.T, strict=False)]:
+                b, beta, rho = _regress(own[:-1], reverse=method == "reverse")
+                n, dry = int(own[0]), int(own[-1])
                 fits.append(
-                    Fit(event, label, windows.hours, method, b, beta, rho, n, int(zeros), flag)
+                    Fit(event, label, window_h, method, b, beta, rho, n, dry, _flag(b, beta, n))
                 )
     return fits
 

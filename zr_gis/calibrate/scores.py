@@ -1,13 +1,15 @@
 """How close each method came at gauges that it had not seen."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..columns import blank
 from ..conventions import WET_MM
 from ..messages.notices import Notices
 from ..messages.text import Text
-from ..pair.clock import correlation
+from ..pair.correlation import correlation_of, pair_sums
 from ..study.settings import METHOD_NAMES
 
 FOLDS = 11
@@ -51,6 +53,10 @@ class Validation:
     high_mm: np.ndarray
     scores: tuple[Score, ...]
 
+    def scores_alone(self) -> "Validation":
+        none = blank(self.low_mm.shape)
+        return Validation(dict.fromkeys(self.estimates_mm, none), none, none, self.scores)
+
 
 def wet_hours(estimates_mm: dict[str, np.ndarray], gauge_mm: np.ndarray) -> np.ndarray:
     """Where the gauge had rain; or the uncalibrated radar, or without one the nearest gauge."""
@@ -76,24 +82,34 @@ def score_methods(
         ]
     scores = []
     for method, estimate_mm in estimates_mm.items():
-        scored = wet & np.isfinite(estimate_mm + gauge_mm)
+        sums = np.array([_sums(*one) for one in zip(estimate_mm.T, gauge_mm.T, wet.T, strict=True)])
         for scope, name, columns in groups:
-            if (chosen := scored[:, columns]).any():
-                pair = estimate_mm[:, columns][chosen], gauge_mm[:, columns][chosen]
-                scores.append(Score(method, scope, name, len(pair[0]), *_figures(*pair)))
+            if (own := sums[columns].sum(axis=0))[0]:
+                scores.append(Score(method, scope, name, int(own[0]), *_figures(own)))
     return tuple(scores)
 
 
-def _figures(estimate: np.ndarray, gauge: np.ndarray) -> list[float]:
+def _sums(estimate_mm: np.ndarray, gauge_mm: np.ndarray, wet: np.ndarray) -> np.ndarray:
+    """One gauge's part in the scores."""
+    if not (scored := wet & np.isfinite(estimate_mm + gauge_mm)).any():
+        return np.zeros(11)
+    estimate, gauge = estimate_mm[scored], gauge_mm[scored]
     miss = estimate - gauge
     rained = gauge >= _WET_MM  # a ratio needs rain in the gauge
     ratio = estimate[rained] / gauge[rained]
-    within = [np.mean((ratio <= by) & (ratio >= 1 / by)) if len(ratio) else np.nan for by in (2, 3)]
-    bias = estimate.sum() / gauge.sum() - 1 if gauge.sum() else np.nan
-    agreement = correlation(estimate, gauge) if np.ptp(estimate) and np.ptp(gauge) else np.nan
+    within = [((ratio <= by) & (ratio >= 1 / by)).sum() for by in (2, 3)]
+    misses = miss @ miss, np.abs(miss).sum()
+    return np.append(pair_sums(estimate, gauge), [*misses, len(ratio), *within])
+
+
+def _figures(sums: np.ndarray) -> list[float]:
+    count, estimated_mm, gauge_mm, *_, squares, misses, rained, within_2, within_3 = sums.tolist()
     return [
-        float(value)
-        for value in (np.sqrt(np.mean(miss**2)), np.abs(miss).mean(), bias, agreement, *within)
+        math.sqrt(squares / count),
+        misses / count,
+        estimated_mm / gauge_mm - 1 if gauge_mm else math.nan,
+        float(correlation_of(sums[:6])),
+        *(within / rained if rained else math.nan for within in (within_2, within_3)),
     ]
 
 

@@ -4,35 +4,24 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
-from importlib import import_module
 
 from ..errors import InputError, ZrGisError
 from ..messages.catalogue import default_language
 from ..messages.text import Text
+from ..tuning import import_pyogrio_alone, tune_process
 from .arguments import build_parser
 from .console import Console
 
 
 def start(argv: Sequence[str] | None = None) -> int:
     """`main`, in a process that is the command's alone and so may be tuned to it."""
-    # The matrices are small and zr-gis shares out the cores itself; BLAS's threads only wait.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)  # a report is a million small objects, and no cycles
+    tune_process()
     words = sys.argv[1:] if argv is None else argv
     if {"run", "demo", "export"} & set(words[:2]) and not {"-h", "--help"} & set(words):
-        _import_pyogrio_alone()
-    return main(argv)
-
-
-def _import_pyogrio_alone() -> None:
-    """It imports pandas if it can, which takes a sixth of a short run. The command reads arrays."""
-    hidden = [name for name in ("pandas", "geopandas") if name not in sys.modules]
-    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
-    with suppress(ImportError, OSError):  # whatever needs it will tell
-        import_module("pyogrio")
-    for name in hidden:
-        del sys.modules[name]
+        import_pyogrio_alone()
+    status = main(argv)
+    gc.freeze()  # or Python would search all that it has for cycles, only to exit
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:

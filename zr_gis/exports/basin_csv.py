@@ -22,7 +22,7 @@ def write(job: Job, folder: Path) -> None:
         texts = np.select(
             [rain.coverage == 0, filled == 0, filled >= WHOLE], ["", "radar", "gauges"], "both"
         )
-    if job.thiessen and not analysis.radar.is_radar:
+    if not analysis.radar.is_radar and job.thiessen:
         columns |= {"thiessen_mm": job.thiessen.rain_mm, "arithmetic_mm": job.arithmetic_mm}
     _write(job, folder / "basin_rain.csv", analysis.hours.ends, columns, texts)
     if rain.parts > 1:

@@ -8,8 +8,8 @@ import shapely
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
-from ..cores import in_threads, usable_cores
 from ..mesh import GridMesh, Mesh, PolarMesh
+from ..mesh.lattice import EXACT_M, on_lattice
 from ..rainfall.surface import Raster, painted
 from ..result.analysis import Analysis
 from ..result.figures import SYNTHETIC, Job
@@ -41,9 +41,7 @@ class Image:
             )
         else:
             raster, self.crs = _raster_over(mesh), mesh.map_crs.definition
-            bands = np.array_split(raster.centres, usable_cores())
-            found = in_threads(lambda xy: mesh.locate(*mesh.map_crs.lonlat(xy)), bands, len(bands))
-            self.cells = np.concatenate(list(found))
+            self.cells = _cells_under(raster, mesh)
             self.transform = Affine(
                 raster.pixel_m, 0, raster.west, 0, -raster.pixel_m, raster.north
             )
@@ -80,9 +78,21 @@ class Image:
             path.write_bytes(memory.read())
 
 
+def _cells_under(raster: Raster, mesh: Mesh) -> np.ndarray:
+    if not isinstance(mesh, PolarMesh):
+        return mesh.locate(*mesh.map_crs.lonlat(raster.centres))
+
+    def on_plane(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return mesh.plane.xy(*mesh.map_crs.lonlat(np.stack([x, y], -1)))
+
+    xy = on_lattice(on_plane, *raster.axes, EXACT_M)
+    return np.concatenate([mesh.cells_at(band) for band in np.array_split(xy, 16)])
+
+
 def _raster_over(mesh: Mesh) -> Raster:
     """In the units of the mesh's map, which are degrees for a very wide rotated grid."""
-    outlines = mesh.map_polygons(rough=True)
+    rim = np.arange(mesh.first_of_ring[-2], mesh.size) if isinstance(mesh, PolarMesh) else None
+    outlines = mesh.map_polygons(rim, rough=True)
     bounds = shapely.total_bounds(outlines)
     cell = (
         1000 * mesh.ring_width_km

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .lattice import EXACT_DEGREES, on_lattice
 from .map_crs import MapCrs
 from .plane import Plane
 
@@ -63,6 +64,14 @@ class Mesh(ABC):
     def cells_at(self, xy: np.ndarray) -> np.ndarray:
         """`locate`, for (..., 2) positions on the plane."""
         return self.locate(*self.plane.lonlat(xy))
+
+    def cells_under(self, east_m: np.ndarray, north_m: np.ndarray) -> np.ndarray:
+        """(rows, columns): `cells_at`, for a lattice on the plane."""
+
+        def lonlat(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+            return np.stack(self.plane.lonlat(np.stack([x, y], -1)), -1)
+
+        return self.locate(*np.moveaxis(on_lattice(lonlat, east_m, north_m, EXACT_DEGREES), -1, 0))
 
     @abstractmethod
     def label(self, cell: int) -> str:

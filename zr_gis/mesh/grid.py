@@ -11,6 +11,7 @@ import shapely
 from scipy import sparse
 
 from .base import Mesh
+from .lattice import EXACT_M, on_lattice
 from .map_crs import MapCrs
 from .plane import EARTH_RADIUS_M, Plane
 
@@ -110,8 +111,8 @@ class GridMesh(Mesh):
         return self._corners_on(self.plane)
 
     def _corners_on(self, plane: Plane) -> np.ndarray:
-        row, column = np.indices((self.rows + 1, self.columns + 1))
-        return plane.xy(*self.lonlat(row, column))
+        columns, rows = np.arange(self.columns + 1), np.arange(self.rows + 1)
+        return on_lattice(lambda x, y: plane.xy(*self.lonlat(y, x)), columns, rows, EXACT_M)
 
     @cached_property
     def centres(self) -> np.ndarray:

@@ -146,6 +146,9 @@ class PolarMesh(Mesh):
         x, y = xy[..., 0], xy[..., 1]
         return self._at(np.hypot(x, y), np.degrees(np.arctan2(x, y)) % 360)
 
+    def cells_under(self, east_m: np.ndarray, north_m: np.ndarray) -> np.ndarray:
+        return self.cells_at(np.stack(np.meshgrid(east_m, north_m), -1))
+
     def _at(self, range_m: np.ndarray, azimuth: np.ndarray) -> np.ndarray:
         # Rounding keeps a point on an inner or anticlockwise edge in its own mesh.
         ring = np.searchsorted(np.round(self.edges_km * 1000, 5), np.round(range_m, 5), "right")

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from ..columns import column_groups
 from ..messages.notices import Notices
 from ..messages.text import Text
+from .correlation import correlation_of
 
 LONGEST_SHIFT_H = 14
 _LEAST_WET_HOURS = 4
@@ -11,26 +13,14 @@ _LEAST_GAIN = 0.15
 _LEAST_CORRELATION = 0.5
 
 
-def correlation(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """Pearson's, down the first axis, over the rows where both have a value; else 0."""
-    both = np.isfinite(one + other)
-    count = np.maximum(both.sum(axis=0), 1)
-    x, y = (np.where(both, values, 0) for values in (one, other))
-    x, y = (np.where(both, values - values.sum(axis=0) / count, 0) for values in (x, y))
-    spread = np.sqrt((x * x).sum(axis=0) * (y * y).sum(axis=0))
-    return np.where(spread > 1e-9, (x * y).sum(axis=0) / np.maximum(spread, 1e-9), 0)
-
-
 def check_clock(radar_mm: np.ndarray, gauge_mm: np.ndarray, notices: Notices) -> None:
     """Warn if a shift fits far better. `gauge_mm` has LONGEST_SHIFT_H more hours at each end."""
-    count = len(radar_mm)
-    radar = np.sqrt(radar_mm).ravel()
-    scores, pairs = {}, {}
-    for shift in range(-LONGEST_SHIFT_H, LONGEST_SHIFT_H + 1):
-        first = LONGEST_SHIFT_H - shift
-        gauge = np.sqrt(gauge_mm[first : first + count]).ravel()
-        pairs[shift] = int(((gauge > 0) & (radar > 0)).sum())
-        scores[shift] = float(correlation(radar, gauge))
+    shifts = range(-LONGEST_SHIFT_H, LONGEST_SHIFT_H + 1)
+    groups = column_groups(*radar_mm.shape)
+    parts = [_sums_by_shift(radar_mm[:, some], gauge_mm[:, some]) for some in groups]
+    *sums, wet = np.sum(parts, axis=0)
+    agreement = np.nan_to_num(correlation_of(np.array(sums)))
+    scores, pairs = (dict(zip(shifts, of.tolist(), strict=True)) for of in (agreement, wet))
     enough = max(_LEAST_WET_HOURS, pairs[0] // 2)
     best = max(
         (shift for shift in scores if pairs[shift] >= enough), key=scores.__getitem__, default=0
@@ -49,3 +39,16 @@ def check_clock(radar_mm: np.ndarray, gauge_mm: np.ndarray, notices: Notices) ->
             unshifted=unshifted,
             cause=cause,
         )
+
+
+def _sums_by_shift(radar_mm: np.ndarray, gauge_mm: np.ndarray) -> np.ndarray:
+    """(terms, shifts): of the roots x and y where both have one, n, x, y, xx, yy, xy; and n wet."""
+    (has_x, x, xx, wet_x), (has_y, y, yy, wet_y) = (
+        np.array([np.isfinite(of), np.sqrt(np.fmax(of, 0)), np.fmax(of, 0), of > 0], float)
+        for of in (radar_mm, gauge_mm)
+    )
+    terms = (has_x, has_y), (x, has_y), (has_x, y), (xx, has_y), (has_x, yy), (x, y), (wet_x, wet_y)
+    firsts = range(2 * LONGEST_SHIFT_H, -1, -1)
+    return np.array(
+        [[np.vdot(ours, theirs[at : at + len(ours)]) for at in firsts] for ours, theirs in terms]
+    )

@@ -35,8 +35,8 @@ def refuse_running_totals(radar_mm: np.ndarray, gauge_mm: np.ndarray, names: Seq
 
 
 def tell_if_far_apart(radar_mm: np.ndarray, gauge_mm: np.ndarray, notices: Notices) -> None:
-    paired = np.isfinite(radar_mm + gauge_mm)
-    radar, gauges = float(radar_mm[paired].sum()), float(gauge_mm[paired].sum())
+    paired = np.isfinite(radar_mm) & np.isfinite(gauge_mm)
+    radar, gauges = float(radar_mm.sum(where=paired)), float(gauge_mm.sum(where=paired))
     if max(radar, gauges) > max(_LEAST_MM, _FAR_APART * min(radar, gauges)):
         notices.alarm(
             "The gauges have {gauges:,.0f} mm in all where the uncalibrated radar has "

@@ -20,7 +20,7 @@ class Moments:
     mean_root_z: np.ndarray
     share: np.ndarray  # of the hour that has scans
 
-    def of(self, places: np.ndarray) -> "Moments":
+    def of(self, places: np.ndarray | slice) -> "Moments":
         return Moments(self.mean_z[:, places], self.mean_root_z[:, places], self.share[:, places])
 
     @property

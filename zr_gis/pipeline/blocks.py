@@ -15,6 +15,7 @@ from ..messages.notices import Notices
 from ..messages.progress import Progress
 from ..messages.text import Text
 from ..timeline.hours import Hours
+from ..tuning import give_back_memory
 from .cluster import Arrays, Task, on_cluster
 from .helpers import Helpers
 
@@ -68,6 +69,7 @@ class Blocks:
                 count=len(self.rows),
             )
         progress(stage, done, len(self.rows))
+        give_back_memory()
         if self.scheduler:
             results = on_cluster(task, waiting, self.scheduler)
             steps: Iterator[Path] = (
@@ -77,6 +79,7 @@ class Blocks:
             steps = self._here(task, [(rows, self._path(name, rows)) for rows in waiting])
         for _ in steps:
             progress(stage, done := done + 1, len(self.rows))
+        give_back_memory()
 
     def _here(self, task: Task, blocks: list[tuple[slice, Path]]) -> Iterator[Path]:
         """Each block as it is saved. Helpers are kept supplied, and this process does the rest."""
@@ -97,11 +100,12 @@ class Blocks:
         """Each block's rows, and those of the arrays that it has."""
         return read_blocks(self.folder, self.rows, name, *keys)
 
-    def joined(self, name: str, *keys: str) -> Arrays:
-        """Arrays with a row per hour, for the whole period."""
+    def joined(self, name: str, *keys: str, columns: np.ndarray | None = None) -> Arrays:
+        """Arrays with a row per hour, for the whole period; all of their last axis, or some."""
         whole: Arrays = {}
         for rows, arrays in self.read(name, *keys):
             for key, values in arrays.items():
+                values = values if columns is None else values[..., columns]
                 if key not in whole:
                     whole[key] = np.empty((self.rows[-1].stop, *values.shape[1:]), values.dtype)
                 whole[key][rows] = values

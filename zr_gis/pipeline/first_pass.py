@@ -12,6 +12,7 @@ from ..calibrate.best.picture import GaugeSampler, Picture
 from ..calibrate.best.relation import POWERS, STANDARD_POWER
 from ..calibrate.best.screen import RadarAtGauges
 from ..calibrate.fits import Schedule
+from ..calibrate.gauge_rain import GaugeRain
 from ..messages.progress import Progress
 from ..messages.text import Text
 from ..pair.windows import Moments
@@ -71,7 +72,7 @@ class _Task:
             "share": share[:, own],
             "standard_mm": standard_mm,
             "peak_mm": peak_mm,
-            "powers": powers[:, :, own].transpose(1, 2, 0).astype(np.float32),
+            "powers": powers[:, :, own].swapaxes(0, 1).astype(np.float32),
             "basin_z": np.where(covered >= _LEAST_BASIN_COVERAGE, basin_z, np.nan),
             "basin_root_z": area_mean(shares, mean_root_z)[0],
             "z": Scans(values[:, own], table).z(),
@@ -97,23 +98,19 @@ class AtGauges:
         task = _Task(source, hours, picture, xy, own, basin_shares)
         blocks.work(_BLOCKS, task, Text("Reading the radar at the gauges"), progress)
         self.xy, self.picture, self._blocks, self._hours = xy, picture, blocks, hours
-        kept = blocks.joined(
-            _BLOCKS,
-            "mean_z",
-            "mean_root_z",
-            "share",
-            "standard_mm",
-            "peak_mm",
-            "powers",
-            "basin_z",
-            "basin_root_z",
-        )
-        self.moments = Moments(kept["mean_z"], kept["mean_root_z"], kept["share"])
+        kept = blocks.joined(_BLOCKS, "standard_mm", "peak_mm")
         self.radar = RadarAtGauges(kept["standard_mm"], kept["peak_mm"])
-        self.powers = kept["powers"].transpose(2, 0, 1)
-        self.basin_moments = Moments(
-            kept["basin_z"], kept["basin_root_z"], np.ones(kept["basin_z"].shape)
-        )
+
+    def moments(self, gauges: np.ndarray) -> Moments:
+        keys = ("mean_z", "mean_root_z", "share")
+        return Moments(**self._blocks.joined(_BLOCKS, *keys, columns=gauges))
+
+    def basin_moments(self) -> Moments:
+        mean_z, mean_root_z = self._blocks.joined(_BLOCKS, "basin_z", "basin_root_z").values()
+        return Moments(mean_z, mean_root_z, np.broadcast_to(1.0, mean_z.shape))
+
+    def powers(self, gauges: np.ndarray) -> np.ndarray:
+        return self._blocks.joined(_BLOCKS, "powers", columns=gauges)["powers"].swapaxes(0, 1)
 
     def samples(self) -> Iterator[tuple[slice, Arrays]]:
         return self._blocks.read(_BLOCKS, "echoing", "roots", "shifted")
@@ -126,12 +123,12 @@ class AtGauges:
     def rain_mm(self, schedule: Schedule, gauges: np.ndarray) -> np.ndarray:
         """Equation (7) in some gauges' meshes, from the scans themselves."""
         parts = []
-        for rows, block in self._blocks.read(_BLOCKS, "z", "spans_s"):
+        for rows, block in self._blocks.read(_BLOCKS, "z", "spans_s", "share"):
             start_s, end_s = block["spans_s"]
             scans = HourlyScans(
                 Scans(block["z"][:, gauges]), start_s, end_s, rows.stop - rows.start
             )
-            share = self.moments.share[rows][:, gauges]
+            share = block["share"][:, gauges]
             parts.append(whole_hours(scheduled_rate(scans, share, schedule, rows.start), share))
         return np.concatenate(parts)
 
@@ -146,3 +143,13 @@ class AtGauges:
             seconds.append(start_s[wanted])
             z.append(block["z"][wanted, gauge])
         return self._hours.start + np.concatenate(seconds) * SECOND, np.concatenate(z)
+
+
+def with_the_radar(gauges: GaugeRain, blocks: Blocks) -> GaugeRain:
+    """With what the pass saw in each gauge's mesh. That is left to the end, to spare memory."""
+    standard_mm, mean_z, k = np.full((3, *gauges.k.shape), np.nan, np.float32)
+    for rows, block in blocks.read(_BLOCKS, "standard_mm", "mean_z", "mean_root_z", "share"):
+        at = rows, gauges.cells >= 0
+        standard_mm[at] = block.pop("standard_mm")
+        mean_z[at], k[at] = block["mean_z"], Moments(**block).k
+    return replace(gauges, standard_mm=standard_mm, mean_z=mean_z, k=k)

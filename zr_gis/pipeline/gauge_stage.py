@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import sparse
 
-from ..basin.thiessen import Thiessen, thiessen_rain
+from ..basin.thiessen import Thiessen
 from ..calibrate.best.model import DEFAULTS
 from ..calibrate.best.picture import Picture
-from ..calibrate.calibration import Calibrated
+from ..calibrate.calibration import Calibration
+from ..calibrate.fits import Fit
 from ..calibrate.gauge_rain import GaugeRain, gauge_rain, no_gauge_rain
 from ..calibrate.methods import METHODS, calibrate, fixed
 from ..calibrate.pairs import Pairs
@@ -28,8 +29,9 @@ from .first_pass import AtGauges
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GaugeStage:
-    calibrated: Calibrated
-    rain: GaugeRain  # its estimates are filled in by the second pass
+    method: str
+    fits: list[Fit]
+    rain: GaugeRain  # its series are filled in after the second pass
     validation: Validation | None = None
     scans: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
 
@@ -41,7 +43,7 @@ def calibrate_at_gauges(
     shares: sparse.csr_array,
     blocks: Blocks,
     stages: Stages,
-) -> GaugeStage:
+) -> tuple[GaugeStage, Calibration]:
     notices = blocks.notices
     if not len(inputs.gauges):
         is_as_delivered = not fitting.zr and inputs.source.info.source_zr == STANDARD
@@ -51,7 +53,9 @@ def calibrate_at_gauges(
                 "area."
             )
         calibrated = fixed.applying(fitting.zr, [], Notices() if is_as_delivered else notices)
-        return GaugeStage(calibrated=calibrated, rain=no_gauge_rain(inputs.gauges))
+        rain = no_gauge_rain(inputs.gauges)
+        stage = GaugeStage(method=calibrated.method, fits=calibrated.fits, rain=rain)
+        return stage, calibrated.calibration
     by_basin = shares if METHODS[method].FITS_BASINS else shares[:0]
     pairs = _pairs(inputs, fitting, by_basin, blocks, stages)
     pairs.check(inputs.padded_gauge_mm, notices, kind_is_stated=inputs.gauge_kind_is_stated)
@@ -59,15 +63,20 @@ def calibrate_at_gauges(
         pairs.check_minutes(inputs.fine_gauges, notices)
     calibrated = calibrate(method, pairs, fitting, notices)
     rain, sound_mm = gauge_rain(pairs, calibrated.trained, notices)
+    calibration = calibrated.calibration
     if fitting.fill_gaps:
         givers = ~np.isin(rain.status, ("excluded", "no_position"))
         xy = pairs.mesh.plane.xy(inputs.gauges.lon[givers], inputs.gauges.lat[givers])
-        filling = replace(calibrated.calibration, fill_from=(xy, sound_mm[:, givers]))
-        calibrated = replace(calibrated, calibration=filling)
+        calibration = replace(calibration, fill_from=(xy, sound_mm[:, givers]))
     validation = validate(pairs, sound_mm, fitting, notices, stages.part(0.45, 0.5))
-    return GaugeStage(
-        calibrated=calibrated, rain=rain, validation=validation, scans=pairs.sample_scans()
+    stage = GaugeStage(
+        method=calibrated.method,
+        fits=calibrated.fits,
+        rain=rain,
+        validation=validation,
+        scans=pairs.sample_scans(),
     )
+    return stage, calibration
 
 
 def _pairs(
@@ -106,5 +115,5 @@ def _pairs(
         return pairs
     gauge_mm = pairs.seen.gauge_mm[:, pairs.usable]
     thiessen = Thiessen(xy[pairs.usable], mesh.plane.project(inputs.basins.polygons))
-    basin_mm = thiessen_rain(thiessen.patterns(gauge_mm), gauge_mm)
+    basin_mm = thiessen.rain_mm(gauge_mm)
     return replace(pairs, basin_mm=dict(zip(inputs.basins.names, basin_mm.T, strict=True)))

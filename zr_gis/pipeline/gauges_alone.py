@@ -10,6 +10,7 @@ from ..calibrate.gauge_rain import GaugeRain
 from ..calibrate.gauges_only import InverseDistance
 from ..calibrate.kriging_alone import REACH_KM, Learnt, Places, learn
 from ..calibrate.scores import FOLDS, Validation, score_methods
+from ..columns import blank
 from ..errors import InputError
 from ..mesh import Mesh
 from ..messages.notices import Notices
@@ -68,10 +69,10 @@ def krige_gauges(
             silent=silent,
             count=len(gauge_mm),
         )
-    unknown = np.broadcast_to(np.float32(np.nan), gauges.rain_mm.shape)
+    unknown = blank(gauges.rain_mm.shape)
     rain = GaugeRain(
         gauges=gauges, cells=join.cells, status=join.status, reasons={},
-        estimate_mm=unknown.copy(), standard_mm=unknown, mean_z=unknown, k=unknown,
+        estimate_mm=unknown, standard_mm=unknown, mean_z=unknown, k=unknown,
     )  # fmt: skip
     validation = _validate(gauges, used, xy, mesh.centres[join.cells[used]], progress)
     return KrigedMaps(mesh, learnt, gauge_mm, gauges.hours.step_h), rain, validation

@@ -12,15 +12,20 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import InputError, OutputError
+from ..tuning import import_pyogrio_alone, tune_process
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Shared:
-    """Something large, which each helper reads once from a file."""
+    """Something large, in a file. Each helper reads it once."""
 
     path: Path
+
+    def load(self) -> Any:
+        with self.path.open("rb") as file:
+            return pickle.load(file)  # nosec B301
 
 
 class Helpers:
@@ -35,7 +40,7 @@ class Helpers:
         from concurrent.futures.process import ProcessPoolExecutor
         from multiprocessing import get_context
 
-        return ProcessPoolExecutor(self.count, get_context("spawn"), _follow_parent)
+        return ProcessPoolExecutor(self.count, get_context("spawn"), _begin)
 
     def prepare(self, *modules: str) -> None:
         """Has them import, while the main process does something else."""
@@ -91,15 +96,18 @@ def _call(work: Callable[..., T], arguments: Sequence[Any]) -> T:
     return work(*(_loaded(one) if isinstance(one, Shared) else one for one in arguments))
 
 
-@lru_cache(maxsize=1)
-def _loaded(shared: Shared) -> Any:
-    with shared.path.open("rb") as file:
-        return pickle.load(file)  # nosec B301
+_loaded = lru_cache(maxsize=1)(Shared.load)
 
 
 def _import_all(modules: Sequence[str]) -> None:
     for module in modules:
         import_module(module)
+
+
+def _begin() -> None:
+    _follow_parent()
+    tune_process()
+    import_pyogrio_alone()
 
 
 def _follow_parent() -> None:

@@ -1,7 +1,7 @@
 """A study, from its files to its outputs."""
 
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +10,6 @@ from scipy import sparse
 from ..basin.basins import Basins
 from ..basin.gaps import tell_basin_gaps
 from ..basin.means import basin_rain
-from ..calibrate.calibration import Calibrated, Calibration
-from ..calibrate.fits import Schedule
 from ..calibrate.methods import method_of
 from ..calibrate.scores import verdict
 from ..cores import usable_cores
@@ -35,8 +33,8 @@ from ..study.settings import Fitting, Reading
 from ..timeline.events import Event
 from ..timeline.hours import Hours
 from ..timeline.scans import RadarInfo, RadarSource
-from ..zr import STANDARD
 from .blocks import Blocks, split_hours
+from .first_pass import with_the_radar
 from .gauge_stage import GaugeStage, calibrate_at_gauges
 from .gauges_alone import krige_gauges
 from .helpers import Helpers, check_workers
@@ -81,11 +79,12 @@ def run_study(
         corrections = columns_of(rain.tallies, len(found.radar.sites))
         tell_of(corrections, rain.tallies, found.radar.sites, study.correct_blockage, notices)
         analysis = Analysis(
-            study=study, method=stage.calibrated.method, fits=tuple(stage.calibrated.fits),
+            study=study, method=stage.method, fits=tuple(stage.fits),
             radar=found.radar, mesh=mesh, hours=found.hours, events=found.events,
             totals=rain.totals, fields=rain.fields, errors=rain.errors, basins=basins,
-            gauges=stage.rain, scans=stage.scans, validation=stage.validation,
-            verdict=verdict(stage.validation, stage.calibrated.method, found.hours.step_h),
+            gauges=replace(stage.rain, estimate_mm=rain.at_gauges_mm),
+            scans=stage.scans, validation=stage.validation,
+            verdict=verdict(stage.validation, stage.method, found.hours.step_h),
             notices=tuple(notices), background=background, corrections=corrections,
             inputs=checksums(files) if _WITH_PROVENANCE & set(study.outputs) else (),
         )  # fmt: skip
@@ -129,7 +128,12 @@ class _Run:
             )
             shares = shares_on(mesh, inputs.basins)
             # Pair and calibrate: the first pass over the radar.
-            stage = calibrate_at_gauges(inputs, study.part(Fitting), method, shares, blocks, stages)
+            stage, calibration = calibrate_at_gauges(
+                inputs, study.part(Fitting), method, shares, blocks, stages
+            )
+            # Over a long period, its hourly values would be much of the second pass's memory.
+            validation = blocks.helpers.share(stage.validation)
+            stage = replace(stage, validation=stage.validation and stage.validation.scores_alone())
             # Rainfall: the second.
             needed = None
             if (
@@ -139,9 +143,14 @@ class _Run:
                 and not study.looks_beyond_the_sweep
             ):
                 needed = np.union1d(shares.indices, stage.rain.cells[stage.rain.cells >= 0])
-            fields = radar_source(source, hours, stage.calibrated.calibration, parts, needed)
+            fields = radar_source(source, hours, calibration, parts, needed)
             progress = stages.part(0.5 if study.gauges else 0.1, 0.75)
             rain = make_rainfall(fields, shares, stage.rain, outputs, blocks, progress)
+            del fields, calibration  # which holds every hour's kriging
+        if len(inputs.gauges) and not outputs <= _OF_BASINS_ALONE:
+            stage = replace(
+                stage, rain=with_the_radar(stage.rain, blocks), validation=validation.load()
+            )
         tell_radar_gaps(rain.totals, rain.blank, source, hours, study.tz, blocks.notices)
         return _Found(
             source.info,
@@ -173,8 +182,7 @@ class _Run:
         rain = make_rainfall(
             fields, shares, gauge_rain, set(study.outputs), blocks, stages.part(0.4, 0.75)
         )
-        calibrated = Calibrated("kriging", Calibration(Schedule(STANDARD)))
-        stage = GaugeStage(calibrated=calibrated, rain=gauge_rain, validation=validation)
+        stage = GaugeStage(method="kriging", fits=[], rain=gauge_rain, validation=validation)
         return _Found(info, mesh, hours, events, basins, shares, stage, rain, blocks.helpers)
 
     def _blocks(self, hours: Hours, mesh: Mesh, step_s: int, scans: int, effort: int = 1) -> Blocks:

@@ -119,6 +119,7 @@ class Rainfall:
     totals: MeshTotals
     fields: StoredFields
     basin_series: Arrays
+    at_gauges_mm: np.ndarray
     errors: ErrorModel | None
     blank: np.ndarray  # hours for which the radar has no value anywhere
     tallies: Arrays  # of corrections
@@ -132,7 +133,6 @@ def make_rainfall(
     blocks: Blocks,
     progress: Progress,
 ) -> Rainfall:
-    """It also fills in the estimates of `gauges`."""
     mesh, cells, gauge_cells = source.mesh, source.cells, gauges.cells[gauges.cells >= 0]
     if cells is not None:
         basin_shares, gauge_cells = basin_shares[:, cells], np.searchsorted(cells, gauge_cells)
@@ -150,8 +150,11 @@ def make_rainfall(
     whole = np.zeros((len(sums), mesh.size))
     whole[:, slice(None) if cells is None else cells] = sums
     totals = mesh_totals(whole, blocks.rows[-1].stop, source.errors, mesh.quantitative)
-    series = blocks.joined(_BLOCKS, *BASIN_SERIES, "estimate_mm", "blank", "even")
-    gauges.estimate_mm[:, gauges.cells >= 0], blank = series.pop("estimate_mm"), series.pop("blank")
+    estimate_mm = np.full(gauges.estimate_mm.shape, np.nan, np.float32)
+    for rows, block in blocks.read(_BLOCKS, "estimate_mm") if estimate_mm.size else ():
+        estimate_mm[rows, gauges.cells >= 0] = block["estimate_mm"]
+    series = blocks.joined(_BLOCKS, *BASIN_SERIES, "blank", "even")
+    blank = series.pop("blank")
     if "even" in series:
         even_mm, rain_mm = series.pop("even").sum(axis=0)
         tell_how_it_was_spread(even_mm, rain_mm, series["fine_mm"].shape[1], blocks.notices)
@@ -165,6 +168,7 @@ def make_rainfall(
         totals=totals,
         fields=fields,
         basin_series=series,
+        at_gauges_mm=estimate_mm,
         errors=source.errors,
         blank=blank,
         tallies=tallies,

@@ -7,7 +7,7 @@ import shapely
 
 from ..mesh import Mesh
 
-_ISOHYET_PIXELS = 500
+_ISOHYET_PIXELS, _ROWS_AT_ONCE = 500, 64
 
 
 @dataclass(frozen=True)
@@ -27,16 +27,19 @@ class Raster:
         return cls(west * pixel_m, north * pixel_m, pixel_m, int(north - south), int(east - west))
 
     @property
+    def axes(self) -> tuple[np.ndarray, np.ndarray]:
+        """The middles of the columns, and of the rows."""
+        column, row = np.arange(self.columns) + 0.5, np.arange(self.rows) + 0.5
+        return self.west + column * self.pixel_m, self.north - row * self.pixel_m
+
+    @property
     def centres(self) -> np.ndarray:
         """(rows, columns, 2)."""
-        row, column = np.indices((self.rows, self.columns)) + 0.5
-        return np.stack(
-            [self.west + column * self.pixel_m, self.north - row * self.pixel_m], axis=-1
-        )
+        return np.stack(np.meshgrid(*self.axes), axis=-1)
 
     def cells(self, mesh: Mesh) -> np.ndarray:
         """The cell under each pixel's middle; -1 off the mesh."""
-        return mesh.cells_at(self.centres)
+        return mesh.cells_under(*self.axes)
 
 
 def bounds_of(mesh: Mesh, chosen: np.ndarray) -> np.ndarray:
@@ -62,9 +65,11 @@ def isohyets(
     raster = Raster.over(bounds, (bounds[2:] - bounds[:2]).max() / _ISOHYET_PIXELS)
     centres = raster.centres
     inside = painted(known, raster.cells(mesh)) == 1
-    sampler = mesh.sampler(centres[inside])
-    smooth = np.ma.masked_all(inside.shape)
-    smooth[inside] = (sampler @ np.nan_to_num(total_mm)) / np.maximum(sampler @ known, 1e-9)
+    smooth, known_mm = np.ma.masked_all(inside.shape), np.nan_to_num(total_mm)
+    for band in (slice(row, row + _ROWS_AT_ONCE) for row in range(0, raster.rows, _ROWS_AT_ONCE)):
+        sampler = mesh.sampler(centres[band][inside[band]])
+        row, column = np.nonzero(inside[band])
+        smooth[row + band.start, column] = (sampler @ known_mm) / np.maximum(sampler @ known, 1e-9)
     contours = contour_generator(centres[..., 0], centres[..., 1], smooth, line_type="Separate")
     lines = {
         float(level): [

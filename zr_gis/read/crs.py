@@ -29,10 +29,12 @@ def to_lonlat(xy: np.ndarray, crs: pyproj.CRS, file: File, flag: str) -> np.ndar
         transformer = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
     except pyproj.exceptions.ProjError:
         raise unknown_crs(file, flag) from None
-    known = ~np.isnan(xy).any(axis=1)
-    lonlat = np.full(xy.shape, np.nan)
-    lonlat[known] = np.column_stack(transformer.transform(xy[known, 0], xy[known, 1]))
-    if (astray := known & ~(np.abs(lonlat) <= (360, 90)).all(axis=1)).any():
+    lonlat = np.array(xy.T, float, order="C")
+    known = ~np.isnan(lonlat).any(axis=0)
+    transformer.transform(lonlat[0], lonlat[1], inplace=True)
+    lonlat[:, ~known] = np.nan
+    within = (np.abs(lonlat[0]) <= 360) & (np.abs(lonlat[1]) <= 90)
+    if (astray := known & ~within).any():
         x, y = xy[astray][0]
         raise file.error(
             "the position ({x:g}, {y:g}) is not on the earth in {crs}. Check the order of the "
@@ -42,4 +44,4 @@ def to_lonlat(xy: np.ndarray, crs: pyproj.CRS, file: File, flag: str) -> np.ndar
             crs=crs.name,
             flag=flag,
         )
-    return lonlat
+    return lonlat.T

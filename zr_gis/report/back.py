@@ -5,6 +5,7 @@ import numpy as np
 from ..calibrate.fits import ALL
 from ..calibrate.paper import approximation_ratio, shape_of_variability
 from ..calibrate.scores import FOLDS, wet_hours
+from ..columns import column_groups
 from ..messages.text import Text
 from ..result.naming import product_name
 from ..version import __version__
@@ -89,8 +90,11 @@ def _method_explained(view: View) -> str:
 
 
 def _error_bound(view: View) -> list[Block]:
-    windows, _ = view.mesh_windows(1)
-    k = windows.k[(windows.mean_z > 0) & (windows.gauge_mm_h > 0)]
+    groups = (
+        view.fitted_cells[some] for some in column_groups(view.hours.count, len(view.fitted_cells))
+    )
+    parts = (view.mesh_windows(1, cells)[0] for cells in groups)
+    k = np.concatenate([one.k[(one.mean_z > 0) & (one.gauge_mm_h > 0)] for one in parts])
     fit = next(
         fit
         for fit in view.analysis.fits

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 import numpy as np
 import shapely
-from scipy import sparse
 
 from ..basin.periods import DURATIONS_H
 from ..conventions import DRY_BELOW_MM, WHOLE
@@ -211,37 +210,14 @@ def thiessen_patterns(view: View, basin: int) -> list[tuple[str, int, dict[int, 
     """Each distinct set of weights: the gauges missing, its hours, and each gauge's weight."""
     figure, names = view.job.thiessen, view.analysis.gauges.gauges.names
     assert figure
-
-    def row(matrix: sparse.csr_array) -> dict[int, float]:
-        part = slice(matrix.indptr[basin], matrix.indptr[basin + 1])
-        return dict(
-            sorted(
-                zip(
-                    figure.gauges[matrix.indices[part]].tolist(),
-                    matrix.data[part].tolist(),
-                    strict=True,
-                )
-            )
-        )
-
-    usual = row(figure.weights)
-    weights, hours = {tuple(usual): usual}, {tuple(usual): 0}
-    for pattern in figure.patterns:
-        found = (
-            usual
-            if usual.keys().isdisjoint(figure.gauges[pattern.missing].tolist())
-            else row(pattern.weights)
-        )
-        weights.setdefault(tuple(found), found)
-        hours[tuple(found)] = hours.get(tuple(found), 0) + len(pattern.hours)
+    sets, gauges = figure.weight_sets[basin], figure.gauges.tolist()
     return [
         (
-            ", ".join(names[gauge] for gauge in usual if gauge not in found),
-            hours[key] * view.hours.step_h,
-            found,
+            ", ".join(names[gauges[at]] for at in sets[0].weights if at not in one.weights),
+            one.hours * view.hours.step_h,
+            {gauges[at]: weight for at, weight in one.weights.items()},
         )
-        for key, found in weights.items()
-        if found
+        for one in sets
     ]
 
 

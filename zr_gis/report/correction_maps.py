@@ -17,7 +17,7 @@ def corrections(view: View) -> Picture:
     bounds = bounds_of(mesh, np.isfinite(view.job.scale.values))
     raster = Raster.over(bounds, (bounds[2:] - bounds[:2]).max() / 400)
     cells, layers = raster.cells(mesh), map_frame.background(view, bounds)
-    with figure((4.6, 4.0, 3.0)[len(names) - 1]) as drawn:
+    with figure((4.6, 4.0, 3.0)[len(names) - 1], is_laid_out=False) as drawn:
         for axes, name in zip(drawn.subplots(1, len(names), squeeze=False)[0], names, strict=True):
             classes, values = (
                 correction_classes(name, analysis.radar.sites),

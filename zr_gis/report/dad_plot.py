@@ -29,11 +29,11 @@ _CIRCLED_KM2 = 1000
 
 def dad(view: View, number: int) -> Picture:
     found = view.job.dad[number]
-    with figure(3.9) as drawn:
+    with figure(3.9, is_laid_out=False) as drawn:
         curves, where = drawn.subplots(1, 2, width_ratios=(1, 1.1))
         keys = _curves(curves, view, found)
         image, breaks = _places(where, view, found)
-        drawn.colorbar(image, ticks=breaks, format="%g", shrink=0.8, pad=0.02).set_label(
+        drawn.colorbar(image, ax=where, ticks=breaks, format="%g", shrink=0.8, pad=0.02).set_label(
             view.t("Total rain (mm)")
         )
         drawn.legend(keys.values(), keys, loc="outside lower center", ncols=5, frameon=False)
@@ -82,8 +82,7 @@ def _places(axes: Any, view: View, found: EventDad) -> tuple[Any, list[float]]:
     values = painted(found.total_mm, raster.cells(mesh))
     values[painted(mesh.quantitative, raster.cells(mesh)) != 1] = np.nan
     breaks = list(even_breaks(0, float(np.nanmax(values, initial=1))))
-    image = map_frame.show_rain(axes, values, breaks, map_frame.extent_km(raster))
-    image.set_alpha(0.45)
+    image = map_frame.show_rain(axes, values, breaks, map_frame.extent_km(raster), opacity=0.45)
     layers = map_frame.background(view, bounds)
     layers[""] = (map_frame.lines_km(shapely.boundary(view.job.outlines)), "black", 0.4)
     map_frame.draw_lines(axes, layers, {})

@@ -6,29 +6,29 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ..conventions import WHOLE, for_rounding, shown_share
 
 INCOMPLETE_MARK, MISSING_MARK = "*", "–"
 
 
-@dataclass(frozen=True, slots=True)
-class Number:
+class Number(NamedTuple):
     value: float
     decimals: int = 1
     percent: bool = False
     incomplete: bool = False
 
     def __str__(self) -> str:
-        if math.isnan(self.value):
+        value, decimals, percent, incomplete = self
+        if math.isnan(value):
             return MISSING_MARK
-        shown = for_rounding(self.value) * (100 if self.percent else 1)
-        shown = round(shown, self.decimals) if self.decimals < 0 else shown
+        shown = for_rounding(value) * (100 if percent else 1)
+        if decimals < 0:
+            shown, decimals = round(shown, decimals), 0
+        text = f"{shown:z,.1f}" if decimals == 1 else f"{shown:z,.{decimals}f}"
         return (
-            f"{shown:z,.{max(self.decimals, 0)}f}"
-            + "%" * self.percent
-            + INCOMPLETE_MARK * self.incomplete
+            text + "%" * percent + INCOMPLETE_MARK * incomplete if percent or incomplete else text
         )
 
 
@@ -36,7 +36,7 @@ Cell = str | Number | datetime | date
 
 
 def amount(rain_mm: float, coverage: float = 1) -> Number:
-    return Number(float(rain_mm), incomplete=bool(coverage < WHOLE))
+    return Number(float(rain_mm), 1, False, bool(coverage < WHOLE))
 
 
 def share(part: float) -> Number:

@@ -2,7 +2,9 @@
 
 import base64
 import re
+from collections.abc import Iterable
 from functools import cache
+from itertools import chain
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -37,12 +39,19 @@ def _environment() -> Environment:
         "kind": lambda block: type(block).__name__,
         "base64": lambda content: base64.b64encode(content).decode(),
         "rows": _rows,
-        "boxes": lambda boxes: "".join(
-            f"M{x:.1f} {y:.1f}h{w:.1f}v{h:.1f}h{-w:.1f}z" for x, y, w, h in boxes
-        ),
-        "points": lambda points: " ".join(f"{x:g},{y:g}" for x, y in points),
+        "boxes": _boxes,
+        "points": lambda points: ("%g,%g " * len(points) % _flat(points)).rstrip(),
     }
     return environment
+
+
+def _flat(rows: Iterable[Iterable[float]]) -> tuple[float, ...]:
+    return tuple(chain.from_iterable(rows))
+
+
+def _boxes(boxes: list[tuple[float, float, float, float]]) -> str:
+    # One format for all is several times as fast as one for each.
+    return "M%.1f %.1fh%.1fv%.1fh%.1fz" * len(boxes) % _flat((*box, -box[2]) for box in boxes)
 
 
 def _rows(table: Table) -> Markup:
@@ -54,5 +63,5 @@ def _rows(table: Table) -> Markup:
 
 def _cell(cell: Cell, wordy: bool) -> str:
     if isinstance(cell, Number):
-        return f'<td class="i">{cell}</td>' if cell.incomplete else f"<td>{cell}</td>"
+        return f'<td class="i">{cell!s}</td>' if cell.incomplete else f"<td>{cell!s}</td>"
     return f'<td class="w">{escape(show(cell))}</td>' if wordy else f"<td>{escape(show(cell))}</td>"

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 import shapely
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba_array
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
@@ -16,20 +17,19 @@ from ..rainfall.surface import Raster
 from .view import View
 
 HALO = [withStroke(linewidth=2.5, foreground="white")]
-Layer = tuple[list[np.ndarray], str, float]  # lines in km, colour, width
+Layer = tuple[np.ndarray, str, float]  # lines in km, colour, width
 
 
-def lines_km(shapes: Any) -> list[np.ndarray]:
+def lines_km(shapes: Any) -> np.ndarray:
+    """(points, 2), with NaN after each line: one long path is drawn faster than thousands."""
     points, owners = shapely.get_coordinates(shapely.get_parts(shapes), return_index=True)
-    return np.split(points / 1000, np.flatnonzero(np.diff(owners)) + 1) if len(points) else []
+    return np.insert(points / 1000, np.flatnonzero(np.diff(owners, append=-1)) + 1, np.nan, 0)
 
 
 def draw_lines(axes: Any, layers: dict[str, Layer], keys: dict[str, Any]) -> None:
     for label, (lines, colour, width) in layers.items():
-        if lines:
-            axes.add_collection(
-                LineCollection(lines, colors=colour, linewidths=width), autolim=False
-            )
+        if len(lines):
+            axes.plot(*lines.T, color=colour, linewidth=width, scalex=False, scaley=False)
             keys[label] = Line2D([], [], color=colour, linewidth=max(width, 0.6))
 
 
@@ -78,18 +78,24 @@ def extent_km(raster: Raster) -> tuple[float, float, float, float]:
     return west, west + km * raster.columns, north - km * raster.rows, north
 
 
-def show_rain(axes: Any, values: np.ndarray, breaks: list[float], extent: tuple[float, ...]) -> Any:
-    """What is missing is grey."""
-    palette = colours_for(breaks)
-    colours = ListedColormap(palette).with_extremes(
-        under=DRY_COLOUR, over=palette[-1], bad=MISSING_COLOUR
-    )
-    classes = BoundaryNorm(
-        [min(DRY_BELOW_MM, breaks[0] / 2), *breaks, 2 * breaks[-1]], len(palette)
-    )
-    return axes.imshow(
-        values, colours, classes, interpolation="nearest", alpha=0.85, extent=extent, origin="upper"
-    )
+def show_rain(
+    axes: Any,
+    values: np.ndarray,
+    breaks: list[float],
+    extent: tuple[float, ...],
+    opacity: float = 0.85,
+) -> ScalarMappable:
+    """What is missing is grey, and what is masked is blank. Gives the colours, for their key."""
+    colours = to_rgba_array([DRY_COLOUR, *colours_for(breaks), MISSING_COLOUR, "white"])
+    colours[:, :3] = opacity * colours[:, :3] + (1 - opacity)
+    edges, numbers = [min(DRY_BELOW_MM, breaks[0] / 2), *breaks], np.ma.getdata(values)
+    classes = np.where(np.isnan(numbers), -2, np.searchsorted(edges, numbers, "right"))
+    classes[np.ma.getmaskarray(values)] = -1
+    # As bytes of colour, matplotlib has only to stretch it.
+    pixels = (255 * colours).round().astype(np.uint8)[classes]
+    axes.imshow(pixels, interpolation="nearest", extent=extent, origin="upper")
+    shown = ListedColormap(colours[1:-2])
+    return ScalarMappable(BoundaryNorm([*edges, 2 * breaks[-1]], shown.N), shown)
 
 
 def frame(axes: Any, plane: Plane, bounds: np.ndarray) -> None:

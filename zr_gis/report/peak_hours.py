@@ -1,5 +1,6 @@
 """A sheet of hourly maps through an event's peak."""
 
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -10,11 +11,11 @@ from ..rainfall.surface import Raster, bounds_of, painted
 from ..result.analysis import unpack
 from . import map_frame
 from .document import Picture
-from .drawing import figure, finished
+from .drawing import WIDTH_IN, Margins, colour_bar, figure, finished, panels
 from .view import View
 
 _COLUMNS, _ROWS, _PIXELS = 4, 3, 200
-_GAP = 0.03  # between maps, as a part of their side
+_GAPS_PX = np.array([6, 26])  # between maps, across and down
 
 
 def peak_hours(view: View, number: int) -> Picture:
@@ -42,46 +43,33 @@ def peak_hours(view: View, number: int) -> Picture:
         0.5 if len(view.names) < 30 else 0.15,
     )
     columns, down = min(_COLUMNS, max(count, 2)), -(-count // _COLUMNS)
-    pitch = side * np.array([1 + _GAP, -1.13])
-    shifts = [pitch * divmod(panel, columns)[::-1] for panel in range(count)]
-    with figure(0.45 + 7.3 * down / columns) as drawn:
-        axes = drawn.subplots()
-        for panel, (field, shift) in enumerate(zip(fields, shifts, strict=True)):
-            west, east, south, north = np.add(map_frame.extent_km(raster), shift.repeat(2))
-            image = map_frame.show_rain(
-                axes, painted(field, cells), breaks, (west, east, south, north)
-            )
-            axes.plot(
-                [west, east, east, west, west],
-                [south, south, north, north, south],
-                "k",
-                linewidth=0.4,
-            )
+    pitch_px = _PIXELS + _GAPS_PX
+    sheet = np.ma.masked_all(tuple((pitch_px * (columns, down) - _GAPS_PX)[::-1]))
+    places = [pitch_px * divmod(panel, columns)[::-1] for panel in range(count)]
+    for field, (left, top) in zip(fields, places, strict=True):
+        sheet[top : top + _PIXELS, left : left + _PIXELS] = painted(field, cells)
+    whole_sheet = replace(raster, rows=sheet.shape[0], columns=sheet.shape[1])
+    shifts = [place * (1, -1) * side / _PIXELS for place in places]
+    layers[""] = map_frame.lines_km(shapely.box(*bounds).boundary), "black", 0.6
+    margins = Margins(0.04, 0.7, 0.04, 0.36)
+    height_in = (WIDTH_IN - margins.left - margins.right) * sheet.shape[0] / sheet.shape[1]
+    with figure(height_in + margins.bottom + margins.top) as drawn:
+        (axes,) = panels(drawn, 1, 1, margins)
+        colours = map_frame.show_rain(axes, sheet, breaks, map_frame.extent_km(whole_sheet))
+        for panel, shift in enumerate(shifts):
             start, end = view.local_edges[first + panel : first + panel + 2]
             title = f"{start:%m/%d %H:%M}–{end:%H:%M}" if is_hourly else f"{start:%Y/%m/%d}"
-            axes.text(
-                west,
-                north + 0.015 * side,
-                title + " ★" * (first + panel == peak),
-                fontsize=7,
-                va="bottom",
-            )
+            corner = bounds[[0, 3]] / 1000 + shift + (0, 0.015 * side)
+            axes.text(*corner, title + " ★" * (first + panel == peak), fontsize=7, va="bottom")
         repeated = {
-            label: ([line + shift for shift in shifts for line in lines], colour, 0.7 * width)
+            label: (np.concatenate([lines + shift for shift in shifts]), colour, 0.7 * width)
             for label, (lines, colour, width) in layers.items()
         }
         map_frame.draw_lines(axes, repeated, {})
+        axes.lines[-1].set_clip_on(False)
         map_frame.scale_and_north(axes, mesh.plane, bounds)
-        west, north = bounds[0] / 1000, bounds[3] / 1000
-        axes.set(
-            xlim=(west - 0.01 * side, west + columns * pitch[0]),
-            ylim=(north + down * pitch[1] + 0.11 * side, north + 0.11 * side),
-        )
         axes.set_axis_off()
-        bar = drawn.colorbar(
-            image, ticks=breaks, format="%g", pad=0.01, aspect=12 * down, fraction=0.03
-        )
-        bar.set_label(view.rate_unit)
+        colour_bar(axes, colours, breaks, view.rate_unit)
         caption = view.t(
             "{event}: rain through its peak (★), times in {zone}. Grey has no data.",
             event=view.event_title(event),

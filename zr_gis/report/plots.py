@@ -4,37 +4,41 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
-from matplotlib.dates import AutoDateLocator, DateFormatter
-from matplotlib.ticker import FormatStrFormatter, NullFormatter
+from matplotlib.dates import AutoDateLocator, DateFormatter, date2num, num2date
+from matplotlib.ticker import FixedLocator, FormatStrFormatter, NullLocator
 
 from ..calibrate.paper import graphical_lines
 from ..calibrate.scores import SCORED
 from ..pair.windows import rows_of_events
 from ..zr import MIYAMA_E0, STANDARD
 from .document import Picture
-from .drawing import figure, finished
+from .drawing import Margins, figure, finished, panels
 from .view import View
 
 _MOST_POINTS, _MOST_LINES, _MOST_EVENT_MARKERS = 4000, 60, 6
+_MOST_TICKS, _MOST_WINDOWS = 6, 200_000
 _MARKERS = list(
     zip("os^Dv<", ("#1f6fc0", "#c0262d", "#2c8a4b", "#8e44ad", "#d98a00", "#008b8b"), strict=True)
 )
 
 
 def time_series(view: View) -> Picture:
-    analysis, (windows, cells) = view.analysis, view.mesh_windows(1)
+    analysis, (windows, cells) = (
+        view.analysis,
+        view.mesh_windows(1, np.array([*view.analysis.scans])),
+    )
     counted = analysis.radar.quantity == "counts"
-    edges = view.local_edges
-    with figure(0.6 + 1.15 * len(analysis.scans)) as drawn:
-        panels = drawn.subplots(len(analysis.scans), squeeze=False, sharex=True)[:, 0]
-        for axes, (cell, (starts, z)) in zip(panels, analysis.scans.items(), strict=True):
+    edges = date2num(view.local_edges)
+    with figure(0.75 + 1.15 * len(analysis.scans)) as drawn:
+        rows = panels(drawn, len(analysis.scans), 1, Margins(0.55, 0.55, 0.58), 0.27, sharex=True)
+        for axes, (cell, (starts, z)) in zip(rows, analysis.scans.items(), strict=True):
             gauge_mm = windows.gauge_mm_h[:, np.flatnonzero(cells == cell)[0]]
             axes.fill_between(
                 edges, np.append(gauge_mm, np.nan), step="post", color="#9cc4ee", linewidth=0
             )
             axes.set_ylabel("mm/h", color="#1f6fc0")
             axes.set_ylim(bottom=0)
-            echo, times = axes.twinx(), [view.local(start) for start in starts]
+            echo, times = axes.twinx(), date2num([view.local(start) for start in starts])
             echo.plot(
                 times,
                 (analysis.radar.e0 or MIYAMA_E0) * np.sqrt(z / 200),
@@ -54,11 +58,12 @@ def time_series(view: View) -> Picture:
             )
             if len(times) > 1:
                 axes.set_xlim(times[0], times[-1])
-        panels[-1].xaxis.set(
-            major_locator=AutoDateLocator(minticks=3, maxticks=8),
-            major_formatter=DateFormatter("%m/%d\n%H:%M"),
+        # Fixed, or they would be worked out again each time that any panel is measured.
+        ticks = AutoDateLocator(minticks=3, maxticks=8).tick_values(*num2date(rows[-1].get_xlim()))
+        rows[-1].xaxis.set(
+            major_locator=FixedLocator(ticks), major_formatter=DateFormatter("%m/%d\n%H:%M")
         )
-        panels[-1].set_xlabel(view.t("Time ({zone})", zone=view.zone))
+        rows[-1].set_xlabel(view.t("Time ({zone})", zone=view.zone))
         caption = view.t(
             "Each scan's count E (line) and the gauges' hourly rain (bars), after the paper's "
             "Fig. 2."
@@ -74,14 +79,15 @@ def time_series(view: View) -> Picture:
 def regression(view: View) -> Picture:
     """The regression for 1 hour and for a longer window, and the graphical method."""
     with figure(2.9) as drawn:
-        panels = drawn.subplots(1, 3)
-        for axes, hours in zip(panels, (1, max(view.analysis.study.window_h, 2)), strict=False):
-            windows, _ = view.mesh_windows(hours)
+        three = panels(drawn, 1, 3, Margins(0.55, 0.12, 0.45), 0.62)
+        for axes, hours in zip(three, (1, max(view.analysis.study.window_h, 2)), strict=False):
+            windows, _ = view.mesh_windows(hours, _some_cells(view))
             events = {
                 name: slice(rows.start, max(rows.stop - hours + 1, 0))
                 for name, rows in _events(view).items()
             }
             _scatter(axes, view, windows.k * windows.mean_z, windows.k * windows.gauge_mm_h, events)
+            _plain_ticks(axes.xaxis, axes.yaxis)
             z = np.array(axes.get_xlim())
             axes.plot(
                 z,
@@ -113,7 +119,7 @@ def regression(view: View) -> Picture:
                     )
             axes.set(title=f"T = {hours} h", xlabel="k Zt (mm⁶/m³)", ylabel="k Rg (mm/h)")
             axes.legend(fontsize=6, loc="upper left", framealpha=0.7, handlelength=1.5)
-        _graphical(panels[2], view)
+        _graphical(three[2], view)
         return finished(
             drawn,
             view,
@@ -126,8 +132,13 @@ def regression(view: View) -> Picture:
         )
 
 
+def _some_cells(view: View) -> np.ndarray:
+    """All that were fitted, unless they have far more windows than a plot shows."""
+    return view.fitted_cells[:: len(view.fitted_cells) * view.hours.count // _MOST_WINDOWS + 1]
+
+
 def _graphical(axes: Any, view: View) -> None:
-    windows, cells = view.mesh_windows(1)
+    windows, cells = view.mesh_windows(1, _some_cells(view))
     wet = (windows.mean_z > 0) & (windows.gauge_mm_h > 0)
     place = int(np.where(wet, windows.gauge_mm_h, 0).sum(axis=0).argmax())
     hours = np.flatnonzero(wet[:, place])
@@ -158,8 +169,9 @@ def agreement(view: View) -> Picture:
         else ["thiessen", "distance", "kriging"]
     )
     top = 1.5 * max(np.nanmax(rain.gauges.rain_mm, initial=1), 1)
-    with figure(3.1) as drawn:
-        for axes, method in zip(drawn.subplots(1, 3, sharey=True), methods, strict=True):
+    with figure(2.95) as drawn:
+        three = panels(drawn, 1, 3, Margins(0.55, 0.12, 0.45), 0.15, sharey=True)
+        for axes, method in zip(three, methods, strict=True):
             _scatter(
                 axes, view, rain.gauges.rain_mm, validation.estimates_mm[method], _events(view)
             )
@@ -172,6 +184,7 @@ def agreement(view: View) -> Picture:
                 aspect="equal",
                 xlabel=view.t("Gauge ({unit})", unit=view.rate_unit),
             )
+            _plain_ticks(axes.xaxis, axes.yaxis)
             axes.set_title(view.say(SCORED[method]), fontsize=8)
         drawn.axes[0].set_ylabel(view.t("Estimate ({unit})", unit=view.rate_unit))
         if _events(view) and drawn.axes[0].get_legend_handles_labels()[0]:
@@ -213,11 +226,18 @@ def _scatter(axes: Any, view: View, x: np.ndarray, y: np.ndarray, events: dict[s
     if not shown.any():
         axes.set(xlim=(1, 1000), ylim=(0.1, 10))
     axes.set(xscale="log", yscale="log")
-    _plain_ticks(axes.xaxis, axes.yaxis)
 
 
 def _plain_ticks(*of_axes: Any) -> None:
+    """For a log scale whose limits are set. Its usual minor ticks take most of a plot's time."""
     for axis in of_axes:
-        axis.set(major_formatter=FormatStrFormatter("%g"), minor_formatter=NullFormatter())
+        low, high = axis.get_view_interval()
+        decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high))
+        for multiples in ((1, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
+            ticks = [at for at in np.outer(decades, multiples).flat if low <= at <= high]
+            if len(ticks) <= _MOST_TICKS:
+                break
+        ticks = ticks[:: len(ticks) // (_MOST_TICKS + 1) + 1]
+        axis.set(major_locator=FixedLocator(ticks), minor_locator=NullLocator())
+        axis.set_major_formatter(FormatStrFormatter("%g"))
         axis.set_tick_params(labelsize=7)
-        axis.get_major_locator().set_params(numticks=5)

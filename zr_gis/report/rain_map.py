@@ -13,7 +13,7 @@ from ..mesh import PolarMesh
 from ..rainfall.surface import Raster, bounds_of, painted
 from . import map_frame
 from .document import Picture
-from .drawing import figure, finished
+from .drawing import Margins, colour_bar, figure, finished, panels
 from .view import View
 
 _PIXELS, _MOST_LABELS = 520, 15
@@ -26,24 +26,16 @@ def rain_map(view: View) -> Picture:
     if len(job.outlines):
         near = map_frame.square_about(job.outlines)
         frames += [near] * bool(near[2] - near[0] < 0.5 * (frames[0][2:] - frames[0][:2]).max())
-    with figure(5.2 if len(frames) == 1 else 3.6) as drawn:
-        panels = drawn.subplots(1, len(frames), squeeze=False)[0]
+    with figure(5.4 if len(frames) == 1 else 3.75) as drawn:
+        maps = panels(drawn, 1, len(frames), Margins(0.55, 0.7, 0.8, 0.22), 0.55)
         keys: dict[str, Any] = {}
-        for axes, bounds in zip(panels, frames, strict=True):
-            image = _draw_rain(axes, view, bounds, keys)
-            _draw_features(axes, view, bounds, keys, labelled=axes is panels[-1])
+        for axes, bounds in zip(maps, frames, strict=True):
+            colours = _draw_rain(axes, view, bounds, keys)
+            _draw_features(axes, view, bounds, keys, labelled=axes is maps[-1])
             map_frame.frame(axes, mesh.plane, bounds)
-        bar = drawn.colorbar(
-            image, ax=panels, ticks=scale.breaks, shrink=0.8, format="%g", pad=0.02
-        )
-        bar.set_label(view.say(scale.title))
+        colour_bar(maps[-1], colours, scale.breaks.tolist(), view.say(scale.title))
         drawn.legend(
-            keys.values(),
-            keys,
-            loc="outside lower center",
-            ncols=5,
-            frameon=False,
-            columnspacing=1.2,
+            keys.values(), keys, loc="lower center", ncols=5, frameon=False, columnspacing=1.2
         )
         caption = view.t("{what}. Outlines: {credit}.", what=scale.title, credit=CREDIT)
         return finished(drawn, view, "total", caption)

@@ -187,10 +187,14 @@ class View:
                     parents[int(child)] = int(parent)
         return parents
 
-    def mesh_windows(self, hours: int) -> tuple[Windows, np.ndarray]:
-        """The fitted meshes' windows, and their cells."""
+    @cached_property
+    def fitted_cells(self) -> np.ndarray:
+        return np.unique(self.analysis.gauges.cells[self.analysis.gauges.fitted])
+
+    def mesh_windows(self, hours: int, cells: np.ndarray) -> tuple[Windows, np.ndarray]:
+        """The windows of some fitted meshes, and their cells."""
         rain = self.analysis.gauges
-        fitted = np.flatnonzero(rain.fitted)
+        fitted = np.flatnonzero(rain.fitted & np.isin(rain.cells, cells))
         first, gauge_mm = mean_by_mesh(rain.gauges.rain_mm[:, fitted], rain.cells[fitted])
         mean_z, k = (values[:, fitted[first]].astype(float) for values in (rain.mean_z, rain.k))
         moments = Moments(mean_z, np.sqrt(mean_z / np.nan_to_num(k, nan=1)), np.ones(mean_z.shape))

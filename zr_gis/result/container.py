@@ -3,12 +3,15 @@
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyogrio.raw
 import shapely
+
+_MOST_VALUES = 999  # in a statement, for any SQLite
 
 
 def write_layer(
@@ -54,8 +57,12 @@ def write_table(
         "'attributes', ?, 0)",
         (name, name),
     )
-    marks = ", ?" * len(columns.split(","))
-    database.executemany(f"INSERT INTO {name} VALUES (NULL{marks})", rows)  # nosec B608
+    width, rows = len(columns.split(",")), iter(rows)
+    # Many rows to a statement take half the time; but a few blobs fill the memory.
+    most, marks = 1 if "BLOB" in columns else _MOST_VALUES // width, f"(NULL{', ?' * width})"
+    while values := tuple(chain.from_iterable(islice(rows, most))):
+        listed = ", ".join([marks] * (len(values) // width))
+        database.execute(f"INSERT INTO {name} VALUES {listed}", values)  # nosec B608
 
 
 def utc_texts(times: np.ndarray) -> np.ndarray:

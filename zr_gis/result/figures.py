@@ -11,9 +11,10 @@ import shapely
 
 from ..basin.annual import Year, years_of
 from ..basin.periods import Totals, find_events, period_totals
-from ..basin.thiessen import Pattern, Thiessen, thiessen_rain
+from ..basin.thiessen import Thiessen, WeightSet
 from ..calibrate.daily import sum_by_day
 from ..calibrate.fits import ALL
+from ..columns import columns_of
 from ..messages.notices import Notice, Notices
 from ..rainfall.surface import isohyets
 from ..timeline.events import Event
@@ -31,10 +32,21 @@ _FOUND_EVENTS_MAPPED, _MOST_EVENTS_MAPPED, _FOUND_EVENTS_FOR_DAD = 3, 20, 10
 @dataclass(frozen=True, eq=False)
 class ThiessenFigure:
     gauges: np.ndarray  # indices; the columns of every weight matrix
-    polygons: np.ndarray
-    weights: "sparse.csr_array"  # with all of them reporting
-    patterns: list[Pattern]
-    rain_mm: np.ndarray
+    figure: Thiessen
+    gauge_mm: np.ndarray  # of those gauges
+
+    @cached_property
+    def weights(self) -> "sparse.csr_array":
+        """With all of them reporting."""
+        return self.figure.weights(np.ones(len(self.gauges), bool))
+
+    @cached_property
+    def weight_sets(self) -> list[list[WeightSet]]:
+        return self.figure.weight_sets(self.gauge_mm)
+
+    @cached_property
+    def rain_mm(self) -> np.ndarray:
+        return self.figure.rain_mm(self.gauge_mm)
 
 
 @dataclass(eq=False)
@@ -149,17 +161,8 @@ class Job:
         )
         if not len(chosen):
             return None
-        thiessen, gauge_mm = (
-            Thiessen(self.gauge_xy[chosen], self.outlines),
-            rain.gauges.rain_mm[:, chosen],
-        )
-        patterns, weights = (
-            thiessen.patterns(gauge_mm),
-            thiessen.weights(np.ones(len(chosen), bool)),
-        )
-        return ThiessenFigure(
-            chosen, thiessen.polygons, weights, patterns, thiessen_rain(patterns, gauge_mm)
-        )
+        figure = Thiessen(self.gauge_xy[chosen], self.outlines)
+        return ThiessenFigure(chosen, figure, columns_of(rain.gauges.rain_mm, chosen))
 
     @cached_property
     def arithmetic_mm(self) -> np.ndarray:

@@ -71,7 +71,9 @@ def write_places(path: Path, job: Job) -> None:
     }
     write_layer(path, "basins", "MultiPolygon", job.map_outlines, crs, about_basins)
     polygons, owners = (
-        (job.thiessen.polygons, job.thiessen.gauges) if job.thiessen else (np.empty(0, object), ())
+        (job.thiessen.figure.polygons, job.thiessen.gauges)
+        if job.thiessen
+        else (np.empty(0, object), ())
     )
     write_layer(
         path,
@@ -92,7 +94,11 @@ def write_places(path: Path, job: Job) -> None:
 
 
 def _long_rows(
-    names: Sequence[str], times: np.ndarray, *series: np.ndarray | None, needs: int = 0
+    names: Sequence[str],
+    times: np.ndarray,
+    *series: np.ndarray | None,
+    needs: int = 0,
+    lead: tuple[str, ...] = (),
 ) -> Rows:
     """(times, names) arrays as rows; only where one of the first `needs` has a value."""
     for column, name in enumerate(names):
@@ -101,7 +107,8 @@ def _long_rows(
             float,
         )
         kept = np.isfinite(values[:needs]).any(axis=0) if needs else slice(None)
-        yield from zip(repeat(name), times[kept], *values[:, kept].round(STORED_DECIMALS).tolist())
+        texts = *map(repeat, (*lead, name)), times[kept].tolist()
+        yield from zip(*texts, *values[:, kept].round(STORED_DECIMALS).tolist(), strict=False)
 
 
 def _write_series(database: sqlite3.Connection, job: Job) -> None:
@@ -190,8 +197,8 @@ def _validation_rows(analysis: Analysis, times: np.ndarray) -> Rows:
                 if method in WITH_INTERVALS
                 else (None, None)
             )
-            for row in _long_rows(gauges.ids, times, estimate_mm, gauges.rain_mm, *bounds, needs=1):
-                yield (method, *row)
+            series = estimate_mm, gauges.rain_mm, *bounds
+            yield from _long_rows(gauges.ids, times, *series, needs=1, lead=(method,))
 
 
 def _write_findings(database: sqlite3.Connection, job: Job) -> None:

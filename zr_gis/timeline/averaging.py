@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..columns import column_groups
 from .hours import SECOND, Hours
 from .scans import RadarSource, Scans
 
@@ -58,11 +59,12 @@ class HourlyScans:
         means = np.empty((len(hours), values.shape[1]), dtype)
         for mean, hour in zip(means, hours, strict=True):
             rows, weights = self._of_hour(hour)
-            summed = (
-                lookup(weights, values[rows])
-                if lookup
-                else weights @ np.fmax(formula(values[rows]), 0)
-            )
+            if lookup:
+                summed = lookup(weights, values[rows])
+            else:
+                summed = np.empty(values.shape[1])
+                for some in column_groups(len(weights), values.shape[1]):
+                    summed[some] = weights @ np.fmax(formula(values[rows, some]), 0)
             with np.errstate(invalid="ignore"):
                 np.divide(summed, share[hour], out=mean, dtype=dtype)
         return means

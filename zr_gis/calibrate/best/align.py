@@ -5,6 +5,7 @@ gets a weight for each hour, by how well the shifted radar fits the gauges.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .model import Defaults
 
@@ -23,8 +24,6 @@ def shift_weights(misfit: np.ndarray, telling: np.ndarray, defaults: Defaults) -
 
     `misfit` is (hours, shifts), and `telling` counts each hour's gauges in or near rain.
     """
-    from scipy.ndimage import convolve1d
-
     count = np.where(telling >= _LEAST_GAUGES, telling, 0)[:, None]
     if not count.any():
         return np.tile(NO_SHIFT, (len(misfit), 1))
@@ -41,7 +40,8 @@ def shift_weights(misfit: np.ndarray, telling: np.ndarray, defaults: Defaults) -
     support = np.log(np.exp(scores) @ accounts.T).sum(axis=0)
     belief = _normalised(np.log(prior) + _WEIGHT_OVERALL * support) @ accounts
     memory = np.exp(-np.abs(np.arange(-24, 25)) / defaults.memory_h)
-    return _normalised(np.log(belief) + convolve1d(scores, memory, axis=0, mode="constant"))
+    about = sliding_window_view(np.pad(scores, ((24, 24), (0, 0))), len(memory), axis=0)
+    return _normalised(np.log(belief) + np.einsum("tsm,m->ts", about, memory))
 
 
 def _normalised(logs: np.ndarray) -> np.ndarray:

@@ -46,22 +46,47 @@ def tiles_of(xy: np.ndarray) -> list[Tile]:
 
 
 class System:
-    """A tile's inverse covariances, (hours, gauges, gauges). They depend on the radar alone."""
+    """A tile's covariances, (hours, gauges, gauges). They depend on the radar alone."""
 
     def __init__(
         self, xy: np.ndarray, roots: Roots, reported: np.ndarray, defaults: Defaults
     ) -> None:
-        offset, ratio, pattern = kernels(distances_km(xy, xy), defaults)
-        _, level, detail = roots.carriers().astype(float)
-        covariance = level[:, :, None] * level[:, None] * ratio + offset
-        covariance += detail[:, :, None] * detail[:, None] * pattern
-        covariance *= reported[:, :, None] & reported[:, None]
-        np.einsum("tgg->tg", covariance)[:] += roots.noise(defaults)
-        self.inverse, self._reported = np.linalg.inv(covariance), reported
+        offset, *others = kernels(distances_km(xy, xy), defaults)
+        carriers = (reported, *(reported * of for of in roots.carriers()))
+        self._shared = np.zeros((*reported.shape, len(xy)))
+        for kernel, carrier in zip((offset, *others), np.array(carriers, float), strict=True):
+            part = np.einsum("tg,th->tgh", carrier, carrier)
+            part *= kernel
+            self._shared += part
+        self._roots, self._reported = roots, reported
+        self._inverses: dict[Defaults, np.ndarray] = {}
 
-    def keeping(self, kept: np.ndarray) -> "Reduced":
+    def inverse(self, defaults: Defaults) -> np.ndarray:
+        """These defaults may differ from its own in their noise alone."""
+        if defaults not in self._inverses:
+            covariance = self._shared.copy()
+            np.einsum("tgg->tg", covariance)[:] += self._roots.noise(defaults)
+            self._inverses[defaults] = _inverted(covariance)
+        return self._inverses[defaults]
+
+    def keeping(self, kept: np.ndarray, defaults: Defaults) -> "Reduced":
         """`kept` is (hours, gauges), and within those that reported."""
-        return Reduced(self.inverse, kept, self._reported & ~kept)
+        return Reduced(self.inverse(defaults), kept, self._reported & ~kept)
+
+
+def _inverted(covariances: np.ndarray) -> np.ndarray:
+    """By halves. At these sizes, products of matrices are twice as fast as LAPACK's inverse."""
+    half = covariances.shape[-1] // 2
+    if half <= 8:
+        return np.linalg.inv(covariances)
+    first, rest, inverse = slice(half), slice(half, None), np.empty_like(covariances)
+    top = _inverted(covariances[:, first, first])
+    toward = top @ covariances[:, first, rest]
+    bottom = _inverted(covariances[:, rest, rest] - covariances[:, rest, first] @ toward)
+    corner = -toward @ bottom
+    inverse[:, first, first], inverse[:, rest, rest] = top - corner @ toward.swapaxes(1, 2), bottom
+    inverse[:, first, rest], inverse[:, rest, first] = corner, corner.swapaxes(1, 2)
+    return inverse
 
 
 class Reduced:
@@ -76,14 +101,20 @@ class Reduced:
         np.einsum("too->to", block)[:] += ~is_out
         self._correction = self._columns @ np.linalg.inv(block)
 
-    def solve(self, values: np.ndarray) -> np.ndarray:
-        """For (hours, gauges, n). What the gauges left out have is never read."""
-        return self.corrected(self._inverse @ np.where(self._kept[..., None], values, 0))
-
-    def corrected(self, solved: np.ndarray, rows: int | None = None) -> np.ndarray:
-        """From the solution with all gauges, that without some; only its first `rows`."""
+    def solve(self, values: np.ndarray, rows: int | None = None) -> np.ndarray:
+        """The first `rows`, for (hours, gauges, n). What gauges left out have is never read."""
+        solved = self._inverse @ np.where(self._kept[..., None], values, 0)
         left = solved[:, :rows] - self._correction[:, :rows] @ solved[:, self._out]
         return left * self._kept[:, :rows, None]
+
+    def products(self, values: np.ndarray, solved: np.ndarray) -> np.ndarray:
+        """(hours, n): the first gauges' `values` times their solution, from that with all in."""
+        rows = slice(values.shape[1])
+        values = values * self._kept[:, rows, None]
+        through_out = self._correction[:, rows].swapaxes(1, 2) @ values
+        return np.einsum("tgn,tgn->tn", values, solved[:, rows]) - np.einsum(
+            "ton,ton->tn", through_out, solved[:, self._out]
+        )
 
     @property
     def diagonal(self) -> np.ndarray:
@@ -93,16 +124,24 @@ class Reduced:
         )
 
 
-def kriged(
-    gauge_xy: np.ndarray, weights: np.ndarray, xy: np.ndarray, roots: Roots, defaults: Defaults
-) -> np.ndarray:
-    """The remainder, (hours, places). `weights` are the solution times the gauges' carriers."""
+def kernels_to(gauge_xy: np.ndarray, xy: np.ndarray, defaults: Defaults) -> tuple[np.ndarray, ...]:
     middle = gauge_xy.mean(axis=0)
-    distance_km = distances_km(*((at - middle).astype(np.float32) for at in (gauge_xy, xy)))
-    parts = zip(
-        weights.astype(np.float32), kernels(distance_km, defaults), roots.carriers(), strict=True
+    return kernels(
+        distances_km(*((at - middle).astype(np.float32) for at in (gauge_xy, xy))), defaults
     )
-    return np.sum([carrier * (own @ kernel) for own, kernel, carrier in parts], axis=0)
+
+
+def kriged(
+    solved: np.ndarray, at_gauges: Roots, roots: Roots, between: tuple[np.ndarray, ...]
+) -> np.ndarray:
+    """The remainder, (hours, places), from the solution at the gauges and `kernels_to` them."""
+    solved = solved.astype(np.float32)
+    remainder = solved @ between[0]
+    for own, carrier, kernel in zip(
+        at_gauges.carriers(), roots.carriers(), between[1:], strict=True
+    ):
+        remainder += carrier * ((solved * own) @ kernel)
+    return remainder
 
 
 class Neighbours:

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
+from .align import SHIFTS
 from .model import Roots
 from .picture import Picture
-from .screen import RadarAtGauges, Screening, screen
+from .screen import RadarAtGauges, Screener, Screening
 
 # A block at a time: its hours, and what the GaugeSampler read in it.
 Samples = Callable[[], Iterator[tuple[slice, dict[str, np.ndarray]]]]
@@ -22,7 +24,7 @@ class Observations:
     cells: np.ndarray
     gauge_mm: np.ndarray
     radar: RadarAtGauges
-    powers: np.ndarray  # (POWERS, hours, gauges), in each gauge's cell
+    powers: Callable[[np.ndarray], np.ndarray]  # (POWERS, hours, those gauges), in their cells
     protected: np.ndarray  # (gauges,) never screened out
     events: dict[str, slice]
     picture: Picture
@@ -30,8 +32,11 @@ class Observations:
     heights_m: np.ndarray | None = None  # of the picture's pixels
 
     def screened(self, kept: np.ndarray) -> Screening:
-        radar = RadarAtGauges(self.radar.rain_mm[:, kept], self.radar.peak_mm[:, kept])
-        return screen(self.xy[kept], self.gauge_mm[:, kept], radar, self.protected[kept])
+        return self._screener(np.arange(len(self.xy))[kept])
+
+    @cached_property
+    def _screener(self) -> Screener:
+        return Screener(self.xy, self.gauge_mm, self.radar, self.protected)
 
     def heights_km(self, usable: np.ndarray) -> np.ndarray:
         """Above the gauges' mean, and no further from it than they are. 0 where it is not known."""
@@ -45,23 +50,42 @@ class Observations:
         return np.nan_to_num((within - np.nanmean(at_gauges)) / 1000).astype(np.float32)
 
     def chunks(
-        self, usable: np.ndarray, gauge_mm: np.ndarray, most_hours: int
+        self, usable: np.ndarray, gauge_mm: np.ndarray, most_hours: int, only: np.ndarray | None
     ) -> Iterator["Chunk"]:
-        """`gauge_mm` is of the usable gauges."""
+        """`gauge_mm` is of the usable gauges. `only` are the hours wanted, if not all."""
         places = slice(None) if usable.all() else np.flatnonzero(np.tile(usable, 2))
+        active = self._active_hours(gauge_mm, only)
+        count, hours = 2 * gauge_mm.shape[1], list[int]()
+        while True:
+            roots = np.zeros((3, most_hours, count), np.float32)
+            shifted_mm = np.zeros((most_hours, 2, len(SHIFTS), count), np.float32)
+            for row, (hour, echo) in enumerate(islice(active, most_hours)):
+                hours.append(hour)
+                if echo:
+                    roots[:, row], shifted_mm[row] = (values[..., places] for values in echo)
+            if not hours:
+                return
+            rows, filled = np.array(hours), slice(len(hours))
+            yield Chunk(rows, gauge_mm[rows], Roots(*roots[:, filled]), shifted_mm[filled])
+            hours.clear()
+
+    def _active_hours(
+        self, gauge_mm: np.ndarray, only: np.ndarray | None
+    ) -> Iterator[tuple[int, tuple[np.ndarray, np.ndarray] | None]]:
+        """Those with rain or echo; and of the latter, the roots and the shifted rain."""
         for rows, block in self.samples():
-            echoing = block["echoing"]
-            active = np.union1d(echoing, np.flatnonzero((gauge_mm[rows] > 0).any(axis=1)))
-            for first in range(0, len(active), most_hours):
-                hours, arrays = active[first : first + most_hours], []
-                for values in (block["roots"], block["shifted"]):
-                    shape = (len(hours), *values.shape[1:-1], 2 * gauge_mm.shape[1])
-                    arrays.append(np.zeros(shape, np.float32))
-                    arrays[-1][np.isin(hours, echoing)] = values[np.isin(echoing, hours)][
-                        ..., places
-                    ]
-                hours = hours + rows.start
-                yield Chunk(hours, gauge_mm[hours], Roots(*arrays[0].swapaxes(0, 1)), arrays[1])
+            echoes = dict(
+                zip(
+                    block["echoing"].tolist(),
+                    zip(block["roots"], block["shifted"], strict=True),
+                    strict=True,
+                )
+            )
+            active = np.union1d(block["echoing"], np.flatnonzero((gauge_mm[rows] > 0).any(axis=1)))
+            if only is not None:
+                active = active[np.isin(active + rows.start, only)]
+            for hour in active.tolist():
+                yield rows.start + hour, echoes.get(hour)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +97,8 @@ class Chunk:
     roots: Roots
     shifted_mm: np.ndarray  # (hours, fine and sharp, shifts, places)
 
-    def aligned(self, weights: np.ndarray) -> np.ndarray:
-        blend = weights[self.hours, None, None].astype(np.float32) @ self.shifted_mm
+    def aligned(self, weights: np.ndarray, places: slice = slice(None)) -> np.ndarray:
+        blend = weights[self.hours, None, None] @ self.shifted_mm[..., places]
         return np.sqrt(blend[:, :, 0].swapaxes(0, 1))
 
     @cached_property
@@ -82,5 +106,5 @@ class Chunk:
         return np.maximum(self.roots.fine, self.roots.wide)[:, : self.gauge_mm.shape[1]] > 0.3
 
     def telling(self, sound_mm: np.ndarray) -> np.ndarray:
-        """How many of each hour's gauges say something."""
-        return ((sound_mm > 0) | (self.is_near_rain & (sound_mm == 0))).sum(axis=1)
+        """The gauge-hours that say something."""
+        return (sound_mm > 0) | (self.is_near_rain & (sound_mm == 0))

@@ -102,10 +102,12 @@ class Picture:
         return fine, wide, self._gaussian(self.pixel_m) + wide / 50
 
     def _image(self, spectrum: np.ndarray) -> np.ndarray:
+        """It uses up the spectrum."""
         from scipy.fft import irfft2
 
-        image = irfft2(spectrum, self.shape).ravel()
-        return np.where(image > _ROUNDING * image.max(), image, 0)
+        image = irfft2(spectrum, self.shape, overwrite_x=True).ravel()
+        image[image <= _ROUNDING * image.max()] = 0
+        return image
 
     @cached_property
     def _covers(self) -> dict[bytes, tuple[np.ndarray, np.ndarray, np.ndarray]]:
@@ -167,11 +169,11 @@ class Developed:
     spectrum: np.ndarray
 
 
-def roots_of(
-    own_mm: np.ndarray, sharp_mm: np.ndarray, fine_mm: np.ndarray, wide_mm: np.ndarray
-) -> Roots:
-    texture = np.nan_to_num(np.sqrt(own_mm) - np.sqrt(sharp_mm))
-    return Roots(texture.astype(fine_mm.dtype), np.sqrt(fine_mm), np.sqrt(wide_mm))
+def roots_of(own_mm: np.ndarray, sharp: np.ndarray, fine: np.ndarray, wide: np.ndarray) -> Roots:
+    """From a cell's own rain, and the roots of the images there."""
+    texture = np.sqrt(own_mm, dtype=fine.dtype) - sharp
+    texture[np.isnan(texture)] = 0
+    return Roots(texture, fine, wide)
 
 
 class GaugeSampler:
@@ -191,7 +193,7 @@ class GaugeSampler:
             own_mm, in_cells = np.tile(fields_mm[hour, self._cells], 2), np.tile(sharp[count:], 2)
             if wide.any() or (own_mm > 0).any():
                 hours.append(hour)
-                roots.append(roots_of(own_mm, in_cells, fine, wide))
+                roots.append(roots_of(own_mm, *np.sqrt([in_cells, fine, wide])))
                 shifted.append([self._shifted @ image for image in (one.fine, one.sharp)])
         return {
             "echoing": np.array(hours, int),

@@ -1,11 +1,14 @@
 """B and beta fitted on equation (7) itself: volume is kept and dry hours count."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ...columns import column_groups
 from ...conventions import WET_MM
-from ...pair.clock import correlation
+from ...pair.correlation import correlation_of, pair_sums
 from ...zr import STANDARD, ZR
 from ..fits import ALL, Fit, Schedule
 
@@ -23,6 +26,16 @@ class _Prior:
     relation: ZR
     beta_spread: float
     log_volume_spread: float
+
+
+class _Pairs(NamedTuple):
+    """Some gauge-hours with rain or echo."""
+
+    spell: np.ndarray  # of _BLOCK_H hours
+    gauge: np.ndarray
+    logs: np.ndarray
+    rain: np.ndarray
+    expected: np.ndarray  # by the prior
 
 
 def scheduled_mm(means: np.ndarray, schedule: Schedule) -> np.ndarray:
@@ -58,11 +71,20 @@ def fit_relations(
 
 
 def _fit(means: np.ndarray, gauge_mm: np.ndarray, prior: _Prior, with_intervals: bool) -> Fit:
-    paired = np.isfinite(means[0] + gauge_mm)
-    wet = paired & ((means[0] > 0) | (gauge_mm > 0))
-    hour, gauge = np.nonzero(wet)
-    logs, rain = _logs(means[:, wet]), gauge_mm[wet]
-    expected = _rate(logs, prior.relation)
+    def pieces() -> Iterator[_Pairs]:
+        for some in column_groups(len(gauge_mm), gauge_mm.shape[1]):
+            own, rain = means[:, :, some], gauge_mm[:, some]
+            wet = np.isfinite(own[0] + rain) & ((own[0] > 0) | (rain > 0))
+            (hour, gauge), logs = np.nonzero(wet), _logs(own[:, wet])
+            expected = _rate(logs, prior.relation)
+            yield _Pairs(hour // _BLOCK_H, gauge + some.start, logs, rain[wet], expected)
+
+    totals, spells = np.zeros(4), set()
+    for pairs in pieces():
+        rained, both = pairs.rain > 0, (pairs.rain > 0) & (pairs.expected > 0)
+        totals += pairs.rain.sum(dtype=float), pairs.expected.sum(), rained.sum(), both.sum()
+        spells.update(np.unique(pairs.spell).tolist())
+    rain_mm, expected_mm, rainy, agreeing = totals
     fit = Fit(
         ALL,
         ALL,
@@ -70,19 +92,22 @@ def _fit(means: np.ndarray, gauge_mm: np.ndarray, prior: _Prior, with_intervals:
         "best",
         prior.relation.b,
         prior.relation.beta,
-        n=int(paired.sum()),
+        n=int((np.isfinite(means[0]) & np.isfinite(gauge_mm)).sum()),
         applied=True,
     )
-    if not ((rain > 0) & (expected > 0)).any():
+    if not agreeing:
         return replace(fit, flag="few_pairs")
     # Blocks of hours are resampled whole; a short period has only its gauges to resample.
-    _, block = np.unique(hour // _BLOCK_H, return_inverse=True)
-    if block.max() < 3:
-        _, block = np.unique(gauge, return_inverse=True)
-    sums = _block_sums(logs, rain, expected, block)
-    doubt = _volume_doubt(rain, expected, block)
+    by_spell = len(spells) > 3
+    count = len(gauge_mm) // _BLOCK_H + 1 if by_spell else gauge_mm.shape[1]
+    sums = np.zeros((count, 7, len(_BETAS)))
+    for pairs in pieces():
+        _add_sums(sums, pairs.spell if by_spell else pairs.gauge, pairs, rain_mm / expected_mm)
+    sums = sums[sums[:, 1:3, 0].any(axis=1)]
+    doubt = _volume_doubt(sums[:, 1, 0], sums[:, 2, 0], rainy)
     relation = _solve(sums.sum(axis=0), prior, doubt)
-    rho = float(correlation(_rate(logs, relation), rain))
+    parts = [pair_sums(_rate(pairs.logs, relation), pairs.rain) for pairs in pieces()]
+    rho = float(np.nan_to_num(correlation_of(np.sum(parts, axis=0))))
     fit = replace(fit, b=relation.b, beta=relation.beta, rho=rho)
     if not with_intervals or len(sums) < 4:
         return fit
@@ -94,28 +119,23 @@ def _fit(means: np.ndarray, gauge_mm: np.ndarray, prior: _Prior, with_intervals:
     return replace(fit, b_low=low[0], b_high=high[0], beta_low=low[1], beta_high=high[1])
 
 
-def _block_sums(
-    logs: np.ndarray, rain: np.ndarray, expected: np.ndarray, block: np.ndarray
-) -> np.ndarray:
-    """(blocks, terms, betas): all that `_solve` needs, and all of it adds up over blocks."""
-    weight = 1 / (1 + expected * rain.sum() / expected.sum())  # errors grow with the rain
-    shared = [
-        np.bincount(block, term)
-        for term in (rain + expected >= WET_MM, rain, expected, weight * rain**2)
-    ]
-    columns = []
-    for beta in _BETAS:
-        radar = _rate(logs, ZR(STANDARD.b, beta))
-        terms = (radar, weight * radar * rain, weight * radar**2)
-        columns.append(shared + [np.bincount(block, term) for term in terms])
-    return np.transpose(columns)
+def _add_sums(sums: np.ndarray, block: np.ndarray, pairs: _Pairs, ratio: float) -> None:
+    """To (blocks, terms, betas): all that `_solve` needs."""
+    rain, expected = pairs.rain, pairs.expected
+    weight = 1 / (1 + ratio * expected)  # errors grow with the rain
+    for row, term in enumerate((rain + expected >= WET_MM, rain, expected, weight * rain**2)):
+        sums[:, row] += np.bincount(block, term, len(sums))[:, None]
+    for column, beta in enumerate(_BETAS):
+        radar = _rate(pairs.logs, ZR(STANDARD.b, beta))
+        for row, term in enumerate((radar, weight * radar * rain, weight * radar**2), 4):
+            sums[:, row, column] += np.bincount(block, term, len(sums))
 
 
-def _volume_doubt(rain: np.ndarray, expected: np.ndarray, block: np.ndarray) -> float:
+def _volume_doubt(rain: np.ndarray, expected: np.ndarray, rained: float) -> float:
     """The variance of the log of the ratio of volumes, from its scatter over blocks."""
-    misses = np.bincount(block, rain / rain.sum() - expected / expected.sum())
+    misses = rain / rain.sum() - expected / expected.sum()
     scatter = (misses**2).sum() * len(misses) / max(len(misses) - 1, 1)
-    return float(scatter + 0.25 / (rain > 0).sum() + 0.25 / (rain.sum() + expected.sum()))
+    return float(scatter + 0.25 / rained + 0.25 / (rain.sum() + expected.sum()))
 
 
 def _solve(sums: np.ndarray, prior: _Prior, doubt: float) -> ZR:

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...columns import column_groups
 from ...messages.text import Text, clauses
-from ...pair.clock import correlation
+from ...pair.correlation import correlation
 
 _NEIGHBOURS = 4
 _SPIKE_MM, _SPIKE_RATIO = 10.0, 10.0
@@ -33,30 +34,55 @@ class Screening:
     reasons: dict[int, Text]
 
 
-def screen(
-    gauge_xy: np.ndarray, gauge_mm: np.ndarray, radar: RadarAtGauges, protected: np.ndarray
-) -> Screening:
-    from scipy.spatial import KDTree
+class Screener:
+    """Screens any choice of the gauges as if there were no others."""
 
-    rejected, reasons = np.zeros(gauge_mm.shape, bool), {}
-    if len(gauge_xy) < 3:
-        return Screening(rejected, {})
-    ranks = np.arange(1, min(_NEIGHBOURS + 1, len(gauge_xy)) + 1)
-    nearest = KDTree(gauge_xy).query(gauge_xy, ranks)[1]
-    bias = _usual_ratio(gauge_mm, radar.rain_mm)
-    # When most gauges disagree with the radar, the fault is not theirs one by one.
-    trusted = np.median(correlation(np.sqrt(gauge_mm), np.sqrt(radar.rain_mm))) >= 0.4
-    # Too few hours for any rule but that of spikes, and no rain enough for one.
-    is_brief = len(gauge_mm) < _STUCK_WET_HOURS
-    quiet = is_brief & ~(gauge_mm >= _SPIKE_MM).any(axis=0)
-    for gauge in np.flatnonzero(~protected & ~quiet):
-        own, seen = gauge_mm[:, gauge], bias * radar.rain_mm[:, gauge]
-        others = gauge_mm[:, nearest[gauge][nearest[gauge] != gauge]]
+    def __init__(
+        self, xy: np.ndarray, gauge_mm: np.ndarray, radar: RadarAtGauges, protected: np.ndarray
+    ) -> None:
+        self._xy, self._gauge_mm, self._radar = xy, gauge_mm, radar
+        self._ratios, self._agreements = np.hstack(
+            [
+                _against_the_radar(gauge_mm[:, some], radar.rain_mm[:, some])
+                for some in column_groups(*gauge_mm.shape)
+            ]
+        )
+        # Too few hours for any rule but that of spikes, and no rain enough for one.
+        is_brief = len(gauge_mm) < _STUCK_WET_HOURS
+        self._is_spared = protected | (is_brief & ~(gauge_mm >= _SPIKE_MM).any(axis=0))
+
+    def __call__(self, gauges: np.ndarray) -> Screening:
+        """Its columns are those of `gauges`."""
+        from scipy.spatial import KDTree
+
+        rejected, reasons = np.zeros((len(self._gauge_mm), len(gauges)), bool), {}
+        if len(gauges) < 3:
+            return Screening(rejected, {})
+        ranks = np.arange(1, min(_NEIGHBOURS + 1, len(gauges)) + 1)
+        nearest = gauges[KDTree(self._xy[gauges]).query(self._xy[gauges], ranks)[1]]
+        bias = float(np.median(self._ratios[gauges]))
+        # When most gauges disagree with the radar, the fault is not theirs one by one.
+        trusted = bool(np.median(self._agreements[gauges]) >= 0.4)
+        for column in np.flatnonzero(~self._is_spared[gauges]):
+            gauge, near = gauges[column], nearest[column]
+            hours, found = self._faults(gauge, near[near != gauge], bias, trusted)
+            if found:
+                rejected[:, column], reasons[int(column)] = hours, clauses(*found)
+        return Screening(rejected, reasons)
+
+    def _faults(
+        self, gauge: int, neighbours: np.ndarray, bias: float, trusted: bool
+    ) -> tuple[np.ndarray, list[Text]]:
+        own, seen = self._gauge_mm[:, gauge].copy(), bias * self._radar.rain_mm[:, gauge]
+        others = self._gauge_mm.T[neighbours]
         with np.errstate(invalid="ignore"):
-            nearby = np.nansum(others, axis=1) / np.isfinite(others).sum(axis=1)
-        spikes = _spikes(own, max(bias, 1) * radar.peak_mm[:, gauge], others)
+            nearby = np.fmax(others, 0).sum(axis=0) / np.isfinite(others).sum(axis=0)
+        spikes = _spikes(own, max(bias, 1) * self._radar.peak_mm[:, gauge], others)
         stuck = _stuck(own, seen, nearby)
-        rejected[:, gauge] = spikes | stuck
+        if trusted and (
+            fault := _lasting_fault(np.where(spikes | stuck, np.nan, own), seen, nearby)
+        ):
+            return np.isfinite(own), [fault]
         found = []
         if hours := int(spikes.sum()):
             found.append(
@@ -66,29 +92,25 @@ def screen(
             found.append(
                 Text("stuck at zero while radar and neighbours had rain ({hours} h)", hours=hours)
             )
-        rest = np.where(rejected[:, gauge], np.nan, own)
-        if trusted and (fault := _lasting_fault(rest, seen, nearby)):
-            rejected[:, gauge], found = True, [fault]
-        if found:
-            reasons[int(gauge)] = clauses(*found)
-    return Screening(rejected & np.isfinite(gauge_mm), reasons)
+        return spikes | stuck, found
 
 
-def _usual_ratio(gauge_mm: np.ndarray, radar_mm: np.ndarray) -> float:
+def _against_the_radar(gauge_mm: np.ndarray, radar_mm: np.ndarray) -> np.ndarray:
+    """Each gauge's ratio of totals, and its correlation."""
     paired = np.isfinite(gauge_mm + radar_mm)
     gauge, radar = (np.where(paired, values, 0).sum(axis=0) for values in (gauge_mm, radar_mm))
-    return float(np.median((gauge + 2) / (radar + 2)))
+    return np.array([(gauge + 2) / (radar + 2), correlation(np.sqrt(gauge_mm), np.sqrt(radar_mm))])
 
 
 def _spikes(own: np.ndarray, peak_mm: np.ndarray, others: np.ndarray) -> np.ndarray:
-    most = np.pad(np.fmax(peak_mm, np.fmax.reduce(others, axis=1)), 1)
-    about = np.fmax.reduce([most[:-2], most[1:-1], most[2:]])
+    most = np.concatenate([[0], np.fmax(peak_mm, np.fmax.reduce(others)), [0]])
+    about = np.fmax(np.fmax(most[:-2], most[2:]), most[1:-1])
     return (own >= _SPIKE_MM) & (own > _SPIKE_RATIO * about) & np.isfinite(peak_mm)
 
 
 def _stuck(own: np.ndarray, radar_mm: np.ndarray, nearby_mm: np.ndarray) -> np.ndarray:
     run, zero = np.cumsum(own > 0), own == 0
-    expected = np.nan_to_num(np.minimum(radar_mm, nearby_mm)) * zero
+    expected = np.fmax(np.minimum(radar_mm, nearby_mm), 0) * zero
     missed = (np.bincount(run, expected) >= _STUCK_MM) & (
         np.bincount(run, expected >= 0.5) >= _STUCK_WET_HOURS
     )
@@ -99,7 +121,7 @@ def _lasting_fault(own: np.ndarray, radar_mm: np.ndarray, nearby_mm: np.ndarray)
     known = np.isfinite(own + radar_mm + nearby_mm)
     if (known & (own > 0)).sum() < _LEAST_WET_HOURS:
         return None
-    references = np.sqrt(np.column_stack([radar_mm, nearby_mm]))
+    references = np.sqrt([radar_mm, nearby_mm]).T
     root = np.sqrt(own)[:, None]
     now = correlation(root, references)
     if now.max() < 0.8:

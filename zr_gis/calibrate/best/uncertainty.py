@@ -88,17 +88,28 @@ class Spreads:
         return float((measured * count + _PRIOR_SCALE * _PRIOR_PAIRS) / (count + _PRIOR_PAIRS))
 
 
-def error_model(
-    estimate_mm: np.ndarray, spread_mm: np.ndarray, gauge_mm: np.ndarray, wet: np.ndarray
-) -> ErrorModel:
-    """From each gauge's estimate by the rest."""
+def error_sums(
+    estimate_mm: np.ndarray, scale: np.ndarray, gauge_mm: np.ndarray, wet: np.ndarray
+) -> np.ndarray:
+    """(terms, gauges), from each gauge's estimate by the rest. Those of several hours add up."""
     wet = wet & np.isfinite(estimate_mm + gauge_mm)
-    miss, spread = np.where(wet, gauge_mm - estimate_mm, 0), np.where(wet, spread_mm, 0)
-    squares, missed = (spread**2).sum(dtype=float), (miss**2).sum(dtype=float)
+    gauge, estimate, scale = (
+        np.where(wet, of, 0).astype(float) for of in (gauge_mm, estimate_mm, scale)
+    )
+    terms = wet, gauge, estimate, scale, gauge**2, gauge * estimate, estimate**2, scale**2
+    return np.array([term.sum(axis=0) for term in terms])
+
+
+def error_model(sums: np.ndarray, spread_factor: float, volume: float = 1) -> ErrorModel:
+    """`sums` are `error_sums`, of estimates and scales that are yet to get these two factors."""
+    count, gauge, estimate, scale = sums[:4]
+    gauge_squares, products, estimate_squares, scale_squares = sums[4:].sum(axis=1)
+    squares = spread_factor**2 * scale_squares
+    missed = max(gauge_squares - 2 * volume * products + volume**2 * estimate_squares, 0)
     tail = float(np.clip(np.sqrt(missed / squares), 1, 2)) if squares else 1.0
-    crossed = ((spread.sum(axis=0, dtype=float) ** 2).sum() - squares) * tail**2
-    lasting = (miss.sum(axis=0, dtype=float) ** 2).sum() - missed
+    crossed = (((spread_factor * scale) ** 2).sum() - squares) * tail**2
+    lasting = ((gauge - volume * estimate) ** 2).sum() - missed
     seen = lasting / crossed if crossed > 1e-6 * (1 + squares) else 0.0
-    telling = int((wet.sum(axis=0) > 3).sum())
+    telling = int((count > 3).sum())
     persistence = (seen * telling + _PRIOR_PERSISTENCE * 5) / (telling + 5)
     return ErrorModel(_RANGE_KM, _NUGGET, float(np.clip(persistence, _LEAST_PERSISTENCE, 1)), tail)

@@ -67,6 +67,13 @@ def _tell_what_was_learnt(pairs: Pairs, trained: Trained, notices: Notices) -> N
         north=north,
         fine_km=picture.fine_m / 1000,
     )
+    if adjustment.radar_share >= 0.05:
+        notices.warn(
+            "The radar as it is fits the gauges better than merging does, so it makes {share:.0%} "
+            "of the result. If it was already adjusted with these gauges, the validation "
+            "flatters it.",
+            share=adjustment.radar_share,
+        )
     if pairs.seen.heights_m is None:
         return
     if coefficients[-1]:

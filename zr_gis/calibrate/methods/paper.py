@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from ...columns import column_groups
 from ...errors import InputError
 from ...messages.notices import Notices
 from ...pair.windows import windows_of
@@ -12,7 +13,7 @@ from ..calibration import Calibrated, Calibration
 from ..choose import choose_fits, marked_applied, named_fit
 from ..fits import Fit, Schedule
 from ..pairs import Pairs
-from ..paper import fit_table
+from ..paper import fit_table, place_sums
 from . import fixed
 
 SCREENS, FITS_BASINS = False, True
@@ -67,9 +68,11 @@ def _basin_fits(pairs: Pairs, fitting: Fitting) -> list[Fit]:
     if not pairs.basin_mm:
         return []
     names, basin_mm = tuple(pairs.basin_mm), np.column_stack(list(pairs.basin_mm.values()))
-    windows = (windows_of(pairs.at.basin_moments, basin_mm, hours) for hours in windows_h(fitting))
-    return [
-        fit
-        for one in windows
-        for fit in fit_table(one, names, pairs.seen.events, ("basin",), pooled=False)
-    ]
+    moments, events, fits = pairs.at.basin_moments(), pairs.seen.events, []
+    for hours in windows_h(fitting):
+        sums = [
+            place_sums(windows_of(moments.of(some), basin_mm[:, some], hours), events)
+            for some in column_groups(*basin_mm.shape)
+        ]
+        fits += fit_table(np.concatenate(sums, -1), hours, names, events, ("basin",), pooled=False)
+    return fits

@@ -32,9 +32,12 @@ def refuse_hidden_series(
     body: Table, header: list[str], candidates: list[int], keys: np.ndarray, least_share: float = 0
 ) -> None:
     """No unused column may keep apart rows that share a key: a gauge and a time."""
+    ordered = np.sort(keys)
+    if (ordered[1:] != ordered[:-1]).all():  # as in most tables, and with far less memory
+        return
     _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
     shared = sizes[group] > 1
-    if not shared.any() or shared.mean() < least_share:
+    if shared.mean() < least_share:
         return
     for index in candidates:
         if re.fullmatch(f"{REMARKS}|{FLAGS}", header_key(header[index])):

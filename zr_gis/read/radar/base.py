@@ -84,7 +84,8 @@ class RadarFile(ABC):
     def read(self, frames: np.ndarray, mesh: Mesh, cells: np.ndarray | None) -> Scans:
         """Frames as linear Z, or as mm/h or mm if that is the file's quantity.
 
-        `mesh` is the file's own, or a part of its grid; `cells` picks from it.
+        `mesh` is the file's own, or a part of its grid; `cells` picks from it. Values that are
+        not codes are the caller's to change.
         """
 
     def close(self) -> None:  # noqa: B027 - most formats keep nothing open

@@ -17,6 +17,7 @@ from .polar.channels import Channel
 MOST_Z, MOST_MM_H, _MOST_TOTAL_MM = 10**9.6, 3000.0, 9000.0
 # Hail or clutter passes these in a few cells; whole storms never do.
 RARE_Z, RARE_MM_H = 10**7.5, 500.0
+_VALUES_AT_ONCE = 500_000
 
 
 @dataclass(eq=False, kw_only=True)
@@ -41,14 +42,14 @@ class FileSeries(RadarSource):
         if scans.z_of_code is not None:
             return scans
         values, relation = scans.values, self.info.source_zr
-        if self.info.quantity == "amount":
-            values = values * (3600 / self.info.step_s)
-        rare = bool((values > (RARE_MM_H if relation else RARE_Z)).any())
-        return replace(
-            scans,
-            values=relation.z(values) if relation else values,
-            problems=scans.problems + (_RARE,) * rare,
-        )
+        rare = False
+        for some in np.array_split(values, values.size // _VALUES_AT_ONCE + 1):  # in place
+            if self.info.quantity == "amount":
+                some *= 3600 / self.info.step_s
+            rare |= bool((some > (RARE_MM_H if relation else RARE_Z)).any())
+            if relation:
+                some[:] = relation.z(some)
+        return replace(scans, problems=scans.problems + (_RARE,) * rare)
 
     def stored(self, first: int, stop: int, cells: np.ndarray | None = None) -> Scans:
         """The files' own quantity: Z, mm/h or mm."""

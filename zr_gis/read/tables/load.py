@@ -4,14 +4,17 @@ import csv
 import io
 import re
 import warnings
-from collections import Counter
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
-from typing import Any
+from itertools import chain, count, islice
 
 import numpy as np
 import shapely
 
+from ...errors import InputError
 from ...limits import MAX_TABLE_BYTES
 from ..context import Context
 from ..encoding import encoding_of, is_text
@@ -20,7 +23,8 @@ from ..vector import is_vector, read_layers
 from .table import Column, Table
 
 _INVISIBLE = " \t\r\n\u3000\xa0\ufeff\u200b\u200e\u200f\x1a"
-_MOST_COLUMNS, _CELLS_AT_ONCE = 20_000, 2_000_000
+_MOST_COLUMNS, _CELLS_AT_ONCE = 20_000, 20_000
+_LEAST_ROWS_AT_ONCE, _LAST_ROW = 100, "\uffff"
 
 
 def could_be_table(file: File) -> bool:
@@ -54,8 +58,6 @@ def load_tables(file: File, context: Context) -> list[Table]:
 
 
 def _delimited(file: File, context: Context) -> Table:
-    import pandas as pd
-
     raw = file.path.read_bytes()
     encoding = encoding_of(raw, file, context)
     try:
@@ -68,43 +70,57 @@ def _delimited(file: File, context: Context) -> Table:
         separator, width = _layout(raw[:2_000_000].decode(errors="ignore"))
         if not 0 < width <= _MOST_COLUMNS:
             return Table.of_rows(file.name, "CSV", [])
-        chunks = pd.read_csv(
-            io.BytesIO(raw),
-            sep=separator,
-            header=None,
-            names=range(width),
-            dtype=object,
-            chunksize=max(_CELLS_AT_ONCE // width, 1),
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=separator != "\t",
-        )
-        columns = _columns(chunks, width)
-    except (ValueError, csv.Error) as error:
-        if near := re.search(r"(?:line|row) (\d+)", str(error)):
-            line = near[1]
-            raise file.error(
-                "is not a well-formed table near line {line}. Look for a stray comma or quote.",
-                line=line,
-            ) from None
+        columns = _columns(_rows(raw, separator, width, file), width)
+    except (ValueError, csv.Error):
         raise file.error("is not a well-formed table. Look for a stray comma or quote.") from None
-    return Table(file.name, "CSV", columns, np.arange(1, len(columns[0].codes) + 1))
+    return Table(file.name, "CSV", columns, np.arange(1, len(columns[0].codes) + 1, dtype=np.int32))
 
 
-def _columns(chunks: Any, width: int) -> list[Column]:
-    """Not pandas' own categories, which turn a column of digits into numbers."""
-    indexes: list[dict[str, int]] = [{} for _ in range(width)]
-    parts: list[list[np.ndarray]] = [[] for _ in range(width)]
-    for chunk in chunks:
-        for (_, cells), index, part in zip(chunk.items(), indexes, parts, strict=True):
-            codes, texts = cells.factorize()
-            # What a short row lacks has the code -1, and so takes the last entry.
-            known = [index.setdefault(_clean(text), len(index)) for text in (*texts, "")]
-            part.append(np.array(known, np.int32)[codes])
-    return [
-        Column(np.concatenate(part), list(index))
-        for part, index in zip(parts, indexes, strict=True)
-    ]
+def _rows(raw: bytes, separator: str, width: int, file: File) -> Iterator[list[list[str]]]:
+    """Some at a time."""
+    lines = io.TextIOWrapper(io.BytesIO(raw), "utf-8-sig", newline="")
+    # A quote that is never closed would swallow the rest unnoticed, but for a last row of ours.
+    reader = csv.reader(
+        chain(lines, [_LAST_ROW]), delimiter=separator, skipinitialspace=separator != "\t"
+    )
+    rows: list[list[str]] = []
+    done, at_once = 0, max(_CELLS_AT_ONCE // width, _LEAST_ROWS_AT_ONCE)
+
+    def ill_formed(row: int) -> InputError:
+        return file.error(
+            "is not a well-formed table near line {line}. Look for a stray comma or quote.",
+            line=done + row + 1,
+        )
+
+    while True:
+        try:
+            rows.extend(islice(reader, at_once))
+        except csv.Error:
+            raise ill_formed(len(rows)) from None
+        if max(map(len, rows)) > width:
+            raise ill_formed([len(row) > width for row in rows].index(True))
+        if len(rows) == 1:
+            break
+        yield rows[:-1]
+        done, rows = done + len(rows) - 1, rows[-1:]
+    if rows != [[_LAST_ROW]]:
+        raise ill_formed(0)
+
+
+def _columns(chunks: Iterator[list[list[str]]], width: int) -> list[Column]:
+    indexes: list[dict[str, int]] = [defaultdict(count().__next__) for _ in range(width)]
+    codes = [array("i") for _ in range(width)]
+    for rows in chunks:
+        if min(map(len, rows)) < width:
+            rows[:] = (row + [""] * (width - len(row)) for row in rows)
+        cells = list(chain.from_iterable(rows))
+        for at, (index, own) in enumerate(zip(indexes, codes, strict=True)):
+            own.fromlist(list(map(index.__getitem__, cells[at::width])))
+    columns = []
+    for index in indexes:
+        cleaned = Column.of(map(_clean, index))
+        columns.append(Column(cleaned.codes[np.frombuffer(codes.pop(0), np.intc)], cleaned.labels))
+    return columns
 
 
 def _layout(sample: str) -> tuple[str, int]:
@@ -126,7 +142,8 @@ def _layout(sample: str) -> tuple[str, int]:
 
 def _clean(text: str) -> str:
     text = text.strip(_INVISIBLE)
-    kept_as_text = re.fullmatch(r'="(.*)"', text)  # how Excel is made to keep leading zeros
+    # How Excel is made to keep leading zeros.
+    kept_as_text = text.startswith("=") and re.fullmatch(r'="(.*)"', text)
     return kept_as_text[1] if kept_as_text else text
 
 

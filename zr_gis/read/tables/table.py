@@ -77,13 +77,15 @@ class Table:
         return [self.row(index) for index in range(min(len(self), HEADER_SEARCH_ROWS))]
 
     def select(self, rows: np.ndarray | slice) -> "Table":
+        if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.all():
+            return self
         columns = [Column(column.codes[rows], column.labels) for column in self.columns]
         return replace(self, columns=columns, lines=self.lines[rows])
 
     def below(self, header_row: int, notices: Notices) -> "Table":
         """The rows under a header, less blanks, comments, units, totals and repeated headers."""
         header, body = self.row(header_row), self.select(slice(header_row + 1, None))
-        filled = np.zeros(len(body), int)
+        filled = np.zeros(len(body), np.int32)
         repeats = np.ones(len(body), bool)
         for column, title in zip(body.columns, header, strict=True):
             filled += column.map(bool, bool)
@@ -103,7 +105,7 @@ class Table:
                 name=self.name,
                 lines=lines,
             )
-        return body.select(~extra) if extra.any() else body
+        return body.select(~extra)
 
     def no_rows(self) -> InputError:
         return self.error("has a header but no rows.")

@@ -15,6 +15,7 @@ from ..base import Quantity, RadarFile, z_of_dbz
 from ..packing import NO_ECHO, Packing
 
 _ROUNDING_MM = 0.01  # packed zeros come back a little negative
+_VALUES_AT_ONCE = 1_500_000
 
 
 @dataclass(kw_only=True, eq=False)
@@ -41,13 +42,19 @@ class GridFile(RadarFile):
 
     def read(self, frames: np.ndarray, mesh: Mesh, cells: np.ndarray | None) -> Scans:
         assert isinstance(mesh, GridMesh)
-        values = self._on(mesh, frames).reshape(len(frames), -1)
-        values = values if cells is None else values[:, cells]
+        found = np.empty((len(frames), mesh.size if cells is None else len(cells)), np.float32)
+        most = max(_VALUES_AT_ONCE // mesh.size, 1)
+        for some in (slice(first, first + most) for first in range(0, len(frames), most)):
+            values = self._on(mesh, frames[some]).reshape(-1, mesh.size)
+            found[some] = self._in_its_unit(values if cells is None else values[:, cells])
+        return Scans(found)
+
+    def _in_its_unit(self, values: np.ndarray) -> np.ndarray:
         if self.quantity == "reflectivity" and not self.unit.linear:
-            return Scans(z_of_dbz(values))
+            return z_of_dbz(values)
         values = values * np.float32(self.unit.factor)
         values[(values == NO_ECHO) | ((values < 0) & (values > -_ROUNDING_MM))] = 0
-        return Scans(values)
+        return values
 
     def _on(self, part: GridMesh, frames: np.ndarray) -> np.ndarray:
         """`part` may reach beyond this file's grid, or across the seam of one round the earth."""

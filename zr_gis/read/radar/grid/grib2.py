@@ -10,8 +10,9 @@ from datetime import datetime
 
 import numpy as np
 
+from .run_length import levels_in
+
 _SECONDS_PER_UNIT = {0: 60, 1: 3600, 2: 86400, 10: 10800, 11: 21600, 12: 43200, 13: 1}
-_STRETCH = 256  # codes, whose sum fits 16 bits
 FORECASTING = (2, 3, 4, 5, 6, 11)
 
 
@@ -23,7 +24,7 @@ class Field:
     grid: bytes
     product: bytes
     packing: bytes
-    data: bytes
+    data: memoryview
     has_bitmap: bool
 
     @property
@@ -80,20 +81,10 @@ class Field:
             raise ValueError("the packing is not JMA's 8-bit run length")
         table = np.append(np.nan, np.frombuffer(self.packing, ">u2", levels, 17) / 10.0**exponent)
         codes = np.frombuffer(self.data, np.uint8, offset=5)
-        first, stop = first_row * columns, stop_row * columns
-        before, codes = _codes_about(codes, highest, first, stop, points)
-        run_levels, lengths = _runs(codes, highest)
         left, right, _ = across.indices(columns)
-        ends = (before + np.cumsum(lengths)).clip(first, stop) - first
-        row = ends // columns
-        in_window = row * (right - left) + (ends - row * columns - left).clip(0, right - left)
-        wanted = np.diff(in_window, prepend=0)
-        runs = np.flatnonzero(wanted)
-        return (
-            table.astype(np.float32)[run_levels[runs]]
-            .repeat(wanted[runs])
-            .reshape(-1, right - left)
-        )
+        firsts = np.arange(first_row, stop_row) * columns + left
+        found, counts = levels_in(codes, highest, points, firsts, right - left)
+        return table.astype(np.float32)[found].repeat(counts).reshape(-1, right - left)
 
 
 def period_of(product: bytes) -> tuple[np.datetime64, int]:
@@ -121,67 +112,17 @@ def read_fields(content: bytes) -> Iterator[Field]:
             length, number = struct.unpack_from(">IB", content, at)
             if length < 5 or at + length > end - 4:
                 raise ValueError(f"section {number} has an impossible length")
-            latest[number] = content[at : at + length]
-            if number == 7:
+            if number != 7:
+                latest[number] = content[at : at + length]
+            else:
                 if not {3, 4, 5} <= set(latest):
                     raise ValueError("a section is missing")
                 masked = latest.get(6, b"")[5:6] not in (b"", b"\xff")
-                yield Field(latest.get(1, b""), latest[3], latest[4], latest[5], latest[7], masked)
+                data = memoryview(content)[at : at + length]
+                yield Field(latest.get(1, b""), latest[3], latest[4], latest[5], data, masked)
             at += length
         start = content.find(b"GRIB", end)
 
 
 def _signed(value: int) -> int:
     return -(value & 0x7FFFFFFF) if value >> 31 else value
-
-
-def _codes_about(
-    codes: np.ndarray, highest: int, first: int, stop: int, points: int
-) -> tuple[int, np.ndarray]:
-    """The whole runs that hold cells `first` to `stop`, and how many cells come before them.
-
-    A river is a small part of Japan, so the rest is only counted, a stretch of codes at a time.
-    """
-    is_level, base = codes <= highest, 255 - highest
-    if not is_level[:1].any():
-        raise ValueError("the data does not start with a level")
-    digits = np.maximum(codes, highest + 1) - np.uint8(highest + 1)
-    cells = np.zeros(-(-len(codes) // _STRETCH) * _STRETCH, np.uint8)
-    np.add(digits, is_level, out=cells[: len(codes)])  # as if every digit were the lowest
-    counts = cells.reshape(-1, _STRETCH).sum(axis=1, dtype=np.uint16).astype(float)
-    higher, place = np.flatnonzero(~(is_level[1:] | is_level[:-1])) + 1, 1
-    while len(higher):
-        if place * np.log2(base) > 32:
-            raise ValueError("a run is impossibly long")
-        more = digits[higher].astype(float) * (base**place - base ** (place - 1))
-        counts += np.bincount(higher // _STRETCH, more, len(counts))
-        place += 1
-        higher = higher[~is_level[higher - place]]
-    starts = np.append(0, counts.cumsum()).astype(np.int64)
-    if starts[-1] != points:
-        raise ValueError(f"the runs cover {starts[-1]} cells, not {points}")
-    # A stretch may begin amid a run's digits, so both ends go out to whole runs.
-    stretch = int(np.searchsorted(starts, first, "right")) - 1
-    begin, end = stretch * _STRETCH, int(np.searchsorted(starts, stop)) * _STRETCH
-    while not is_level[begin]:
-        begin -= 1
-    while end < len(codes) and not is_level[end]:
-        end += 1
-    lead = codes[begin : stretch * _STRETCH]
-    return int(starts[stretch] - _runs(lead, highest)[1].sum()), codes[begin:end]
-
-
-def _runs(codes: np.ndarray, highest: int) -> tuple[np.ndarray, np.ndarray]:
-    """Levels and run lengths. Codes above `highest` are digits of a run, lowest first.
-
-    >>> _runs(np.array([1, 0, 6, 5, 2], np.uint8), highest=3)
-    (array([1, 0, 2], dtype=uint8), array([  1, 255,   1]))
-    """
-    starts, base = np.flatnonzero(codes <= highest), 255 - highest
-    lengths, padded = np.ones(len(starts), np.int64), np.append(codes, np.uint8(0))
-    runs, place = np.flatnonzero(padded[starts + 1] > highest), 1
-    while len(runs):
-        at = starts[runs] + place
-        lengths[runs] += (padded[at].astype(np.int64) - highest - 1) * base ** (place - 1)
-        runs, place = runs[padded[at + 1] > highest], place + 1
-    return codes[starts], lengths

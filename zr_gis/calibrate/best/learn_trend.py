@@ -1,0 +1,101 @@
+"""The second walk: how noisy the gauges are against the radar, and then the trend."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .fold import Fold
+from .model import TERMS, Defaults, trend_terms
+from .network import Network
+from .observations import Chunk
+from .trend import Trend, fit_trend
+
+NOISE_FACTORS = (1.0, 1 / 1.7, 1.7)
+_EVIDENCE_TO_LEAVE = 2.0  # the usual noise, as a log of odds
+_GAUGE_HOURS_TO_CHOOSE_BY = 5000
+
+
+class _Sums(NamedTuple):
+    """For each fold. V holds the terms and then the gauges' roots."""
+
+    products: np.ndarray  # each gauge's part of V' A V, where A is the inverse covariance
+    misses: np.ndarray  # M' M, where M is what kriging from the others misses of V
+    telling: np.ndarray
+
+
+def learn_noise(network: Network, folds: list[Fold], defaults: Defaults) -> None:
+    """Each fold takes the noise with which its gauges best foretell each other.
+
+    Under showers a gauge says little about its neighbours' cells, and in steady rain much.
+    """
+    wetness = np.nansum(network.seen.radar.rain_mm, axis=1)
+    count = max(_GAUGE_HOURS_TO_CHOOSE_BY // len(network.seen.xy), 1)
+    trials = [_with(fold, defaults.noisier(by)) for fold in folds for by in NOISE_FACTORS]
+    sums = _summed(network, trials, defaults, np.argsort(-wetness, kind="stable")[:count])
+    trends = (np.append(-trend.coefficients, 1) for trend in _trends(trials, sums))
+    squares = np.array([miss @ own @ miss for miss, own in zip(trends, sums.misses, strict=True)])
+    support = (-0.5 * sums.telling * np.log(np.maximum(squares, 1e-6))).reshape(len(folds), -1)
+    support[:, 0] += _EVIDENCE_TO_LEAVE
+    for fold, chosen in zip(folds, support.argmax(axis=1), strict=True):
+        fold.defaults = defaults.noisier(NOISE_FACTORS[chosen])
+
+
+def learn_trends(network: Network, folds: list[Fold], defaults: Defaults) -> None:
+    for fold, trend in zip(folds, _trends(folds, _summed(network, folds, defaults)), strict=True):
+        fold.trend = trend
+
+
+def _with(fold: Fold, defaults: Defaults) -> Fold:
+    trial = replace(fold, defaults=defaults)
+    trial.shift_weights = fold.shift_weights
+    return trial
+
+
+def _trends(folds: list[Fold], sums: _Sums) -> list[Trend]:
+    return [
+        fit_trend(products, int(telling), fold.ratio, fold.defaults)
+        for fold, products, telling in zip(folds, sums.products, sums.telling, strict=True)
+    ]
+
+
+def _summed(
+    network: Network, folds: list[Fold], defaults: Defaults, only: np.ndarray | None = None
+) -> _Sums:
+    """Over `only` some hours, with the misses; or over all, without."""
+    gauges, square = slice(network.count), (TERMS + 1, TERMS + 1)
+
+    def zeros() -> _Sums:
+        shapes = (network.count, *square), square, ()
+        return _Sums(*(np.zeros((len(folds), *shape)) for shape in shapes))
+
+    def summed(chunk: Chunk) -> _Sums:
+        sums, columns = zeros(), []
+        for number, fold in enumerate(folds):
+            sound_mm = fold.sound_mm(chunk.gauge_mm, chunk.hours)
+            aligned = chunk.aligned(fold.shift_weights, gauges)
+            terms = trend_terms(chunk.roots.of(gauges), aligned, network.height_km[gauges])
+            values = np.stack([*terms, np.nan_to_num(np.sqrt(sound_mm))], -1)
+            columns.append((values, np.isfinite(sound_mm), telling := chunk.telling(sound_mm)))
+            sums.telling[number] = telling.sum()
+        for tile, system in network.systems(chunk, defaults):
+            own = tile.gauges[: tile.own]
+            for number, (fold, (every, kept, telling)) in enumerate(
+                zip(folds, columns, strict=True)
+            ):
+                values = every[:, tile.gauges].astype(float)
+                reduced = system.keeping(kept[:, tile.gauges], fold.defaults)
+                solved = reduced.solve(values, tile.own)
+                sums.products[number, own] = values[:, : tile.own].transpose(
+                    1, 2, 0
+                ) @ solved.swapaxes(0, 1)
+                if only is not None:
+                    misses = (solved / reduced.diagonal[:, : tile.own, None])[telling[:, own]]
+                    sums.misses[number] += misses.T @ misses
+        return sums
+
+    whole = zeros()
+    for sums in network.each_chunk(summed, only):
+        for total, more in zip(whole, sums, strict=True):
+            total += more
+    return whole
