@@ -10,6 +10,7 @@ set with all four storms in view, as was the model's form. --check only scores t
 import sys
 import tempfile
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -18,8 +19,9 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import least_squares
 
-from benchmarks.samples import STORMS
+from benchmarks.samples import FEW, STORMS, few_about
 from zr_gis import Study, run
+from zr_gis.calibrate.best.heights import Heights
 from zr_gis.calibrate.best.model import DEFAULTS, Defaults
 from zr_gis.calibrate.best.observations import Observations
 from zr_gis.calibrate.best.picture import GaugeSampler, Picture
@@ -74,6 +76,15 @@ class Case:
         self.paired = np.isfinite(self.gauge_mm + self.radar_mm)
         self._trainings: dict[tuple[float, float], Training] = {}
 
+    def part(self, gauges: np.ndarray | slice, hours: slice, weight: float) -> "Case":
+        part = copy(self)
+        part.gauges, part.xy, part.fields = self.gauges[gauges], self.xy[gauges], self.fields[hours]
+        part.gauge_mm, part.radar_mm, part.paired = (
+            of[hours, gauges] for of in (self.gauge_mm, self.radar_mm, self.paired)
+        )
+        part.weight, part._trainings = weight, {}
+        return part
+
     def _training(self, defaults: Defaults) -> Training:
         key, cells = (
             (defaults.smoothing_km, defaults.drift_km_per_min),
@@ -97,6 +108,7 @@ class Case:
                 protected=np.zeros(len(cells), bool),
                 events={},
                 picture=picture,
+                heights=Heights(picture, self.xy),
                 samples=lambda: iter([(slice(0, len(self.fields)), samples)]),
             )
             self._trainings[key] = Training(seen, np.ones(len(cells), bool), self.gauges % FOLDS)
@@ -116,8 +128,15 @@ class Case:
 
 
 def cases_of(name: str, folder: Path) -> Iterator[Case]:
-    """The storm; and every third scan of it, so that opera is not the only one with few scans."""
-    yield Case(STORMS[name], folder, 1)
+    """The storm; its wettest hour; 11 of its gauges; and every third scan, as opera has."""
+    yield (whole := Case(STORMS[name], folder, 1))
+    if len(whole.fields) > 1:
+        hour = int(np.nansum(whole.gauge_mm, axis=1).argmax())
+        yield whole.part(slice(None), slice(hour, hour + 1), 0.4)
+    if len(whole.xy) > 2 * FEW:
+        yield whole.part(
+            few_about(whole.xy, np.nansum(whole.gauge_mm, axis=0).argmax()), slice(None), 0.4
+        )
     if name in ("openmrg", "knmi"):
         with xr.open_dataset(STORMS[name]["radar"], decode_cf=False) as radar:
             radar.isel(time=slice(0, None, 3)).to_netcdf(folder / "thinned.nc")

@@ -4,6 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 DATA = Path(os.environ.get("ZR_GIS_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
 RADOLAN_CRS = "+proj=stere +lat_0=90 +lat_ts=60 +lon_0=10 +R=6370040 +units=km"
 
@@ -30,3 +32,11 @@ STORMS: dict[str, dict[str, Any]] = {
     },
     "counts": {"radar": DATA / "counts/counts.nc", "gauges": DATA / "counts/gauges.csv"},
 }
+
+
+FEW = 11
+
+
+def few_about(xy: np.ndarray, middle: int) -> np.ndarray:
+    """A small network out of a large one: every other of the gauges nearest to one."""
+    return np.sort(np.hypot(*(xy - xy[middle]).T).argsort(kind="stable")[: 2 * FEW : 2])

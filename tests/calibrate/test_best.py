@@ -18,6 +18,8 @@ from tests.support import (
 )
 from zr_gis import export
 from zr_gis.basin.means import basin_shares
+from zr_gis.calibrate.best.kriging import System
+from zr_gis.calibrate.best.model import DEFAULTS, Roots
 from zr_gis.calibrate.best.screen import RadarAtGauges, Screener
 from zr_gis.demo import write_demo_inputs
 from zr_gis.result.read import read_result
@@ -75,7 +77,7 @@ def test_radolan_from_the_untouched_files(data, tmp_path):
         outputs="gpkg,html",
     )
     rmse, mae, volume, held = scored(result)
-    assert rmse <= 0.63
+    assert rmse <= 0.62
     assert mae < 0.458
     assert volume == pytest.approx(1, abs=0.05)
     assert 0.87 <= held <= 0.93
@@ -245,6 +247,45 @@ def test_a_displaced_radar_is_found_and_reported(tmp_path):
         np.sqrt(((at_gauges.estimate_mm - at_gauges.gauge_mm) ** 2).mean())
         < 0.2 * scores["standard"]
     )
+
+
+@pytest.mark.parametrize(("gauge_error", "is_kept"), [(0.02, True), (0.5, False)])
+def test_a_radar_that_was_adjusted_with_the_gauges_is_not_blurred(tmp_path, gauge_error, is_kept):
+    rng = np.random.default_rng(6)
+    radar_mm = rng.gamma(8, 0.5, (8, 1, 1)) * rng.lognormal(0, 0.4, (8, 40, 40))
+    # Its detail is all true, or all noise.
+    true_mm = radar_mm if is_kept else radar_mm.mean(axis=(1, 2), keepdims=True) + 0 * radar_mm
+    gauges = {
+        f"G{n}": (
+            (135.005 + x / 100, 35.005 + y / 100),
+            (true_mm[:, y, x] * rng.lognormal(0, gauge_error, 8)).round(1),
+        )
+        for n, (y, x) in enumerate(rng.integers(4, 36, (14, 2)))
+    }
+    radar = write_grid(tmp_path / "r.nc", radar_mm, 60 * np.arange(1, 9), "mm")
+    result = run(tmp_path, radar=radar, gauges=write_gauges(tmp_path / "g.csv", gauges))
+    total_mm = result.table("meshes").total_mm.to_numpy().reshape(40, 40)[::-1]
+    assert ("The radar as it is fits the gauges better" in said(result)) == is_kept
+    off, detail = np.abs(total_mm - radar_mm.sum(axis=0)).mean(), radar_mm.sum(axis=0).std()
+    assert off < 0.05 * detail if is_kept else total_mm.std() < 0.5 * detail
+
+
+def test_dense_kriging_systems_are_solved_as_lapack_solves_them():
+    rng = np.random.default_rng(7)
+    xy, roots = rng.uniform(0, 9e4, (75, 2)), Roots(*rng.uniform(0, 6, (3, 2, 75)))
+    values, kept = rng.normal(size=(2, 75, 1)), rng.random((2, 75)) > 0.2
+    found = System(xy, roots, kept | (values[..., 0] > 0), DEFAULTS).keeping(kept, DEFAULTS)
+    km = np.hypot(*(xy[:, None] - xy).T) / 1000
+    for hour, (fine, wide) in enumerate(zip(roots.fine, roots.wide, strict=True)):
+        parts = (
+            (DEFAULTS.offset + 0 * fine, DEFAULTS.range_km),
+            (DEFAULTS.heavy * (fine + wide) ** 2 / 4, DEFAULTS.heavy_range_km),
+            (DEFAULTS.pattern * (fine - wide), DEFAULTS.pattern_range_km),
+        )
+        covariance = sum(np.outer(size, size) * np.exp(-km / reach) for size, reach in parts)
+        covariance += np.diag(roots.noise(DEFAULTS)[hour])
+        expected = np.linalg.solve(covariance[kept[hour]][:, kept[hour]], values[hour, kept[hour]])
+        np.testing.assert_allclose(found.solve(values)[hour, kept[hour]], expected, atol=1e-8)
 
 
 def screened(spoil):

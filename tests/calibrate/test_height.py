@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 from rasterio.transform import Affine
@@ -34,6 +35,14 @@ def inputs(folder, gain_per_km):
         for n, (y, x) in enumerate(rng.integers(8, 72, (24, 2)))
     }
     radar = write_grid(folder / "r.nc", radar_mm, 60 * np.arange(1, 13), "mm")
+    (folder / "heights.csv").write_text(
+        "gauge_id,lat,lon,標高(m)\n"
+        + "".join(
+            f"{name},{lat},{lon},{HEIGHT_M[int(100 * lat - 3500), int(100 * lon - 13500)]:.0f}\n"
+            for name, ((lon, lat), _) in gauges.items()
+        ),
+        "utf-8",
+    )
     return {"radar": radar, "gauges": write_gauges(folder / "g.csv", gauges)}, true_mm.sum(axis=0)
 
 
@@ -46,6 +55,34 @@ def test_a_real_effect_of_height_is_found_and_reaches_the_map(tmp_path):
         misses.append(np.abs(total_mm - true_mm)[8:72, 8:72].mean())
     assert misses[1] < 0.5 * misses[0]
     assert 6 <= int(re.search(r"changes by \+(\d+)%", said(result))[1]) <= 10  # truly 8
+
+
+def test_the_stations_own_heights_serve_without_a_dem_and_do_not_flatter(tmp_path):
+    given, _ = inputs(tmp_path, 0.8)
+    rows = pd.read_csv(given["gauges"])
+    # The highest gauge reports in the first half only.
+    top = pd.read_csv(tmp_path / "heights.csv").set_index("gauge_id")["標高(m)"].idxmax()
+    lost = (rows.gauge_id == top) & (rows.time > rows.time.sort_values().iloc[len(rows) // 2])
+    true_mm = rows.rain_mm[lost].sum()
+    rows[~lost].to_csv(given["gauges"], index=False)
+    plain = run(tmp_path, **given).table("gauge_rain")
+    rows[~lost].drop(columns=["lat", "lon"]).to_csv(given["gauges"], index=False)
+    result = run(tmp_path, **given, stations=tmp_path / "heights.csv")
+    assert 5 <= int(re.search(r"changes by \+(\d+)%", said(result))[1]) <= 11  # truly 8
+    assert "Heights between the stations are guessed" in said(result)
+    without, with_heights = (
+        abs(table.estimate_mm[(table.gauge_id == top) & table.gauge_mm.isna()].sum() - true_mm)
+        for table in (plain, result.table("gauge_rain"))
+    )
+    assert with_heights < 0.6 * without
+
+    checked = result.table("validation").query("method == 'best' and gauge_id == 'G3'")
+    mapped = run(
+        tmp_path, **given, stations=tmp_path / "heights.csv", exclude_gauges=["G3", "G14"]
+    ).table("gauge_rain")
+    np.testing.assert_allclose(
+        checked.estimate_mm, mapped.estimate_mm[mapped.gauge_id == "G3"], rtol=0.005
+    )
 
 
 def test_without_an_effect_the_map_is_as_without_a_dem(tmp_path):

@@ -291,6 +291,17 @@ def test_mlit_ten_minute_list(tmp_path):
     np.testing.assert_array_equal(gauges.rain_mm[:, 0], [np.nan, 6])
 
 
+@pytest.mark.parametrize("line", [3, 5000, 9001])
+@pytest.mark.parametrize("fault", ['"1', "1,2,3"])
+def test_a_stray_quote_or_comma_anywhere_in_a_long_table_is_named(tmp_path, line, fault):
+    start = datetime(2020, 1, 1)
+    rows = ["gauge_id,lat,lon,time,rain_mm"]
+    rows += [f"A,35,135,{start + timedelta(hours=hour)},1" for hour in range(9000)]
+    rows[line - 1] = rows[line - 1][:-1] + fault
+    with pytest.raises(InputError, match=rf"line {line}\b.*stray"):
+        from_text(tmp_path, "\n".join(rows))
+
+
 @pytest.mark.parametrize("table", ["ame_master.csv", "amedastable.json", "amdmaster.index4.txt"])
 def test_jma_station_tables(data, tmp_path, table):
     text = "time,河内長野,62078,府中\n2019-08-14 01:00,1,2,3"

@@ -18,6 +18,7 @@ from ..pair.join import Join, mean_by_mesh, named, tell_unused
 from ..pair.minutes import FineRecord, check_minutes
 from ..pair.totals import refuse_running_totals, tell_if_far_apart
 from ..pair.windows import Moments, windows_of
+from .best.heights import Heights
 from .best.observations import Observations
 from .best.picture import Picture
 from .best.screen import RadarAtGauges
@@ -84,6 +85,7 @@ class Pairs:
         unpaired = (np.isnan(gauge_mm) | np.isnan(at.radar.rain_mm)).all(axis=0)
         join.status[inside[unpaired & (join.status[inside] == "used")]] = "no_radar"
         protected = named(gauges, keep, "--keep-gauges")[inside]
+        stations_m = None if gauges.height_m is None else gauges.height_m[inside]
         seen = Observations(
             xy=at.xy,
             cells=join.cells[inside],
@@ -94,7 +96,7 @@ class Pairs:
             events=events,
             picture=at.picture,
             samples=at.samples,
-            heights_m=heights_m,
+            heights=Heights(at.picture, at.xy, heights_m, stations_m),
         )
         usable = join.status[inside] == "used"
         return cls(

@@ -26,6 +26,7 @@ class Gauges:
     hours: Hours  # no hours at all where every file is daily
     rain_mm: np.ndarray  # (hours, gauges)
     daily: DailyTotals | None = None
+    height_m: np.ndarray | None = None  # above the sea, where their files say; it is not stored
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -31,6 +31,7 @@ class Fold:
 
     out: np.ndarray
     rejected: dict[int, np.ndarray]  # the hours that screening takes from a gauge
+    height_km: np.ndarray  # at the gauges, and then in their cells
     defaults: Defaults  # with its own choice of noise
     ratio: float = 1.0  # of the gauges' roots to the radar's
     shift_weights: np.ndarray = field(init=False)

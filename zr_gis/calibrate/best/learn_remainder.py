@@ -62,7 +62,7 @@ class _Estimate:
         self._network, self._fold, self._chunk = network, fold, chunk
         self.sound_mm = fold.sound_mm(chunk.gauge_mm, chunk.hours)
         self._aligned = chunk.aligned(fold.shift_weights)
-        terms = trend_terms(chunk.roots, self._aligned, network.height_km)
+        terms = trend_terms(chunk.roots, self._aligned, fold.height_km)
         self.trend = trend_of(terms, fold.trend.coefficients)
         self.root = self.trend.copy()
 

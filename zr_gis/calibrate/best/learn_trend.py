@@ -74,7 +74,7 @@ def _summed(
         for number, fold in enumerate(folds):
             sound_mm = fold.sound_mm(chunk.gauge_mm, chunk.hours)
             aligned = chunk.aligned(fold.shift_weights, gauges)
-            terms = trend_terms(chunk.roots.of(gauges), aligned, network.height_km[gauges])
+            terms = trend_terms(chunk.roots.of(gauges), aligned, fold.height_km[gauges])
             values = np.stack([*terms, np.nan_to_num(np.sqrt(sound_mm))], -1)
             columns.append((values, np.isfinite(sound_mm), telling := chunk.telling(sound_mm)))
             sums.telling[number] = telling.sum()

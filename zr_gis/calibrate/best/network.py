@@ -24,9 +24,12 @@ class Network:
         self.tiles = tiles_of(self.xy)
         self.among = Neighbours(self.xy, self.xy, own=True)
         self.in_cells = Neighbours(self.xy, self.cell_xy)
-        self.pixel_height_km = seen.heights_km(usable)
-        reader = seen.picture.reader(np.concatenate([self.xy, self.cell_xy]))
-        self.height_km = reader @ self.pixel_height_km
+
+    def height_km(self, out: np.ndarray) -> np.ndarray:
+        """At the gauges and then in their cells, without the gauges `out`."""
+        reader = self.seen.picture.reader(np.concatenate([self.xy, self.cell_xy]))
+        pixels = np.unique(reader.indices)
+        return reader[:, pixels] @ self.seen.heights.km(np.flatnonzero(self.usable)[~out], pixels)
 
     def each_chunk(self, work: Callable[[Chunk], T], only: np.ndarray | None = None) -> Iterator[T]:
         """In order of time, so that sums do not depend on the number of cores."""

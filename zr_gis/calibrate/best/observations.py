@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from .align import SHIFTS
+from .heights import Heights
 from .model import Roots
 from .picture import Picture
 from .screen import RadarAtGauges, Screener, Screening
@@ -29,7 +30,7 @@ class Observations:
     events: dict[str, slice]
     picture: Picture
     samples: Samples
-    heights_m: np.ndarray | None = None  # of the picture's pixels
+    heights: Heights
 
     def screened(self, kept: np.ndarray) -> Screening:
         return self._screener(np.arange(len(self.xy))[kept])
@@ -37,17 +38,6 @@ class Observations:
     @cached_property
     def _screener(self) -> Screener:
         return Screener(self.xy, self.gauge_mm, self.radar, self.protected)
-
-    def heights_km(self, usable: np.ndarray) -> np.ndarray:
-        """Above the gauges' mean, and no further from it than they are. 0 where it is not known."""
-        picture, heights_m = self.picture, self.heights_m
-        at_gauges = (
-            np.empty(0) if heights_m is None else picture.reader(self.xy[usable]) @ heights_m
-        )
-        if heights_m is None or np.isnan(at_gauges).all():
-            return np.zeros(picture.shape, np.float32).ravel()
-        within = heights_m.clip(np.nanmin(at_gauges), np.nanmax(at_gauges))
-        return np.nan_to_num((within - np.nanmean(at_gauges)) / 1000).astype(np.float32)
 
     def chunks(
         self, usable: np.ndarray, gauge_mm: np.ndarray, most_hours: int, only: np.ndarray | None

@@ -48,7 +48,10 @@ class Picture:
 
     @property
     def centres(self) -> np.ndarray:
-        row, column = np.indices(self.shape).reshape(2, -1)
+        return self.centres_of(np.arange(math.prod(self.shape)))
+
+    def centres_of(self, pixels: np.ndarray) -> np.ndarray:
+        row, column = np.divmod(pixels, self.shape[1])
         return self.corner + self.pixel_m * np.column_stack([column, row])
 
     def reader(self, xy: np.ndarray) -> sparse.csr_array:

@@ -52,7 +52,10 @@ class Training:
         self, defaults: Defaults = DEFAULTS, progress: Callable[[int, int], None] = lambda *_: None
     ) -> Trained:
         seen, network = self._seen, self._network
-        folds = [Fold(*parts, defaults) for parts in zip(self._outs, self._rejected, strict=True)]
+        folds = [
+            Fold(out, rejected, network.height_km(out), defaults)
+            for out, rejected in zip(self._outs, self._rejected, strict=True)
+        ]
         steps = (learn_shifts, learn_noise, learn_trends)
         for done, step in enumerate(steps):
             progress(done, len(steps) + 1)
@@ -77,7 +80,7 @@ class Training:
         )
 
     def _adjustment(self, whole: Fold, remainder: Remainder) -> Adjustment:
-        network = self._network
+        network, pixels = self._network, np.arange(np.prod(self._seen.picture.shape))
         return Adjustment(
             picture=self._seen.picture,
             xy=network.xy,
@@ -86,7 +89,7 @@ class Training:
             solved=remainder.solved,
             shift_weights=whole.shift_weights,
             trend=whole.trend,
-            height_km=network.pixel_height_km,
+            height_km=self._seen.heights.km(self._gauges, pixels),
             volume=whole.volume,
             radar_share=whole.radar_share,
             spread_factor=whole.spreads.factor,

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .heights import LEAST_GAUGES
 from .model import Defaults, trend_prior
 
 _PRIOR_PAIRS = 2
-_HEIGHT_SIGMAS, _LEAST_GAUGES_FOR_HEIGHT = 2.0, 8
+_HEIGHT_SIGMAS = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,7 @@ def _support_for_height(sums: np.ndarray, whole: np.ndarray, coefficients: np.nd
     """From 0 to 1, by how well the gauges agree on it. A long record counts only once."""
     scores = sums[:, :-1] @ np.append(-coefficients, 1)  # from each one's misses when left out
     count = int((sums[:, -1, -1] != 0).sum())
-    if count < _LEAST_GAUGES_FOR_HEIGHT:
+    if count < LEAST_GAUGES:
         return 0
     influence = scores @ np.linalg.pinv(whole[:-1, :-1])[-1]
     doubt = (influence**2).sum() * count / (count - 4)

@@ -74,7 +74,7 @@ def _tell_what_was_learnt(pairs: Pairs, trained: Trained, notices: Notices) -> N
             "flatters it.",
             share=adjustment.radar_share,
         )
-    if pairs.seen.heights_m is None:
+    if not pairs.seen.heights.are_known(np.flatnonzero(pairs.usable)):
         return
     if coefficients[-1]:
         gain = (1 + 0.1 * coefficients[-1] / max(coefficients[0], 0.1)) ** 2 - 1
@@ -82,6 +82,11 @@ def _tell_what_was_learnt(pairs: Pairs, trained: Trained, notices: Notices) -> N
             "Height is used: against the radar, rain changes by {gain:+.0%} for each 100 m.",
             gain=gain,
         )
+        if pairs.seen.heights.dem_m is None:
+            notices.info(
+                "Heights between the stations are guessed from theirs. With --dem, ridges and "
+                "valleys without a gauge would count too."
+            )
     else:
         notices.info("Height is not used: the gauges show no clear effect of it.")
 

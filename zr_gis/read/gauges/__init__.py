@@ -73,7 +73,7 @@ def to_gauges(found: list[Series], period: Period, phase_s: int, context: Contex
     for series in found:
         by_id[series.id].append(series)
     finder = StationFinder(read_station_tables(context), context)
-    names, places = [], []
+    names, places, heights_m = [], [], []
     for gauge, parts in by_id.items():
         name = parts[0].name
         place = next(
@@ -84,16 +84,18 @@ def to_gauges(found: list[Series], period: Period, phase_s: int, context: Contex
             start, end = max(start, period[0]), min(end, period[1])
         keys = [(gauge, name), *((part.alias, part.alias) for part in parts if part.alias)]
         stations = (finder.find(*key, start, end) for key in keys)
+        height_m = np.fmax.reduce([part.height_m for part in parts])
         if place is None and (station := next(filter(None, stations), None)):
             place, name = (station.lon, station.lat), (name == gauge and station.name) or name
+            height_m = station.height_m if np.isnan(height_m) else height_m
+        heights_m.append(height_m)
         names.append(name)
         places.append(place if place and place != (0, 0) else (np.nan, np.nan))
     column_of = {gauge: column for column, gauge in enumerate(by_id)}
     hours, rain_mm = hourly_totals(found, column_of, period, phase_s, context)
     lon, lat = np.array(places, float).T
-    return Gauges(
-        tuple(by_id), tuple(names), lon, lat, hours, rain_mm, daily_totals(found, column_of)
-    )
+    daily = daily_totals(found, column_of)
+    return Gauges(tuple(by_id), tuple(names), lon, lat, hours, rain_mm, daily, np.array(heights_m))
 
 
 def _read_file(file: File, context: Context) -> list[Series]:

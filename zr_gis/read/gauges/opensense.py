@@ -8,6 +8,7 @@ from ..files import File
 from ..netcdf import opened
 from ..running import says_running
 from ..units import rain_unit
+from .places import height_of
 from .series import Series
 
 
@@ -44,9 +45,15 @@ def read_opensense(file: File, context: Context) -> list[Series]:
         ends = read_times(variables["time"], file, context.settings.tz)
         rows = np.moveaxis(np.ma.filled(rain[:].astype(float), np.nan), time_axis, 1) * unit.factor
         places = (np.ma.filled(axis[:].astype(float), np.nan) for axis in (lon, lat))
+        elevation = variables.get("elevation")
+        in_metres = elevation is not None and str(getattr(elevation, "units", "m")).startswith("m")
+        heights_m = elevation[:] if in_metres and elevation.shape == lon.shape else [""] * len(ids)
         return [
             Series(
-                file.name, "OpenSense NetCDF", gauge, name, ends, rain_mm, unit.span_s, x, y, kind
+                file.name, "OpenSense NetCDF", gauge, name, ends, rain_mm, unit.span_s, x, y, kind,
+                height_m=height_of(height),
             )
-            for gauge, name, rain_mm, x, y in zip(ids, names, rows, *places, strict=True)
-        ]
+            for gauge, name, rain_mm, x, y, height in zip(
+                ids, names, rows, *places, heights_m, strict=True
+            )
+        ]  # fmt: skip

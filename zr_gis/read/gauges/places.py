@@ -1,5 +1,7 @@
 """Columns that say which gauge a row is, and where it stands."""
 
+import math
+
 import numpy as np
 import pyproj
 
@@ -22,6 +24,8 @@ _LAT = "(lat|latitude|緯度|北緯)(deg|degrees?|dd|n|度|precipitation)?"
 _LON = "(lon|lng|long|longitude|経度|東経)(deg|degrees?|dd|e|度|precipitation)?"
 _EAST, _NORTH = "easting|east|東西", "northing|north|南北"
 _X, _Y = "x(m|座標|座標m|coord)?", "y(m|座標|座標m|coord)?"
+_HEIGHT = "((station)?(elevation|elev|altitude|alt|height)|標高|海抜|海面上の高さ)(m|masl)?"
+_LOWEST_M, _HIGHEST_M = -430, 7000
 
 
 def has_positions(header: list[str]) -> bool:
@@ -52,6 +56,25 @@ def read_positions(body: Table, header: list[str], file: File, context: Context)
     what = Text("a coordinate")
     xy = [body.parse(body.columns[index], parse_number, float, what) for index in pair]
     return to_lonlat(np.column_stack(xy), crs, file, "--station-crs")
+
+
+def read_heights(body: Table, header: list[str]) -> np.ndarray:
+    """Metres above the sea. They are only a hint, so whatever is no height is NaN."""
+    if (at := find_column(header, _HEIGHT)) is None:
+        return np.broadcast_to(np.nan, len(body))
+    return body.columns[at].map(height_of, float)
+
+
+def height_of(value: object) -> float:
+    """
+    >>> height_of("１２５"), height_of(-9999), height_of("valley")
+    (125.0, nan, nan)
+    """
+    try:
+        height_m = parse_number(str(value))
+    except ValueError:
+        return math.nan
+    return height_m if _LOWEST_M < height_m < _HIGHEST_M else math.nan
 
 
 def _pair(header: list[str], first: str, second: str) -> tuple[int, int] | None:

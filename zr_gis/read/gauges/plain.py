@@ -19,7 +19,7 @@ from ..tables.beside import (
 from ..tables.stamps import TimeColumns, find_time_columns, read_stamps
 from ..tables.table import Column, find_column, header_key, narrow
 from .columns import REMARKS, are_mesh_codes, refuse_hidden_series, refuse_mesh_codes
-from .places import ID, NAME, has_positions, read_positions
+from .places import ID, NAME, has_positions, read_heights, read_positions
 from .series import DAY_S, Series, drop_flagged, read_rain
 from .titles import RUNNING_IN_NAME, meaning_of, rain_column, two_rows_as_one, without_unit
 
@@ -86,6 +86,7 @@ def _long(
     (rain_mm,) = read_rain(body, [body.columns[rain]], context)
     rain_mm = drop_flagged(body, rain_mm, usable_rows(body, header, context), header[rain], context)
     lonlat = read_positions(body, header, file, context)
+    heights_m = read_heights(body, header)
     id_at, name_at = find_column(header, *ID), find_column(header, *NAME)
     sheet = body.name.removeprefix(file.name).strip(" []")
     # A sheet is a gauge's if it has a name, and a part of one record if it has a date or number.
@@ -134,7 +135,9 @@ def _long(
                 DAY_S if daily else None,
             )
             series_of_row[rows] = len(found)
-            found.append(meaning.applied_to(replace(series, lon=lon, lat=lat)))
+            found.append(
+                meaning.applied_to(replace(series, lon=lon, lat=lat, height_m=heights_m[rows[0]]))
+            )
     unused = [at for at, text in enumerate(header) if text and at not in (*times.all, rain)]
     refuse_hidden_series(body, header, unused, series_of_row << 36 | ends.astype(int) + 2**34)
     return found

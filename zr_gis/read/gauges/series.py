@@ -28,6 +28,7 @@ class Series:
     kind: str | None = None  # interval, running or tips; None where the file does not say
     alias: str = ""  # another name to look for in station tables
     is_rate: bool = False  # mm/h, to be multiplied by the span
+    height_m: float = np.nan
 
 
 def read_rain(table: Table, columns: list[Column], context: Context) -> list[np.ndarray]:

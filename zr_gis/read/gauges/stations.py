@@ -16,7 +16,7 @@ from ..tables import Table, load_tables
 from ..tables.stamps import read_stamps
 from ..tables.table import Column, find_column, narrow
 from ..vector import is_vector
-from .places import ID, NAME, has_positions, read_positions
+from .places import ID, NAME, has_positions, height_of, read_heights, read_positions
 
 _FOREVER = np.datetime64("1800-01-01", "s"), np.datetime64("2200-01-02", "s")
 _NEGLIGIBLE_MOVE_M = 300
@@ -28,6 +28,7 @@ class Station:
     name: str
     lon: float
     lat: float
+    height_m: float
     start: np.datetime64 = _FOREVER[0]
     end: np.datetime64 = _FOREVER[1]
 
@@ -51,7 +52,13 @@ def _amedas_json(file: File, context: Context) -> list[Station]:
     try:
         entries = json.loads(raw.decode(encoding_of(raw, file, context), "replace"))
         return [
-            Station(code, entry["kjName"], _degrees(*entry["lon"]), _degrees(*entry["lat"]))
+            Station(
+                code,
+                entry["kjName"],
+                _degrees(*entry["lon"]),
+                _degrees(*entry["lat"]),
+                height_of(entry.get("alt")),
+            )
             for code, entry in entries.items()
         ]
     except (ValueError, KeyError, TypeError, RecursionError) as error:
@@ -72,8 +79,8 @@ def _listed(body: Table, header: list[str], file: File, context: Context) -> lis
     found = [find_column(header, *ID), find_column(header, *NAME)]
     labels = [body.columns[index].map(narrow, object) for index in found if index is not None]
     stations = [
-        Station(code, name, *place)
-        for code, name, place in zip(labels[0], labels[-1], lonlat, strict=True)
+        Station(*row)
+        for row in zip(labels[0], labels[-1], *lonlat.T, read_heights(body, header), strict=True)
     ]
     start, end = find_column(header, "startdate"), find_column(header, "enddate")
     if start is not None and end is not None:
