@@ -19,7 +19,8 @@ from .formats import CHECKED, open_file
 from .grid.base import GridFile
 from .grid.raster import SIDECARS
 from .packing import tell_masked_is_idle
-from .polar.sweeps import SweepFile, lowest_of_each_volume
+from .polar.choosing import lowest_of_each_volume
+from .polar.sweeps import SweepFile
 from .series import FileSeries
 from .timing import time_frames
 

@@ -16,7 +16,9 @@ from ...netcdf import opened, text_of
 from ...units import metres_in
 from ..base import RadarFile
 from ..packing import packing_of_variable
-from .sweeps import Moment, SweepFile, SweepHeader, describe_sweeps
+from .choosing import describe_sweeps
+from .moments import Moment
+from .sweeps import SweepFile, SweepHeader
 
 _NOT_ROUND_THE_HORIZON = "rhi|elevation|vertical|pointing|sun|idle|calibration|coplane"
 _ASTRAY_DEG, _MOVED_DEG = 0.6, 0.01

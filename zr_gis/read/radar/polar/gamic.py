@@ -16,7 +16,9 @@ from ...files import File
 from ...netcdf import number_of, opened_hdf5, text_of
 from ..base import RadarFile
 from ..packing import Packing
-from .sweeps import Moment, SweepFile, SweepHeader, describe_sweeps
+from .choosing import describe_sweeps
+from .moments import Moment
+from .sweeps import SweepFile, SweepHeader
 
 _ODIM_NAMES = {"zh": "DBZH", "z": "DBZH", "zv": "DBZV", "uh": "DBTH", "uzh": "DBTH", "uz": "DBTH"}
 _ODIM_NAMES |= {"uv": "DBTV", "uzv": "DBTV", "vh": "VRADH", "vv": "VRADV", "wh": "WRADH"}

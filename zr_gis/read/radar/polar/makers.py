@@ -16,7 +16,9 @@ from ...context import Context
 from ...files import File
 from ..base import RadarFile, not_rain
 from ..packing import Packing
-from .sweeps import Moment, SweepFile, SweepHeader, describe_sweeps
+from .choosing import describe_sweeps
+from .moments import Moment
+from .sweeps import SweepFile, SweepHeader
 
 _NAMES = {
     "iris": "IRIS/Sigmet",

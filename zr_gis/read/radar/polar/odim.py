@@ -11,7 +11,9 @@ from ...context import Context
 from ...netcdf import opened_hdf5, text_of
 from ..base import RadarFile, Stamps
 from ..odim import Level, level_at
-from .sweeps import Moment, SweepFile, SweepHeader, describe_sweeps
+from .choosing import describe_sweeps
+from .moments import Moment
+from .sweeps import SweepFile, SweepHeader
 
 
 @dataclass(kw_only=True, eq=False)
