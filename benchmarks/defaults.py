@@ -57,7 +57,7 @@ START = Defaults(
 )
 # Only ratios of the errors' sizes count, so the offset's stays.
 FREE = [name for name in asdict(DEFAULTS) if name != "offset"]
-PULL = 0.12  # toward the start, for each factor of e
+PULL = 0.22  # toward the start, for each factor of e
 
 
 class Case:

@@ -55,6 +55,15 @@ def test_openmrg_from_the_untouched_files(data, tmp_path):
     assert 0.87 <= held <= 0.93
 
 
+@pytest.mark.parametrize("end", ["2015-07-26T04:00", "2015-07-29T08:00", "2015-07-28T17:00"])
+def test_one_hour_of_a_few_sound_gauges_raises_no_alarm_about_their_clock(data, tmp_path, end):
+    folder, start = data / "openmrg", np.datetime64(end) - np.timedelta64(1, "h")
+    given = {"radar": folder / "openmrg_rad_8d.nc", "gauges": folder / "*gauge*.nc"}
+    result = run(tmp_path, **given, source_zr="200,1.5", start=f"{start}Z", end=f"{end}Z")
+    assert result.table("gauge_rain").gauge_mm.sum() > 5
+    assert "clock" not in said(result)
+
+
 @pytest.mark.parametrize(("name", "most_mm"), [("knmi", 0.85), ("opera", 0.92)])
 def test_the_other_real_storms(storms, tmp_path, name, most_mm):
     result = run(tmp_path, radar=storms / name / "radar.nc", gauges=storms / name / "gauges.csv")

@@ -308,6 +308,7 @@ def test_jma_station_tables(data, tmp_path, table):
     gauges, notes = from_text(tmp_path, text, stations=data / "japan/stations" / table)
     assert gauges.lat[:2] == pytest.approx([34.4233, 34.6817], abs=1e-3)
     assert gauges.names[1] == "大阪"
+    assert gauges.height_m[:2].tolist() == [160, 23]
     assert np.isnan(gauges.lat[2])
     assert "'府中' could be any of the stations" in notes
 

@@ -8,7 +8,8 @@ from ..messages.text import Text
 from .correlation import correlation_of
 
 LONGEST_SHIFT_H = 14
-_LEAST_WET_HOURS = 4
+TELLING_HOURS = 3  # in fewer, a few gauges will fit one of the many shifts by chance
+_LEAST_PAIRS, _LEAST_PAIRS_IF_BRIEF = 4, 30  # with rain in both
 _LEAST_GAIN = 0.15
 _LEAST_CORRELATION = 0.5
 
@@ -21,7 +22,8 @@ def check_clock(radar_mm: np.ndarray, gauge_mm: np.ndarray, notices: Notices) ->
     *sums, wet = np.sum(parts, axis=0)
     agreement = np.nan_to_num(correlation_of(np.array(sums)))
     scores, pairs = (dict(zip(shifts, of.tolist(), strict=True)) for of in (agreement, wet))
-    enough = max(_LEAST_WET_HOURS, pairs[0] // 2)
+    least = _LEAST_PAIRS if len(radar_mm) >= TELLING_HOURS else _LEAST_PAIRS_IF_BRIEF
+    enough = max(least, pairs[0] // 2)
     best = max(
         (shift for shift in scores if pairs[shift] >= enough), key=scores.__getitem__, default=0
     )

@@ -17,6 +17,7 @@ from ..calibrate.scores import Validation
 from ..calibrate.validation import validate
 from ..messages.notices import Notices
 from ..messages.progress import Stages
+from ..pair.clock import TELLING_HOURS
 from ..pair.join import join_gauges
 from ..pair.windows import rows_of_events
 from ..read.heights import read_heights
@@ -59,7 +60,7 @@ def calibrate_at_gauges(
     by_basin = shares if METHODS[method].FITS_BASINS else shares[:0]
     pairs = _pairs(inputs, fitting, by_basin, blocks, stages)
     pairs.check(inputs.padded_gauge_mm, notices, kind_is_stated=inputs.gauge_kind_is_stated)
-    if inputs.fine_gauges:
+    if inputs.fine_gauges and inputs.hours.count >= TELLING_HOURS:
         pairs.check_minutes(inputs.fine_gauges, notices)
     calibrated = calibrate(method, pairs, fitting, notices)
     rain, sound_mm = gauge_rain(pairs, calibrated.trained, notices)

@@ -15,30 +15,30 @@ _LIGHT_ROOT, _HEAVY_ROOT = 1.8, 3.5
 class Defaults:
     """From benchmarks/defaults.py. Errors are in roots of mm, and only their ratios count."""
 
-    smoothing_km: float = 1.8
-    drift_km_per_min: float = 0.11  # further smoothing, for the time between scans
+    smoothing_km: float = 1.7
+    drift_km_per_min: float = 0.1  # further smoothing, for the time between scans
     # The remainder's three parts, each with its range.
     offset: float = 0.64
-    range_km: float = 160.0
+    range_km: float = 170.0
     heavy: float = 0.025
     heavy_range_km: float = 30.0
-    pattern: float = 1.0
-    pattern_range_km: float = 110.0
-    noise: float = 0.145
-    noise_per_root: float = 0.076
+    pattern: float = 1.3
+    pattern_range_km: float = 120.0
+    noise: float = 0.13
+    noise_per_root: float = 0.073
     # The trend's coefficients before the study's gauges are heard, and how far they may move.
-    toward_wide: float = 0.65
-    wide_spread: float = 0.28
-    sharp_spread: float = 0.3
-    texture_spread: float = 0.08
-    curve_spread: float = 0.16
-    heavy_curve_spread: float = 0.2
+    toward_wide: float = 0.68
+    wide_spread: float = 0.3
+    sharp_spread: float = 0.35
+    texture_spread: float = 0.078
+    curve_spread: float = 0.19
+    heavy_curve_spread: float = 0.21
     # The displacement.
-    evidence_weight: float = 5.0
-    evidence_gauges: float = 35.0
-    shift_spread_km: float = 4.4
-    memory_h: float = 8.3
-    variance_share: float = 1.6  # of the remainder's variance, which squaring adds back
+    evidence_weight: float = 5.2
+    evidence_gauges: float = 36.0
+    shift_spread_km: float = 4.3
+    memory_h: float = 8.9
+    variance_share: float = 1.4  # of the remainder's variance, which squaring adds back
 
     def noisier(self, factor: float) -> "Defaults":
         return replace(

@@ -1,6 +1,7 @@
 """Columns that say which gauge a row is, and where it stands."""
 
 import math
+import re
 
 import numpy as np
 import pyproj
@@ -10,7 +11,7 @@ from ..context import Context
 from ..crs import parse_crs, to_lonlat, unknown_crs
 from ..files import File
 from ..tables.numbers import parse_degrees, parse_number
-from ..tables.table import Table, find_column
+from ..tables.table import Table, find_column, narrow
 
 ID = (
     "gaugeid",
@@ -24,7 +25,9 @@ _LAT = "(lat|latitude|緯度|北緯)(deg|degrees?|dd|n|度|precipitation)?"
 _LON = "(lon|lng|long|longitude|経度|東経)(deg|degrees?|dd|e|度|precipitation)?"
 _EAST, _NORTH = "easting|east|東西", "northing|north|南北"
 _X, _Y = "x(m|座標|座標m|coord)?", "y(m|座標|座標m|coord)?"
-_HEIGHT = "((station)?(elevation|elev|altitude|alt|height)|標高|海抜|海面上の高さ)(m|masl)?"
+_HEIGHT = (
+    "((station)?(elevation|elev|altitude|alt|height)|標高|海抜|海面上の高さ)(m|masl|precipitation)?"
+)
 _LOWEST_M, _HIGHEST_M = -430, 7000
 
 
@@ -67,11 +70,11 @@ def read_heights(body: Table, header: list[str]) -> np.ndarray:
 
 def height_of(value: object) -> float:
     """
-    >>> height_of("１２５"), height_of(-9999), height_of("valley")
-    (125.0, nan, nan)
+    >>> height_of("１２５"), height_of("1,041"), height_of(-9999), height_of("valley")
+    (125.0, 1041.0, nan, nan)
     """
     try:
-        height_m = parse_number(str(value))
+        height_m = parse_number(re.sub(r"(?<=^\d)[, ](?=\d{3}\b)", "", narrow(str(value))))
     except ValueError:
         return math.nan
     return height_m if _LOWEST_M < height_m < _HIGHEST_M else math.nan
