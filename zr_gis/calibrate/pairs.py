@@ -1,5 +1,6 @@
 """The gauges that lie in the mesh, beside the radar: what every method learns from."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -148,8 +149,13 @@ class Pairs:
 
     def paper_fits(self, gauges: np.ndarray, window_h: int, by_mesh: bool) -> list[Fit]:
         cells, events = self.cells, self.seen.events
-        meshes = np.unique(cells[gauges])
-        places = [tuple(np.flatnonzero(gauges & (cells == mesh)).tolist()) for mesh in meshes]
+        in_mesh = defaultdict(list)
+        for gauge, cell in zip(
+            np.flatnonzero(gauges).tolist(), cells[gauges].tolist(), strict=True
+        ):
+            in_mesh[cell].append(gauge)
+        meshes = sorted(in_mesh)
+        places = [tuple(in_mesh[mesh]) for mesh in meshes]
         known = self._place_sums.setdefault(window_h, {})
         if new := [place for place in places if place not in known]:
             moments = self.at.moments(np.array([place[0] for place in new]))

@@ -1,11 +1,13 @@
 """The made-up weather: its true rain, and what a radar and gauges would make of it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ..cores import in_threads, usable_cores
 from ..mesh import PolarMesh
 from ..timeline.events import Event
 from ..timeline.hours import HOUR, Hours
@@ -34,12 +36,12 @@ class Storm:
     gauge_ids: list[str]
     gauge_lonlat: np.ndarray
     gauge_mm: np.ndarray
-    scans: list["_Scan"]
+    hours: list["_Hour"]  # those with weather
 
     @cached_property
     def true_mm(self) -> np.ndarray:
         """(hours, meshes)."""
-        return _true_mm(self.scans, _Places(PolarMesh().centres))
+        return _true_mm(self.hours, _Places(PolarMesh().centres))
 
 
 class _Places:
@@ -50,14 +52,15 @@ class _Places:
         self.lift = 0.75 + 1.1 * np.exp(-((east - 60) ** 2 + (north + 85) ** 2) / 60**2)
         self.overshoot = np.maximum(np.hypot(east, north) - 110, 0) / 130
         self._eastward = np.argsort(east)
-        self._east = east[self._eastward]
+        self._east, self._north = self.km[:, self._eastward]
 
-    def near(self, east_km: np.ndarray, reach_km: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Pairs of a strip from north to south, and a point in it."""
-        first, stop = self._east.searchsorted([east_km - reach_km, east_km + reach_km])
+    def near(self, x: np.ndarray, y: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Pairs of a square, by its middle and half its side, and a point in it."""
+        first, stop = self._east.searchsorted([x - reach, x + reach])
         strips = np.repeat(np.arange(len(first)), stop - first)
-        offsets = stop - np.cumsum(stop - first)
-        return strips, self._eastward[np.arange(len(strips)) + offsets[strips]]
+        ranks = np.arange(len(strips)) + np.repeat(stop - np.cumsum(stop - first), stop - first)
+        within = np.abs(self._north[ranks] - y[strips]) < reach.astype("f4")[strips]
+        return strips[within], self._eastward[ranks[within]]
 
 
 class _Weather:
@@ -75,27 +78,32 @@ class _Weather:
         self._strengths = rng.lognormal(np.log(22), 0.4, _CELLS_PER_EVENT)
         self._bands, self._texture, self._error = (_Waves(rng, km) for km in (170, 35, 70))
 
-    def rate_mm_h(self, places: _Places, hour: float) -> np.ndarray:
-        moving = places.km - self.wind[:, None] * np.float32(hour)
-        strength = np.sin(np.pi * (hour + 0.3) / (self._length_h + 0.6))
-        bands = np.maximum(self._bands(moving, hour) + 1.3 * strength - 0.8, 0)
-        rate = self._peak * strength * bands * np.exp(0.45 * self._texture(moving, hour))
-        return (rate + self._cells_mm_h(places, hour)) * places.lift
+    def rate_mm_h(self, places: _Places, hours: np.ndarray) -> np.ndarray:
+        """(times, places), at some hours of the event."""
+        moving = self._blown_back(places, hours)
+        strength = np.sin(np.pi * (hours[:, None] + 0.3) / (self._length_h + 0.6))
+        bands = np.maximum(self._bands(moving, hours) + 1.3 * strength - 0.8, 0)
+        rate = self._peak * strength * bands * np.exp(0.45 * self._texture(moving, hours))
+        return (rate + self._cells_mm_h(places, hours)) * places.lift
 
-    def _cells_mm_h(self, places: _Places, hour: float) -> np.ndarray:
-        alive = np.abs(self._births - hour) < 1.2
-        ages, reach = hour - self._births[alive], 2 * self._radii[alive]
+    def _blown_back(self, places: _Places, hours: np.ndarray) -> np.ndarray:
+        return places.km - self.wind[:, None] * hours.astype("f4")[:, None, None]
+
+    def _cells_mm_h(self, places: _Places, hours: np.ndarray) -> np.ndarray:
+        time, alive = np.nonzero(np.abs(self._births - hours[:, None]) < 1.2)
+        ages, reach = hours[time] - self._births[alive], 2 * self._radii[alive]
         x, y = (self._origins[alive] + self.wind * ages.astype("f4")[:, None]).T
         peaks = self._strengths[alive] * np.cos(np.pi * ages / 2.4) ** 2
-        cell, at = places.near(x, reach)
+        cell, at = places.near(x, y, reach)
         squares = (places.km[0][at] - x[cell]) ** 2 + (places.km[1][at] - y[cell]) ** 2
-        inside = np.maximum(1 - squares / (reach**2)[cell], 0)
-        return np.bincount(at, peaks[cell] * inside * inside * inside, len(places.lift))
+        inside, count = np.maximum(1 - squares / (reach**2)[cell], 0), len(places.lift)
+        rates = peaks[cell] * inside * inside * inside
+        return np.bincount(time[cell] * count + at, rates, len(hours) * count).reshape(-1, count)
 
-    def radar_error(self, places: _Places, hour: float) -> np.ndarray:
+    def radar_error(self, places: _Places, hours: np.ndarray) -> np.ndarray:
         """A factor on Z: drop sizes vary, and far out the beam passes over some of the rain."""
-        moving = places.km - self.wind[:, None] * np.float32(hour / 3)
-        return np.exp(0.4 * self._error(moving, hour) - places.overshoot)
+        drops = self._error(self._blown_back(places, hours / 3), hours)
+        return np.exp(0.4 * drops - places.overshoot)
 
 
 class _Waves:
@@ -105,40 +113,50 @@ class _Waves:
         self._numbers = rng.normal(0, 2 * np.pi / wavelength_km / 1.4, (10, 2)).astype("f4")
         self._phases, self._speeds = rng.uniform(0, 2 * np.pi, 10), rng.normal(0, 0.3, 10)
 
-    def __call__(self, km: np.ndarray, hour: float) -> np.ndarray:
+    def __call__(self, km: np.ndarray, hours: np.ndarray) -> np.ndarray:
         angles = self._numbers @ km
-        angles += (self._phases + self._speeds * hour).astype("f4")[:, None]
-        return np.cos(angles, out=angles).sum(axis=0) * np.float32(np.sqrt(2 / 10))
+        angles += (self._phases + self._speeds * hours[:, None]).astype("f4")[..., None]
+        return np.cos(angles, out=angles).sum(axis=1) * np.float32(np.sqrt(2 / 10))
 
 
-class _Scan(NamedTuple):
-    number: int
+class _Hour(NamedTuple):
+    row: int
     weather: _Weather
-    hour: float  # of its event
+    relation: ZR
+    scans: np.ndarray  # in hours of its event
 
 
-def _true_mm(scans: list[_Scan], places: _Places) -> np.ndarray:
+def _true_mm(hours: list[_Hour], places: _Places) -> np.ndarray:
     true_mm = np.zeros((HOURS.count, len(places.lift)))
-    for number, weather, hour in scans:
-        true_mm[number // 12] += weather.rate_mm_h(places, hour + _DRIFT_H) / 12
+    for row, weather, _, scans in hours:
+        true_mm[row] = (weather.rate_mm_h(places, scans + _DRIFT_H) / 12).sum(axis=0)
     return true_mm
 
 
 def make_storm(seed: int = 1982) -> Storm:
     rng, mesh = np.random.default_rng(seed), PolarMesh()
-    lonlat, meshes, scans = _gauge_positions(mesh, rng), _Places(mesh.centres), list[_Scan]()
-    counts = np.zeros((12 * HOURS.count, mesh.size), np.uint8)
+    lonlat, meshes, hours = _gauge_positions(mesh, rng), _Places(mesh.centres), list[_Hour]()
+    counts = np.zeros((HOURS.count, 12, mesh.size), np.uint8)
 
-    for event, relation in EVENTS:
-        rows = HOURS.within(event.start, event.end)
-        weather = _Weather(event.name, rows.stop - rows.start, rng)
-        for number in range(12 * rows.start, 12 * rows.stop):
-            scans.append(_Scan(number, weather, hour := number / 12 - rows.start))
-            z = relation.z(weather.rate_mm_h(meshes, hour)) * weather.radar_error(meshes, hour)
-            z *= np.exp(0.2 * rng.standard_normal(mesh.size, "f4"))
-            counts[number] = np.minimum(np.rint(MIYAMA_E0 * np.sqrt(z / 200)), 255)
+    def with_noise() -> Iterator[tuple[_Hour, np.ndarray]]:
+        """In one thread, so that the random numbers keep their order."""
+        for event, relation in EVENTS:
+            rows = HOURS.within(event.start, event.end)
+            weather = _Weather(event.name, rows.stop - rows.start, rng)
+            for row in range(rows.start, rows.stop):
+                scans = np.arange(12 * row, 12 * row + 12) / 12 - rows.start
+                hours.append(_Hour(row, weather, relation, scans))
+                yield hours[-1], rng.standard_normal((12, mesh.size), "f4")
+
+    def count(given: tuple[_Hour, np.ndarray]) -> None:
+        (row, weather, relation, scans), noise = given
+        z = relation.z(weather.rate_mm_h(meshes, scans)) * weather.radar_error(meshes, scans)
+        z *= np.exp(0.2 * noise)
+        counts[row] = np.minimum(np.rint(MIYAMA_E0 * np.sqrt(z / 200)), 255)
+
+    list(in_threads(count, with_noise(), usable_cores()))
     caught_mm = (
-        _true_mm(scans, _Places(mesh.plane.xy(*lonlat.T)))
+        _true_mm(hours, _Places(mesh.plane.xy(*lonlat.T)))
         * rng.lognormal(0, 0.04, len(lonlat))
         * rng.lognormal(0, 0.12, (HOURS.count, len(lonlat)))
     )
@@ -146,7 +164,7 @@ def make_storm(seed: int = 1982) -> Storm:
     gauge_mm = np.diff(np.floor(2 * caught_mm.cumsum(axis=0)) / 2, axis=0, prepend=0)
     gauge_mm[18:24, 7] = gauge_mm[50:53, 21] = np.nan
     ids = [f"SYN{number:02}" for number in range(1, len(lonlat) + 1)]
-    return Storm(counts, ids, lonlat, gauge_mm, scans)
+    return Storm(counts.reshape(-1, mesh.size), ids, lonlat, gauge_mm, hours)
 
 
 def _gauge_positions(mesh: PolarMesh, rng: np.random.Generator) -> np.ndarray:

@@ -43,7 +43,7 @@ class Helpers:
         return ProcessPoolExecutor(self.count, get_context("spawn"), _begin)
 
     def prepare(self, *modules: str) -> None:
-        """Has them import, while the main process does something else."""
+        """Has them import, and run any `warm_up`, while the main process does something else."""
         self._starting = [self.submit(_import_all, modules) for _ in range(self.count)]
 
     @property
@@ -101,7 +101,7 @@ _loaded = lru_cache(maxsize=1)(Shared.load)
 
 def _import_all(modules: Sequence[str]) -> None:
     for module in modules:
-        import_module(module)
+        getattr(import_module(module), "warm_up", lambda: None)()
 
 
 def _begin() -> None:

@@ -202,7 +202,7 @@ class _Run:
                 is_optional=True,
             )
         self.stack.enter_context(closing(helpers))
-        helpers.prepare(__name__, *["zr_gis.report.rain_map", "zr_gis.report.plots"] * has_pictures)
+        helpers.prepare(__name__, *["zr_gis.report.plots", "zr_gis.report.rain_map"] * has_pictures)
         blocks = Blocks(
             self.space.blocks,
             split_hours(hours, mesh.size * effort, step_s),

@@ -48,6 +48,8 @@ def rain_unit(text: str | None) -> RainUnit | None:
         return DBZ
     if re.fullmatch(r"mm(/|\.?(?=.*-1))(h|hr|hour)(-1)?", packed) and not re.search("/.*-", packed):
         return MM_PER_H
+    if not packed or packed.startswith("degree"):
+        return None
     if re.search(r"[a-z]\s*[*x×]\s*10+$", text):  # tenths to its writer, tens to UDUNITS
         return None
     if packed in ("mm", "kgm-2", "kg/m2"):

@@ -1,5 +1,6 @@
 """The report's map."""
 
+import io
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch
 
 from ..conventions import MISSING_COLOUR
-from ..geography import CREDIT
+from ..geography import CREDIT, KINDS, outlines
 from ..mesh import PolarMesh
 from ..rainfall.surface import Raster, bounds_of, painted
 from . import map_frame
@@ -39,6 +40,15 @@ def rain_map(view: View) -> Picture:
         )
         caption = view.t("{what}. Outlines: {credit}.", what=scale.title, credit=CREDIT)
         return finished(drawn, view, "total", caption)
+
+
+def warm_up() -> None:
+    """What only the first picture has to do, for a helper that would otherwise be waiting."""
+    for kind in KINDS:
+        outlines(kind, 0, 0, 0.1, 0.1)
+    with figure(1) as drawn:
+        drawn.subplots().contourf(np.eye(2))
+        drawn.savefig(io.BytesIO(), format="png")
 
 
 def _draw_rain(axes: Any, view: View, bounds: np.ndarray, keys: dict[str, Any]) -> Any:

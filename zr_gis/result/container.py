@@ -17,11 +17,11 @@ _MOST_VALUES = 999  # in a statement, for any SQLite
 def write_layer(
     path: Path, name: str, kind: str, shapes: np.ndarray, crs: str, columns: dict[str, Any]
 ) -> None:
-    """`shapes` may be WKB already. NaN and masked values become NULL."""
+    """NaN and masked values become NULL."""
     values = list(columns.values())
     pyogrio.raw.write(
         path,
-        shapes if len(shapes) and isinstance(shapes[0], bytes) else shapely.to_wkb(shapes),
+        shapely.to_wkb(shapes),
         [
             np.asarray(column, object if isinstance(column, list | tuple) else None)
             for column in values
@@ -57,12 +57,25 @@ def write_table(
         "'attributes', ?, 0)",
         (name, name),
     )
-    width, rows = len(columns.split(",")), iter(rows)
-    # Many rows to a statement take half the time; but a few blobs fill the memory.
-    most, marks = 1 if "BLOB" in columns else _MOST_VALUES // width, f"(NULL{', ?' * width})"
-    while values := tuple(chain.from_iterable(islice(rows, most))):
+    width = len(columns.split(","))
+    if "BLOB" in columns:  # a few of those would fill the memory
+        database.executemany(f"INSERT INTO {name} VALUES (NULL{', ?' * width})", rows)  # nosec B608
+    else:
+        insert_rows(database, name, width, iter(rows))
+
+
+def insert_rows(
+    database: sqlite3.Connection,
+    table: str,
+    width: int,
+    rows: Iterator[tuple[Any, ...]],
+    lead: str = "NULL, ",
+) -> None:
+    """Many to a statement, which takes half the time. `lead` stands before each row's values."""
+    marks = f"({lead}{', '.join('?' * width)})"
+    while values := tuple(chain.from_iterable(islice(rows, _MOST_VALUES // width))):
         listed = ", ".join([marks] * (len(values) // width))
-        database.execute(f"INSERT INTO {name} VALUES {listed}", values)  # nosec B608
+        database.execute(f"INSERT INTO {table} VALUES {listed}", values)  # nosec B608
 
 
 def utc_texts(times: np.ndarray) -> np.ndarray:

@@ -10,8 +10,7 @@ from ..mesh import GridMesh, Mesh, PolarMesh
 from ..pair.gauges import Gauges
 from . import qml, styles
 from .container import tables_of, write_layer
-
-_QUADRANGLE = np.dtype([("order", "u1"), ("head", "<u4", 3), ("xy", "<f8", (5, 2))])  # as WKB
+from .grid_layer import write_grid_layer
 
 
 def write_meshes(path: Path, mesh: Mesh, more: dict[str, Any]) -> None:
@@ -22,19 +21,12 @@ def write_meshes(path: Path, mesh: Mesh, more: dict[str, Any]) -> None:
         if isinstance(mesh, PolarMesh)
         else np.full(mesh.size, np.nan),
     }
-    shapes = _grid_wkb(mesh) if isinstance(mesh, GridMesh) else mesh.map_polygons()
-    write_layer(path, "meshes", "Polygon", shapes, mesh.map_crs.definition, columns | more)
-
-
-def _grid_wkb(mesh: GridMesh) -> np.ndarray:
-    """`map_polygons`, in a fifth of the memory and time."""
-    corners, wkb = mesh.map_corners(), np.empty((mesh.rows, mesh.columns), object)
-    row = np.empty(mesh.columns, _QUADRANGLE)
-    row["order"], row["head"] = 1, (3, 1, 5)  # little-endian; a polygon, of 1 ring of 5 points
-    for cells, north, south in zip(wkb, corners, corners[1:], strict=False):
-        row["xy"] = np.stack([north[:-1], south[:-1], south[1:], north[1:], north[:-1]], axis=1)
-        cells[:] = row.view(f"V{row.itemsize}").tolist()
-    return wkb.ravel()
+    crs, columns = mesh.map_crs.definition, columns | more
+    if not (
+        isinstance(mesh, GridMesh)
+        and write_grid_layer(path, "meshes", mesh.map_corners(), crs, columns)
+    ):
+        write_layer(path, "meshes", "Polygon", mesh.map_polygons(), crs, columns)
 
 
 def write_gauges(

@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ...cores import usable_cores
 from .model import Defaults, Nearest, Roots, kernels
 
 _MOST_IN_ONE, _MOST_IN_CORE, _HALO = 130, 64, 14
-_CANDIDATES = 32
+_CANDIDATES, _MANY_PLACES = 32, 20_000
 
 
 def distances_km(one: np.ndarray, other: np.ndarray) -> np.ndarray:
@@ -156,7 +157,9 @@ class Neighbours:
 
     def _ranked(self, places: np.ndarray | slice, count: int) -> tuple[np.ndarray, np.ndarray]:
         """Beyond the last gauge, the distance is inf and the index one too great."""
-        distance_m, gauges = self._tree.query(self._xy[places], np.arange(1, count + 1 + self._own))
+        xy, ranks = self._xy[places], np.arange(1, count + 1 + self._own)
+        threads = usable_cores() if len(xy) > _MANY_PLACES else 1
+        distance_m, gauges = self._tree.query(xy, ranks, workers=threads)
         if self._own:  # it need not come first, where gauges share a place
             order = np.argsort(gauges == np.arange(len(self._xy))[places, None], kind="stable")[
                 :, :count
@@ -175,7 +178,7 @@ class Neighbours:
         hour, place = np.nonzero(np.isnan(rain_mm))
         km[hour, place] = np.inf
         asked, row = np.unique(np.arange(len(self._xy))[places][place], return_inverse=True)
-        if len(self._xy) < 20_000:
+        if len(self._xy) <= _MANY_PLACES:
             further_km, further = (of[asked] for of in self._all_ranked)
         else:
             further_km, further = self._ranked(asked, _CANDIDATES)
