@@ -1,4 +1,4 @@
-"""Time and peak memory as the reference job grows. Takes about 3 minutes and 4 GB of disk.
+"""Time and peak memory as the reference job grows. Takes about 6 minutes and 4 GB of disk.
 
 python benchmarks/scale.py
 """
@@ -19,6 +19,8 @@ def main() -> None:
             ("reference job", "csv", 0),
             ("with the GeoPackage", "csv,gpkg", 0),
             ("best, 200 gauges", "csv", 200),
+            ("with the GeoPackage", "csv,gpkg", 200),
+            ("with the default outputs", "csv,gpkg,tif,html", 200),
         )
         print("| job | 30 days | 300 days |\n|---|---|---|")
         for label, outputs, gauges in jobs:

@@ -3,7 +3,8 @@
     python benchmarks/speed.py [OLDER_CHECKOUT]
 
 30 days of full-mesh counts over the Kinki municipalities, with fixed B and beta. Each figure is
-the best of three. wradlib's zonal statistics need GDAL's Python bindings.
+the best of three, and for whole jobs with gauges the median.
+wradlib's zonal statistics need GDAL's Python bindings.
 """
 
 import sys
@@ -158,11 +159,11 @@ def main() -> None:
                 write_gauges(folder / "gauges.csv", 30, 200),
             ),
         }.items():
-            for source in (None, *sys.argv[1:]):
-                cost = command(*arguments, source=source)
-                print(
-                    "{}, {}: {:.1f} s, {:.0f} MB".format(label, source or "now", *cost), flush=True
-                )
+            sources = (None, *sys.argv[1:])
+            # By turns, so that a slow spell of the machine falls on all alike.
+            runs = [[command(*arguments, source=one) for one in sources] for _ in range(3)]
+            for source, (seconds, mb) in zip(sources, np.median(runs, axis=0), strict=True):
+                print(f"{label}, {source or 'now'}: {seconds:.1f} s, {mb:.0f} MB", flush=True)
 
 
 if __name__ == "__main__":

@@ -20,6 +20,10 @@ from filelock import FileLock
 import zr_gis
 from tests.support import command, run, said, write_basins, write_counts, write_grid, write_text
 from zr_gis import InputError, OutputError
+from zr_gis.messages.notices import Notices
+from zr_gis.messages.text import Text
+from zr_gis.pipeline.blocks import Blocks
+from zr_gis.pipeline.helpers import Helpers
 from zr_gis.read.radar.series import FileSeries
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits and signals")
@@ -234,6 +238,19 @@ def test_an_interrupted_run_resumes_unless_its_inputs_changed(tmp_path, monkeypa
     assert result.table("meshes").total_mm[0] == pytest.approx(
         ((e / 1.7) ** 1.25).sum() / 12, rel=1e-6
     )
+
+
+def test_a_block_that_was_damaged_meanwhile_is_made_again(tmp_path):
+    rows, notices = [slice(0, 1), slice(1, 2)], Notices()
+    blocks = Blocks(tmp_path, rows, notices, Helpers(0, tmp_path), None)
+    for value in (1.0, 2.0):
+        task = lambda _, value=value: {"mm": np.full((1, 9000), value)}  # noqa: E731
+        blocks.work("rain", task, Text("Computing rainfall"), lambda *_: None)
+        if value == 1:
+            with (tmp_path / "rain-1.npz").open("r+b") as file:
+                file.seek(5000)
+                file.write(bytes(512))
+    assert blocks.joined("rain", "mm")["mm"].mean(axis=1).tolist() == [1, 2]
 
 
 def test_something_that_is_not_a_result(tmp_path):

@@ -4,7 +4,10 @@ import numpy as np
 import shapely
 from scipy import sparse
 
+from ..cores import in_threads, usable_cores
 from .base import Mesh
+
+_PAIRS_AT_ONCE = 1000
 
 
 def overlap_shares(mesh: Mesh, polygons: np.ndarray) -> sparse.csr_array:
@@ -21,8 +24,13 @@ def overlap_shares(mesh: Mesh, polygons: np.ndarray) -> sparse.csr_array:
     row, column = shapely.STRtree(outlines).query(polygons, predicate="intersects")
     areas = shapely.area(outlines)[column]
     cut = ~shapely.contains_properly(polygons[row], outlines[column])
-    areas[cut] = shapely.area(shapely.intersection(polygons[row[cut]], outlines[column[cut]]))
-    shapely.destroy_prepared(polygons)
+    shapely.destroy_prepared(polygons)  # prepared ones must not be shared by threads
+
+    def cut_areas(pairs: np.ndarray) -> np.ndarray:
+        return shapely.area(shapely.intersection(polygons[row[pairs]], outlines[column[pairs]]))
+
+    parts = np.array_split(np.flatnonzero(cut), cut.sum() // _PAIRS_AT_ONCE + 1)
+    areas[cut] = np.concatenate(list(in_threads(cut_areas, parts, usable_cores())))
     shares = areas / shapely.area(polygons)[row]
     matrix = sparse.csr_array((shares, (row, cells[column])), shape=(len(polygons), mesh.size))
     matrix.eliminate_zeros()

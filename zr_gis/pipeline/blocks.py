@@ -1,7 +1,9 @@
 """Blocks of time: worked here, on local cores or on a cluster, and kept on disk as they finish."""
 
+import io
 import json
 import shutil
+import struct
 import zipfile
 from collections.abc import Iterator
 from concurrent.futures import Future
@@ -22,6 +24,7 @@ from .helpers import Helpers
 _VALUES_PER_BLOCK = 7_000_000
 _LONGEST_BLOCK_H = 24 * 30
 _MOST_PROBLEMS_NAMED = 20
+_ZIP_LENGTHS_AT = 26  # in a member's header: those of the name and extra field before its data
 
 
 def split_hours(hours: Hours, values_per_scan: int, step_s: int) -> list[slice]:
@@ -60,7 +63,7 @@ class Blocks:
 
     def work(self, name: str, task: Task, stage: Text, progress: Progress) -> None:
         """Run a pass over the blocks that are not yet on disk."""
-        waiting = [rows for rows in self.rows if not zipfile.is_zipfile(self._path(name, rows))]
+        waiting = [rows for rows in self.rows if not _is_whole(self._path(name, rows))]
         if done := len(self.rows) - len(waiting):
             self.notices.info(
                 "{stage}: resumed, with {done} of {count} blocks already done.",
@@ -131,8 +134,27 @@ def read_blocks(
     folder: Path, blocks: list[slice], name: str, *keys: str
 ) -> Iterator[tuple[slice, Arrays]]:
     for rows in blocks:
-        with np.load(_path(folder, name, rows)) as stored:
-            yield rows, {key: stored[key] for key in keys if key in stored.files}
+        yield rows, _load(_path(folder, name, rows), keys)
+
+
+def _is_whole(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as block:
+            return block.testzip() is None
+    except (OSError, zipfile.BadZipFile):
+        return False
+
+
+def _load(path: Path, keys: tuple[str, ...]) -> Arrays:
+    """As `np.load`, without its checksums, which take longer than the reading. See `_is_whole`."""
+    arrays = {}
+    with path.open("rb") as file, zipfile.ZipFile(file) as block:
+        members = {one.filename.removesuffix(".npy"): one for one in block.infolist()}
+        for key in filter(members.__contains__, keys):
+            file.seek(members[key].header_offset + _ZIP_LENGTHS_AT)
+            file.seek(sum(struct.unpack("<HH", file.read(4))), io.SEEK_CUR)
+            arrays[key] = np.lib.format.read_array(file)
+    return arrays
 
 
 def _work(task: Task, rows: slice, path: Path) -> Path:
