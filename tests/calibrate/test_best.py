@@ -230,6 +230,12 @@ def test_a_dry_period_and_gauges_that_come_and_go(tmp_path):
     assert "never both had rain" in said(result)
 
 
+def test_gauges_that_are_all_dry_under_a_wet_radar_raise_an_alarm(tmp_path):
+    gauges = {f"G{n}": (middle_of(10, 1 + 8 * n), np.zeros(12)) for n in range(4)}
+    result = few_gauges(tmp_path, np.full(12, 2), gauges)
+    assert f"the radar has {12 * standard_rate(2):.1f} mm on average" in said(result)
+
+
 def test_a_displaced_radar_is_found_and_reported(tmp_path):
     rng = np.random.default_rng(2)
     row, column = np.indices((70, 70))
@@ -283,7 +289,7 @@ def test_dense_kriging_systems_are_solved_as_lapack_solves_them():
     rng = np.random.default_rng(7)
     xy, roots = rng.uniform(0, 9e4, (75, 2)), Roots(*rng.uniform(0, 6, (3, 2, 75)))
     values, kept = rng.normal(size=(2, 75, 1)), rng.random((2, 75)) > 0.2
-    found = System(xy, roots, kept | (values[..., 0] > 0), DEFAULTS).keeping(kept, DEFAULTS)
+    found = System(xy, roots, kept | (values[..., 0] > 0)).keeping(kept, DEFAULTS)
     km = np.hypot(*(xy[:, None] - xy).T) / 1000
     for hour, (fine, wide) in enumerate(zip(roots.fine, roots.wide, strict=True)):
         parts = (

@@ -76,6 +76,8 @@ def test_the_stations_own_heights_serve_without_a_dem_and_do_not_flatter(tmp_pat
     )
     assert with_heights < 0.6 * without
 
+    left_out = result.table("validation").query("method == 'best'")
+    assert 0.85 <= left_out.gauge_mm.between(left_out.low_mm, left_out.high_mm).mean() <= 0.96
     checked = result.table("validation").query("method == 'best' and gauge_id == 'G3'")
     mapped = run(
         tmp_path, **given, stations=tmp_path / "heights.csv", exclude_gauges=["G3", "G14"]

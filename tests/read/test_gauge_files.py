@@ -291,6 +291,16 @@ def test_mlit_ten_minute_list(tmp_path):
     np.testing.assert_array_equal(gauges.rain_mm[:, 0], [np.nan, 6])
 
 
+@pytest.mark.parametrize("second", [3, 6])
+def test_two_ditto_marks_do_not_swallow_the_rows_between_them(tmp_path, second):
+    rows = [f"A,35,135,2020-01-01 0{hour}:00,1," + '"' * (hour in (2, second)) for hour in range(8)]
+    with pytest.raises(InputError, match="line 4: a quote opens here"):
+        from_text(tmp_path, "\n".join(["gauge_id,lat,lon,time,rain_mm,備考", *rows]))
+    rows[2], rows[second] = rows[2] + 'checked,\nand cleaned"', rows[second][:-1]
+    gauges, _ = from_text(tmp_path, "\n".join(["gauge_id,lat,lon,time,rain_mm,備考", *rows]))
+    assert gauges.rain_mm.sum() == 8
+
+
 @pytest.mark.parametrize("line", [3, 5000, 9001])
 @pytest.mark.parametrize("fault", ['"1', "1,2,3"])
 def test_a_stray_quote_or_comma_anywhere_in_a_long_table_is_named(tmp_path, line, fault):

@@ -184,6 +184,7 @@ class Pairs:
         usable = np.flatnonzero(self.usable)
         gauges = usable[np.unique(self.cells[usable], return_index=True)[1]]
         ranked = gauges[np.argsort(-by_gauge[gauges], kind="stable")]
+        ranked = ranked[: max((by_gauge[ranked] > 0).sum(), 1)]
         chosen = ranked[:: max(len(ranked) // (2 * _SAMPLE_MESHES), 1)][:_SAMPLE_MESHES]
         first = int(
             np.convolve(by_hour, np.ones(min(_SAMPLE_HOURS, len(rain_mm))), "valid").argmax()

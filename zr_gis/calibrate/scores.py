@@ -135,7 +135,9 @@ def verdict(validation: Validation | None, method: str, step_h: int = 1) -> Text
     overall = {score.method: score for score in validation.scores if score.scope == "all"}
     # With no relation of its own, `fixed` is scored as the standard one.
     own = overall.get(method if method in validation.estimates_mm else "standard")
-    if own is None or own.n < _LEAST_FOR_A_VERDICT or np.isnan(own.within_2):
+    if own and np.isnan(own.within_2):
+        return Text("No gauge had rain, so the accuracy of this result is unknown.")
+    if own is None or own.n < _LEAST_FOR_A_VERDICT:
         count = own.n if own else 0
         return Text(
             "The accuracy of this result is unknown: only {count} wet gauge-hours could be "

@@ -64,7 +64,7 @@ def panels(
 
 
 def colour_bar(beside: Any, colours: ScalarMappable, ticks: Sequence[float], label: str) -> None:
-    """It needs 0.7 inches to the right of the axes."""
+    """It needs some 0.8 inches to the right of the axes."""
     box, drawn = beside.get_position(), beside.figure
     inch = 1 / drawn.get_figwidth()
     place = (box.x1 + 0.1 * inch, box.y0 + 0.1 * box.height, 0.14 * inch, 0.8 * box.height)

@@ -42,7 +42,7 @@ def peak_hours(view: View, number: int) -> Picture:
         "black",
         0.5 if len(view.names) < 30 else 0.15,
     )
-    columns, down = min(_COLUMNS, max(count, 2)), -(-count // _COLUMNS)
+    columns, down = min(_COLUMNS, count), -(-count // _COLUMNS)
     pitch_px = _PIXELS + _GAPS_PX
     sheet = np.ma.masked_all(tuple((pitch_px * (columns, down) - _GAPS_PX)[::-1]))
     places = [pitch_px * divmod(panel, columns)[::-1] for panel in range(count)]
@@ -51,7 +51,7 @@ def peak_hours(view: View, number: int) -> Picture:
     whole_sheet = replace(raster, rows=sheet.shape[0], columns=sheet.shape[1])
     shifts = [place * (1, -1) * side / _PIXELS for place in places]
     layers[""] = map_frame.lines_km(shapely.box(*bounds).boundary), "black", 0.6
-    margins = Margins(0.04, 0.7, 0.04, 0.36)
+    margins = Margins(0.04, 0.75, 0.04, 0.36) if count > 1 else Margins(1.7, 2.1, 0.04, 0.36)
     height_in = (WIDTH_IN - margins.left - margins.right) * sheet.shape[0] / sheet.shape[1]
     with figure(height_in + margins.bottom + margins.top) as drawn:
         (axes,) = panels(drawn, 1, 1, margins)

@@ -33,9 +33,8 @@ def time_series(view: View) -> Picture:
         rows = panels(drawn, len(analysis.scans), 1, Margins(0.55, 0.55, 0.58), 0.27, sharex=True)
         for axes, (cell, (starts, z)) in zip(rows, analysis.scans.items(), strict=True):
             gauge_mm = windows.gauge_mm_h[:, np.flatnonzero(cells == cell)[0]]
-            axes.fill_between(
-                edges, np.append(gauge_mm, np.nan), step="post", color="#9cc4ee", linewidth=0
-            )
+            sides = np.column_stack([edges[:-1], edges[1:]]).ravel()
+            axes.fill_between(sides, gauge_mm.repeat(2), color="#9cc4ee", linewidth=0)
             axes.set_ylabel("mm/h", color="#1f6fc0")
             axes.set_ylim(bottom=0)
             echo, times = axes.twinx(), date2num([view.local(start) for start in starts])
@@ -232,12 +231,13 @@ def _plain_ticks(*of_axes: Any) -> None:
     """For a log scale whose limits are set. Its usual minor ticks take most of a plot's time."""
     for axis in of_axes:
         low, high = axis.get_view_interval()
+        most = _MOST_TICKS - (axis.axis_name == "x" and high > 1e4)  # long labels need room
         decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high))
         for multiples in ((1, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
             ticks = [at for at in np.outer(decades, multiples).flat if low <= at <= high]
-            if len(ticks) <= _MOST_TICKS:
+            if len(ticks) <= most:
                 break
-        ticks = ticks[:: len(ticks) // (_MOST_TICKS + 1) + 1]
+        ticks = ticks[:: len(ticks) // (most + 1) + 1]
         axis.set(major_locator=FixedLocator(ticks), minor_locator=NullLocator())
         axis.set_major_formatter(FormatStrFormatter("%g"))
         axis.set_tick_params(labelsize=7)

@@ -1,6 +1,7 @@
 """The report's map."""
 
 import io
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from .document import Picture
 from .drawing import Margins, colour_bar, figure, finished, panels
 from .view import View
 
-_PIXELS, _MOST_LABELS = 520, 15
+_PIXELS, _MOST_LABELS, _LETTERS_IN_A_LINE = 520, 15, 22
 _ISOHYET = "#5a3a1a"
 
 
@@ -28,10 +29,11 @@ def rain_map(view: View) -> Picture:
         near = map_frame.square_about(job.outlines)
         frames += [near] * bool(near[2] - near[0] < 0.5 * (frames[0][2:] - frames[0][:2]).max())
     with figure(5.4 if len(frames) == 1 else 3.75) as drawn:
-        maps = panels(drawn, 1, len(frames), Margins(0.55, 0.7, 0.8, 0.22), 0.55)
+        maps = panels(drawn, 1, len(frames), Margins(0.55, 0.85, 0.8, 0.22), 0.55)
         keys: dict[str, Any] = {}
         for axes, bounds in zip(maps, frames, strict=True):
             colours = _draw_rain(axes, view, bounds, keys)
+            axes.set(xlim=bounds[::2] / 1000, ylim=bounds[1::2] / 1000)
             _draw_features(axes, view, bounds, keys, labelled=axes is maps[-1])
             map_frame.frame(axes, mesh.plane, bounds)
         colour_bar(maps[-1], colours, scale.breaks.tolist(), view.say(scale.title))
@@ -80,16 +82,19 @@ def _draw_features(
         map_frame.draw_lines(axes, {label: (map_frame.lines_km(shapes), colour, width)}, keys)
 
     def name(xy: np.ndarray, text: str, **style: Any) -> None:
+        """Whole, since '250' cut at the frame would read '50'."""
         if (xy > bounds[:2]).all() and (xy < bounds[2:]).all():
+            widths = 1 + any(ord(letter) > 0x2E80 for letter in text)  # kanji are twice as wide
+            lines = textwrap.wrap(text, _LETTERS_IN_A_LINE // widths, max_lines=3, placeholder="…")
+            letters = np.array([0.55 * widths * max(map(len, lines), default=0), 1.4 * len(lines)])
+            half = letters * style["fontsize"] / 72 / 2 * metres_per_inch
+            spot = np.minimum(np.maximum(xy, bounds[:2] + half), bounds[2:] - half)
             axes.text(
-                *xy / 1000,
-                text[:28],
-                ha="center",
-                path_effects=map_frame.HALO,
-                clip_on=True,
-                **style,
+                *spot / 1000, "\n".join(lines), ha="center", path_effects=map_frame.HALO, **style
             )
 
+    room_in = axes.get_position().size * axes.figure.get_size_inches()
+    metres_per_inch = ((bounds[2:] - bounds[:2]) / room_in).max()
     map_frame.draw_lines(axes, map_frame.background(view, bounds), keys)
     # On a wide map of a fine grid the lines would only blot the colours.
     if (bounds[2] - bounds[0]) / 1000 / np.sqrt(np.median(mesh.area_km2)) < 250:
@@ -133,7 +138,7 @@ def _draw_features(
                 ).buffer(0)
             )
             spot = shapely.get_coordinates((shape if own.is_empty else own).point_on_surface())[0]
-            room = (bounds[2:] - bounds[:2]) * (0.2, 0.035)
+            room = metres_per_inch * np.array([1.2, 0.14])
             while any((np.abs(spot - other) < room).all() for other in named):
                 spot[1] -= room[1] / 2
             named.append(spot)

@@ -32,7 +32,7 @@ class Fold:
     out: np.ndarray
     rejected: dict[int, np.ndarray]  # the hours that screening takes from a gauge
     height_km: np.ndarray  # at the gauges, and then in their cells
-    defaults: Defaults  # with its own choice of noise
+    defaults: Defaults  # with its own choice of errors
     ratio: float = 1.0  # of the gauges' roots to the radar's
     shift_weights: np.ndarray = field(init=False)
     trend: Trend = field(init=False)

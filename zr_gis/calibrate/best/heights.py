@@ -41,14 +41,27 @@ class Heights:
         within = ground_m.clip(np.nanmin(at_gauges), np.nanmax(at_gauges))
         return np.nan_to_num((within - np.nanmean(at_gauges)) / 1000).astype(np.float32)
 
+    def by_the_others_km(self, gauges: np.ndarray) -> np.ndarray:
+        """For every gauge, `km` as if its own height were not known; NaN if that plays no part."""
+        found = np.full(len(self.xy), np.nan, np.float32)
+        if self.dem_m is None and self.stations_m is not None and self.are_known(gauges):
+            known = self._with_a_height(gauges)
+            own_m = self.stations_m[known]
+            found[known] = (
+                _between(self.xy[known], own_m, self.xy[known], 1) - own_m.mean()
+            ) / 1000
+        return found
+
     def _with_a_height(self, gauges: np.ndarray) -> np.ndarray:
         if self.stations_m is None:
             return gauges[:0]
         return gauges[np.isfinite(self.stations_m[gauges])]
 
 
-def _between(station_xy: np.ndarray, heights_m: np.ndarray, xy: np.ndarray) -> np.ndarray:
+def _between(
+    station_xy: np.ndarray, heights_m: np.ndarray, xy: np.ndarray, skipped: int = 0
+) -> np.ndarray:
     from scipy.spatial import KDTree
 
-    distance_m, nearest = KDTree(station_xy).query(xy, _NEIGHBOURS)
+    distance_m, nearest = KDTree(station_xy).query(xy, 1 + skipped + np.arange(_NEIGHBOURS))
     return np.average(heights_m[nearest], 1, np.maximum(distance_m, 1) ** -2.0)

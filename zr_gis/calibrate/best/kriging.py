@@ -47,25 +47,22 @@ def tiles_of(xy: np.ndarray) -> list[Tile]:
 
 
 class System:
-    """A tile's covariances, (hours, gauges, gauges). They depend on the radar alone."""
+    """A tile's inverse covariances, (hours, gauges, gauges). They depend on the radar alone."""
 
-    def __init__(
-        self, xy: np.ndarray, roots: Roots, reported: np.ndarray, defaults: Defaults
-    ) -> None:
-        offset, *others = kernels(distances_km(xy, xy), defaults)
-        carriers = (reported, *(reported * of for of in roots.carriers()))
-        self._shared = np.zeros((*reported.shape, len(xy)))
-        for kernel, carrier in zip((offset, *others), np.array(carriers, float), strict=True):
-            part = np.einsum("tg,th->tgh", carrier, carrier)
-            part *= kernel
-            self._shared += part
-        self._roots, self._reported = roots, reported
+    def __init__(self, xy: np.ndarray, roots: Roots, reported: np.ndarray) -> None:
+        self._distance_km, self._roots, self._reported = distances_km(xy, xy), roots, reported
         self._inverses: dict[Defaults, np.ndarray] = {}
 
     def inverse(self, defaults: Defaults) -> np.ndarray:
-        """These defaults may differ from its own in their noise alone."""
         if defaults not in self._inverses:
-            covariance = self._shared.copy()
+            carriers = np.array([np.ones(self._reported.shape), *self._roots.carriers()])
+            covariance = np.zeros((*self._reported.shape, len(self._distance_km)))
+            for kernel, carrier in zip(
+                kernels(self._distance_km, defaults), carriers * self._reported, strict=True
+            ):
+                part = np.einsum("tg,th->tgh", carrier, carrier)
+                part *= kernel
+                covariance += part
             np.einsum("tgg->tg", covariance)[:] += self._roots.noise(defaults)
             self._inverses[defaults] = _inverted(covariance)
         return self._inverses[defaults]

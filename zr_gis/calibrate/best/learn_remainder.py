@@ -7,7 +7,7 @@ import numpy as np
 from ...conventions import WET_MM
 from .fold import Fold, Misses
 from .kriging import kernels_to, kriged
-from .model import Defaults, Nearest, rain_and_scale, trend_of, trend_terms
+from .model import Nearest, rain_and_scale, trend_of, trend_terms
 from .network import Network
 from .observations import Chunk
 from .uncertainty import error_sums
@@ -19,7 +19,7 @@ class Remainder(NamedTuple):
     left_out: np.ndarray
 
 
-def learn_remainder(network: Network, folds: list[Fold], defaults: Defaults) -> Remainder:
+def learn_remainder(network: Network, folds: list[Fold]) -> Remainder:
     """The first fold leaves none out."""
     hours, count = network.gauge_mm.shape
     found = Remainder(
@@ -29,9 +29,7 @@ def learn_remainder(network: Network, folds: list[Fold], defaults: Defaults) -> 
 
     def solve(chunk: Chunk) -> list[Misses]:
         estimates = [_Estimate(network, fold, chunk) for fold in folds]
-        for (tile, system), stored in zip(
-            network.systems(chunk, defaults), found.solved, strict=True
-        ):
+        for (tile, system), stored in zip(network.systems(chunk), found.solved, strict=True):
             at, own = tile.gauges, tile.gauges[: tile.own]
             at_gauges = chunk.roots.of(at)
             for fold, estimate in zip(folds, estimates, strict=True):
@@ -42,7 +40,7 @@ def learn_remainder(network: Network, folds: list[Fold], defaults: Defaults) -> 
                 if fold is folds[0]:
                     stored[chunk.hours] = solved
                 elif len(out := own[fold.out[own]]):
-                    between = kernels_to(network.xy[at], network.cell_xy[out], defaults)
+                    between = kernels_to(network.xy[at], network.cell_xy[out], fold.defaults)
                     there = chunk.roots.of(count + out)
                     estimate.root[:, count + out] += kriged(solved, at_gauges, there, between)
         for fold, estimate in zip(folds[1:], estimates[1:], strict=True):
@@ -86,8 +84,14 @@ class _Estimate:
 
     def by_the_others(self) -> Misses:
         network, sound_mm = self._network, self.sound_mm
-        nearest = network.among(sound_mm)
-        rain_mm, scale = self._rain_and_scale(slice(network.count), nearest)
+        nearest, fold, gauges = network.among(sound_mm), self._fold, slice(network.count)
+        if by_height := fold.trend.coefficients[-1]:
+            # A place without a gauge has only a guessed height, so each is tried with that too.
+            kept = np.flatnonzero(network.usable)[~fold.out]
+            guessed_km = network.seen.heights.by_the_others_km(kept)[network.usable]
+            off_km = np.nan_to_num(guessed_km - fold.height_km[gauges])
+            self.root[:, gauges] += by_height * self._chunk.roots.wide[:, gauges] * off_km
+        rain_mm, scale = self._rain_and_scale(gauges, nearest)
         radar_mm = network.seen.radar.rain_mm[self._chunk.hours][:, network.usable]
         paired = np.isfinite(sound_mm) & (nearest.reach > 0)
         wet = paired & ((sound_mm >= WET_MM) | (radar_mm >= WET_MM))

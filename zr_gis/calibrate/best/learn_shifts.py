@@ -4,14 +4,13 @@ import numpy as np
 
 from .align import SHIFTS, shift_weights
 from .fold import Fold
-from .model import Defaults
 from .network import Network
 from .observations import Chunk
 
 
-def learn_shifts(network: Network, folds: list[Fold], defaults: Defaults) -> None:
+def learn_shifts(network: Network, folds: list[Fold]) -> None:
     _learn_ratios(network, folds)
-    hours = len(network.gauge_mm)
+    hours, defaults = len(network.gauge_mm), folds[0].defaults  # as yet the same for all
     misfits = [np.zeros((hours, len(SHIFTS)), np.float32) for _ in folds]
     telling = np.zeros((len(folds), hours))
 
@@ -21,7 +20,7 @@ def learn_shifts(network: Network, folds: list[Fold], defaults: Defaults) -> Non
         gauges = np.sqrt(np.stack(sound, -1)) / [fold.ratio for fold in folds]
         radars = np.sqrt(chunk.shifted_mm[:, 0, :, : network.count]).swapaxes(1, 2)
         kept, gauges = np.isfinite(gauges), np.nan_to_num(gauges)
-        for tile, system in network.systems(chunk, defaults):
+        for tile, system in network.systems(chunk):
             radar, gauge = radars[:, tile.gauges].astype(float), gauges[:, tile.gauges]
             solved_radar, solved = (system.inverse(defaults) @ of for of in (radar, gauge))
             for number, misfit in enumerate(misfits):

@@ -1,4 +1,4 @@
-"""The second walk: how noisy the gauges are against the radar, and then the trend."""
+"""The second walk: which errors the radar has against the gauges, and then the trend."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,8 +11,6 @@ from .network import Network
 from .observations import Chunk
 from .trend import Trend, fit_trend
 
-NOISE_FACTORS = (1.0, 1 / 1.7, 1.7)
-_EVIDENCE_TO_LEAVE = 2.0  # the usual noise, as a log of odds
 _GAUGE_HOURS_TO_CHOOSE_BY = 5000
 
 
@@ -24,25 +22,37 @@ class _Sums(NamedTuple):
     telling: np.ndarray
 
 
-def learn_noise(network: Network, folds: list[Fold], defaults: Defaults) -> None:
-    """Each fold takes the noise with which its gauges best foretell each other.
+def _variants(usual: Defaults) -> dict[Defaults, float]:
+    """With the evidence that each needs, as a log of odds."""
+
+    def noisier(by: float) -> Defaults:
+        return replace(usual, noise=usual.noise * by, noise_per_root=usual.noise_per_root * by**0.5)
+
+    # A radar that shows the pattern well, but errs from place to place in heavy rain.
+    patchy = replace(usual, pattern=usual.pattern / 2, heavy=2 * usual.heavy)
+    return {usual: 0, noisier(1 / 1.7): 2, noisier(1.7): 2, patchy: 25}
+
+
+def learn_errors(network: Network, folds: list[Fold]) -> None:
+    """Each fold takes the variant of the errors with which its gauges best foretell each other.
 
     Under showers a gauge says little about its neighbours' cells, and in steady rain much.
     """
+    variants = _variants(folds[0].defaults)
     wetness = np.nansum(network.seen.radar.rain_mm, axis=1)
     count = max(_GAUGE_HOURS_TO_CHOOSE_BY // len(network.seen.xy), 1)
-    trials = [_with(fold, defaults.noisier(by)) for fold in folds for by in NOISE_FACTORS]
-    sums = _summed(network, trials, defaults, np.argsort(-wetness, kind="stable")[:count])
+    trials = [_with(fold, one) for fold in folds for one in variants]
+    sums = _summed(network, trials, np.argsort(-wetness, kind="stable")[:count])
     trends = (np.append(-trend.coefficients, 1) for trend in _trends(trials, sums))
     squares = np.array([miss @ own @ miss for miss, own in zip(trends, sums.misses, strict=True)])
     support = (-0.5 * sums.telling * np.log(np.maximum(squares, 1e-6))).reshape(len(folds), -1)
-    support[:, 0] += _EVIDENCE_TO_LEAVE
+    support -= list(variants.values())
     for fold, chosen in zip(folds, support.argmax(axis=1), strict=True):
-        fold.defaults = defaults.noisier(NOISE_FACTORS[chosen])
+        fold.defaults = list(variants)[chosen]
 
 
-def learn_trends(network: Network, folds: list[Fold], defaults: Defaults) -> None:
-    for fold, trend in zip(folds, _trends(folds, _summed(network, folds, defaults)), strict=True):
+def learn_trends(network: Network, folds: list[Fold]) -> None:
+    for fold, trend in zip(folds, _trends(folds, _summed(network, folds)), strict=True):
         fold.trend = trend
 
 
@@ -59,9 +69,7 @@ def _trends(folds: list[Fold], sums: _Sums) -> list[Trend]:
     ]
 
 
-def _summed(
-    network: Network, folds: list[Fold], defaults: Defaults, only: np.ndarray | None = None
-) -> _Sums:
+def _summed(network: Network, folds: list[Fold], only: np.ndarray | None = None) -> _Sums:
     """Over `only` some hours, with the misses; or over all, without."""
     gauges, square = slice(network.count), (TERMS + 1, TERMS + 1)
 
@@ -78,7 +86,7 @@ def _summed(
             values = np.stack([*terms, np.nan_to_num(np.sqrt(sound_mm))], -1)
             columns.append((values, np.isfinite(sound_mm), telling := chunk.telling(sound_mm)))
             sums.telling[number] = telling.sum()
-        for tile, system in network.systems(chunk, defaults):
+        for tile, system in network.systems(chunk):
             own = tile.gauges[: tile.own]
             for number, (fold, (every, kept, telling)) in enumerate(
                 zip(folds, columns, strict=True)

@@ -1,6 +1,6 @@
 """The model of `best`: the root of the rain is a trend in the radar, and a kriged remainder."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -39,11 +39,6 @@ class Defaults:
     shift_spread_km: float = 4.3
     memory_h: float = 8.9
     variance_share: float = 1.4  # of the remainder's variance, which squaring adds back
-
-    def noisier(self, factor: float) -> "Defaults":
-        return replace(
-            self, noise=self.noise * factor, noise_per_root=self.noise_per_root * factor**0.5
-        )
 
 
 DEFAULTS = Defaults()

@@ -8,7 +8,6 @@ import numpy as np
 from ...cores import in_threads
 from .align import SHIFTS
 from .kriging import Neighbours, System, Tile, tiles_of
-from .model import Defaults
 from .observations import Chunk, Observations
 
 T = TypeVar("T")
@@ -38,8 +37,8 @@ class Network:
         chunks = self.seen.chunks(self.usable, self.gauge_mm, most, only)
         return in_threads(work, chunks, self._threads)
 
-    def systems(self, chunk: Chunk, defaults: Defaults) -> Iterator[tuple[Tile, System]]:
+    def systems(self, chunk: Chunk) -> Iterator[tuple[Tile, System]]:
         reported = np.isfinite(chunk.gauge_mm)
         for tile in self.tiles:
             at = tile.gauges
-            yield tile, System(self.xy[at], chunk.roots.of(at), reported[:, at], defaults)
+            yield tile, System(self.xy[at], chunk.roots.of(at), reported[:, at])

@@ -126,7 +126,8 @@ def _lasting_fault(own: np.ndarray, radar_mm: np.ndarray, nearby_mm: np.ndarray)
     now = correlation(root, references)
     if now.max() < 0.8:
         padded = np.pad(root, ((9, 9), (0, 0)), constant_values=np.nan)
-        shifted = {by: correlation(padded[9 - by :][: len(own)], references) for by in _SHIFTS_H}
+        shifts = (by for by in _SHIFTS_H if 3 * abs(by) <= len(own))  # which leave enough hours
+        shifted = {by: correlation(padded[9 - by :][: len(own)], references) for by in shifts}
         best = max(shifted, key=lambda by: shifted[by].sum())
         if (shifted[best] > np.maximum(now + 0.15, 0.6)).all():
             return Text("its clock is off: it fits when shifted by {best:+d} h", best=best)

@@ -10,7 +10,7 @@ from .adjustment import Adjustment
 from .fold import Fold
 from .learn_remainder import Remainder, learn_remainder
 from .learn_shifts import learn_shifts
-from .learn_trend import learn_noise, learn_trends
+from .learn_trend import learn_errors, learn_trends
 from .model import DEFAULTS, Defaults, error_scale
 from .network import Network
 from .observations import Observations
@@ -56,12 +56,12 @@ class Training:
             Fold(out, rejected, network.height_km(out), defaults)
             for out, rejected in zip(self._outs, self._rejected, strict=True)
         ]
-        steps = (learn_shifts, learn_noise, learn_trends)
+        steps = (learn_shifts, learn_errors, learn_trends)
         for done, step in enumerate(steps):
             progress(done, len(steps) + 1)
-            step(network, folds, defaults)
+            step(network, folds)
         progress(len(steps), len(steps) + 1)
-        remainder = learn_remainder(network, folds, defaults)
+        remainder = learn_remainder(network, folds)
         for fold in folds[1:]:
             del fold.shift_weights  # over decades, they are large
         adjustment = self._adjustment(folds[0], remainder)

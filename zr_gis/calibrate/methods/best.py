@@ -15,6 +15,7 @@ from ..fits import ALL, Fit, Schedule
 from ..pairs import Pairs
 
 SCREENS, FITS_BASINS = True, False
+_TELLING_MM, _NEAR_THE_LIMIT = 1.0, 0.9
 
 
 def calibrate(
@@ -34,10 +35,18 @@ def calibrate(
                 count < 3 and Text("Gauges are neither screened nor used to align the radar."),
             )
         )
+    radar_mm = np.nansum(pairs.seen.radar.rain_mm, axis=0)[pairs.usable].mean()
+    if radar_mm >= _TELLING_MM and np.nanmax(adjustment.gauge_mm, initial=-1) == 0:
+        notices.alarm(
+            "No gauge has any rain, where the radar has {radar_mm:.1f} mm on average. They are "
+            "believed, so the result is dry about them. If they are at fault, give --method fixed.",
+            radar_mm=radar_mm,
+        )
     for fit in trained.fits:
         if fit.flag:
             notices.warn(
-                "Radar and gauges never both had rain in event '{event}'; {relation} is assumed.",
+                "Radar and gauges never both had rain in event '{event}'; {relation} is assumed "
+                "away from the gauges.",
                 event=fit.event,
                 relation=fit.relation,
             )
@@ -67,6 +76,10 @@ def _tell_what_was_learnt(pairs: Pairs, trained: Trained, notices: Notices) -> N
         north=north,
         fine_km=picture.fine_m / 1000,
     )
+    if np.hypot(*shift_m) >= _NEAR_THE_LIMIT * SHIFTS.max() * picture.pixel_m:
+        notices.info(
+            "That shift is at the limit of the search. Check the radar's position and --crs."
+        )
     if adjustment.radar_share >= 0.05:
         notices.warn(
             "The radar as it is fits the gauges better than merging does, so it makes {share:.0%} "

@@ -6,11 +6,11 @@ import re
 import numpy as np
 import pyproj
 
-from ...messages.text import Text
+from ...messages.text import Text, some_of
 from ..context import Context
 from ..crs import parse_crs, to_lonlat, unknown_crs
 from ..files import File
-from ..tables.numbers import parse_degrees, parse_number
+from ..tables.numbers import is_missing, parse_degrees, parse_number
 from ..tables.table import Table, find_column, narrow
 
 ID = (
@@ -61,20 +61,28 @@ def read_positions(body: Table, header: list[str], file: File, context: Context)
     return to_lonlat(np.column_stack(xy), crs, file, "--station-crs")
 
 
-def read_heights(body: Table, header: list[str]) -> np.ndarray:
+def read_heights(body: Table, header: list[str], context: Context) -> np.ndarray:
     """Metres above the sea. They are only a hint, so whatever is no height is NaN."""
     if (at := find_column(header, _HEIGHT)) is None:
         return np.broadcast_to(np.nan, len(body))
-    return body.columns[at].map(height_of, float)
+    column = body.columns[at]
+    if odd := [one for one in column.texts() if math.isnan(height_of(one)) and not is_missing(one)]:
+        context.notices.info(
+            "{body}: these are not heights in metres, and were passed over: {odd}.",
+            body=body.name,
+            odd=some_of(odd),
+        )
+    return column.map(height_of, float)
 
 
 def height_of(value: object) -> float:
     """
-    >>> height_of("１２５"), height_of("1,041"), height_of(-9999), height_of("valley")
-    (125.0, 1041.0, nan, nan)
+    >>> [height_of(one) for one in ("１２５", "1,041 m", "T.P.+3.5", -9999, "valley")]
+    [125.0, 1041.0, 3.5, nan, nan]
     """
+    text = re.sub(r"(?i)^(T\.?P|E\.?L)\.?\s*|\s*m$", "", narrow(str(value)))
     try:
-        height_m = parse_number(re.sub(r"(?<=^\d)[, ](?=\d{3}\b)", "", narrow(str(value))))
+        height_m = parse_number(re.sub(r"(?<=^\d)[, ](?=\d{3}\b)", "", text))
     except ValueError:
         return math.nan
     return height_m if _LOWEST_M < height_m < _HIGHEST_M else math.nan

@@ -86,7 +86,7 @@ def _long(
     (rain_mm,) = read_rain(body, [body.columns[rain]], context)
     rain_mm = drop_flagged(body, rain_mm, usable_rows(body, header, context), header[rain], context)
     lonlat = read_positions(body, header, file, context)
-    heights_m = read_heights(body, header)
+    heights_m = read_heights(body, header, context)
     id_at, name_at = find_column(header, *ID), find_column(header, *NAME)
     sheet = body.name.removeprefix(file.name).strip(" []")
     # A sheet is a gauge's if it has a name, and a part of one record if it has a date or number.

@@ -52,7 +52,7 @@ def _with_spans(found: list[Series], context: Context) -> list[Series]:
     for series, own in zip(found, gaps, strict=True):
         of_file[series.source].update(own)
         of_gauge[series.id].append(series.ends)
-    spanned = []
+    spanned, sparse = [], defaultdict(list)
     for series, own in zip(found, gaps, strict=True):
         span_s = series.span_s or (span_seconds(stated, "--gauge-step") if stated else None)
         if span_s is None:
@@ -71,13 +71,7 @@ def _with_spans(found: list[Series], context: Context) -> list[Series]:
             ):
                 # Its few rows may be daily totals among other gauges' hours.
                 span_s = DAY_S if own and all(gap % DAY_S == 0 for gap in own) else span_s
-                context.notices.warn(
-                    "{source}: '{id}' has too few rows to show its step. They are taken as totals "
-                    "of {minutes:g} minutes; if not, give it a file of its own, or --gauge-step.",
-                    source=series.source,
-                    id=series.id,
-                    minutes=span_s / 60,
-                )
+                sparse[series.source, span_s].append(series.id)
         if not _is_usable(span_s):
             raise InputError(
                 "{source}: '{id}' has totals every {minutes:g} minutes. The step must divide the "
@@ -94,6 +88,14 @@ def _with_spans(found: list[Series], context: Context) -> list[Series]:
             )
         hours = span_s / 3600 if series.is_rate else 1
         spanned.append(replace(series, span_s=span_s, rain_mm=series.rain_mm * hours))
+    for (source, span_s), ids in sparse.items():
+        context.notices.warn(
+            "{source}: '{id}' has too few rows to show its step. They are taken as totals "
+            "of {minutes:g} minutes; if not, give it a file of its own, or --gauge-step.",
+            source=source,
+            id=some_of(ids),
+            minutes=span_s / 60,
+        )
     return spanned
 
 

@@ -80,7 +80,9 @@ def _listed(body: Table, header: list[str], file: File, context: Context) -> lis
     labels = [body.columns[index].map(narrow, object) for index in found if index is not None]
     stations = [
         Station(*row)
-        for row in zip(labels[0], labels[-1], *lonlat.T, read_heights(body, header), strict=True)
+        for row in zip(
+            labels[0], labels[-1], *lonlat.T, read_heights(body, header, context), strict=True
+        )
     ]
     start, end = find_column(header, "startdate"), find_column(header, "enddate")
     if start is not None and end is not None:

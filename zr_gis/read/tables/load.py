@@ -73,7 +73,25 @@ def _delimited(file: File, context: Context) -> Table:
         columns = _columns(_rows(raw, separator, width, file), width)
     except (ValueError, csv.Error):
         raise file.error("is not a well-formed table. Look for a stray comma or quote.") from None
-    return Table(file.name, "CSV", columns, np.arange(1, len(columns[0].codes) + 1, dtype=np.int32))
+    table = Table(file.name, "CSV", columns, np.arange(1, len(columns[0].codes) + 1, dtype="i4"))
+    if b'"' in raw:
+        _refuse_swallowed_rows(table, separator)
+    return replace(table, columns=list(map(_cleaned, columns)))
+
+
+def _refuse_swallowed_rows(table: Table, separator: str) -> None:
+    """Two stray quotes, such as ditto marks, make one cell of all that lies between them."""
+    least = max(len(table.columns) - 1, 1)
+
+    def holds_a_row(text: str) -> bool:
+        return ("\n" in text or "\r" in text) and text.count(separator) >= least
+
+    for column in table.columns:
+        if any(map(holds_a_row, column.labels)):
+            raise table.error(
+                "a quote opens here, and takes the rows below into one cell. Remove it.",
+                row=int(column.map(holds_a_row, bool).argmax()),
+            )
 
 
 def _rows(raw: bytes, separator: str, width: int, file: File) -> Iterator[list[list[str]]]:
@@ -116,11 +134,18 @@ def _columns(chunks: Iterator[list[list[str]]], width: int) -> list[Column]:
         cells = list(chain.from_iterable(rows))
         for at, (index, own) in enumerate(zip(indexes, codes, strict=True)):
             own.fromlist(list(map(index.__getitem__, cells[at::width])))
-    columns = []
-    for index in indexes:
-        cleaned = Column.of(map(_clean, index))
-        columns.append(Column(cleaned.codes[np.frombuffer(codes.pop(0), np.intc)], cleaned.labels))
-    return columns
+    return [
+        Column(np.frombuffer(own, np.intc), list(index))
+        for own, index in zip(codes, indexes, strict=True)
+    ]
+
+
+def _cleaned(column: Column) -> Column:
+    """It takes over the column's codes."""
+    texts = Column.of(map(_clean, column.labels))
+    if len(texts.labels) < len(column.labels):
+        column.codes[:] = texts.codes[column.codes]
+    return Column(column.codes, texts.labels)
 
 
 def _layout(sample: str) -> tuple[str, int]:
