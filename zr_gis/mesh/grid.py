@@ -23,6 +23,14 @@ def _transformer(crs: str) -> pyproj.Transformer:
     return pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
 
 
+@lru_cache(maxsize=16)
+def _turn(definition: str) -> float | None:
+    crs = pyproj.CRS(definition)
+    if not crs.is_geographic:
+        return None
+    return round(math.tau / crs.axis_info[0].unit_conversion_factor, 6)
+
+
 @dataclass(frozen=True)
 class GridMesh(Mesh):
     """Equal cells in the CRS's own units, indexed row by row from the north-west corner."""
@@ -55,10 +63,7 @@ class GridMesh(Mesh):
     @cached_property
     def turn(self) -> float | None:
         """For a grid of angles, a full circle in their unit."""
-        crs = pyproj.CRS(self.crs)
-        if not crs.is_geographic:
-            return None
-        return round(math.tau / crs.axis_info[0].unit_conversion_factor, 6)
+        return _turn(self.crs)
 
     @property
     def columns_round_the_earth(self) -> int:

@@ -23,6 +23,7 @@ from ..pair.windows import rows_of_events
 from ..read.heights import read_heights
 from ..read.inputs import Inputs, gauges_apart
 from ..study.settings import Fitting
+from ..tuning import give_back_memory
 from ..zr import STANDARD
 from .blocks import Blocks
 from .first_pass import AtGauges
@@ -69,6 +70,7 @@ def calibrate_at_gauges(
         givers = ~np.isin(rain.status, ("excluded", "no_position"))
         xy = pairs.mesh.plane.xy(inputs.gauges.lon[givers], inputs.gauges.lat[givers])
         calibration = replace(calibration, fill_from=(xy, sound_mm[:, givers]))
+    give_back_memory()
     validation = validate(pairs, sound_mm, fitting, notices, stages.part(0.45, 0.5))
     stage = GaugeStage(
         method=calibrated.method,

@@ -92,7 +92,7 @@ class _Task:
         block = self.make(rows)
         fields = block.fields
         arrays = block_means(self.basin_shares, fields) | {
-            "sums": block_sums(block),
+            **_distinct(block_sums(block)),
             "estimate_mm": fields["rain"][:, self.gauge_cells],
             "blank": np.isnan(fields.get("standard", fields["rain"])).all(axis=1),
             "problems": pack_problems(block.problems),
@@ -112,6 +112,16 @@ class _Task:
             arrays[f"{kind}_bytes"] = np.frombuffer(b"".join(packed), np.uint8)
             arrays[f"{kind}_ends"] = np.cumsum([len(field) for field in packed])
         return arrays
+
+
+def _distinct(sums: np.ndarray) -> Arrays:
+    """They are most of a block's bytes, and without gauges most terms equal another."""
+    firsts = [
+        next((at for at in range(row) if (sums[at] == own).all()), row)
+        for row, own in enumerate(sums)
+    ]
+    kept, of_term = np.unique(firsts, return_inverse=True)
+    return {"sums": sums[kept], "of_term": of_term}
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +155,9 @@ def make_rainfall(
     )
     blocks.tell_problems(_BLOCKS)
 
-    sums = sum(block["sums"] for _, block in blocks.read(_BLOCKS, "sums"))
+    sums = sum(
+        block["sums"][block["of_term"]] for _, block in blocks.read(_BLOCKS, "sums", "of_term")
+    )
     assert isinstance(sums, np.ndarray)
     whole = np.zeros((len(sums), mesh.size))
     whole[:, slice(None) if cells is None else cells] = sums

@@ -63,14 +63,14 @@ def isohyets(
         return {}
     bounds = bounds_of(mesh, known)
     raster = Raster.over(bounds, (bounds[2:] - bounds[:2]).max() / _ISOHYET_PIXELS)
-    centres = raster.centres
-    inside = painted(known, raster.cells(mesh)) == 1
-    smooth, known_mm = np.ma.masked_all(inside.shape), np.nan_to_num(total_mm)
-    for band in (slice(row, row + _ROWS_AT_ONCE) for row in range(0, raster.rows, _ROWS_AT_ONCE)):
-        sampler = mesh.sampler(centres[band][inside[band]])
-        row, column = np.nonzero(inside[band])
-        smooth[row + band.start, column] = (sampler @ known_mm) / np.maximum(sampler @ known, 1e-9)
-    contours = contour_generator(centres[..., 0], centres[..., 1], smooth, line_type="Separate")
+    (east_m, north_m), known_mm = raster.axes, np.nan_to_num(total_mm)
+    smooth = np.ma.masked_all((raster.rows, raster.columns))
+    for top in range(0, raster.rows, _ROWS_AT_ONCE):
+        cells = mesh.cells_under(east_m, north_m[top : top + _ROWS_AT_ONCE])
+        row, column = np.nonzero(painted(known, cells) == 1)
+        sampler = mesh.sampler(np.column_stack([east_m[column], north_m[top + row]]))
+        smooth[top + row, column] = (sampler @ known_mm) / np.maximum(sampler @ known, 1e-9)
+    contours = contour_generator(east_m, north_m, smooth, line_type="Separate")
     lines = {
         float(level): [
             line for line in contours.lines(level) if np.ptp(np.array(line), axis=0).max() > 1

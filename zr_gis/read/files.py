@@ -2,6 +2,7 @@
 
 import glob
 import logging
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -101,16 +102,19 @@ def _files_under(path: Path) -> list[Path]:
     root = reachable(path, room=_ANY_LENGTH)
     if not root.is_dir():
         return [path]
-    inside = [path / file.relative_to(root) for file in sorted(root.rglob("*")) if file.is_file()]
+    found: list[tuple[tuple[str, ...], Path]] = []
     # Results kept beside their inputs must not be read back as radar or gauges.
-    results = {file.parent for file in inside if file.name == "study.toml"}
-    return [
-        file
-        for file in inside
-        if is_wanted(file.relative_to(path).parts)
-        and not (file.parent in results and file.name in _OURS)
-        and not (file.parent.parent in results and file.parent.name in OUTPUT_FOLDERS.values())
-    ]
+    for folder, folders, names in os.walk(root):
+        ours = _OURS | set(OUTPUT_FOLDERS.values()) if "study.toml" in names else set()
+        folders[:] = (name for name in folders if name not in ours and is_wanted([name]))
+        parts = Path(folder).relative_to(root).parts
+        here = path.joinpath(*parts)
+        found += (
+            (tuple(map(os.path.normcase, (*parts, name))), here / name)
+            for name in names
+            if name not in ours and is_wanted([name]) and os.path.isfile(f"{folder}{os.sep}{name}")  # noqa: PTH113
+        )
+    return [file for _, file in sorted(found)]
 
 
 def is_wanted(parts: Iterable[str]) -> bool:

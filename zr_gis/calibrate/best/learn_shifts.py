@@ -31,9 +31,9 @@ def learn_shifts(network: Network, folds: list[Fold]) -> None:
                 )
 
     list(network.each_chunk(weigh))
-    for fold, misfit, count in zip(folds, misfits, telling, strict=True):
-        misfit[:] = shift_weights(misfit, count, defaults)
-        fold.shift_weights = misfit
+    for fold, count in zip(folds, telling, strict=True):
+        # Three digits serve, and over decades there are many.
+        fold.shift_weights = shift_weights(misfits.pop(0), count, defaults).astype(np.float16)
 
 
 def _learn_ratios(network: Network, folds: list[Fold]) -> None:

@@ -88,7 +88,7 @@ class Chunk:
     shifted_mm: np.ndarray  # (hours, fine and sharp, shifts, places)
 
     def aligned(self, weights: np.ndarray, places: slice = slice(None)) -> np.ndarray:
-        blend = weights[self.hours, None, None] @ self.shifted_mm[..., places]
+        blend = weights[self.hours, None, None].astype(np.float32) @ self.shifted_mm[..., places]
         return np.sqrt(blend[:, :, 0].swapaxes(0, 1))
 
     @cached_property

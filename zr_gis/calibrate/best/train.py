@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...tuning import give_back_memory
 from ..fits import Fit, Schedule
 from .adjustment import Adjustment
 from .fold import Fold
@@ -60,10 +61,12 @@ class Training:
         for done, step in enumerate(steps):
             progress(done, len(steps) + 1)
             step(network, folds)
+            give_back_memory()
         progress(len(steps), len(steps) + 1)
         remainder = learn_remainder(network, folds)
         for fold in folds[1:]:
             del fold.shift_weights  # over decades, they are large
+        give_back_memory()
         adjustment = self._adjustment(folds[0], remainder)
         powers = seen.powers(self._gauges)
         fits = fit_relations(powers, adjustment.gauge_mm, seen.events, with_intervals=True)

@@ -25,11 +25,14 @@ class _JmaGrib(GridFile):
         values = np.full(shape, np.nan, np.float32)
         for frame, canvas in zip(frames, values, strict=True):
             tiles = [field for field in fields if field.end == self.stamps.times[frame]]
-            for tile in sorted(tiles, key=lambda tile: -tile.extent()[2]):  # the finest last
-                self._paint(tile, canvas, rows, columns)
+            tiles.sort(key=lambda tile: -tile.extent()[2])  # the finest last
+            for tile in tiles:
+                self._paint(tile, canvas, rows, columns, is_first=tile is tiles[0])
         return values
 
-    def _paint(self, tile: Field, canvas: np.ndarray, rows: slice, columns: slice) -> None:
+    def _paint(
+        self, tile: Field, canvas: np.ndarray, rows: slice, columns: slice, is_first: bool
+    ) -> None:
         grid = self.mesh
         west, north, dx, dy, height, width = tile.extent()
         down, tile_rows = _overlap(rows, (grid.north - north) / grid.dy, dy / grid.dy, height)
@@ -39,7 +42,8 @@ class _JmaGrib(GridFile):
             values = tile.values(tile_rows[0], tile_rows[-1] + 1, within)
             if values.shape != (len(tile_rows), len(tile_columns)):  # a coarser tile
                 values = values[np.ix_(tile_rows - tile_rows[0], tile_columns - within.start)]
-            np.copyto(canvas[down, across], values, where=~np.isnan(values))
+            under = canvas[down, across]
+            under[:] = values if is_first else np.where(np.isnan(values), under, values)
 
 
 def _overlap(window: slice, offset: float, scale: float, size: int) -> tuple[slice, np.ndarray]:

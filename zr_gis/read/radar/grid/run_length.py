@@ -52,15 +52,15 @@ def _cells_of(codes: np.ndarray, highest: int) -> tuple[np.ndarray, np.ndarray, 
     if not is_level[:1].any():
         raise ValueError("the data does not start with a level")
     cells = np.zeros(-(-len(codes) // _STRETCH) * _STRETCH, np.uint8)
-    own = np.maximum(codes, highest + 1, out=cells[: len(codes)])
-    own -= np.uint8(highest + 1)
+    own, is_digit = np.subtract(codes, np.uint8(highest + 1), out=cells[: len(codes)]), ~is_level
+    own *= is_digit.view(np.uint8)
     own += is_level.view(np.uint8)
-    higher = np.flatnonzero(~(is_level[1:] | is_level[:-1])) + 1
+    higher = np.flatnonzero(is_digit[1:] & is_digit[:-1]) + 1
     worth, deeper, place = np.ones(len(higher), np.int64), np.arange(len(higher)), 1
     while len(deeper):
         if place * np.log2(base) > 32:
             raise ValueError("a run is impossibly long")
         worth[deeper] *= base
         place += 1
-        deeper = deeper[~is_level[higher[deeper] - place]]
+        deeper = deeper[is_digit[higher[deeper] - place]]
     return cells, higher, cells[higher] * (worth - 1)
