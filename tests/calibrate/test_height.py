@@ -22,7 +22,7 @@ def write_dem(path, heights_m=HEIGHT_M, west=135.0, crs="EPSG:4326"):
     return path
 
 
-def inputs(folder, gain_per_km):
+def inputs(folder, gain_per_km, radar_bias=1):
     rng = np.random.default_rng(5)
     waves = np.sin(ROW / 19 + rng.uniform(0, 6, (12, 1, 1))) * np.sin(COLUMN / 23 + 1)
     radar_mm = 6 + 4 * waves
@@ -34,7 +34,7 @@ def inputs(folder, gain_per_km):
         )
         for n, (y, x) in enumerate(rng.integers(8, 72, (24, 2)))
     }
-    radar = write_grid(folder / "r.nc", radar_mm, 60 * np.arange(1, 13), "mm")
+    radar = write_grid(folder / "r.nc", radar_bias * radar_mm, 60 * np.arange(1, 13), "mm")
     (folder / "heights.csv").write_text(
         "gauge_id,lat,lon,標高(m)\n"
         + "".join(
@@ -58,7 +58,7 @@ def test_a_real_effect_of_height_is_found_and_reaches_the_map(tmp_path):
 
 
 def test_the_stations_own_heights_serve_without_a_dem_and_do_not_flatter(tmp_path):
-    given, _ = inputs(tmp_path, 0.8)
+    given, _ = inputs(tmp_path, 0.8, radar_bias=0.6)
     rows = pd.read_csv(given["gauges"])
     # The highest gauge reports in the first half only.
     top = pd.read_csv(tmp_path / "heights.csv").set_index("gauge_id")["標高(m)"].idxmax()

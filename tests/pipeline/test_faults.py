@@ -65,7 +65,7 @@ def test_killed_while_writing(earlier, tmp_path):
 
 
 @posix_only
-@pytest.mark.parametrize(("most_bytes", "outputs"), [(10_000, "csv"), (2_000_000, "gpkg")])
+@pytest.mark.parametrize(("most_bytes", "outputs"), [(2_000, "csv"), (2_000_000, "gpkg")])
 def test_disk_full(earlier, most_bytes, outputs):
     import resource
 

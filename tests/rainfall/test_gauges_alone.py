@@ -101,7 +101,7 @@ def test_two_daily_rows_among_hourly_ones_are_not_taken_as_hours(tmp_path):
     gauges = write_text(tmp_path / "g.csv", "\n".join(["gauge_id,lat,lon,time,rain_mm", *rows]))
     result = run(tmp_path, gauges=gauges, basins=write_basins(tmp_path / "b.geojson", {"川": BOX}))
     assert result.table("basin_rain").rain_mm.tolist() == [48, 48]
-    assert "'D0' has too few rows" in said(result)
+    assert "too few rows to show the step of D0" in said(result)
 
 
 def test_real_daily_files_of_jma(data, tmp_path):

@@ -90,10 +90,10 @@ def _with_spans(found: list[Series], context: Context) -> list[Series]:
         spanned.append(replace(series, span_s=span_s, rain_mm=series.rain_mm * hours))
     for (source, span_s), ids in sparse.items():
         context.notices.warn(
-            "{source}: '{id}' has too few rows to show its step. They are taken as totals "
-            "of {minutes:g} minutes; if not, give it a file of its own, or --gauge-step.",
+            "{source}: too few rows to show the step of {ids}. They are taken as totals of "
+            "{minutes:g} minutes; if not, give them a file of their own, or --gauge-step.",
             source=source,
-            id=some_of(ids),
+            ids=some_of(ids),
             minutes=span_s / 60,
         )
     return spanned
