@@ -7,6 +7,7 @@ import numpy as np
 
 from ..messages.notices import Notices
 from ..messages.text import some_of
+from .correlation import correlation_of
 
 _SHIFTS_MIN = np.arange(-55, 56, 5)
 _BIN_S = 600
@@ -54,10 +55,7 @@ def _moments(record: FineRecord, spans_s: np.ndarray, rates_mm_h: np.ndarray) ->
 
 
 def _correlations(moments: np.ndarray) -> np.ndarray:
-    count, x, y, xx, yy, xy, _ = moments
-    return (count * xy - x * y) / np.sqrt(
-        np.maximum((count * xx - x * x) * (count * yy - y * y), 1e-12)
-    )
+    return np.nan_to_num(correlation_of(moments[:6]))
 
 
 def _shift_min(moments: np.ndarray) -> int:
