@@ -5,14 +5,14 @@ Each class is what one stage needs, and one group of the form.
 
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
-from ..conventions import flag_of
-from ..errors import InputError
 from ..messages.catalogue import LANGUAGES, default_language
 from ..messages.text import Text
 from ..timeline.time_zones import span_seconds
 from . import kinds
+from .gauge_reading import GaugeReading
+from .group import TOTALS, Settings, converted
 from .kinds import Setting, choice, setting, text
 
 if TYPE_CHECKING:
@@ -61,20 +61,6 @@ _OUTPUT_NAMES = {
     "swmm": Text("SWMM rain file"),
     "iric": Text("iRIC Nays2DFlood"),
 }
-_TOTALS = {"interval": Text("rain per interval"), "running": Text("running totals")}
-_Part = TypeVar("_Part", bound="Settings")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if value is not None or field.default is not None:
-                object.__setattr__(self, field.name, convert_setting(field.name, value))
-
-    def part(self, kind: type[_Part]) -> _Part:
-        return kind(**{field.name: getattr(self, field.name) for field in fields(kind)})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -207,7 +193,7 @@ class RadarReading(Settings):
         hint="as in the file; or 0.1",
     )
     radar_values: str | None = setting(
-        choice(_TOTALS),
+        choice(TOTALS),
         "Radar amounts are",
         "what radar amounts are totals of (default: as the data shows)",
         None,
@@ -321,45 +307,6 @@ class Correcting(Settings):
         if self.rain_from == "kdp" or self.attenuation:
             return {"rhohv", "phase", "kdp"}
         return {"rhohv"} if self.rhohv_filter else set()
-
-
-@dataclass(frozen=True, kw_only=True)
-class GaugeReading(Settings):
-    gauge_step: str | None = setting(
-        text("10min|1h|1d|..."),
-        "Gauge interval",
-        "interval of gauge totals",
-        None,
-        hint="automatic; or 10min",
-    )
-    gauge_values: str | None = setting(
-        choice({**_TOTALS, "tips": Text("a log of tips")}),
-        "Gauge values are",
-        "what gauge values are (default: as the data shows)",
-        None,
-        hint="automatic",
-    )
-    gauge_shift: str | None = setting(
-        text("SPAN"),
-        "Shift gauge times",
-        "added to gauge times, e.g. -9h",
-        None,
-        hint="none; or -9h",
-    )
-    station_crs: str | None = setting(
-        text("CRS"),
-        "CRS of positions",
-        "CRS of gauge positions that name none",
-        None,
-        hint="if the file has none: EPSG:6674",
-    )
-    encoding: str | None = setting(
-        text("NAME", "cp932", "utf-8"),
-        "Text encoding",
-        "text encoding, where it cannot be told",
-        None,
-        hint="automatic",
-    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -505,13 +452,4 @@ def names_in(*groups: type[Settings]) -> tuple[str, ...]:
 
 def convert_setting(name: str, value: Any) -> Any:
     """A value of the named setting in its one form, or an error that shows the form."""
-    kind = SETTINGS[name].kind
-    try:
-        return kind.convert(value)
-    except (ValueError, TypeError, AttributeError):
-        raise InputError(
-            "{flag}: {value} cannot be used. Expected {form}.",
-            flag=flag_of(name),
-            value=repr(value),
-            form=kind.form,
-        ) from None
+    return converted(name, SETTINGS[name], value)
