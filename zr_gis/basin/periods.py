@@ -91,11 +91,28 @@ def maxima(
     return {duration: peak for duration, peak in found.items() if peak}
 
 
+def day_end_of(hours: Hours, tz: str, day_end: int) -> timedelta:
+    """How long after (or before) midnight days end: at `day_end`, or the nearest end of a longer step.
+
+    >>> six_hours = Hours(np.datetime64("2023-08-14T00:00:00"), 8, 6)
+    >>> str(day_end_of(six_hours, "Asia/Tokyo", 9)), str(day_end_of(six_hours, "UTC", 8))
+    ('9:00:00', '6:00:00')
+    """
+    wanted, step = timedelta(hours=day_end % 24), timedelta(hours=hours.step_h)
+    if hours.step_h == 1:
+        return wanted
+    first = to_local(hours.start + hours.step, tz)
+    early = (wanted - timedelta(hours=first.hour, minutes=first.minute) + step / 2) % step
+    return wanted - early + step / 2
+
+
 def days_of(hours: Hours, tz: str, day_end: int) -> dict[date, slice]:
     """The rows of each day, which is named for the date on which it begins."""
-    back = timedelta(hours=day_end % 24)
-    # A daily step is named for its first hours, whenever it ends.
-    back = back if hours.step_h == 1 else timedelta(hours=22)
+    back = day_end_of(hours, tz, day_end)
+    if hours.step_h == 24:  # it is named for its first hours, whenever it ends
+        back = timedelta(hours=22)
+    elif hours.step_h > 1:  # summer time moves the ends of steps by an hour
+        back += timedelta(hours=1)
     labels = [(to_local(end - SECOND, tz) - back).date() for end in hours.ends]
     days, first = {}, 0
     for day, group in groupby(labels):

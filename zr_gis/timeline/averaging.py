@@ -23,7 +23,7 @@ class HourlyScans:
     end_s: np.ndarray
     count: int
     precise: bool = False  # double precision throughout, as fitting wants; slower
-    span_s: int = 3600  # shorter, it gives parts of hours in their place
+    span_s: int = 3600  # shorter or longer, it gives such steps in place of hours
 
     @classmethod
     def read(cls, source: RadarSource, hours: Hours, cells: np.ndarray | None) -> "HourlyScans":
@@ -32,7 +32,8 @@ class HourlyScans:
         stop = max(int(np.searchsorted(source.starts, hours.end)), first)
         start_s = (source.starts[first:stop] - hours.start).astype(int)
         end_s = start_s + source.durations_s[first:stop]
-        return cls(source.read(first, stop, cells), start_s, end_s, hours.count)
+        scans = source.read(first, stop, cells)
+        return cls(scans, start_s, end_s, hours.count, span_s=3600 * hours.step_h)
 
     def share(self) -> np.ndarray:
         """(hours, cells): the part of each hour that has a scan."""
@@ -68,6 +69,12 @@ class HourlyScans:
             with np.errstate(invalid="ignore"):
                 np.divide(summed, share[hour], out=mean, dtype=dtype)
         return means
+
+    def amounts_mm(self, rate_mm_h: np.ndarray, share: np.ndarray) -> np.ndarray:
+        """The rain of each step that has enough scans."""
+        rain_mm = whole_hours(rate_mm_h, share)
+        rain_mm *= self.span_s / 3600
+        return rain_mm
 
     def _of_hour(self, hour: int) -> tuple[slice, np.ndarray]:
         begin, end = hour * self.span_s, (hour + 1) * self.span_s

@@ -9,6 +9,7 @@ from .time_zones import time_zone
 
 SECOND = np.timedelta64(1, "s")
 HOUR = np.timedelta64(3600, "s")
+DAY = 24 * HOUR
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Hours:
 
     start: np.datetime64
     count: int
-    step_h: int = 1  # 24 for a study of daily gauges alone, whose "hours" are days
+    step_h: int = 1  # more for daily gauges alone, and for daily or 3-hourly grids
 
     @classmethod
     def covering(cls, start: np.datetime64, end: np.datetime64, phase_s: int) -> "Hours":

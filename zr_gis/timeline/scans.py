@@ -80,9 +80,19 @@ class RadarInfo:
         return self.format != _NO_RADAR
 
     @property
+    def step_h(self) -> int:
+        """The step of a result: an hour, or that of a daily or 3-hourly grid."""
+        return max(self.step_s // 3600, 1)
+
+    @property
+    def holds_totals(self) -> bool:
+        """Whether a value holds all of its interval, as amounts and a day's mean rate do."""
+        return self.quantity == "amount" or self.step_h > 1
+
+    @property
     def between_scans_s(self) -> int:
-        """How long the radar does not look. An amount holds all of its interval."""
-        return 0 if self.quantity == "amount" else self.step_s
+        """How long the radar does not look."""
+        return 0 if self.holds_totals else self.step_s
 
 
 class RadarSource(ABC):
