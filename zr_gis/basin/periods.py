@@ -92,7 +92,7 @@ def maxima(
 
 
 def day_end_of(hours: Hours, tz: str, day_end: int) -> timedelta:
-    """How long after (or before) midnight days end: at `day_end`, or the nearest end of a longer step.
+    """When days end, from midnight: at `day_end`, or at the nearest end of a longer step.
 
     >>> six_hours = Hours(np.datetime64("2023-08-14T00:00:00"), 8, 6)
     >>> str(day_end_of(six_hours, "Asia/Tokyo", 9)), str(day_end_of(six_hours, "UTC", 8))
