@@ -1,6 +1,7 @@
 """The versions of the libraries that the plugin installs and CI tests.
 
 update       resolve them anew for every system and Python, and rewrite the lock
+follow       keep them, but take in what pyproject.toml has gained or lost
 check        fail unless the lock fits pyproject.toml and has a wheel for every target
 pins TARGET  print one target's; by default this Python's
 """
@@ -60,9 +61,16 @@ def with_sizes(target: str, preferred: list[str]) -> dict[str, int]:
 
 
 def update() -> None:
-    first = compiled(TARGETS[0], []).split()
+    write(dict.fromkeys(TARGETS, compiled(TARGETS[0], []).split()))
+
+
+def follow() -> None:
+    write({target: list(pins) for target, pins in json.loads(LOCK.read_bytes()).items()})
+
+
+def write(preferred: dict[str, list[str]]) -> None:
     with ThreadPoolExecutor(4) as pool:
-        found = pool.map(lambda target: with_sizes(target, first), TARGETS)
+        found = pool.map(lambda target: with_sizes(target, preferred[target]), TARGETS)
         LOCK.write_text(json.dumps(dict(zip(TARGETS, found, strict=True)), indent=1) + "\n")
 
 
@@ -82,4 +90,4 @@ def pins(target: str | None = None) -> None:
 
 
 if __name__ == "__main__":
-    {"update": update, "check": check, "pins": pins}[sys.argv[1]](*sys.argv[2:])
+    {"update": update, "follow": follow, "check": check, "pins": pins}[sys.argv[1]](*sys.argv[2:])
