@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from ...messages.text import Text, sentences
 from ..context import Context
 from ..name_times import FORECAST
 from .numbers import MISSING_MARKS
@@ -56,14 +57,15 @@ def unit_beside(body: Table, header: list[str]) -> str | None:
     return next(iter(units), None)
 
 
-def refuse_mixed_elements(body: Table, header: list[str]) -> None:
+def refuse_mixed_elements(body: Table, header: list[str], cure: Text | None = None) -> None:
     at = find_column(header, _ELEMENT)
     if at is not None and len(names := list(filter(None, body.columns[at].texts()))) > 1:
-        raise body.error(
+        fault = Text(
             "the column '{header}' separates {names}. Keep the rows of rain.",
             header=header[at],
             names=", ".join(names[:5]),
         )
+        raise body.error(sentences(fault, cure))
 
 
 def usable_rows(body: Table, header: list[str], context: Context) -> np.ndarray:

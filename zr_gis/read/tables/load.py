@@ -6,7 +6,7 @@ import re
 import warnings
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from itertools import chain, count, islice
@@ -23,31 +23,30 @@ from ..vector import is_vector, read_layers
 from .table import Column, Table
 
 _INVISIBLE = " \t\r\n\u3000\xa0\ufeff\u200b\u200e\u200f\x1a"
+_XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_COLUMNS, _CELLS_AT_ONCE = 20_000, 20_000
 _LEAST_ROWS_AT_ONCE, _LAST_ROW = 100, "\uffff"
 
 
 def could_be_table(file: File) -> bool:
     head = file.head(4096)
-    return is_text(head) or head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or is_vector(file)
+    return is_text(head) or head.startswith((_XLSX, _XLS)) or is_vector(file)
 
 
 def load_tables(file: File, context: Context) -> list[Table]:
     """One table for a text file; one per sheet or point layer otherwise."""
     head = file.head()
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise file.error("is an old .xls or a locked workbook. Save it as .xlsx or CSV.")
     if not could_be_table(file):
         raise file.error(
-            "is not a format that zr-gis reads as a table: CSV or other text, Excel (.xlsx), or "
-            "a point layer."
+            "is not a format that zr-gis reads as a table: CSV or other text, Excel, or a "
+            "point layer."
         )
     if file.path.stat().st_size > MAX_TABLE_BYTES:
         raise file.error(
             "is larger than the limit of {max_table_bytes} GiB. Split it.",
             max_table_bytes=MAX_TABLE_BYTES // 2**30,
         )
-    if head.startswith(b"PK\x03\x04"):
+    if head.startswith((_XLSX, _XLS)):
         tables = _sheets(file)
     else:
         tables = _point_layers(file, context) if is_vector(file) else [_delimited(file, context)]
@@ -151,8 +150,11 @@ def _cleaned(column: Column) -> Column:
 def _layout(sample: str) -> tuple[str, int]:
     """The separator that splits the most lines alike, and the widest row."""
     lines = re.split(r"\r\n|\r|\n", sample)[:400]
-    best, layout = (0, 0), (",", int(any(lines)))
-    for separator in ("\t", ";", ",", "|"):
+    best, layout = (0.0, 0), (",", int(any(lines)))
+    weights = dict.fromkeys("\t;,|", 1.0)
+    if not set(weights) & set(next(filter(str.strip, reversed(lines)), "")):
+        weights[" "] = 0.4  # they also stand inside times, names and notes
+    for separator, weight in weights.items():
         widths = [
             len(row)
             for row in csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
@@ -160,8 +162,8 @@ def _layout(sample: str) -> tuple[str, int]:
         ]
         if widths:
             width, count = Counter(widths).most_common(1)[0]
-            if (count, width) > best:
-                best, layout = (count, width), (separator, max(widths))
+            if (count * weight, width) > best:
+                best, layout = (count * weight, width), (separator, max(widths))
     return layout
 
 
@@ -173,21 +175,49 @@ def _clean(text: str) -> str:
 
 
 def _sheets(file: File) -> list[Table]:
+    format, read = ("xls", _xls_cells) if file.head().startswith(_XLS) else ("xlsx", _xlsx_cells)
+    try:
+        sheets = {title: [list(map(_cell_text, row)) for row in rows] for title, rows in read(file)}
+    except InputError:
+        raise
+    except Exception as error:  # both libraries let through whatever their parsers raise
+        raise file.unreadable(f"Excel (.{format})", error) from None
+    return [
+        Table.of_rows(f"{file.name} [{title}]" if len(sheets) > 1 else file.name, format, rows)
+        for title, rows in sheets.items()
+        if any(map(any, rows))
+    ]
+
+
+def _xlsx_cells(file: File) -> Iterator[tuple[str, Iterable[Iterable[object]]]]:
     import openpyxl
 
-    try:
-        with file.path.open("rb") as stream, warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # about styles and extensions
-            sheets = openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets
-            tables = []
-            for sheet in sheets:
-                sheet.reset_dimensions()  # other programs often write them wrong
-                name = f"{file.name} [{sheet.title}]" if len(sheets) > 1 else file.name
-                rows = [[_cell_text(value) for value in row] for row in sheet.values]
-                tables.append(Table.of_rows(name, "xlsx", rows if any(map(any, rows)) else []))
-            return tables
-    except Exception as error:  # openpyxl lets through whatever its parsers raise
-        raise file.unreadable("Excel (.xlsx)", error) from None
+    with file.path.open("rb") as stream, warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # about styles and extensions
+        for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
+            sheet.reset_dimensions()  # other programs often write them wrong
+            yield sheet.title, sheet.values
+
+
+def _xls_cells(file: File) -> Iterator[tuple[str, Iterable[Iterable[object]]]]:
+    import xlrd
+
+    raw = file.path.read_bytes()
+    if "EncryptedPackage".encode("utf-16-le") in raw:
+        raise file.error("is a locked workbook. Save it without its password.")
+    book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO())
+
+    def value(cell: xlrd.sheet.Cell) -> object:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype != xlrd.XL_CELL_DATE:
+            return cell.value
+        if cell.value < 2:  # a time of day
+            return timedelta(days=cell.value)
+        return xlrd.xldate_as_datetime(cell.value, book.datemode)
+
+    for sheet in book.sheets():
+        yield sheet.name, (map(value, row) for row in sheet.get_rows())
 
 
 def _cell_text(value: object) -> str:

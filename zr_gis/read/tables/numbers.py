@@ -7,7 +7,7 @@ from .table import narrow
 
 MISSING_MARKS = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nd", "missing", "\\n", "?", "."}
-    | {"×", "x", "#", "$", "欠測", "欠", "閉局", "未登録", "不明"}
+    | {"m", "unknown", "×", "x", "#", "$", "欠測", "欠", "閉局", "未登録", "不明"}
 )
 
 

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
-from ...messages.text import Text
+from ...messages.text import Text, sentences
 from ...timeline.hours import to_utc
 from ...timeline.time_zones import time_zone
 from ..context import Context
-from ..dates import AmbiguousDateError, day_comes_first, parse_moment
+from ..dates import AmbiguousDateError, form_of, has_short_year, parse_moment
 from ..zone_names import ABBREVIATION, OFFSET, UnknownZoneError, unknown_zone, written_zone
 from .clock_change import second_passes
 from .table import Column, Table, find_column, narrow
@@ -44,14 +44,13 @@ class TimeColumns:
 
     def joined(self, table: Table) -> Column:
         days = [table.columns[index] for index in self.day]
-        first, *others = map(_filled_down, days) if self.clock and table.format == "xlsx" else days
+        first, *others = (
+            map(_filled_down, days) if self.clock and table.format[:3] == "xls" else days
+        )
         for column in others:
             first = first.join(column, "/")
         for separator, index in zip(" :", self.clock, strict=False):
-            column = table.columns[index]
-            first = first.join(
-                Column(column.codes, list(map(_clock_text, column.labels))), separator
-            )
+            first = first.join(_as_clock(table.columns[index]), separator)
         if self.zone_column is not None:
             first = first.join(table.columns[self.zone_column], " ")
         return first
@@ -94,14 +93,19 @@ def read_stamps(
     context: Context,
     days_end: bool = False,
     series: np.ndarray | None = None,
+    *,
+    form: str | None = None,
+    day_end: timedelta = timedelta(days=1),
+    cure: Text | None = None,
 ) -> tuple[np.ndarray, bool]:
     """A column's times in UTC, and whether it holds dates alone.
 
-    With `days_end`, dates alone become the midnight that ends them. `series` says which rows
-    follow one another, where the table holds several records.
+    With `days_end`, dates alone become the time that ends them, `day_end` after their start.
+    `series` says which rows follow one another, where the table holds several records. `cure`
+    is further advice for a time that cannot be read.
     """
     texts, tz = column.texts(), context.settings.tz
-    day_first = day_comes_first(map(narrow, texts))
+    form = form or form_of(list(map(narrow, texts)))
     moments: dict[str, tuple[datetime, bool]] = {}
 
     def row_of(text: str) -> int:
@@ -113,13 +117,12 @@ def read_stamps(
         raise table.error(unknown_zone(str(zone), error)) from None
     for text in texts:
         try:
-            moments[text] = parse_moment(text, day_first, tz)
+            moments[text] = parse_moment(text, form, tz)
         except AmbiguousDateError:
-            raise table.error(
-                "'{text}' could be day/month or month/day. Write dates year first.",
-                row=row_of(text),
-                text=text,
-            ) from None
+            doubt = Text(
+                "'{text}' could be day/month or month/day. Write dates year first.", text=text
+            )
+            raise table.error(sentences(doubt, cure), row=row_of(text)) from None
         except UnknownZoneError as error:
             raise table.error(unknown_zone(text, error), row=row_of(text)) from None
         except ValueError:
@@ -129,11 +132,19 @@ def read_stamps(
     def convert(text: str) -> list[np.datetime64]:
         if text not in moments:
             raise ValueError(text)
-        moment = moments[text][0] + timedelta(dates_alone and days_end)
-        return _passes(moment, local)
+        passes = _passes(moments[text][0] + day_end * (dates_alone and days_end), local)
+        # Where summer time begins at midnight, a day still ends once.
+        return passes[:1] * 2 if dates_alone else passes
 
     what = Text("a time such as 2023-08-14 09:00")
-    first, second = table.parse(column, convert, ("datetime64[s]", 2), what).T
+    first, second = table.parse(column, convert, ("datetime64[s]", 2), what, cure).T
+    if texts and has_short_year(text := texts[0]):
+        context.notices.info(
+            "{table}: has years of two digits; '{text}' was read as {day}.",
+            table=table.name,
+            text=text,
+            day=moments[text][0].date(),
+        )
     if not zone and any(moment.tzinfo is None for moment, _ in moments.values()):
         context.notices.info(
             "{table}: times without a zone were read as {tz} (--tz).", table=table.name, tz=tz
@@ -147,14 +158,14 @@ def read_stamps(
             first, first != second, np.zeros(len(first)) if series is None else series
         )
     except ValueError as error:
-        raise table.error(
+        doubt = Text(
             "'{label}' is a time that daylight saving repeats or skips in {zone}, and the rows "
-            "do not show which is meant. Write the times in UTC, or with an offset on each row; "
-            "or if this clock never changes, give --tz its offset.",
-            row=error.args[0],
+            "do not show which is meant. Write the times in UTC, or with an offset on each row.",
             label=column.labels[column.codes[error.args[0]]],
             zone=zone or tz,
-        ) from None
+        )
+        fixed = not zone and Text("If this clock never changes, give --tz its offset.")
+        raise table.error(sentences(doubt, fixed), row=error.args[0]) from None
     context.notices.info(
         "{table}: the hour that daylight saving repeats was told apart by the order of rows.",
         table=table.name,
@@ -174,6 +185,13 @@ def _filled_down(column: Column) -> Column:
     """A date merged down over its hours stands only in the first of them."""
     rows = np.where(column.map(bool, bool), np.arange(len(column.codes)), 0)
     return Column(column.codes[np.maximum.accumulate(rows)], column.labels)
+
+
+def _as_clock(column: Column) -> Column:
+    """A spreadsheet makes 30 and 100 of the clock times 0030 and 0100."""
+    if any(re.fullmatch(r"[1-9]\d{2,3}", text) for text in column.texts()):
+        return column.rewritten(lambda text: text.zfill(4) if text.isdigit() else text)
+    return column.rewritten(_clock_text)
 
 
 def _clock_text(text: str) -> str:

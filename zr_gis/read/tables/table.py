@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...messages.notices import Notices
-from ...messages.text import Message, Text, about, as_text, some_of
+from ...messages.text import Message, Text, about, as_text, sentences, some_of
 
 HEADER_SEARCH_ROWS = 60
 _SUMMARY_ROWS = {"total", "sum", "mean", "average", "max", "合計", "計", "総計", "平均", "最大"}
@@ -40,6 +40,9 @@ class Column:
 
     def map(self, function: Callable[[str], Any], dtype: Any) -> np.ndarray:
         return np.array([function(label) for label in self.labels], dtype)[self.codes]
+
+    def rewritten(self, function: Callable[[str], str]) -> "Column":
+        return Column(self.codes, list(map(function, self.labels)))
 
     def join(self, other: "Column", separator: str) -> "Column":
         width = len(other.labels)
@@ -83,8 +86,12 @@ class Table:
         return replace(self, columns=columns, lines=self.lines[rows])
 
     def below(self, header_row: int, notices: Notices) -> "Table":
-        """The rows under a header, less blanks, comments, units, totals and repeated headers."""
-        header, body = self.row(header_row), self.select(slice(header_row + 1, None))
+        """The rows under a header, less blanks, comments, units, totals and repeated headers.
+
+        `header_row` is -1 for a table that has none.
+        """
+        header = self.row(header_row) if header_row >= 0 else [""] * len(self.columns)
+        body = self.select(slice(header_row + 1, None))
         filled = np.zeros(len(body), np.int32)
         repeats = np.ones(len(body), bool)
         for column, title in zip(body.columns, header, strict=True):
@@ -121,7 +128,12 @@ class Table:
                 )
 
     def parse(
-        self, column: Column, parser: Callable[[str], Any], dtype: Any, what: Text
+        self,
+        column: Column,
+        parser: Callable[[str], Any],
+        dtype: Any,
+        what: Text,
+        cure: Text | None = None,
     ) -> np.ndarray:
         """A column through `parser`, whose ValueError becomes an error that names the line."""
         values = np.zeros(len(column.labels), dtype)
@@ -134,12 +146,10 @@ class Table:
         if failed.any():
             row = int(failed[column.codes].argmax())
             text = column.labels[column.codes[row]][:60]
-            raise self.error(
-                "'{text}' is not {what}. Correct it or remove the row.",
-                row=row,
-                text=text,
-                what=what,
+            fault = Text(
+                "'{text}' is not {what}. Correct it or remove the row.", text=text, what=what
             )
+            raise self.error(sentences(fault, cure), row=row)
         return values[column.codes]
 
     def error(self, message: Message, /, row: int | None = None, **values: object) -> InputError:
