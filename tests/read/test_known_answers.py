@@ -12,13 +12,21 @@ from tests.support import DATA, unavailable
 from zr_gis.cli import main
 
 CASES = [
-    case for kind in ("cases", "corpus") for case in sorted(DATA.parent.glob(f"{kind}/*/case.json"))
+    case
+    for kind in ("cases", "more-cases", "corpus")
+    for case in sorted(DATA.parent.glob(f"{kind}/*/case.json"))
 ]
+UNMET = {"s_grid_changes_in_archive": pytest.mark.xfail(strict=True, reason="a study has one grid")}
 
 
-# The made cases reach every library, so the large real files need not run in each place.
+# The first made cases reach every library, so the others need not run in each place.
 RUNS = [
-    pytest.param(path, *place.values, id=f"{place.id}-{'/'.join(path.parts[-3:-1])}")
+    pytest.param(
+        path,
+        *place.values,
+        id=f"{place.id}-{'/'.join(path.parts[-3:-1])}",
+        marks=UNMET.get(path.parent.name, ()),
+    )
     for path in CASES
     for place in (PLACES if "cases" in path.parts[-3:] else PLACES[:1])
 ]
