@@ -92,8 +92,8 @@ def build_parser() -> argparse.ArgumentParser:
     inspect.add_argument(
         "--as",
         dest="kind",
-        choices=("radar", "gauges", "stations", "basins", "events"),
-        help="read all together as this",
+        choices=("radar", "gauges", "stations", "basins", "events", "table"),
+        help="read all together as this; table: as gauges, showing the rows and each column's role",
     )
 
     export = command(
