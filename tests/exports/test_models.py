@@ -10,6 +10,10 @@ import rasterio
 import shapely
 
 from tests.support import run, said, write_basins, write_grid
+from zr_gis.exports.models import Clock, Maps, ModelRain
+from zr_gis.exports.models.dss import write_rain
+from zr_gis.mesh import GridMesh
+from zr_gis.messages.notices import Notices
 
 # Ten-minute amounts from 23:00 JST; the second hour is missing. The south has half of the north.
 NORTH_MM = [1, 0, 6, 2, 0, 3, *[np.nan] * 6, 4, 0, 0, 0, 0, 0]
@@ -69,6 +73,36 @@ def test_dss_keeps_japanese_basins_apart_and_gaps_missing(written):
     assert not (gap.data >= 0).any()
 
 
+def test_a_large_250_m_map_becomes_a_grid_that_hec_hms_can_be_told_of(tmp_path):
+    from hecdss import HecDss
+
+    mesh = GridMesh("EPSG:32653", 500_000, 3_900_000, 250, 250, 110, 110)
+    maps = Maps(mesh, np.empty(0), np.ones(mesh.size), lambda: [np.linspace(0, 9, mesh.size)])
+    clock = Clock(datetime(2023, 8, 14), "UTC+0900", 3600)
+    rain = ModelRain(names=(), rain_mm=np.empty((1, 0)), clock=clock, maps=maps, is_synthetic=False)
+    write_rain(rain, tmp_path, Notices())
+    lines = (tmp_path / "dss.txt").read_text("utf-8").splitlines()
+    told = dict(line.split(": ") for line in lines[-3:])
+    with chdir(tmp_path), HecDss("rain.dss") as dss:
+        grid = dss.get(told["DSS pathname"])
+    assert (told["Projection"], told["Cell size"]) == ("UTM zone 53N (EPSG:32653)", "200 m")
+    assert (grid.cellSize, grid.numberOfRanges) == (200, 15) and grid.data.size > 16_384
+
+
+@pytest.mark.parametrize(
+    ("tz", "month", "hour", "zone"),
+    [
+        ("America/New_York", "2021-07", 7, "UTC-0500"),
+        ("Australia/Sydney", "2021-01", 22, "UTC+1000"),
+        ("Europe/Dublin", "2021-07", 12, "UTC+0000"),
+        ("Asia/Tokyo", "1950-07", 21, "UTC+0900"),
+    ],
+)
+def test_models_count_in_standard_time_in_summer_too(tz, month, hour, zone):
+    clock = Clock.standard(np.datetime64(f"{month}-14T12:00:00"), np.timedelta64(1, "h"), tz)
+    assert (clock.start.hour, clock.zone) == (hour, zone)
+
+
 def test_swmm_itself_rains_at_the_right_time(written):
     solver = pytest.importorskip("swmm.toolkit.solver")  # it is not installed under Wine
     shared_enum = pytest.importorskip("swmm.toolkit.shared_enum")
@@ -105,7 +139,10 @@ def test_nays2dflood_gets_the_volume_and_its_factor(written):
     assert (seconds[3], rate_mm_h[3]) == (1800, 36)
     to_zone = pyproj.Transformer.from_crs(4326, 6673, always_xy=True)
     assert "EPSG:6673" in (out / "iric.txt").read_text("utf-8")
-    with rasterio.open(out / "iric/xrain_202308142320.asc") as grid:
+    named_for_iric = out / "iric/xrain-20230814_2320.asc"
+    assert named_for_iric.read_bytes() == (out / "iric/xrain_202308142320.asc").read_bytes()
+    with rasterio.open(named_for_iric) as grid:
+        assert grid.crs.to_epsg() == 6673
         xrain = [
             value[0] for value in grid.sample([to_zone.transform(*at) for at in (NORTH, SOUTH)])
         ]

@@ -72,7 +72,7 @@ def test_the_folder_holds_the_outputs_and_nothing_else(out):
         *("report.html", "report.pdf", "report.xlsx", "rri_rain.dat", "rri_grid.txt"),
         *("layers.qlr", "qgis", "figures", "figures.csv", "dad", "dad.csv", "iric", "iric.txt"),
         *("annual_maxima.csv", "annual_maxima.xlsx", "ranked_storms.csv", "suimon"),
-        *("rain.dss", "dss_names.csv", "swmm_rain.dat", "swmm_raingages.txt"),
+        *("rain.dss", "dss_names.csv", "dss.txt", "swmm_rain.dat", "swmm_raingages.txt"),
     }
 
 
@@ -181,7 +181,8 @@ def rri_blocks(path):
 def test_rri_file_has_the_samples_layout_and_its_grid_numbers(out, data):
     assert list(rri_blocks(data / "japan/rri_rain_201809280900_010.csv"))[:2] == [3600, 7200]
     blocks = rri_blocks(out / "rri_rain.dat")
-    assert list(blocks) == list(range(0, 21601, 3600))
+    assert list(blocks) == [*range(0, 21601, 3600), 21600 + 365 * 86400]
+    assert not blocks[max(blocks)].any()
     west, south, dx, dy = map(
         float, re.findall(r"([\d.]+)d0", (out / "rri_grid.txt").read_text("utf-8"))
     )

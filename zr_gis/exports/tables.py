@@ -13,8 +13,12 @@ Value = str | int | float | datetime | None
 
 
 def write_csv(job: Job, path: Path, header: str, rows: Iterable[Sequence[Value]]) -> None:
-    """Missing is empty."""
-    label = [SYNTHETIC] * job.analysis.radar.synthetic
+    write_rows(path, header, rows, SYNTHETIC if job.analysis.radar.synthetic else "")
+
+
+def write_rows(path: Path, header: str, rows: Iterable[Sequence[Value]], note: str) -> None:
+    """Missing is empty. A `note` stands on every row, so that no excerpt loses it."""
+    label = [note] if note else []
     with path.open("w", encoding="utf-8-sig", newline="") as out:
         out.write(header + ",note" * bool(label) + "\r\n")
         out.writelines(",".join(map(_cell, [*row, *label])) + "\r\n" for row in rows)

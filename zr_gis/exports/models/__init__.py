@@ -1,25 +1,92 @@
-"""Rain for runoff models. What they share: ASCII names, one clock, and square cells."""
+"""Rain for runoff models. Each writer takes a `ModelRain`, be it observed or design rain."""
 
-import math
 import re
 import unicodedata
-from collections.abc import Iterator
-from datetime import datetime, timedelta
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone
 
 import numpy as np
-import shapely
 
-from ...basin.means import area_mean
-from ...conventions import WHOLE
-from ...mesh import GridMesh
-from ...mesh.map_crs import MapCrs
-from ...mesh.overlap import overlap_shares
-from ...mesh.regrid import regrid_shares
+from ...mesh import Mesh
+from ...messages.notices import Notices
 from ...messages.text import some_of
-from ...result.figures import Job
-from ...timeline.hours import to_local
+from ...result.analysis import Analysis
+from ...result.figures import SYNTHETIC
+from ...timeline.hours import SECOND, to_local
+from ...timeline.time_zones import time_zone
 
-_CELL_SIZES_M = (100, 250, 500, 1000)
+
+@dataclass(frozen=True)
+class Clock:
+    """Local time without summer time, since models count in equal steps."""
+
+    start: datetime
+    zone: str
+    step_s: int
+
+    @classmethod
+    def standard(cls, start: np.datetime64, step: np.timedelta64, tz: str) -> "Clock":
+        """Summer time is the later clock of January's and July's, in either hemisphere.
+
+        >>> clock = Clock.standard(np.datetime64("2021-07-14T12:00"), 600 * SECOND, "Europe/Berlin")
+        >>> str(clock.start), clock.zone
+        ('2021-07-14 13:00:00', 'UTC+0100')
+        """
+        local = to_local(start, tz)
+        offset = min(
+            time_zone(tz).utcoffset(datetime(local.year, month, 15)) or timedelta()
+            for month in (1, 7)
+        )
+        local = local.astimezone(timezone(offset))
+        return cls(local.replace(tzinfo=None), f"UTC{local:%z}", int(step // SECOND))
+
+    def edge(self, step: int) -> datetime:
+        """The start of a step, and so the end of the one before."""
+        return self.start + timedelta(seconds=step * self.step_s)
+
+
+@dataclass(frozen=True, eq=False)
+class Maps:
+    mesh: Mesh
+    outlines: np.ndarray  # of the basins, in degrees; there may be none
+    has_data: np.ndarray  # per cell
+    fields: Callable[[], Iterator[np.ndarray]]  # each step's mm
+
+    @classmethod
+    def of(cls, analysis: Analysis, fields: Callable[[], Iterator[np.ndarray]]) -> "Maps":
+        has_data = np.isfinite(analysis.totals.mean_rate_mm_h)
+        return cls(analysis.mesh, analysis.basins.basins.polygons, has_data, fields)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ModelRain:
+    names: tuple[str, ...]
+    rain_mm: np.ndarray  # (steps, basins)
+    clock: Clock
+    maps: Maps | None
+    is_synthetic: bool
+    design: str = ""  # what design rain it is, in ASCII; empty for observed rain
+    uniform_basin: int = 0  # whose rain falls everywhere in a model that needs maps, if it has none
+
+    @classmethod
+    def observed(cls, analysis: Analysis) -> "ModelRain":
+        return cls(
+            names=analysis.basins.basins.names,
+            rain_mm=analysis.basins.finest()[0],
+            clock=Clock.standard(analysis.hours.start, analysis.finest_step, analysis.study.tz),
+            maps=Maps.of(analysis, analysis.finest_fields),
+            is_synthetic=analysis.radar.synthetic,
+        )
+
+    @property
+    def steps(self) -> int:
+        return len(self.rain_mm)
+
+    @property
+    def labels(self) -> list[str]:
+        """What must be said of it wherever it shows."""
+        return [label for label in (self.design, SYNTHETIC if self.is_synthetic else "") if label]
 
 
 def ascii_names(names: tuple[str, ...]) -> list[str]:
@@ -35,77 +102,26 @@ def ascii_names(names: tuple[str, ...]) -> list[str]:
     return [f"B{number:03}_{word}".rstrip("_") for number, word in enumerate(words, 1)]
 
 
-class Clock:
-    """Local time without summer time, since models count in equal steps."""
-
-    def __init__(self, job: Job) -> None:
-        analysis = job.analysis
-        start = to_local(analysis.hours.start, analysis.study.tz)
-        self.start, self.zone = start.replace(tzinfo=None), f"UTC{start:%z}"
-        self.step_s = int(analysis.finest_step.astype(int))
-        self.count = analysis.hours.count * analysis.basins.parts
-
-    def edge(self, step: int) -> datetime:
-        """The start of a step, and so the end of the one before."""
-        return self.start + timedelta(seconds=step * self.step_s)
-
-
-def warn_of_zeros(job: Job, file: str) -> list[str]:
+def warn_of_zeros(rain: ModelRain, file: str, notices: Notices) -> list[str]:
     """For a model that has no mark for missing. Gives the lines for its own notes."""
-    rain = job.analysis.basins
-    gaps = np.isnan(rain.finest()[0]).sum(axis=0)
+    gaps = np.isnan(rain.rain_mm).sum(axis=0)
     if not gaps.any():
         return []
-    names = some_of(
-        [f"{rain.basins.names[basin]} ({gaps[basin]})" for basin in np.flatnonzero(gaps)]
-    )
-    job.notices.warn(
+    notices.warn(
         "{file} cannot mark missing rain, so the model will take these steps as dry: {names}. "
         "See --fill-gaps.",
         file=file,
-        names=names,
+        names=some_of([f"{rain.names[basin]} ({gaps[basin]})" for basin in np.flatnonzero(gaps)]),
     )
     return [f"WARNING: {gaps.sum()} basin-steps had no data, and the model will take them as dry."]
 
 
-class SquareGrid:
-    """The result on square cells in a projected CRS, over the basins if there are any."""
-
-    def __init__(self, job: Job, crs: MapCrs) -> None:
-        analysis, mesh = job.analysis, job.analysis.mesh
-        self._analysis, outlines = analysis, analysis.basins.basins.polygons
-        if len(outlines):
-            xy = shapely.get_coordinates(crs.project(outlines))
-        else:
-            xy = crs.xy(*mesh.plane.lonlat(mesh.centres))
-        own_m = 1000 * math.sqrt(np.median(mesh.area_km2))
-        size = min(_CELL_SIZES_M, key=lambda size: abs(math.log(size / own_m)))
-        (west, south), (east, north) = (
-            np.floor(xy.min(axis=0) / size),
-            np.ceil(xy.max(axis=0) / size),
+def maps_within(most_steps: int, rain: ModelRain, file: str, notices: Notices) -> Maps | None:
+    if rain.maps and rain.steps > most_steps:
+        notices.warn(
+            "{file} has no grids, since there would be over {most:,}. Shorten the period.",
+            file=file,
+            most=most_steps,
         )
-        self.grid = grid = GridMesh(
-            crs.definition,
-            west * size,
-            north * size,
-            size,
-            size,
-            max(int(north - south), 1),
-            max(int(east - west), 1),
-        )
-        self.south = grid.north - grid.rows * size
-        self._outlines = outlines
-
-    def cells_in_basins(self) -> np.ndarray:
-        grid = self.grid
-        if not len(self._outlines):
-            return np.ones((grid.rows, grid.columns), bool)
-        shares = overlap_shares(grid, grid.plane.project(self._outlines))
-        return (shares.sum(axis=0) > 0).reshape(grid.rows, grid.columns)
-
-    def fields(self) -> Iterator[np.ndarray]:
-        """Each step's mm, north row first. A cell that is mostly without data is NaN."""
-        grid, shares = self.grid, regrid_shares(self._analysis.mesh, self.grid)
-        for field in self._analysis.finest_fields():
-            rain_mm, covered = area_mean(shares, field[None])
-            yield np.where(covered >= WHOLE / 2, rain_mm, np.nan).reshape(grid.rows, grid.columns)
+        return None
+    return rain.maps
