@@ -100,7 +100,6 @@ def test_files_as_people_save_them_give_the_clean_result(tmp_path, text):
         (CLEAN.replace("34.88", "35.5", 1), "another position"),
         (CLEAN.replace("rain_mm", "discharge_m3s"), "no rainfall, only.*discharge"),
         (CLEAN.replace("rain_mm", "流域平均雨量"), "no rainfall.*流域平均雨量"),
-        (CLEAN.replace("rain_mm", "rain_in"), "no rainfall"),
         ("time,気温(℃)\n2023-08-14 01:00,25", "no rainfall, only: 気温"),
         ("time,A,A\n2023-08-14 01:00,1,2", "two stations are called 'A'"),
         ("time,A\n2023-08-14 03:00,1\n2023-08-14 06:00,1", "every 180 minutes"),

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..mesh import GridMesh, PolarMesh
 from ..mesh.plane import geodesic_area_km2
 from ..messages.notices import Notices
-from ..messages.text import Text, clauses, some_of
+from ..messages.text import Text, clauses, sentences, some_of
 from ..paths import reachable
 from ..timeline.hours import clock_phase_s
 from .archives import plain_files
@@ -21,6 +21,8 @@ from .context import Context
 from .events import find_event_header, read_events
 from .files import File
 from .gauges import NotGaugesError, period_of, read_series, read_station_tables, to_gauges
+from .gauges.jma import is_amedas_json
+from .gauges.preview import Preview, preview
 from .netcdf import is_netcdf
 from .radar import NotRadarError, open_radars
 from .radar.formats import unknown_format
@@ -39,6 +41,7 @@ class Summary:
     facts: list[tuple[Text, Text | str]]
     period: tuple[np.datetime64, np.datetime64] | None = None
     lonlat: np.ndarray | None = None  # points that span it
+    preview: Preview | None = None
 
     @property
     def bounds(self) -> list[float] | None:
@@ -50,6 +53,9 @@ class Summary:
 def describe(paths: list[Path], kind: str | None, context: Context) -> Summary:
     """The paths read together, as a run would; `kind` is told from the content if not given."""
     kind = kind or _kind_of(paths, replace(context, notices=Notices()))
+    if kind == "table":
+        shown = preview(replace(context, settings=replace(context.settings, gauges=tuple(paths))))
+        return Summary("gauges", shown.format, [], preview=shown)
     settings = replace(context.settings, **{kind: paths[0] if kind == "events" else paths})  # type: ignore[arg-type]
     return KINDS[kind](replace(context, settings=settings))
 
@@ -75,6 +81,8 @@ def _kind_of(paths: list[Path], context: Context) -> str:
             pass
         return "radar"
     file = vector or files[0]
+    if is_amedas_json(file):
+        return "gauges"
     if file.head().lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{") and not vector:
         return "stations"
     if not could_be_table(file):
@@ -83,12 +91,13 @@ def _kind_of(paths: list[Path], context: Context) -> str:
         return "events"
     try:
         read_series(replace(context, settings=replace(context.settings, gauges=(file.path,))))
-    except NotGaugesError:
+    except NotGaugesError as error:
         if _reads(read_station_tables, "stations", file, context):
             return "stations"
-        raise file.error(
+        unknown = file.error(
             "is not a radar, gauge, station, basin or event file of any known layout."
-        ) from None
+        )
+        raise InputError(sentences(unknown.text, error.text)) from None
     except InputError:
         pass  # a gauge file with a fault, which reading it properly will name
     return "gauges"

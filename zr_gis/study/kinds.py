@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import MISSING, dataclass, field
 from datetime import date
 from pathlib import Path
@@ -104,6 +104,16 @@ def _scale(value: Any) -> tuple[float, float]:
     return gain, offset
 
 
+def _marks(value: Any) -> tuple[str, ...]:
+    if not (
+        marks := tuple(
+            filter(None, map(_text, [value] if isinstance(value, int) else _split(value)))
+        )
+    ):
+        raise ValueError
+    return marks
+
+
 def _relation(value: Any) -> tuple[float, float]:
     b, beta = map(_number, _split(value))
     if b <= 0 or beta <= 0:
@@ -147,6 +157,18 @@ def between(least: float, most: float, unit: str) -> Kind:
     return Kind(convert, f"{unit}({least:g}..{most:g})")
 
 
+def pairs(form: str, keys: Collection[str] = ()) -> Kind:
+    """Texts like KEY=VALUE."""
+
+    def checked(entry: Any) -> str:
+        key, equals, value = (part.strip() for part in _text(entry).partition("="))
+        if not (key and equals) or (keys and (key not in keys or not value)):
+            raise ValueError
+        return f"{key}={value}"
+
+    return Kind(lambda value: tuple(map(checked, _several(value))), form, "ids")
+
+
 def text(form: str, *suggestions: str) -> Kind:
     return Kind(_text, form, "text", {word: Text.worded(word) for word in suggestions})
 
@@ -159,6 +181,7 @@ TIME = Kind(lambda value: value.isoformat() if isinstance(value, date) else _tex
 KILOMETRES = Kind(_number, "KM")
 INTEGER = Kind(_integer, "N")
 FLAG = Kind(_flag, "true|false", "flag")
+MARKS = Kind(_marks, "MARK,MARK,...")
 SITE = Kind(_site, "LAT,LON[,HEIGHT_M]")
 BOUNDS = Kind(_bounds, "WEST,SOUTH,EAST,NORTH")
 SCALE = Kind(_scale, "GAIN[,OFFSET]")

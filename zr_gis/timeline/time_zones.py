@@ -12,7 +12,7 @@ _FIXED |= dict.fromkeys(("UTC", "Z", "GMT"), UTC)
 _SECONDS = {"s": 1, "min": 60, "m": 60, "h": 3600, "d": 86400}
 
 
-def time_zone(name: str) -> tzinfo:
+def time_zone(name: str, flag: str = "--tz") -> tzinfo:
     """The zone for an IANA name, JST, UTC or an offset such as +09:00."""
     if name.upper() in _FIXED:
         return _FIXED[name.upper()]
@@ -23,7 +23,9 @@ def time_zone(name: str) -> tzinfo:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise InputError(
-            "Unknown time zone '{name}'. Give --tz a name such as Asia/Tokyo or UTC.", name=name
+            "Unknown time zone '{name}'. Give {flag} a name such as Asia/Tokyo or UTC.",
+            name=name,
+            flag=flag,
         ) from None
 
 

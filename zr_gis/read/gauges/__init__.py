@@ -1,6 +1,8 @@
-"""Rain gauges, from any layout that is known here. A new layout is one more entry in LAYOUTS."""
+"""Rain gauges. A table is given a description, by its agency or by its titles, and read by that."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,46 +14,87 @@ from ..archives import plain_files
 from ..context import Context
 from ..files import File, leave_out
 from ..netcdf import is_netcdf
-from ..tables import Table, could_be_table, load_tables
+from ..tables import Table, could_be_table
 from ..vector import is_sidecar
+from . import jma, loggers
+from .agencies import AGENCIES
+from .described import read_described
+from .description import Description, with_flags
+from .file_names import with_files_joined
+from .fixed_width import load_with_fixed_width
 from .hourly import daily_totals, hourly_totals
-from .jma import read_download, read_latest_values
-from .mlit import read_mlit
+from .mlit import mlit
 from .opensense import read_opensense
-from .plain import read_plain
 from .regular import regularised
-from .series import Series
-from .stations import Station, StationFinder, read_stations
+from .roles import by_its_titles, column_named, names_told
+from .series import NotGaugesError, Series
+from .shapes import with_times_in_rows
+from .stations import Station, StationList, among_neighbours, read_stations, sites_of
 
-# Each returns None for a table that is not its own.
-LAYOUTS = (read_mlit, read_latest_values, read_download, read_plain)
+# Each gives None for a table that is not its own.
+LAYOUTS = (jma.amedas, mlit, jma.latest_values, jma.download, loggers.toa5, loggers.hobo, *AGENCIES)
 _SAME_PLACE_DEG = 0.005
+# DWD's archives hold these beside the rain.
+_METADATA, _GEOGRAPHY = "Metadaten_", "Metadaten_Geographie"
 
 Period = tuple[np.datetime64, np.datetime64]
 
 
-class NotGaugesError(InputError):
-    """The file is of no gauge layout at all, as against a gauge file with a fault."""
-
-
 def read_series(context: Context) -> list[Series]:
     """Every gauge's record, cleaned, in file order."""
-    found: list[Series] = []
     files = plain_files(context.settings.gauges, context)
-    for done, file in enumerate(files):
-        context.progress(Text("Reading gauges"), done, len(files))
-        if not is_sidecar(file):
-            try:
-                found += _read_file(file, context)
-            except NotGaugesError as error:
-                if file.named or len(files) == 1:
-                    raise
-                leave_out(error, context)
+    found: list[Series] = []
+    unmet = names_told(context)
+    for file, tables in gauge_tables(files, context):
+        try:
+            found += (
+                read_opensense(file, context)
+                if is_netcdf(file.head())
+                else _read_tables(tables, file, unmet, context)
+            )
+        except NotGaugesError as error:
+            if file.named or len(files) == 1:
+                raise
+            leave_out(error, context)
+    if unmet:
+        raise InputError(
+            "--gauge-columns, --gauge-rows: no table that they apply to has a column '{name}'.",
+            name=unmet[0],
+        )
+    found = [one for one in found if len(one.ends)]
     _refuse_shared_ids(found)
-    if not (found := regularised(found, context)):
+    _tell_of_units(found, context)
+    if not (
+        found := regularised(with_files_joined(_with_geography(found, files, context)), context)
+    ):
         where = some_of([path.name for path in context.settings.gauges])
         raise InputError("{where}: no gauge data found.", where=where)
     return found
+
+
+def gauge_tables(files: list[File], context: Context) -> Iterator[tuple[File, list[Table]]]:
+    """The files that may hold rain, each with its tables, if it is of that kind."""
+    amedas = []
+    for done, file in enumerate(files):
+        context.progress(Text("Reading gauges"), done, len(files))
+        if is_sidecar(file) or (file.last_name.startswith(_METADATA) and not file.named):
+            continue
+        if jma.is_amedas_json(file):
+            amedas.append(file)
+        elif could_be_table(file):
+            yield (
+                file,
+                [with_times_in_rows(one, context) for one in load_with_fixed_width(file, context)],
+            )
+        else:
+            yield file, []
+    if amedas:
+        yield amedas[0], jma.amedas_tables(amedas, context)
+
+
+def description_of(table: Table, file: File, context: Context) -> Description:
+    known = (layout(table, file, context) for layout in LAYOUTS)
+    return with_flags(next(filter(None, known), None) or by_its_titles(table, context), context)
 
 
 def read_station_tables(context: Context) -> list[list[Station]]:
@@ -72,25 +115,21 @@ def to_gauges(found: list[Series], period: Period, phase_s: int, context: Contex
     by_id = defaultdict(list)
     for series in found:
         by_id[series.id].append(series)
-    finder = StationFinder(read_station_tables(context), context)
+    lists = list(map(StationList, read_station_tables(context)))
+    sites = [_sites(parts, period, lists, context) for parts in by_id.values()]
+    certain = [own[0] for own in sites if len(own) == 1]
     names, places, heights_m = [], [], []
-    for gauge, parts in by_id.items():
+    for (gauge, parts), own in zip(by_id.items(), sites, strict=True):
         name = parts[0].name
-        place = next(
-            ((part.lon, part.lat) for part in parts if np.isfinite(part.lon + part.lat)), None
+        site = (
+            among_neighbours(name, own, certain, context.notices)
+            if len(own) > 1
+            else next(iter(own), None)
         )
-        start, end = period_of(parts)
-        if start < period[1] and end > period[0]:
-            start, end = max(start, period[0]), min(end, period[1])
-        keys = [(gauge, name), *((part.alias, part.alias) for part in parts if part.alias)]
-        stations = (finder.find(*key, start, end) for key in keys)
+        names.append(site.name if site and site.name and name == gauge else name)
+        places.append((site.lon, site.lat) if site and (site.lon or site.lat) else (np.nan, np.nan))
         height_m = np.fmax.reduce([part.height_m for part in parts])
-        if place is None and (station := next(filter(None, stations), None)):
-            place, name = (station.lon, station.lat), (name == gauge and station.name) or name
-            height_m = station.height_m if np.isnan(height_m) else height_m
-        heights_m.append(height_m)
-        names.append(name)
-        places.append(place if place and place != (0, 0) else (np.nan, np.nan))
+        heights_m.append(site.height_m if site and np.isnan(height_m) else height_m)
     column_of = {gauge: column for column, gauge in enumerate(by_id)}
     hours, rain_mm = hourly_totals(found, column_of, period, phase_s, context)
     lon, lat = np.array(places, float).T
@@ -98,32 +137,65 @@ def to_gauges(found: list[Series], period: Period, phase_s: int, context: Contex
     return Gauges(tuple(by_id), tuple(names), lon, lat, hours, rain_mm, daily, np.array(heights_m))
 
 
-def _read_file(file: File, context: Context) -> list[Series]:
-    if is_netcdf(file.head()):
-        return read_opensense(file, context)
-    if not could_be_table(file):
-        raise NotGaugesError(
-            "{file}: is not a format that zr-gis reads. Gauges may be CSV or other text, Excel "
-            "(.xlsx), OpenSense NetCDF or a point layer; also in zip, tar or gz.",
-            file=file.name,
-        )
-    tables = load_tables(file, context)
-    read = [_read_table(table, file, context) for table in tables]
-    if not any(read):
-        raise NotGaugesError(
-            "{file}: no header of a gauge table was found. Expected the columns "
-            "gauge_id,lat,lon,time,rain_mm; a time and a column per gauge; or a JMA or MLIT file.",
-            file=file.name,
-        )
-    for table, series in zip(tables, read, strict=True):
-        if not series:
-            leave_out(table.error("is not a table of rain."), context)
-    return [one for series in read for one in series]
+def _sites(
+    parts: list[Series], period: Period, lists: list[StationList], context: Context
+) -> list[Station]:
+    """By its own rows, else by the user's tables, else by its publisher's."""
+    gauge, name = parts[0].id, parts[0].name
+    if placed := next((part for part in parts if np.isfinite(part.lon + part.lat)), None):
+        return [Station(gauge, name, placed.lon, placed.lat, np.nan)]
+    start, end = period_of(parts)
+    if start < period[1] and end > period[0]:
+        start, end = max(start, period[0]), min(end, period[1])
+    keys = [(gauge, name), *((part.alias, part.alias) for part in parts if part.alias)]
+    own = [part.stations for part in parts if part.stations]
+    return sites_of(lists + own[:1], keys, start, end, context.notices)
 
 
-def _read_table(table: Table, file: File, context: Context) -> list[Series]:
-    attempts = (layout(table, file, context) for layout in LAYOUTS)
-    return next((series for series in attempts if series is not None), [])
+def _read_tables(
+    tables: list[Table], file: File, unmet: list[str], context: Context
+) -> list[Series]:
+    """The columns that they have are struck off `unmet`."""
+    if not tables:
+        raise NotGaugesError(
+            "{file}: is not a format that zr-gis reads. Gauges may be CSV or other text, Excel, "
+            "AMeDAS JSON, OpenSense NetCDF or a point layer; also in zip, tar or gz.",
+            file=file.name,
+        )
+    found, faults = [], []
+    for table in tables:
+        described = description_of(table, file, context)
+        if not described.is_agencys:
+            unmet[:] = (
+                name for name in unmet if column_named(name, list(described.titles)) is None
+            )
+        try:
+            found += read_described(table, described, file, context)
+        except NotGaugesError as error:
+            faults.append(error)
+    if not found:
+        raise faults[0]
+    for fault in faults:
+        leave_out(fault, context)
+    return found
+
+
+def _with_geography(found: list[Series], files: list[File], context: Context) -> list[Series]:
+    tables = [file for file in files if file.last_name.startswith(_GEOGRAPHY)]
+    if not tables:
+        return found
+    listed = StationList(station for file in tables for station in read_stations(file, context))
+    return [replace(one, stations=listed) if one.format == "DWD" else one for one in found]
+
+
+def _tell_of_units(found: list[Series], context: Context) -> None:
+    if not (unstated := [one for one in found if not one.has_unit]):
+        return
+    context.notices.warn(
+        "{where}: states no unit, so its values were taken as mm. Give --gauge-unit to confirm "
+        "or correct that.",
+        where=some_of(list(dict.fromkeys(one.source for one in unstated)), 3),
+    )
 
 
 def _refuse_shared_ids(found: list[Series]) -> None:

@@ -46,13 +46,15 @@ def refuse_hidden_series(
         pairs = np.unique(group[shared].astype(np.int64) * (codes.max() + 1) + codes)
         # A label comes back time after time; a serial number or a measurement does not.
         if len(pairs) >= 1.5 * (sizes > 1).sum() and len(np.unique(codes)) <= 2 * sizes.max():
-            raise _hidden(body, header[index], len(np.unique(codes)))
+            raise _hidden(body, header, index, len(np.unique(codes)))
 
 
-def _hidden(body: Table, title: str, count: int) -> InputError:
+def _hidden(body: Table, header: list[str], index: int, count: int) -> InputError:
     return body.error(
         "the column '{title}' separates {count} series that share their times. If it names "
-        "gauges, head it gauge_id; otherwise keep the rows of one series.",
-        title=title,
+        "gauges, give --gauge-columns id={number}; otherwise choose "
+        "one series with --gauge-rows {number}=VALUE.",
+        title=header[index],
+        number=index + 1,
         count=count,
     )

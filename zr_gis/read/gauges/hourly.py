@@ -11,6 +11,7 @@ from ...pair.gauges import DailyTotals
 from ...timeline.hours import Hours
 from ..context import Context
 from .series import DAY_S, Series
+from .steps import commonest_phase
 
 
 def hourly_totals(
@@ -62,9 +63,8 @@ def hourly_totals(
 
 def _phase(found: list[Series], usual_s: int) -> int:
     """The minute past the hour at which the most gauges can be summed."""
-    grids = Counter(
-        (int(one.ends[0].astype(int)) % (one.span_s or 1), one.span_s or 1) for one in found
-    )
+    spans = ((one.ends, one.span_s or 1) for one in found)
+    grids = Counter((commonest_phase(ends, span_s), span_s) for ends, span_s in spans)
     candidates = [usual_s, *(offset for offset, _ in grids)]
     return max(
         candidates,
@@ -77,7 +77,7 @@ def _phase(found: list[Series], usual_s: int) -> int:
 def _tell(astray: list[str], incomplete: list[str], clashing: list[str], context: Context) -> None:
     if astray:
         context.notices.warn(
-            "Totals that end at another minute than the other gauges' were left out: {astray}.",
+            "Totals that end at another minute than most do were left out: {astray}.",
             astray=some_of(astray),
         )
     if incomplete:

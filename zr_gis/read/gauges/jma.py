@@ -1,35 +1,44 @@
-"""JMA's 過去の気象データ downloads, and its table of latest values."""
+"""JMA's 過去の気象データ downloads, its table of latest values, and AMeDAS's JSON."""
 
+import json
 import re
+from dataclasses import replace
+from datetime import timedelta
 
-import numpy as np
-
-from ...messages.text import Text
+from ...errors import InputError
+from ...messages.text import some_of
 from ..context import Context
+from ..encoding import encoding_of
 from ..files import File
 from ..tables import Table
-from ..tables.numbers import is_missing, parse_whole
-from ..tables.stamps import find_time_columns, read_stamps
-from ..tables.table import Column, find_column, header_key, narrow
-from .plain import not_rain, refuse_namesakes
-from .series import DAY_S, Series, drop_flagged, read_rain
+from ..tables.stamps import find_time_columns
+from ..tables.table import find_column, header_key, narrow
+from .agencies import Agency
+from .described import not_rain
+from .description import Description, Flag, published
+from .roles import roles_of_time
+from .stations import jma_stations
 
-_JST = "Asia/Tokyo"
-_USABLE_QUALITY = (8, 5)  # normal, and nearly complete
-_FLAGS = ("品質情報", "現象なし情報", "均質番号")
+_JMA = published("JMA download", unit="mm", zone="JST", day_end=timedelta(hours=24))
+# 8 is normal and 5 nearly complete.
+_QUALITY = Flag("(現在値の)?品質情報", usable=r"[85](\.0)?", known=r"[0-8](\.0)?|\D*")
+_NONE_FELL = Flag("現象なし情報", dry=r"1(\.0)?")
+_LATEST = Agency(
+    replace(_JMA, format="JMA latest values", flags=(_QUALITY,)),
+    {"id": "観測所番号", "name": "地点", "rain": "現在値mm"}
+    | {"year": "現在時刻年", "month": "現在時刻月", "day": "現在時刻日"}
+    | {"hour": "現在時刻時", "minute": "現在時刻分"},
+)
+_JSON = "AMeDAS JSON"
+_JSON_SPANS = {"precipitation1h": 3600, "precipitation10m": 600}
 
 
-def read_download(table: Table, file: File, context: Context) -> list[Series] | None:
+def download(table: Table, file: File, context: Context) -> Description | None:
+    """Rows of station names, elements and labels stand above the values."""
     top = table.top()
-    row = next(
-        (
-            i
-            for i, cells in enumerate(top)
-            if narrow(cells[0]) in ("年月日時", "年月日", "年", "年月")
-        ),
-        0,
-    )
-    names_row = next((i for i in reversed(range(row)) if any(top[i])), None)
+    dates = ("年月日時", "年月日", "年", "年月")
+    row = next((at for at, cells in enumerate(top) if narrow(cells[0]) in dates), 0)
+    names_row = next((at for at in reversed(range(row)) if any(top[at])), None)
     marked = any(cells[0].startswith("ダウンロードした時刻") for cells in top[:3])
     elements, times = top[row], find_time_columns(top[row])
     named = names_row is not None and not top[names_row][0] and "(" in narrow("".join(elements))
@@ -40,108 +49,109 @@ def read_download(table: Table, file: File, context: Context) -> list[Series] | 
             "has no hourly or daily dates; it may hold totals over longer periods. Download "
             "hourly or daily values, and leave the header rows as they are."
         )
-    first = next((i for i in range(row + 1, len(top)) if top[i][0]), len(top))
-    labels = ["".join(cells[i] for cells in top[row + 1 : first]) for i in range(len(elements))]
-    is_rain = [re.fullmatch("降水量(の合計)?mm", header_key(title)) for title in elements]
-    values = [index for index, label in enumerate(labels) if is_rain[index] and not label]
-    if not values:
-        raise not_rain(table, elements[len(times.all) :])
-    body = table.below(row, context.notices)
-    body = body.select(
-        body.lines >= table.lines[min(first, len(table) - 1)] + (first == len(table))
-    )
-    if not len(body):
-        raise table.no_rows()
-    body.check_width(elements)
-    ends, daily = read_stamps(body, times.joined(body), _JST, context, days_end=True)
-    names = [narrow(top[names_row][index]) for index in values]
-    refuse_namesakes(table, names)
-    found = []
-    columns = read_rain(body, [_dashes_as_dry(body, index, context) for index in values], context)
-    for index, name, rain_mm in zip(values, names, columns, strict=True):
-        flag, flagged = index + 1, np.zeros(len(body), bool)
-        while flag < len(labels) and is_rain[flag] and labels[flag] in _FLAGS:
-            if labels[flag] == "品質情報":
-                flagged = ~_usable(body, flag)
-                rain_mm = drop_flagged(body, rain_mm, ~flagged, name, context)
-            elif labels[flag] == "現象なし情報":
-                none_fell = body.columns[flag].map(lambda text: narrow(text) == "1", bool)
-                empty = ~body.columns[index].map(bool, bool)
-                rain_mm = np.where(none_fell & empty & ~flagged, 0, rain_mm)
-            elif labels[flag] == "均質番号" and len(set(body.columns[flag].texts()) - {""}) > 1:
+    first = next((at for at in range(row + 1, len(top)) if top[at][0]), len(top))
+    titles, roles = list(elements), roles_of_time(times)
+    for at, element in enumerate(elements):
+        if re.fullmatch("降水量(の合計)?mm", header_key(element)):
+            label, name = "".join(cells[at] for cells in top[row + 1 : first]), top[names_row][at]
+            titles[at] = label or narrow(name)
+            if not label:
+                roles[at] = "gauge"
+            elif (
+                label == "均質番号"
+                and sum(text.isdigit() for text in table.columns[at].texts()) > 1
+            ):
                 context.notices.warn(
                     "{table}: the site or instrument of {name} changed within the file.",
                     table=table.name,
                     name=name,
                 )
-            flag += 1
-        span_s = DAY_S if daily else 3600
-        found.append(
-            Series(table.name, "JMA download", name, name, ends, rain_mm, span_s, kind="interval")
-        )
-    return found
-
-
-def _dashes_as_dry(body: Table, index: int, context: Context) -> Column:
-    """JMA's '--' is 現象なし: none fell. The quality flag beside it still decides."""
-    column = body.columns[index]
-    if any(narrow(text).startswith("--") for text in column.texts()):
-        context.notices.info(
-            "{body}: '--' is JMA's mark for no rain, and is read as 0 mm.", body=body.name
-        )
-    return Column(column.codes, [re.sub(r"^--(?!-)", "0", narrow(text)) for text in column.labels])
-
-
-def read_latest_values(table: Table, file: File, context: Context) -> list[Series] | None:
-    row = next((i for i, cells in enumerate(table.top()) if find_column(cells, "現在時刻年")), None)
-    if row is None:
-        return None
-    header, body = table.row(row), table.below(row, context.notices)
-    times, value = find_time_columns(header), find_column(header, "現在値mm")
-    number, name = find_column(header, "観測所番号"), find_column(header, "地点")
-    if times is None or value is None or number is None or name is None:
-        raise not_rain(table, header[9:])
-    body.check_width(header)
-    ends, _ = read_stamps(body, times.joined(body), _JST, context)
-    (rain_mm,) = read_rain(body, [body.columns[value]], context)
-    if (flag := find_column(header, "現在値の品質情報")) is not None:
-        rain_mm = drop_flagged(body, rain_mm, _usable(body, flag), header[value], context)
-    span_s = _span_of_latest(file, context)
-    rows = zip(
-        body.columns[number].map(narrow, object),
-        body.columns[name].map(narrow, object),
-        strict=True,
+    if "gauge" not in roles.values():
+        if not marked:
+            return None
+        raise not_rain(table, elements[len(times.all) :])
+    return replace(
+        _JMA,
+        header_row=first - 1,
+        titles=tuple(titles),
+        roles=tuple(roles.get(at, "") for at in range(len(titles))),
+        rows=((0, ".+"),),
+        flags=(_NONE_FELL, _QUALITY),
+        trace=("--",),
+        span_s=3600,
+        stations=jma_stations(),
     )
-    return [
-        Series(
-            table.name,
-            "JMA latest values",
-            code,
-            label,
-            ends[[i]],
-            rain_mm[[i]],
-            span_s,
-            kind="interval",
-        )
-        for i, (code, label) in enumerate(rows)
-    ]
 
 
-def _span_of_latest(file: File, context: Context) -> int | None:
-    """The tables of 1-hour and 24-hour rain have one header; only their names differ."""
+def latest_values(table: Table, file: File, context: Context) -> Description | None:
+    if (found := _LATEST(table, file, context)) is None:
+        if titles := next(
+            (cells for cells in table.top() if find_column(cells, "現在時刻年")), None
+        ):
+            raise not_rain(table, titles[9:])
+        return None
+    # The tables of 1-hour and 24-hour rain have one header; only their names differ.
+    span_s = None
     if hours := re.search(r"pre(\d+)h", file.last_name):
-        return int(hours[1]) * 3600
-    if not context.settings.gauge_step:
+        span_s = int(hours[1]) * 3600
+    elif not context.settings.gauge_step:
+        span_s = 3600
         context.notices.warn(
             "{file}: taken as 1-hour rain. If it is JMA's 24-hour table, give --gauge-step 1d.",
             file=file.name,
         )
-        return 3600
-    return None
+    return replace(found, span_s=span_s, stations=jma_stations())
 
 
-def _usable(body: Table, flag: int) -> np.ndarray:
-    def parse(text: str) -> bool:
-        return not is_missing(text) and parse_whole(text, 0, 8) in _USABLE_QUALITY
+def is_amedas_json(file: File) -> bool:
+    head = file.head(8192).replace(b"\0", b"")
+    return bool(re.match(rb'\W*\{\s*"(\d{5}|\d{14})"\s*:\s*\{', head)) and b"precipitation1" in head
 
-    return body.parse(body.columns[flag], parse, bool, Text("a quality flag (0-8)"))
+
+def amedas_tables(files: list[File], context: Context) -> list[Table]:
+    """Maps of one time and files of one station, all as one table for each length of total."""
+    rows: dict[str, list[list[str]]] = {element: [] for element in _JSON_SPANS}
+    for file in files:
+        raw, named = file.path.read_bytes(), re.search(r"(?<!\d)\d{12}(00)?(?!\d)", file.last_name)
+        try:
+            for key, entry in json.loads(raw.decode(encoding_of(raw, file, context))).items():
+                if len(key) == 14:
+                    gauge, time = f"{entry['prefNumber']}{entry['observationNumber']:03}", key
+                elif named:
+                    gauge, time = key, named[0]
+                else:
+                    raise file.error("needs its time in its name, as in 20240830110000.json.")
+                for element in rows.keys() & entry.keys():
+                    value, flag = entry[element]
+                    rows[element].append([gauge, time, str(value), str(flag)])
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+            raise file.unreadable(_JSON, error) from None
+    # The last hour's total comes every 10 minutes; 10 minutes once an hour are of no use.
+    on_the_hour = [row for row in rows["precipitation1h"] if row[1][10:12] == "00"]
+    if len(on_the_hour) == len(rows["precipitation1h"]) > 0:
+        rows["precipitation10m"] = []
+    rows["precipitation1h"] = on_the_hour or rows["precipitation1h"]
+    name = some_of([file.name for file in files], 1)
+    return [
+        Table.of_rows(name, _JSON, [["id", "time", element, "flag"], *found])
+        for element, found in rows.items()
+        if found
+    ]
+
+
+def amedas(table: Table, file: File, context: Context) -> Description | None:
+    if table.format != _JSON:
+        return None
+    return replace(
+        _JMA,
+        format=_JSON,
+        checked=False,
+        header_row=0,
+        titles=tuple(table.row(0)),
+        roles=("id", "time", "rain", ""),
+        flags=(Flag("flag", usable="[01]"),),  # normal and nearly so
+        span_s=_JSON_SPANS[table.row(0)[2]],
+        stations=jma_stations(),
+    )

@@ -1,4 +1,4 @@
-"""What a gauge's values are: rain per interval, running totals, or the tips of a bucket."""
+"""What a gauge's values are: rain per interval, running totals, or a bucket's tips."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -12,9 +12,11 @@ from ...timeline.hours import HOUR, SECOND, clock_phase_s, show_time, to_local
 from ..context import Context
 from ..running import NOISE_MM, increase
 from .series import DAY_S, Series
+from .steps import rough_step
 
 _BIN = 300 * SECOND
 _LARGEST_TIP_MM = 1.0
+_LONGEST_SILENCE = np.timedelta64(31, "D")  # NOAA's archive has a row on the first of each month
 # Rain of this much is seldom the same in one interval after another.
 _TELLING_LEVEL_MM = 5.0
 
@@ -31,6 +33,7 @@ def with_kinds(found: list[Series], context: Context) -> list[Series]:
             listed=listed,
         )
     found = [replace(one, kind=one.kind or kinds[one.source]) for one in found]
+    found = [_as_tips(one) if _counts_tips(one) else one for one in found]
     for source in _by_source(one for one in found if one.kind == "tips"):
         context.notices.warn(
             "{source}: read as a log of tips. From the hour of each gauge's first tip to that of "
@@ -63,7 +66,7 @@ def as_intervals(series: Series, context: Context) -> Series:
     if len(totals) > 3 and (np.diff(series.ends) > step).mean() > 0.5:
         raise InputError(
             "{source}: the running totals of '{id}' keep no step. Give them at even intervals; "
-            "or if each row is a tip, give the rain of each tip.",
+            "or if there is a row at each tip, give --gauge-values tips.",
             source=series.source,
             id=series.id,
         )
@@ -92,6 +95,25 @@ def as_intervals(series: Series, context: Context) -> Series:
             falls=falls,
         )
     return replace(series, rain_mm=rain_mm, kind="interval")
+
+
+def with_dry_intervals(series: Series, context: Context) -> Series:
+    """Of sorted rows that leave the dry intervals out, as NOAA's hourly archive does."""
+    step = (series.span_s or 0) * SECOND
+    ends = np.union1d(np.arange(series.ends[0], series.ends[-1], step), series.ends)
+    before = np.searchsorted(series.ends, ends, "right") - 1
+    after = np.searchsorted(series.ends, ends)
+    silent = series.ends[after] - series.ends[before] > _LONGEST_SILENCE
+    in_gap = np.isnan(series.rain_mm[before]) & np.isnan(series.rain_mm[after])
+    rain_mm = np.where(
+        before == after, series.rain_mm[before], np.where(silent | in_gap, np.nan, 0)
+    )
+    context.notices.warn(
+        "{source}: lists only wet intervals. Between a gauge's first and last row the others are "
+        "taken as dry, but not between two missing values or rows over 31 days apart.",
+        source=series.source,
+    )
+    return replace(series, ends=ends, rain_mm=rain_mm, kind="interval")
 
 
 def _daily_resets(
@@ -143,7 +165,7 @@ def _by_source(found: Iterable[Series]) -> dict[str, list[Series]]:
 
 
 def _kind_of(group: list[Series], context: Context) -> str:
-    if _are_tips(group):
+    if _are_tips(group) or _are_tips([_as_tips(one) for one in group if _grows(one)]):
         return "tips"
     courses = [_Course.of(one) for one in group if (one.rain_mm >= _TELLING_LEVEL_MM).any()]
     running = sum(course.is_running for course in courses)
@@ -158,31 +180,60 @@ def _kind_of(group: list[Series], context: Context) -> str:
 
 
 def _are_tips(group: list[Series]) -> bool:
-    """Nearly all of one small size, never 0, at times that keep no step."""
-    values = np.concatenate([one.rain_mm for one in group])
-    if any(one.span_s for one in group) or len(values) < 3 or not (values > 0).all():
+    """Nearly all of one small size or 0, at times that keep no step."""
+    wet = [one.rain_mm[one.rain_mm > 0].round(3) for one in group]
+    count = sum(map(len, wet))
+    if count < 3 or any(
+        one.span_s or (len(one.ends) > 3 and rough_step(one.ends)) for one in group
+    ):
         return False
-    sizes = [Counter(one.rain_mm.tolist()).most_common(1)[0] for one in group]
-    alike = sum(count for size, count in sizes if size <= _LARGEST_TIP_MM)
+    sizes = [pair for values in wet for pair in Counter(values.tolist()).most_common(1)]
+    alike = sum(times for size, times in sizes if size <= _LARGEST_TIP_MM)
     gaps = Counter(gap for one in group for gap in np.diff(np.sort(one.ends)).astype(int).tolist())
     off_the_clock = (
         np.abs((np.concatenate([one.ends for one in group]).astype(int) + 150) % 300 - 150) > 1
     )
     irregular = len(gaps) > 1 and max(gaps.values()) <= 0.6 * gaps.total()
-    return bool(alike >= 0.7 * len(values) and irregular and off_the_clock.mean() > 0.5)
+    return bool(alike >= 0.7 * count and irregular and off_the_clock.mean() > 0.5)
+
+
+def _grows(series: Series) -> bool:
+    """Nearly each value is above the last: a count of the tips so far."""
+    values = series.rain_mm[np.lexsort((series.rain_mm, series.ends))]
+    changes = np.diff(values[~np.isnan(values)])
+    rises = (changes > 0).sum()
+    return bool(rises >= 3 and rises >= 9 * (changes < 0).sum() and rises >= 0.5 * len(changes))
+
+
+def _counts_tips(series: Series) -> bool:
+    if series.kind == "running":
+        return _grows(series) and _are_tips([_as_tips(series)])
+    return series.kind == "tips" and _grows(series)
+
+
+def _as_tips(counted: Series) -> Series:
+    """The first count is where it starts from. Rows without one only show the logger at work."""
+    order = np.lexsort((counted.rain_mm, counted.ends))
+    totals, rain_mm = counted.rain_mm[order], np.zeros(len(order))
+    read = np.flatnonzero(~np.isnan(totals))
+    before, now = totals[read[:-1]], totals[read[1:]]
+    rain_mm[read[1:]] = increase(before, now, now <= before / 2)
+    if totals[read[0]] <= np.nanmedian(rain_mm[rain_mm > 0]) + NOISE_MM:  # itself a tip
+        rain_mm[read[0]] = totals[read[0]]
+    return replace(counted, ends=counted.ends[order], rain_mm=rain_mm.round(6), kind="tips")
 
 
 def _binned(tips: Series, context: Context) -> Series:
-    if _Course.of(tips).rises >= max(0.9 * (len(tips.ends) - 1), 3):
-        raise InputError(
-            "{source}: the values of '{id}' keep growing, but a log of tips must give the rain "
-            "of each tip.",
-            source=tips.source,
-            id=tips.id,
-        )
     first, phase_s = tips.ends.min() - SECOND, clock_phase_s(tips.ends[0], context.settings.tz)
     start = first - (first.astype(int) - phase_s) % 3600 * SECOND
     count = -((start - tips.ends.max()) // HOUR) * (HOUR // _BIN)
     rain_mm = np.bincount((tips.ends - SECOND - start) // _BIN, tips.rain_mm, count)
     ends = start + np.arange(1, count + 1) * _BIN
-    return replace(tips, ends=ends, rain_mm=rain_mm, span_s=int(_BIN // SECOND), kind="interval")
+    return replace(
+        tips,
+        ends=ends,
+        rain_mm=rain_mm,
+        span_s=int(_BIN // SECOND),
+        kind="interval",
+        marks_start=False,
+    )

@@ -1,30 +1,35 @@
 """MLIT's 水文水質データベース: the monthly table of hours, and the lists of hours or 10 minutes."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
 from ...messages.text import Text
-from ...timeline.hours import HOUR
 from ..context import Context
 from ..files import File
 from ..running import says_running
 from ..tables import Table
-from ..tables.stamps import TimeColumns, read_stamps
+from ..tables.numbers import parse_number
 from ..tables.table import narrow
-from .plain import not_rain
-from .series import Series, drop_flagged, read_rain
+from .described import not_rain
+from .description import Description, Flag, published
 
-_JST = "Asia/Tokyo"
-_USABLE = {"": True, "*": True, "$": False, "#": False, "-": False}
+_PROVISIONAL = Text("Some of MLIT's values are provisional (*).")
+_MLIT = published(
+    "MLIT database",
+    unit="mm",
+    zone="JST",
+    rows=((0, "[^#].*"),),  # so that a damaged row is refused, and not passed over
+    flags=(Flag("flag", usable=r"\*?", known="[-*$#]?", caution=(r"\*", _PROVISIONAL)),),
+)
+_COLUMNS = {"date": "date", "time": "time", "rain": "rain", "flag": ""}
 
 
-def read_mlit(table: Table, file: File, context: Context) -> list[Series] | None:
+def mlit(table: Table, file: File, context: Context) -> Description | None:
     top = table.top()
     about = {cells[0]: cells[1] for cells in top if len(cells) > 1}
     if "観測所記号" not in about or "水系名" not in about:
-        return _headless(table, file, context)
+        return _headless(table, context)
     titles = [title for title in list(about)[: list(about).index("水系名")] if title]
     legend = [text.lstrip("# ") for cells in top if cells[0].startswith("#") for text in cells]
     if basin_mean := next((text for text in legend if "流域平均雨量" in text), None):
@@ -36,19 +41,12 @@ def read_mlit(table: Table, file: File, context: Context) -> list[Series] | None
         )
     if not any("雨量" in title for title in titles):
         raise not_rain(table, titles)
-    # Below the heading every row is data, so that a damaged one is refused and not passed over.
-    heading = ("水系名", "河川名", "観測所名", "観測所記号")
-    body = table.below(
-        max(i for i, cells in enumerate(top) if cells[0] in heading), context.notices
-    )
-    body = body.select(body.columns[0].map(lambda text: text[:1] not in ("", "#"), bool))
-    monthly = any(narrow(cells[1]) == "1時" for cells in top)
-    needed = 48 if monthly else 3
-    if (
-        not len(body)
-        or len(body.columns) < needed
-        or (not monthly and ":" not in narrow(body.row(0)[1]))
-    ):
+    # The monthly table has been given a row for each hour, under a header of that making.
+    monthly = about.get("date") == "hour"
+    heading = ("水系名", "河川名", "観測所名", "観測所記号", *["date"] * monthly)
+    row = max(at for at, cells in enumerate(top) if cells[0] in heading)
+    first = next((cells for cells in top[row + 1 :] if cells[0][:1] not in ("", "#")), [])
+    if len(first) < 3 or ":" not in narrow(first[1]):
         raise table.error(
             "is neither the monthly table of hourly rain (時刻雨量月表) nor the 10-minute list."
         )
@@ -60,61 +58,40 @@ def read_mlit(table: Table, file: File, context: Context) -> list[Series] | None
             code=code,
         )
         code = name
-    kind = "running" if says_running("".join(titles)) else "interval"
-    return [replace(_series(body, monthly, code, name, context), kind=kind)]
-
-
-def _headless(table: Table, file: File, context: Context) -> list[Series] | None:
-    """The list's rows alone, as scripts that fetch it often save them."""
-    first = [narrow(text) for text in next(filter(any, table.top()), [])]
-    if not re.fullmatch(r"\d{4}/\d\d?/\d\d?,\d\d?:\d\d(:00)?,[^,]*,[-*$#]?,*", ",".join(first)):
-        return None
-    body = table.select(table.columns[0].map(bool, bool))
-    name = re.sub(r"[-_ ]?(19|20)\d\d([-_]?\d\d){0,2}$", "", file.stem) or file.stem
-    series = _series(body, False, name, name, context)
-    values = series.rain_mm[~np.isnan(series.rain_mm)]
-    # A river's level or flow is seldom 0, and is given in hundredths.
-    if len(values) and (values.min() > 0 or not np.allclose(values, values.round(1))):
-        raise table.error(
-            "has the rows of an MLIT list but no heading, and its values do not look like rain. "
-            "If they are, put the line date,time,rain_mm,flag above them."
-        )
-    context.notices.warn(
-        "{table}: has no heading. It is read as an MLIT list of rain in mm and JST, of a gauge "
-        "'{name}'.",
-        table=table.name,
-        name=name,
-    )
-    return [replace(series, alias=file.stem)]
-
-
-def _series(body: Table, monthly: bool, code: str, name: str, context: Context) -> Series:
-    if monthly:
-        days, _ = read_stamps(body, body.columns[0], _JST, context)
-        ends = (days[:, None] + np.arange(1, 25) * HOUR).ravel()
-    else:
-        ends, _ = read_stamps(body, TimeColumns((0,), (1,), _JST).joined(body), _JST, context)
-    values = list(range(1, 48, 2)) if monthly else [2]
-    rain_mm = np.column_stack(read_rain(body, [body.columns[i] for i in values], context)).ravel()
-    usable = np.column_stack([_usable(body, index + 1) for index in values]).ravel()
-    if any("*" in body.columns[i + 1].texts() for i in values if i + 1 < len(body.columns)):
-        context.notices.info("{body}: some values are provisional (*).", body=body.name)
-    rain_mm = drop_flagged(body, rain_mm, usable, name, context)
     if monthly:
         context.notices.warn(
             "MLIT's monthly table has been checked on a real file of discharge, but not of rain. "
             "Compare a day's total with the database."
         )
-    return Series(body.name, "MLIT database", code, name, ends, rain_mm, 3600 if monthly else None)
+    kind = "running" if says_running("".join(titles)) else "interval"
+    return replace(_list(table), header_row=row, gauge=(code, name), kind=kind)
 
 
-def _usable(body: Table, flag: int) -> np.ndarray:
-    if flag >= len(body.columns):
-        return np.ones(len(body), bool)
+def _list(table: Table) -> Description:
+    width = len(table.columns)
+    titles, roles = [*_COLUMNS, *["-"] * width], [*_COLUMNS.values(), *[""] * width]
+    return replace(_MLIT, titles=tuple(titles[:width]), roles=tuple(roles[:width]))
 
-    def parse(text: str) -> bool:
-        if narrow(text) not in _USABLE:
-            raise ValueError(text)
-        return _USABLE[narrow(text)]
 
-    return body.parse(body.columns[flag], parse, bool, Text("a flag (* $ # -)"))
+def _headless(table: Table, context: Context) -> Description | None:
+    """The list's rows alone, as scripts that fetch it often save them."""
+    first = [narrow(text) for text in next(filter(any, table.top()), [])]
+    is_list = re.fullmatch(r"\d{4}/\d\d?/\d\d?,\d\d?:\d\d(:00)?,[^,]*,[-*$#]?,*", ",".join(first))
+    if not is_list or context.settings.gauge_header == 0:
+        return None
+    values = []
+    for text in table.columns[2].texts():
+        with suppress(ValueError):
+            if (value := parse_number(text)) >= 0:
+                values.append(value)
+    # A river's level or flow is seldom 0, and is given in hundredths.
+    if values and (min(values) > 0 or any(round(value, 1) != value for value in values)):
+        raise table.error(
+            "has the rows of an MLIT list but no heading, and its values do not look like rain. "
+            "If they are, put the line date,time,rain_mm,flag above them."
+        )
+    context.notices.warn(
+        "{table}: has no heading. It is read as an MLIT list of rain in mm and JST.",
+        table=table.name,
+    )
+    return replace(_list(table), kind=None)

@@ -50,8 +50,9 @@ def read_opensense(file: File, context: Context) -> list[Series]:
         heights_m = elevation[:] if in_metres and elevation.shape == lon.shape else [""] * len(ids)
         return [
             Series(
-                file.name, "OpenSense NetCDF", gauge, name, ends, rain_mm, unit.span_s, x, y, kind,
-                height_m=height_of(height),
+                source=file.name, format="OpenSense NetCDF", id=gauge, name=name, lon=x, lat=y,
+                height_m=height_of(height), ends=ends, span_s=unit.span_s, rain_mm=rain_mm,
+                kind=kind, has_unit=hasattr(rain, "units"),
             )
             for gauge, name, rain_mm, x, y, height in zip(
                 ids, names, rows, *places, heights_m, strict=True

@@ -15,18 +15,19 @@ from ..tables.table import Table, find_column, narrow
 
 ID = (
     "gaugeid",
-    "(gauge|gage|station|stn|site)(id|no|number|code)|amdno|(観測所|地点)(番号|記号|コード|id)",
+    "(gauge|gage|stations?|stn|site)(id|no|number|code)|amdno|(観測所|地点)(番号|記号|コード|id)",
     "id|code|コード",
 )
 NAME = (
-    "kjname|(gauge|gage|station|site)?name|観測所名?|地点名?|名称|局名|gauge|gage|station|site",
+    "kjname|(gauge|gage|stations?|site)?name|観測所名?|地点名?|名称|局名|gauge|gage|station|site",
 )
-_LAT = "(lat|latitude|緯度|北緯)(deg|degrees?|dd|n|度|precipitation)?"
-_LON = "(lon|lng|long|longitude|経度|東経)(deg|degrees?|dd|e|度|precipitation)?"
+_LAT = "(lat|latitude|geo(gr)?breite|緯度|北緯)(deg|degrees?|dd|n|度|precipitation)?"
+_LON = "(lon|lng|long|longitude|geo(gr)?laenge|経度|東経)(deg|degrees?|dd|e|度|precipitation)?"
 _EAST, _NORTH = "easting|east|東西", "northing|north|南北"
 _X, _Y = "x(m|座標|座標m|coord)?", "y(m|座標|座標m|coord)?"
 _HEIGHT = (
-    "((station)?(elevation|elev|altitude|alt|height)|標高|海抜|海面上の高さ)(m|masl|precipitation)?"
+    "((station)?(elevation|elev|altitude|alt|height)|stationshoehe|標高|海抜|海面上の高さ)"
+    "(m|masl|precipitation)?"
 )
 _LOWEST_M, _HIGHEST_M = -430, 7000
 
@@ -35,13 +36,25 @@ def has_positions(header: list[str]) -> bool:
     return any(_pair(header, *keys) for keys in ((_LON, _LAT), (_EAST, _NORTH), (_X, _Y)))
 
 
-def read_positions(body: Table, header: list[str], file: File, context: Context) -> np.ndarray:
+def place_columns(header: list[str]) -> dict[str, int | None]:
+    lon, lat = _pair(header, _LON, _LAT) or (None, None)
+    return {"lon": lon, "lat": lat, "height": find_column(header, _HEIGHT)}
+
+
+def read_positions(
+    body: Table,
+    header: list[str],
+    file: File,
+    context: Context,
+    lon_at: int | None,
+    lat_at: int | None,
+) -> np.ndarray:
     """(rows, 2) longitudes and latitudes; NaN where a row, or the table, has none."""
     stated = context.settings.station_crs
     crs = parse_crs(stated, "--station-crs") if stated and not body.in_lonlat else None
-    if pair := _pair(header, _LON, _LAT):
-        lon = _degrees(body, header, pair[0], "(lon|longitude|経度|東経)", 360)
-        lat = _degrees(body, header, pair[1], "(lat|latitude|緯度|北緯)", 90)
+    if lon_at is not None and lat_at is not None:
+        lon = _degrees(body, header, lon_at, "(lon|longitude|経度|東経)", 360)
+        lat = _degrees(body, header, lat_at, "(lat|latitude|緯度|北緯)", 90)
         crs = crs if crs and crs.is_geographic else pyproj.CRS(4326)
         return to_lonlat(np.column_stack([lon, lat]), crs, file, "--station-crs")
     pair = _pair(header, _EAST, _NORTH) or _pair(header, _X, _Y)
@@ -61,9 +74,9 @@ def read_positions(body: Table, header: list[str], file: File, context: Context)
     return to_lonlat(np.column_stack(xy), crs, file, "--station-crs")
 
 
-def read_heights(body: Table, header: list[str], context: Context) -> np.ndarray:
+def read_heights(body: Table, at: int | None, context: Context) -> np.ndarray:
     """Metres above the sea. They are only a hint, so whatever is no height is NaN."""
-    if (at := find_column(header, _HEIGHT)) is None:
+    if at is None:
         return np.broadcast_to(np.nan, len(body))
     column = body.columns[at]
     if odd := [one for one in column.texts() if math.isnan(height_of(one)) and not is_missing(one)]:

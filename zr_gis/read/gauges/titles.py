@@ -1,15 +1,14 @@
 """What a gauge table's titles say of its values: their unit, their interval and their kind."""
 
 import re
-from dataclasses import dataclass, replace
 
-from ..context import Context
 from ..name_times import span_in
 from ..tables import Table
 from ..tables.stamps import TimeColumns
 from ..tables.table import find_column, header_key, narrow
-from ..units import MM, rain_unit, unit_in
-from .series import DAY_S, Series
+from ..units import RainUnit, rain_unit, unit_in
+from .columns import REMARKS
+from .series import DAY_S
 
 _SPANS = {
     "10(min|m|分)間?": 600,
@@ -29,52 +28,89 @@ _RAIN_COLUMNS = (
     _RUNNING_RAIN,
 )
 RUNNING_IN_NAME = "累加|累計|累積|cumulative"
-
-
-@dataclass(frozen=True)
-class Meaning:
-    factor: float = 1.0
-    is_rate: bool = False
-    span_s: int | None = None
-    kind: str | None = None
-
-    def applied_to(self, series: Series) -> Series:
-        return replace(
-            series,
-            rain_mm=series.rain_mm * self.factor,
-            span_s=series.span_s or self.span_s,
-            is_rate=self.is_rate,
-            kind=self.kind,
-        )
+_IN_ANY_LANGUAGE = (
+    r"(?<![a-z])(rain(fall)?|precip[a-zàãçéíó]*|prcp|ppt|niederschlag\w*|regen(menge)?|neerslag|pluie"
+    r"|lluvia|chuva|pioggia|nederbörd\w*|강수량)(?![a-z])"
+)
+_NOT_AN_AMOUNT = (
+    "rate|intens|prob|chance|flag|qual|dur|dauer|type|form|days|hours|max|min(?!ute)|norm|snow"
+    "|source|cover|ind(ex|ic|ik)|attrib|%"
+)
+_NOT_RAIN = (
+    "流量|水位|気温|湿度|風速|気圧|日照|積雪|降雪|貯水|流入|放流|積算|m3s|discharge|flow|流域平均"
+    "|temp(erature?)?(c|degc)?$|level|stage|humidity|wind|pressure|accum"
+    f"|^({REMARKS}|合計|平均|total|mean|average|units?|単位|種別|区分)$"
+)
+_OTHER_UNIT = r"[(\[](°|deg|%|hpa|m/s|km/h|w/m|m3/s|v[)\]])"
+_UNIT_AFTER = r"(?i)(?<=[a-z\d])[_ ](in|inch|inches|cm)$"
 
 
 def without_unit(title: str) -> str:
     bracketed = re.search(r"[\s_]*[(\[]([^)\]]*)[)\]]$", title := narrow(title))
-    return title[: bracketed.start()] if bracketed and rain_unit(bracketed[1]) else title
+    is_unit = bracketed and (unit_of(bracketed[0]) or rain_unit(bracketed[1]))
+    return title[: bracketed.start()] if bracketed and is_unit else re.sub(_UNIT_AFTER, "", title)
 
 
-def rain_column(header: list[str]) -> int | None:
-    return find_column(list(map(without_unit, header)), *_RAIN_COLUMNS)
+def unit_of(words: str) -> str | None:
+    """
+    >>> [unit_of(title) for title in ("rain_in", "Rain_mm_Tot", "雨量(0.1mm)", "PRCP")]
+    ['in', 'mm', '0.1mm', None]
+    """
+    if unit := unit_in(words):
+        return unit
+    if " " not in words.strip() or rain_column([words], True) is not None:
+        if after := re.search(_UNIT_AFTER, words) or re.search(r"_(in|inch)_", words):
+            return after[1].lower()
+        if re.search(r"(?i)(?<![\d.])mm(_|$)", narrow(words)):
+            return "mm"
+    return None
 
 
-def meaning_of(
-    title: str, heading: str, unit_cell: str | None, body: Table, context: Context
-) -> Meaning:
+def hides_its_unit(title: str) -> bool:
+    """Agencies use these for tenths of a millimetre, for inches, or for hundredths of them."""
+    return bool(
+        re.fullmatch("prcp|[hq]pcp|qgag|tpcp|p01i|hourlyprecipitation|rr|rh", header_key(title))
+    )
+
+
+def rain_column(header: list[str], is_long: bool = False) -> int | None:
+    """One with a usual title; else the only one that speaks of rain."""
+    if (at := find_column(list(map(without_unit, header)), *_RAIN_COLUMNS)) is not None:
+        return at
+    words = _IN_ANY_LANGUAGE + "|(?<!平均)雨量|降水量|^[hq]pcp$" * is_long
+    found = [
+        at
+        for at, title in enumerate(header)
+        if re.search(words, lower := narrow(re.sub("(?<=[a-z])(?=[A-Z])", " ", title)).lower())
+        and not re.search(f"{_NOT_AN_AMOUNT}|最大|平年|フラグ|品質", lower)
+    ]
+    return found[0] if len(found) == 1 else None
+
+
+def gauge_columns(header: list[str]) -> list[int]:
+    """Those that may each be a gauge's rain."""
+    found = [
+        at
+        for at, title in enumerate(header)
+        if title
+        and not re.search(_NOT_RAIN, header_key(name_in(title)))
+        and not re.search(_OTHER_UNIT, narrow(title).lower())
+    ]
+    # Beside other columns, running totals only repeat them.
+    return [at for at in found if not re.search(RUNNING_IN_NAME, header_key(header[at]))] or found
+
+
+def name_in(title: str) -> str:
+    name, _, kind = title.rpartition("\n")
+    name = without_unit(name if name and rain_column([kind]) == 0 else title)
+    return re.sub(rf"(?i)[\s_(]*({RUNNING_IN_NAME})(雨量)?[\s_)]*", "", name) or name
+
+
+def span_and_kind(title: str, heading: str, unit: RainUnit | None) -> tuple[int | None, str | None]:
     """A column's own title decides; for what it leaves open, the heading above the table."""
-    written = unit_in(title) or unit_cell or unit_in(heading)
-    unit = rain_unit(written) if written else MM
-    if not unit or unit.quantity == "reflectivity":
-        raise body.error("its unit, {written}, is not one of rain.", written=written)
-    if unit.factor != 1:
-        context.notices.info(
-            "{body}: values in {written} were multiplied by {factor:g}.",
-            body=body.name,
-            written=written,
-            factor=unit.factor,
-        )
     key = header_key(without_unit(title))
-    span_s = unit.span_s
-    if rain_column([title]) is not None:
+    span_s = unit.span_s if unit else None
+    if find_column([key], *_RAIN_COLUMNS) is not None:
         span_s = span_s or next(
             (span for words, span in _SPANS.items() if re.search(words, key)), None
         )
@@ -83,9 +119,8 @@ def meaning_of(
         span_s, running = _of_heading(heading)
     # 日累加雨量 is reset daily, but 1時間累加雨量 is the rain of an hour.
     if running and span_s in (None, DAY_S):
-        return Meaning(unit.factor, kind="running")
-    is_rate = unit.quantity == "rate"
-    return Meaning(unit.factor, is_rate, span_s, "interval" if span_s or is_rate else None)
+        return None, "running"
+    return span_s, "interval" if span_s or (unit and unit.quantity == "rate") else None
 
 
 def _of_heading(heading: str) -> tuple[int | None, bool]:

@@ -22,7 +22,6 @@ _MOMENT = (
 _DAY = "date|(観測)?(日付|年月日)|観測日|月日"
 _PARTS = ("year|年|現在時刻年", "month|月|現在時刻月", "day|日|現在時刻日")
 _HOUR, _MINUTE = "hour|時|現在時刻時", "minute|min|分|現在時刻分"
-_ZONE_COLUMN = "tz|timezone|utcoffset|タイムゾーン|時差"
 _CONTINENTS = "Asia|Europe|America|Australia|Africa|Pacific"
 _ZONE_IN_TITLE = re.compile(
     rf"(?:(?<![a-z])({OFFSET}|{ABBREVIATION}|(?:{_CONTINENTS})/[a-z_]+)"
@@ -72,7 +71,11 @@ def find_time_columns(header: list[str]) -> TimeColumns | None:
             return None
         days, clocks = (moment,), ()
     zone = next(filter(None, (zone_in(header[index]) for index in days + clocks)), None)
-    return TimeColumns(days, clocks, zone, find_column(header, _ZONE_COLUMN))
+    return TimeColumns(days, clocks, zone, zone_column(header))
+
+
+def zone_column(header: list[str]) -> int | None:
+    return find_column(header, "tz|timezone|utcoffset|タイムゾーン|時差")
 
 
 def zone_in(title: str) -> str | None:

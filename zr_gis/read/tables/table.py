@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,9 @@ class Column:
 
     def map(self, function: Callable[[str], Any], dtype: Any) -> np.ndarray:
         return np.array([function(label) for label in self.labels], dtype)[self.codes]
+
+    def matches(self, pattern: str) -> np.ndarray:
+        return self.map(lambda text: bool(re.fullmatch(pattern, narrow(text))), bool)
 
     def rewritten(self, function: Callable[[str], str]) -> "Column":
         return Column(self.codes, list(map(function, self.labels)))
@@ -164,6 +168,7 @@ def narrow(text: str) -> str:
     return unicodedata.normalize("NFKC", text).strip()
 
 
+@lru_cache(maxsize=4096)  # each layout looks through the same first rows
 def header_key(title: str) -> str:
     """A title without its case, width, spaces and punctuation.
 
