@@ -19,6 +19,34 @@ def sum_by_day(hourly_mm: np.ndarray, hours: Hours, day_ends: np.ndarray) -> np.
     return sums
 
 
+def shared_out(
+    day_ends: np.ndarray,
+    daily_mm: np.ndarray,
+    hourly_mm: np.ndarray,
+    hours: Hours,
+    weights: np.ndarray,
+) -> np.ndarray:
+    """One gauge's days, spread over the hours as the rain at hourly gauges of these weights was.
+
+    NaN in a day that none of them has whole, or that was wet here and dry at all of them.
+
+    >>> hours, at_two = Hours(np.datetime64(0, "s"), 24), np.eye(24)[:, :2]
+    >>> shared_out(hours.ends[-1:], np.array([8.0]), at_two, hours, np.array([3.0, 1]))[:3]
+    array([6., 2., 0.])
+    """
+    shared_mm = np.full(hours.count, np.nan)
+    for end, total_mm in zip(day_ends, daily_mm, strict=True):
+        rows = hours.within(end - 24 * HOUR, end)
+        whole = np.isfinite(hourly_mm[rows]).all(axis=0) & (weights > 0)
+        if rows.stop - rows.start == 24 and whole.any() and not np.isnan(total_mm):
+            pattern = hourly_mm[rows][:, whole] @ weights[whole]
+            if pattern.any():
+                shared_mm[rows] = total_mm * pattern / pattern.sum()
+            elif not total_mm:
+                shared_mm[rows] = 0
+    return shared_mm
+
+
 def daily_factors(daily: DailyTotals, radar_mm: np.ndarray, hours: Hours) -> np.ndarray:
     """For each hour, its day's gauge rain over the radar's at the gauges; NaN without a pair."""
     radar = sum_by_day(radar_mm, hours, daily.ends)

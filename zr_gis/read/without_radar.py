@@ -6,14 +6,15 @@ import numpy as np
 import shapely
 
 from ..basin.basins import Basins
-from ..calibrate.daily import sum_by_day
+from ..calibrate.daily import shared_out, sum_by_day
 from ..calibrate.kriging_alone import REACH_KM
 from ..errors import InputError
 from ..limits import MAX_MESH_CELLS
 from ..mesh import GridMesh, Plane
 from ..mesh.map_crs import MapCrs
+from ..mesh.plane import GEOD
 from ..messages.text import some_of
-from ..pair.gauges import Gauges
+from ..pair.gauges import DailyTotals, Gauges
 from ..timeline.hours import HOUR, Hours, clock_phase_s, show_period, to_local
 from .context import Context
 from .dates import parse_setting_time
@@ -48,6 +49,12 @@ def gauges_alone(context: Context) -> Gauges:
     gauges, hourly = replace(gauges, daily=daily), np.isfinite(gauges.rain_mm).any(axis=0)
     if daily and (np.isfinite(daily.rain_mm).any(axis=0) & ~hourly).sum() > hourly.sum():
         gauges = _by_day(gauges, start, end, context)
+    elif daily and len(only := np.flatnonzero(np.isfinite(daily.rain_mm).any(axis=0) & ~hourly)):
+        context.notices.info(
+            "Most gauges are hourly, so those with only daily totals check the result but are no "
+            "part of it: {names}.",
+            names=some_of([gauges.names[gauge] for gauge in only]),
+        )
     if not gauges.hours.count:
         raise InputError("The period {asked} holds no whole day of the gauges.", asked=asked)
     context.notices.info(
@@ -79,12 +86,48 @@ def _by_day(gauges: Gauges, start: np.datetime64, end: np.datetime64, context: C
         "24-hour maxima are of those days, and so lower than sliding ones.",
         ends=ends,
     )
-    if len(astray := np.flatnonzero(reported[~fits].any(axis=0))):
-        context.notices.warn(
-            "Daily totals that end at another hour were left out: {names}.",
-            names=some_of([gauges.names[gauge] for gauge in astray]),
-        )
+    astray = DailyTotals(daily.ends[late > 2 * HOUR], daily.rain_mm[late > 2 * HOUR])
+    moved_mm = _on_other_days(astray, days, gauges, context)
+    rain_mm = np.where(np.isnan(rain_mm), moved_mm, rain_mm)
     return replace(gauges, hours=days, rain_mm=rain_mm, daily=None)
+
+
+def _on_other_days(daily: DailyTotals, days: Hours, gauges: Gauges, context: Context) -> np.ndarray:
+    """(days, gauges) totals that end at another hour, where hourly gauges can share them out."""
+    rain_mm = np.full((days.count, len(gauges)), np.nan)
+    hourly = np.flatnonzero(np.isfinite(gauges.rain_mm).any(axis=0))
+    moved, left_out = [], []
+    for gauge in np.flatnonzero(np.isfinite(daily.rain_mm).any(axis=0)):
+        lon, lat = (np.full(len(hourly), axis[gauge]) for axis in (gauges.lon, gauges.lat))
+        km = GEOD.inv(lon, lat, gauges.lon[hourly], gauges.lat[hourly])[2] / 1000
+        near = km <= REACH_KM
+        weights = np.maximum(km[near], 1) ** -2
+        by_hour = shared_out(
+            daily.ends,
+            daily.rain_mm[:, gauge],
+            gauges.rain_mm[:, hourly[near]],
+            gauges.hours,
+            weights,
+        )
+        rain_mm[:, gauge] = sum_by_day(by_hour[:, None], gauges.hours, days.ends)[:, 0].round(6)
+        if count := np.isfinite(rain_mm[:, gauge]).sum():
+            moved.append(f"{gauges.names[gauge]} ({count}/{days.count})")
+        else:
+            left_out.append(gauges.names[gauge])
+    if moved:
+        context.notices.warn(
+            "Daily totals that end at another hour were shared out as at the hourly gauges near "
+            "them, and summed again. A day that could not be is missing. Days used: {names}.",
+            names=some_of(moved),
+        )
+    if left_out:
+        context.notices.warn(
+            "Daily totals that end at another hour were left out, since no hourly gauge within "
+            "{km:g} km can share them out: {names}.",
+            km=REACH_KM,
+            names=some_of(left_out),
+        )
+    return rain_mm
 
 
 def grid_about(gauges: Gauges, basins: Basins) -> GridMesh:
