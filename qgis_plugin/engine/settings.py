@@ -72,6 +72,7 @@ MESH, CALIBRATION, REPORT = map(_group, ("MeshLayout", "Fitting", "Reporting"))
 RADAR_FILES, GAUGE_FILES, BASIN_FILES = map(
     _group, ("RadarReading", "GaugeReading", "BasinReading")
 )
+GAUGE_TABLE = tuple(setting for setting in GAUGE_FILES if setting.name != "station_crs")
 CORRECTIONS = _group("Correcting")
 # Flags of a run that are no part of a study.
 COMPUTING = (

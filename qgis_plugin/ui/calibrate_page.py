@@ -26,10 +26,11 @@ from ..engine.settings import (
 )
 from ..text import Problem, tr
 from .editors import Form
+from .gauge_table_dialog import TITLE, GaugeTableDialog
 from .path_editor import ask, ask_to_save
 from .previews import Previews
 from .project_form import ProjectForm
-from .widgets import WARNING_STYLE, button, column, icon, row, say, scrolling
+from .widgets import WARNING_STYLE, button, column, icon, row, say, scrolling, tool_button
 
 _STUDY = tr("zr-gis study")
 
@@ -47,6 +48,10 @@ class CalibratePage(QWidget):
             self.form.editors["outputs"].boxes[name].setEnabled(False)
         self._scroll = scroll = scrolling(column(main, *self._groups.values(), None, margin=6))
         self._at_fault: Any = None
+        describe = tool_button(
+            "mActionAddDelimitedTextLayer.svg", TITLE, app.guarded(self._describe_gauges)
+        )
+        self.form.editors["gauges"].add_button("describe", describe)
 
         self.open_button = button(tr("Open…"), app.guarded(self._ask_to_open))
         self.save_button = button(tr("Save…"), app.guarded(self._save))
@@ -78,6 +83,13 @@ class CalibratePage(QWidget):
 
     def unload(self) -> None:
         self._kept.unload()
+
+    def _describe_gauges(self) -> None:
+        values, _ = self.form.with_layers(self._app.scratch, lambda warning: None)
+        if not values["gauges"]:
+            self.point_at("gauges")
+            raise Problem(tr("Choose the gauge files first."))
+        GaugeTableDialog(self._app, self.form).open()
 
     def _go_to_fault(self, command: list[str], problem: Problem) -> None:
         is_ours = self._command and command[:-1] == self._command  # the last is its folder

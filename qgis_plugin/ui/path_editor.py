@@ -78,9 +78,13 @@ class PathEditor(QWidget):
             )
         if with_layers and setting.name in (*_LAYER_KINDS, "dem", "background"):
             self._add_layer_button()
-        line = row(self.line, *self.buttons.values())
-        line.setSpacing(1)
-        self.setLayout(column(line, self.only_selected))
+        self._row = row(self.line, *self.buttons.values())
+        self._row.setSpacing(1)
+        self.setLayout(column(self._row, self.only_selected))
+
+    def add_button(self, name: str, widget: QToolButton) -> None:
+        self.buttons[name] = widget
+        self._row.addWidget(widget)
 
     def _add_layer_button(self) -> None:
         icons = {

@@ -18,6 +18,7 @@ from ..engine.settings import (
     MESH,
     RADAR_FILES,
     SETTINGS,
+    Values,
     arguments,
     name_the_fields,
 )
@@ -35,6 +36,14 @@ _FLAGS_THAT_MATTER = {
     "basins": ["basin_field", "encoding", *(setting.name for setting in BASIN_FILES)],
     "events": ["tz", "encoding"],
 }
+
+
+def inspection(name: str, values: Values, kind: str) -> list[str]:
+    """The command that reads one input as this kind."""
+    paths = [values[name]] if isinstance(values[name], str) else values[name]
+    files = [str(Path(path).expanduser().absolute()) for path in paths]
+    flags = arguments({key: values[key] for key in _FLAGS_THAT_MATTER[name]})
+    return ["inspect", *files, f"--as={kind}", *flags]
 
 
 class Previews(QObject):
@@ -72,14 +81,11 @@ class Previews(QObject):
         earlier, self._wanted = self._wanted, {}
         values, unusable = self._form.with_layers(self._app.scratch, lambda warning: None)
         for name in _FLAGS_THAT_MATTER:
-            paths = [values[name]] if isinstance(values[name], str) else values[name]
-            if not any(paths):
+            if not any(values[name]):
                 self._shown.pop(name, None)
                 self._say(name, str(unusable.get(name, "")), ERROR_STYLE)
                 continue
-            flags = arguments({key: values[key] for key in _FLAGS_THAT_MATTER[name]})
-            files = [str(Path(path).expanduser().absolute()) for path in paths]
-            self._wanted[name] = ["inspect", *files, f"--as={name}", *flags]
+            self._wanted[name] = inspection(name, values, name)
             if self._wanted[name] != self._shown.get(name):
                 self._shown.pop(name, None)
                 self._say(name, tr("Reading…"))

@@ -2,7 +2,7 @@
 
 import shutil
 
-from desk import EAST, FIXED, INPUTS, near, pause, same, within
+from desk import EAST, FIXED, INPUTS, cells, choose, near, pause, same, until, within
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsVectorLayer
 from qgis.PyQt.QtCore import QDateTime, Qt
 from qgis.PyQt.QtGui import QColor
@@ -116,3 +116,23 @@ def check_text_is_readable_in_the_dark_theme(desk):
         QgsApplication.setUITheme("default")
         QApplication.instance().setStyleSheet(style)
         QApplication.setPalette(palette)
+
+
+def check_a_gauge_table_is_described_column_by_column(desk):
+    rows = (f"01.08.2023 0{hour}:00;20;{mark}" for hour, mark in enumerate((15, "err", 5), 1))
+    (desk.folder / "宇治.csv").write_text("\n".join(["Messung;;", "Wann;T;N", *rows]))
+    desk.fill(gauges=desk.folder / "宇治.csv")
+    desk.editors["gauges"].buttons["describe"].click()
+    dialog = desk.dialog("GaugeTableDialog")
+    until(lambda: dialog.settled)
+    within("'err' is not rain", dialog.notes.text())
+    same([dialog.rows.item(2, place).text() for place in range(3)], ["Wann", "T", "N"])
+    choose(dialog.rows.cellWidget(0, 2), "rain")
+    dialog.form.editors["gauge_missing"].set_value("err")
+    dialog.form.editors["gauge_unit"].set_value("0.1mm")
+    until(lambda: dialog.settled)
+    same(cells(dialog.totals)["宇治"][:3], ["2.0", "60", "1"])
+    assert dialog.height() <= 768 - 70
+    dialog.go.click()
+    values = desk.dock.calibrate.form.values()
+    same((values["gauge_columns"], values["gauge_unit"]), (["time=Wann", "rain=N"], "0.1mm"))
