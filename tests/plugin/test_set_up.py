@@ -1,5 +1,6 @@
 """How set-up chooses a Python and meets faults, with one made wheel for the libraries."""
 
+import hashlib
 import sys
 import zipfile
 
@@ -10,6 +11,8 @@ from qgis_plugin.engine import environment, launch, wheels
 from qgis_plugin.engine.locate import Python, probe
 from qgis_plugin.engine.process import Control
 from qgis_plugin.text import Problem
+from zr_gis import OutputError
+from zr_gis.plugin.libraries import check_wheels
 
 
 @pytest.fixture
@@ -20,6 +23,8 @@ def set_up(tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "One_Lib-1.0-py2.py3-none-any.whl", "w") as wheel:
         for name in ("one/__init__.py", "one/tests/test_a.py", "One_Lib-1.0.data/platlib/a.dll"):
             wheel.writestr(name, "")
+    digest = hashlib.sha256(next(tmp_path.glob("*.whl")).read_bytes()).hexdigest()
+    monkeypatch.setattr(wheels, "locked_hashes", lambda: {"one-lib==1.0": [digest]})
     (tmp_path / "env").mkdir()
     (tmp_path / "env" / "earlier").touch()
 
@@ -72,10 +77,11 @@ def test_with_no_fit_python_one_thing_to_install_is_named(
         set_up({"python": python}, wheels=None)
 
 
-def test_a_wheel_that_is_lacking_or_damaged_is_named(set_up, tmp_path):
+def test_a_wheel_that_is_lacking_or_changed_is_named(set_up, tmp_path):
     (wheel,) = tmp_path.glob("*.whl")
-    wheel.write_bytes(wheel.read_bytes()[:50])
-    with pytest.raises(Problem, match=r"One_Lib-1\.0.* is damaged"):
+    with zipfile.ZipFile(wheel, "a") as changed:
+        changed.writestr("one/more.py", "")
+    with pytest.raises(Problem, match=r"One_Lib-1\.0.* is not the file that was tested"):
         set_up({"python": ("win_amd64-3.12", True)})
     wheel.rename(tmp_path / "one_lib-1.0-cp311-cp311-win_amd64.whl")
     with pytest.raises(Problem, match="lacks a library") as problem:
@@ -96,7 +102,29 @@ def test_a_wheel_that_is_lacking_or_damaged_is_named(set_up, tmp_path):
     ],
 )
 def test_a_wheel_is_taken_only_for_its_own_system(tags, target, fits):
-    assert wheels._fits(tags.split("-"), target) is fits
+    assert wheels.fits(f"one-1.0-{tags}.whl", target) is fits
+
+
+def test_every_locked_library_has_a_hash_for_every_target():
+    names = (package.FOLDER / "wheels.sha256").read_text().split()[1::2]
+    for target, pins in package.locked_libraries().items():
+        hashed = {wheels._pin(name) for name in names if wheels.fits(name, target)}
+        assert set(pins) <= hashed, "run tools/wheel_hashes.py"
+
+
+def test_the_offline_zip_takes_no_other_wheel(tmp_path):
+    (wheel := tmp_path / "affine-3.0.1-py3-none-any.whl").write_bytes(b"abc")
+    with pytest.raises(OutputError, match=r"affine.* is not the file that was tested"):
+        check_wheels([wheel], package.FOLDER)
+
+
+def test_pip_refuses_a_download_that_was_changed(set_up, tmp_path, monkeypatch):
+    monkeypatch.setattr(wheels, "locked_hashes", lambda: {"one-lib==1.0": [64 * "0"]})
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    monkeypatch.setenv("PIP_FIND_LINKS", tmp_path.as_uri())
+    python = Python(sys.executable, launch.target(), True)
+    with pytest.raises(Problem, match="not the file that was tested"):
+        wheels.download(python, {"one-lib==1.0": 9}, tmp_path / "fetched", Control(), None)
 
 
 def test_a_real_python_says_what_it_is(tmp_path):

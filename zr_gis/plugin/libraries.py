@@ -1,5 +1,6 @@
 """The locked libraries that the plugin's set-up installs, for the ZIP."""
 
+import hashlib
 import json
 import subprocess  # nosec B404
 import sys
@@ -82,3 +83,15 @@ def download_wheels(lock: Lock, system: str, python: str, folder: Path) -> list[
             last=last,
         )
     return sorted(folder.glob("*.whl"))
+
+
+def check_wheels(wheels: list[Path], plugin_source: Path) -> None:
+    """Set-up does so too, but by then there may be no internet to fetch another."""
+    locked = (plugin_source / "wheels.sha256").read_text("ascii").split()
+    for wheel in wheels:
+        if hashlib.sha256(wheel.read_bytes()).hexdigest() not in locked:
+            raise OutputError(
+                "{what} is not the file that was tested: it is damaged or was changed. Fetch it "
+                "again.",
+                what=wheel.name,
+            )
