@@ -24,6 +24,7 @@ from zr_gis.messages.notices import Notices
 from zr_gis.messages.text import Text
 from zr_gis.pipeline.blocks import Blocks
 from zr_gis.pipeline.helpers import Helpers
+from zr_gis.pipeline.workspace import claimed
 from zr_gis.read.radar.series import FileSeries
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits and signals")
@@ -128,6 +129,21 @@ def test_two_runs_on_one_folder(earlier, tmp_path):
         done = command(*earlier)
     assert done.returncode == 1
     assert "another zr-gis run" in done.stderr
+
+
+def test_a_run_that_ends_leaves_the_next_ones_lock_alone(tmp_path, monkeypatch):
+    release, following = FileLock.release, FileLock(tmp_path / ".zr-gis.lock", timeout=0)
+
+    def let_the_next_in(lock, *arguments, **options):
+        monkeypatch.setattr(FileLock, "release", release)
+        release(lock, *arguments, **options)
+        following.acquire()
+
+    with claimed(tmp_path):
+        monkeypatch.setattr(FileLock, "release", let_the_next_in)
+    with pytest.raises(OutputError, match="another zr-gis run"), claimed(tmp_path):
+        pass
+    following.release()
 
 
 def test_an_output_that_would_overwrite_an_input(earlier, tmp_path):

@@ -8,7 +8,8 @@ from contextlib import closing
 import pytest
 
 import zr_gis
-from zr_gis.pipeline import blocks
+from zr_gis.messages.notices import Notices
+from zr_gis.pipeline import blocks, cluster
 from zr_gis.pipeline.helpers import Helpers
 
 TABLES = ("meshes", "basin_rain", "fits", "validation", "fields")
@@ -66,8 +67,8 @@ def test_dask_with_a_worker_killed(alone, storm_inputs, tmp_path):
     with (
         LocalCluster(
             n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
-        ) as cluster,
-        Client(cluster) as client,
+        ) as two,
+        Client(two) as client,
     ):
         living = list(client.run(os.getpid).values())
 
@@ -75,6 +76,21 @@ def test_dask_with_a_worker_killed(alone, storm_inputs, tmp_path):
             if stage == "Computing rainfall" and fraction > 0.55 and len(living) == 2:
                 os.kill(living.pop(), signal.SIGKILL)
 
-        result = run(storm_inputs, tmp_path, scheduler=cluster.scheduler_address, progress=kill_one)
+        result = run(storm_inputs, tmp_path, scheduler=two.scheduler_address, progress=kill_one)
     assert len(living) == 1
     assert differing(alone, result) == []
+
+
+@pytest.mark.skipif(os.name != "posix", reason="under Wine Dask never starts")
+def test_a_scheduler_without_workers_is_told_of_and_then_given_up(monkeypatch):
+    from distributed import LocalCluster
+
+    monkeypatch.setattr(cluster, "_LOOK_EVERY_S", 0.05)
+    monkeypatch.setattr(cluster, "_LONGEST_WAIT_S", 0.2)
+    notices = Notices()
+    with (
+        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as empty,
+        pytest.raises(zr_gis.OutputError, match="No Dask worker came"),
+    ):
+        list(cluster.on_cluster(str, [slice(0, 1)], empty.scheduler_address, notices))
+    assert ["has no workers" in str(notice) for notice in notices] == [True]

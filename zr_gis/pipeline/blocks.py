@@ -74,7 +74,7 @@ class Blocks:
         progress(stage, done, len(self.rows))
         give_back_memory()
         if self.scheduler:
-            results = on_cluster(task, waiting, self.scheduler)
+            results = on_cluster(task, waiting, self.scheduler, self.notices)
             steps: Iterator[Path] = (
                 _save(arrays, self._path(name, rows)) for rows, arrays in results
             )

@@ -1,33 +1,40 @@
 """Running one task on many blocks through Dask."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, OutputError
+from ..messages.notices import Notices
 
 Arrays = dict[str, np.ndarray]
 Task = Callable[[slice], Arrays]
 
 # HDF5 and NetCDF are not safe in the threads of a Dask worker.
 _ONE_AT_A_TIME = threading.Lock()
+# A cluster that grows on demand may have to queue for its first worker.
+_LOOK_EVERY_S, _LONGEST_WAIT_S = 2, 600
 
 
 def _in_order(
     submit: Callable[[slice], Any], blocks: list[slice], ahead: int
-) -> Iterator[tuple[slice, Arrays]]:
+) -> Iterator[tuple[slice, Any]]:
     """Only a few blocks are under way at once, so memory stays flat."""
     under_way: deque[Any] = deque()
     for number, rows in enumerate(blocks):
         while len(under_way) < ahead and number + len(under_way) < len(blocks):
             under_way.append(submit(blocks[number + len(under_way)]))
-        yield rows, under_way.popleft().result()
+        yield rows, under_way.popleft()
 
 
-def on_cluster(task: Task, blocks: list[slice], address: str) -> Iterator[tuple[slice, Arrays]]:
+def on_cluster(
+    task: Task, blocks: list[slice], address: str, notices: Notices
+) -> Iterator[tuple[slice, Arrays]]:
     import pickle  # nosec B403 - only for our own task, on its way to the cluster
 
     try:
@@ -48,9 +55,36 @@ def on_cluster(task: Task, blocks: list[slice], address: str) -> Iterator[tuple[
         # As a task, not scattered data, so that the scheduler can remake it when a worker dies.
         shared = client.submit(pickle.loads, pickle.dumps(task), pure=False)
         ahead = 2 * max(len(client.nthreads()), 2)
-        yield from _in_order(
+        for rows, future in _in_order(
             lambda rows: client.submit(_run_alone, shared, rows, pure=False), blocks, ahead
+        ):
+            _wait(future, client, address, notices)
+            yield rows, future.result()
+
+
+def _wait(future: Any, client: Any, address: str, notices: Notices) -> None:
+    """Dask itself would wait for ever, and in silence, for a worker that never comes."""
+    from distributed import wait
+
+    last_worker = time.monotonic()
+    while True:
+        with suppress(TimeoutError), client.as_current():
+            wait(future, _LOOK_EVERY_S)
+            return
+        if client.nthreads():
+            last_worker = time.monotonic()
+            continue
+        notices.warn(
+            "The Dask scheduler at {address} has no workers. The run waits up to {minutes:g} "
+            "minutes for one; start it with `dask worker {address}`.",
+            address=address,
+            minutes=_LONGEST_WAIT_S / 60,
         )
+        if time.monotonic() - last_worker > _LONGEST_WAIT_S:
+            raise OutputError(
+                "No Dask worker came. Start one and run again, which resumes; or remove "
+                "--scheduler."
+            )
 
 
 def _run_alone(task: Task, rows: slice) -> Arrays:

@@ -85,12 +85,15 @@ def claimed(out: Path) -> Iterator[Workspace]:
                     "--out.",
                     out=out,
                 ) from None
-            try:
-                with lock, _work_folders(space):
-                    yield space
-            finally:
-                with suppress(OSError):
-                    lock_file.unlink()
+            with lock:
+                try:
+                    with _work_folders(space):
+                        yield space
+                finally:
+                    # Once released, the file may be another run's lock. Windows does not let a
+                    # held file go, and there the library removes it.
+                    with suppress(OSError):
+                        lock_file.unlink()
     finally:
         if is_new:
             with suppress(OSError):
