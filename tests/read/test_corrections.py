@@ -135,6 +135,20 @@ def test_a_noisy_folded_phase_gives_its_rise_and_rain(least, span):
     assert (rain_z[:, :100] == z[:, :100]).all()
 
 
+@pytest.mark.parametrize(("least", "span"), [(-180, 360), (0, 360), (0, 180), (-90, 180)])
+def test_a_phase_that_folds_again_and_again_past_a_stray_echo(least, span):
+    km, rng = np.arange(0.125, 100, 0.25), np.random.default_rng(0)
+    true_deg, z = 2 * 3.0 * np.clip(km - 10, 0, 80), np.full((30, len(km)), 1e4, "f4")  # to 480
+    phase = 20 + true_deg + rng.normal(0, 2.5, z.shape)
+    phase[:, 20:26] += 0.6 * span
+    phase = ((phase - least) % span + least).astype("f4")
+    rise_deg = dual_pol.phase_rise(phase, z, None, 0.25)
+    assert rise_deg[:, -1] == pytest.approx(480, abs=5)
+    assert dual_pol.kdp_from_rise(rise_deg, 0.25)[:, 200:340].mean(axis=0) == pytest.approx(
+        3, rel=0.1
+    )
+
+
 def test_low_rhohv_is_dry_if_weak_and_missing_if_strong():
     found = dual_pol.without_other_echoes(
         np.array([10, 1e4, 1e4, 10]), np.array([0.5, 0.5, 0.95, np.nan])

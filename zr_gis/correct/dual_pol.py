@@ -28,7 +28,8 @@ def phase_rise(
     phase_deg: np.ndarray, z: np.ndarray, rhohv: np.ndarray | None, gate_km: float
 ) -> np.ndarray:
     """The rise of the differential phase from the radar on: unfolded, smoothed, never falling."""
-    if 0 <= np.nanmin(phase_deg, initial=9) < 5 and 175 < np.nanmax(phase_deg, initial=0) <= 180.5:
+    span_deg = np.nanmax(phase_deg, initial=-np.inf) - np.nanmin(phase_deg, initial=np.inf)
+    if 170 < span_deg <= 180.5:
         # Some radars fold it at 180 degrees. Doubled, it folds as the others do.
         return _rise(2 * phase_deg, z, rhohv, gate_km, 2 * _ROUGHEST_STEP_DEG) / 2
     return _rise(phase_deg, z, rhohv, gate_km, _ROUGHEST_STEP_DEG)
@@ -41,8 +42,9 @@ def _rise(
     gate_km: float,
     roughest_deg: float,
 ) -> np.ndarray:
-    steps = np.abs(np.diff(phase_deg, axis=1, prepend=phase_deg[:, :1]))
-    sound = (z >= _PHASE_Z) & (np.minimum(steps, 360 - steps) < roughest_deg)
+    steps = np.diff(phase_deg, axis=1, prepend=phase_deg[:, :1])
+    steps -= 360 * np.round(steps / 360)
+    sound = (z >= _PHASE_Z) & (np.abs(steps) < roughest_deg)
     if rhohv is not None:
         sound &= rhohv >= _PHASE_RHOHV
     gates = max(round(_SMOOTHING_KM / gate_km), 3)
@@ -55,7 +57,10 @@ def _rise(
     about = np.angle(np.exp(1j * np.radians(phase_deg[first])).sum(), deg=True)
     offset = about + np.median((phase_deg[first] - about + 180) % 360 - 180)
     rise = np.where(sound, phase_deg - np.float32(offset), np.float32(0))
-    rise -= 360 * np.floor((rise + 60) / 360)
+    # Small steps add up to a rough rise that knows no folds, and that stray echoes cannot move.
+    rough = np.where(sound, steps, np.float32(0)).cumsum(axis=1)
+    least = np.maximum(rough - 180, -60)
+    rise -= 360 * np.floor((rise - least) / 360) * sound
     smooth = _running_mean(rise, gates) / np.maximum(
         _running_mean(sound.view(np.uint8), gates), 1e-3
     )
