@@ -27,7 +27,7 @@ class RainUnit:
 
     quantity: Literal["reflectivity", "rate", "amount"]
     factor: float = 1.0
-    span_s: int | None = None  # of mm per 10 minutes and the like
+    span_s: int | None = None  # of mm per 10 minutes and the like; of a rate, only if over an hour
     linear: bool = False
 
 
@@ -59,7 +59,7 @@ def rain_unit(text: str | None) -> RainUnit | None:
         if not (amount and amount.quantity == "amount" and span_s):
             return None
         if span_s > 3600:  # such as mm/24h, a way to write a rate
-            return RainUnit("rate", amount.factor * 3600 / span_s)
+            return RainUnit("rate", amount.factor * 3600 / span_s, span_s)
         return RainUnit("amount", amount.factor, span_s)
     text = {"mms-1": "mm/s", "ms-1": "m/s", "kgm-2s-1": "kg/m2/s"}.get(packed, text)
     for unit, quantity, factor in (
@@ -69,7 +69,8 @@ def rain_unit(text: str | None) -> RainUnit | None:
         ("kg/m**2/hour", "rate", 1000 / _WATER_KG_M3),
     ):
         if size := _size_in(text, unit):
-            return RainUnit(quantity, size * factor)  # type: ignore[arg-type]
+            per_day = quantity == "rate" and re.search(r"(?<![a-z])(d|days?)(?![a-z])", text)
+            return RainUnit(quantity, size * factor, 86400 if per_day else None)  # type: ignore[arg-type]
     return RainUnit("reflectivity", linear=True) if packed in ("mm6m-3", "mm6/m3") else None
 
 
@@ -78,8 +79,11 @@ def unit_in(words: str) -> str | None:
 
     >>> unit_in("雨量(0.1mm)"), unit_in("rain_mm_h"), unit_in("単位：cm 速報"), unit_in("標高(m)")
     ('0.1mm', 'mm/h', 'cm', None)
+    >>> unit_in("Rain (in)"), unit_in("Rain (in mm)"), unit_in("RH (in 0.1 mm)")
+    ('in', 'mm', '0.1 mm')
     """
     words = unicodedata.normalize("NFKC", words).strip()
+    words = re.sub(r"(?i)(?<=[(\[])in\s+(?=[\d.]|mm|cm|milli|inch)", "", words)  # not inches
     pattern = r"(?:単位\s*:?|units?\s*[:=]|[(\[](?!単位|unit))\s*([^)\]、,\s][^)\]、,]*)"
     for text in re.findall(pattern, words, re.I):
         # Metres in a title are a height, and a number of mm is a total.
