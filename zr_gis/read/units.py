@@ -27,8 +27,9 @@ class RainUnit:
 
     quantity: Literal["reflectivity", "rate", "amount"]
     factor: float = 1.0
-    span_s: int | None = None  # of mm per 10 minutes and the like; of a rate, only if over an hour
+    span_s: int | None = None  # of mm per 10 minutes and the like
     linear: bool = False
+    per_s: int | None = None  # of a rate that is written per day, or per some hours
 
 
 DBZ, MM_PER_H, MM = RainUnit("reflectivity"), RainUnit("rate"), RainUnit("amount")
@@ -59,7 +60,7 @@ def rain_unit(text: str | None) -> RainUnit | None:
         if not (amount and amount.quantity == "amount" and span_s):
             return None
         if span_s > 3600:  # such as mm/24h, a way to write a rate
-            return RainUnit("rate", amount.factor * 3600 / span_s, span_s)
+            return RainUnit("rate", amount.factor * 3600 / span_s, per_s=span_s)
         return RainUnit("amount", amount.factor, span_s)
     text = {"mms-1": "mm/s", "ms-1": "m/s", "kgm-2s-1": "kg/m2/s"}.get(packed, text)
     for unit, quantity, factor in (
@@ -70,7 +71,7 @@ def rain_unit(text: str | None) -> RainUnit | None:
     ):
         if size := _size_in(text, unit):
             per_day = quantity == "rate" and re.search(r"(?<![a-z])(d|days?)(?![a-z])", text)
-            return RainUnit(quantity, size * factor, 86400 if per_day else None)  # type: ignore[arg-type]
+            return RainUnit(quantity, size * factor, per_s=86400 if per_day else None)  # type: ignore[arg-type]
     return RainUnit("reflectivity", linear=True) if packed in ("mm6m-3", "mm6/m3") else None
 
 
