@@ -15,6 +15,8 @@ import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import wheel_hashes
+
 ROOT = Path(__file__).parents[1]
 LOCK = ROOT / "qgis_plugin" / "libraries.json"
 # The first target's versions are kept for the others wherever they have wheels.
@@ -72,6 +74,7 @@ def write(preferred: dict[str, list[str]]) -> None:
     with ThreadPoolExecutor(4) as pool:
         found = pool.map(lambda target: with_sizes(target, preferred[target]), TARGETS)
         LOCK.write_text(json.dumps(dict(zip(TARGETS, found, strict=True)), indent=1) + "\n")
+    wheel_hashes.write()
 
 
 def check() -> None:

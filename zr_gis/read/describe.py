@@ -66,7 +66,8 @@ def _kind_of(paths: list[Path], context: Context) -> str:
         layers = read_layers(vector, context)
         if any((shapely.get_dimensions(layer.geometries) == 2).any() for layer in layers):
             return "basins"
-    for file in files[:5]:
+    # GrADS data is told only by its .ctl.
+    for file in sorted(files, key=lambda file: file.path.suffix.lower() != ".ctl")[:5]:
         if (
             is_netcdf(file.head())
             and b"rainfall_amount" in file.head(2**20)
