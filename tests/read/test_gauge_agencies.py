@@ -135,6 +135,7 @@ def test_an_agencys_unit_clock_and_marks(tmp_path, text, first_end, rain_mm):
         "date,prcp\n2020-01-01,10",
         f"STATION,DATE,PRCP\n{GHCN},2020-01-01,10.0",
         HPD + "COOP:1,20110701 01:00,10,,",
+        HPD + rows("COOP:1,20110701 0{}:00,{},,", 10.0, 1.0),
         KNMI.format("RH") + "260,20180521,10.0\n260,20180522,0.5",
     ],
 )

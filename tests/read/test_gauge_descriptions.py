@@ -8,6 +8,7 @@ from datetime import datetime, time
 import numpy as np
 import pytest
 
+from tests.read.made_files import write_cf
 from tests.read.test_gauge_agencies import check, rows, series_of
 from tests.read.test_gauge_files import from_text, read, wide
 from tests.support import run, said, write_text
@@ -34,12 +35,22 @@ def hourly(header, pattern="2023-08-14 0{}:00,{}", values=(2, 0, 5)):
         hourly("date time rain", "2023-08-14  0{}:00   {}"),
         hourly("date,time,rain", "2023-08-14,{}00,{}"),
         hourly("time,rain", "08/14/23 0{}:00:00 AM,{}"),
+        hourly("年,月,日,時,雨量", "2023.0,8.0,14.0,{}.0,{}"),
+        hourly("date,time,rain", "45152,{}:00,{}"),
         hourly("time,rain", "14-Aug-23 {}:00,{}"),
         hourly("time,rain", values=(2, "T", 5)),
         hourly("time,rain", values=(2, "<0.1", "5\n,\nSource: made,")),
         hourly("when,rain\n,cm", values=(0.2, 0, 0.5)),
         hourly("time,rain_cm", values=(0.2, 0, 0.5)),
         hourly("time,Rain (in mm)"),
+        hourly("Datum,Time,rain", "14.08.2023,0{}:00,{}"),
+        hourly("Resolution 0.1 mm\ntime,rain"),
+        hourly("time,PRCP (10th of mm)", values=(20, 0, 50)),
+        hourly("RR: precipitation in 0.1 mm\nSTAID,time,RR", "7,2023-08-14 0{}:00,{}", (20, 0, 50)),
+        hourly("Snow (cm) and rain (mm)\ntime,rain"),
+        hourly("date,dateTime,value", "2023-08-14,2023-08-14T0{}:00,{}"),
+        hourly("Date,Time,Rain", "8/14/23,{}:00 a,{}"),
+        hourly("令和5年8月14日 日報\n時,雨量", "{},{}"),
         "dt,rain\n1691942400,2\n1691946000,0\n1691949600,5",
         "time,rain\n1691942400000,2\n1691946000000,0\n1691949600000,5",
         "start,rain\n2023-08-14 00:00,2\n2023-08-14 01:00,0\n2023-08-14 02:00,5",
@@ -63,6 +74,40 @@ def test_a_column_for_each_hour_or_each_day(tmp_path):
     check(tmp_path, text, ONE_JST, [2] + [0] * 22 + [5])
     days = "".join(f",{day}" for day in range(1, 32))
     check(tmp_path, f"年,月{days}\n2023,2{',1' * 28},,,", "2023-02-01T15", [1] * 28)
+
+
+def test_a_date_that_only_the_files_name_gives(tmp_path):
+    day = write_text(tmp_path / "uji_20230814.csv", "時刻,雨量\n23:00,2\n0:00,5")
+    hours = "".join(f",{hour}時" for hour in range(1, 25))
+    month = write_text(tmp_path / "uji_2023-09.csv", f"日{hours}\n30{',1' * 24}\n31{',' * 24}")
+    gauges, _ = read(tmp_path, [day, month])
+    assert (gauges.ids, np.nansum(gauges.rain_mm)) == (("uji",), 31)
+    assert (gauges.hours.start, gauges.hours.end) == tuple(
+        np.array(["2023-08-14T13", "2023-09-30T15"], "datetime64[s]")
+    )
+    with pytest.raises(InputError, match="date in the file's name"):
+        series_of(tmp_path, "時刻,雨量\n23:00,2")
+
+
+def test_monthly_totals_are_not_taken_for_days(tmp_path):
+    text = hourly("date,rain", "2023-0{}-01,{}", (1, 2, 3, 4))
+    with pytest.raises(InputError, match="--gauge-step 1d"):
+        series_of(tmp_path, text)
+    check(tmp_path, text, "2023-01-01T15", [1, 2, 3, 4], gauge_step="1d")
+
+
+def test_columns_of_hours_that_cross_midnight_are_refused_with_a_cure(tmp_path):
+    def table(hours):
+        return f"日付{''.join(f',{hour}時' for hour in hours)}\n2023/8/14{',1' * 24}"
+
+    with pytest.raises(InputError, match="--gauge-shift 9h"):
+        series_of(tmp_path, table([*range(10, 25), *range(1, 10)]))
+    check(tmp_path, table(range(1, 25)), "2023-08-14T01", [1] * 24, gauge_shift="9h")
+
+
+def test_ids_that_differ_only_in_case_are_pointed_out(tmp_path):
+    text = "id,time,rain\nUji,2023-08-14 01:00,1\nUJI,2023-08-14 02:00,1"
+    assert "'UJI' and 'Uji' are taken as two" in series_of(tmp_path, text)[1]
 
 
 DAYS = "date,rain\n2023-08-13,2\n2023-08-14,5"
@@ -285,3 +330,13 @@ def test_days_that_end_at_different_hours(tmp_path, with_hourly):
     moved = result.table("gauge_rain").query("gauge_id == 'N'").gauge_mm.dropna().tolist()
     assert moved == ([6 * day + 2 * (day + 1) for day in range(12, 15)] if with_hourly else [])
     assert ("N (3/5)" if with_hourly else "can share them out: N") in said(result)
+
+
+def test_the_radar_shares_out_days_that_end_at_different_hours(tmp_path):
+    radar = write_cf(tmp_path / "r.nc", [1.0] * 39)  # from 09:00 JST
+    lines = ["N,35.05,135.05,2023-08-15 09:00,48", "M,35.04,135.04,2023-08-16 00:00,48"]
+    gauges = write_text(tmp_path / "g.csv", "\n".join(["id,lat,lon,time,日雨量", *lines]))
+    # Each gauge alone covers 24 of the hours. Both sums get 2 mm before they are divided.
+    total_mm = 30 * 50 / 26 + 9 * 98 / 50
+    meshes = run(tmp_path, radar=radar, gauges=gauges).table("meshes")
+    assert meshes.total_mm.mean() == pytest.approx(total_mm, rel=1e-3)

@@ -29,7 +29,7 @@ _CLOCK = re.compile(
     r"(?:\(.{1,3}\))?[T_,\s]*(?P<early>午前|午後)?\s*"
     r"(?:(?P<h>\d\d?)(?:[:時](?:(?P<m>\d\d?)(?:[:分](?:(?P<s>\d\d?(?:\.\d+)?)秒?)?)?)?)?"
     r"|(?P<hh>\d\d)(?P<mm>\d\d)(?P<ss>\d\d)?)?"
-    r"\s*(?P<late>AM|PM)?\s*"
+    r"\s*(?P<late>[AP]M?)?\s*"
     rf"(?:\(?(?P<zone>{OFFSET}|{ABBREVIATION})\)?)?"
 )
 
@@ -112,7 +112,7 @@ def parse_moment(text: str, form: str | None = None, tz: str = "UTC") -> tuple[d
     hour, minute = int(hour_text or 0), int(clock["m"] or clock["mm"] or 0)
     second = round(float(clock["s"] or clock["ss"] or 0))
     if half := clock["early"] or clock["late"]:
-        hour = hour % 12 + 12 * (half in ("午後", "PM"))
+        hour = hour % 12 + 12 * (half in ("午後", "PM", "P"))
     if minute > 59 or second > 60 or (hour, minute, second) > (24, 0, 0):
         raise ValueError(text)
     moment = day + timedelta(hours=hour, minutes=minute, seconds=second)
@@ -165,6 +165,8 @@ def _in_order(date: re.Match[str], order: str) -> datetime:
 def _split_day(text: str, order: str | None) -> tuple[datetime, str]:
     if date := _YEAR_FIRST.match(text) or _PACKED.match(text):
         year, month, day = map(int, date.groups())
+    elif date := re.match(r"[1-7]\d{4}(?= )", text):
+        return _EXCEL_DAY_0 + timedelta(int(date[0])), text[date.end() :]
     elif date := _ERA_FIRST.match(text):
         year = _ERAS[date[1]] + (1 if date[2] == "元" else int(date[2]))
         month, day = int(date[3]), int(date[4])

@@ -15,6 +15,7 @@ from ..context import Context
 from ..files import File, leave_out
 from ..netcdf import is_netcdf
 from ..tables import Table, could_be_table
+from ..tables.table import narrow
 from ..vector import is_sidecar
 from . import jma, loggers
 from .agencies import AGENCIES
@@ -28,7 +29,7 @@ from .opensense import read_opensense
 from .regular import regularised
 from .roles import by_its_titles, column_named, names_told
 from .series import NotGaugesError, Series
-from .shapes import with_times_in_rows
+from .shapes import with_whole_times
 from .stations import Station, StationList, among_neighbours, read_stations, sites_of
 
 # Each gives None for a table that is not its own.
@@ -64,6 +65,7 @@ def read_series(context: Context) -> list[Series]:
     found = [one for one in found if len(one.ends)]
     _refuse_shared_ids(found)
     _tell_of_units(found, context)
+    _tell_of_lookalikes(found, context)
     if not (
         found := regularised(with_files_joined(_with_geography(found, files, context)), context)
     ):
@@ -84,7 +86,7 @@ def gauge_tables(files: list[File], context: Context) -> Iterator[tuple[File, li
         elif could_be_table(file):
             yield (
                 file,
-                [with_times_in_rows(one, context) for one in load_with_fixed_width(file, context)],
+                [with_whole_times(one, context) for one in load_with_fixed_width(file, context)],
             )
         else:
             yield file, []
@@ -130,6 +132,12 @@ def to_gauges(found: list[Series], period: Period, phase_s: int, context: Contex
         places.append((site.lon, site.lat) if site and (site.lon or site.lat) else (np.nan, np.nan))
         height_m = np.fmax.reduce([part.height_m for part in parts])
         heights_m.append(site.height_m if site and np.isnan(height_m) else height_m)
+    if not any(sites) and (wide := next((one for one in found if "wide" in one.format), None)):
+        context.notices.info(
+            "{source}: each column was read as a gauge. If they are one station's elements, choose "
+            "its rain with --gauge-columns rain=TITLE.",
+            source=wide.source,
+        )
     column_of = {gauge: column for column, gauge in enumerate(by_id)}
     hours, rain_mm = hourly_totals(found, column_of, period, phase_s, context)
     lon, lat = np.array(places, float).T
@@ -196,6 +204,17 @@ def _tell_of_units(found: list[Series], context: Context) -> None:
         "or correct that.",
         where=some_of(list(dict.fromkeys(one.source for one in unstated)), 3),
     )
+
+
+def _tell_of_lookalikes(found: list[Series], context: Context) -> None:
+    first_of: dict[str, str] = {}
+    for gauge in dict.fromkeys(one.id for one in found):
+        if (first := first_of.setdefault(narrow(gauge).lower().rstrip(" ."), gauge)) != gauge:
+            context.notices.warn(
+                "'{gauge}' and '{first}' are taken as two gauges. If not, spell them alike.",
+                gauge=gauge,
+                first=first,
+            )
 
 
 def _refuse_shared_ids(found: list[Series]) -> None:

@@ -18,7 +18,7 @@ from .series import DAY_S
 from .stations import StationList, stations_in_heading
 
 _OPTIONAL_ROLES = ("name", "lat", "lon", "height")
-_MOST_INCHES = 25
+_MOST_INCHES, _ID_SEARCH_COLUMNS = 25, 60
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,9 @@ class Agency:
         needed = [title for role, title in self.roles.items() if role not in _OPTIONAL_ROLES]
         top = table.top()
         for row, titles in enumerate(top):
-            if all(find_column(titles, title) is not None for title in (*needed, *self.signs)):
+            if find_column(titles[:_ID_SEARCH_COLUMNS], self.roles["id"]) is not None and all(
+                find_column(titles, title) is not None for title in (*needed, *self.signs)
+            ):
                 return self._found(table, row, top)
         return None
 
@@ -78,6 +80,8 @@ def _by_decimals(numbers: list[str]) -> str | None:
 def _inches_unless_converted(numbers: list[str]) -> str | None:
     """The gauges count hundredths of an inch, so in a metric order all are multiples of that."""
     decimals, values = _decimals(numbers), np.array(numbers, float)
+    if decimals and not (values % 1).any():
+        return None  # a program has added the decimals
     step, rounding = (0.254, 0.5 / 10**decimals) if decimals else (2.54, 0.5)
     if not numbers or (np.abs(values - (values / step).round() * step) > rounding + 1e-6).any():
         return "inch" if decimals else "0.01inch"
@@ -140,7 +144,7 @@ AGENCIES = (
             caution=_LOCAL,
             unit="mm",
             day_end=timedelta(hours=9),
-            flags=(Flag("periodoverwhich.*", usable=r"([01](\.0)?)?"),),
+            flags=(Flag("periodoverwhich.*", usable="[01]?"),),
         ),
         {"id": "bureauofmeteorologystationnumber", "rain": "rainfallamountmillimetres"}
         | {part: part for part in ("year", "month", "day")},

@@ -15,14 +15,14 @@ from ..tables import Table
 from ..tables.beside import refuse_mixed_elements, unit_beside, without_forecasts
 from ..tables.numbers import is_missing
 from ..tables.stamps import TimeColumns, read_stamps
-from ..tables.table import Column, header_key, narrow
+from ..tables.table import Column, as_code, header_key
 from .columns import are_mesh_codes, refuse_hidden_series, refuse_mesh_codes
 from .description import Description
 from .file_names import lone_name
 from .places import read_heights, read_positions
 from .roles import time_columns
 from .series import DAY_S, NotGaugesError, Series
-from .titles import name_in
+from .titles import name_in, rain_like
 from .values import read_values
 
 _SAME_PLACE_DEG = 0.002
@@ -67,6 +67,11 @@ def _undescribed(table: Table, described: Description) -> InputError:
     others = [
         title for title, role in zip(described.titles, described.roles, strict=True) if not role
     ]
+    if likely := rain_like(others, is_long=True):
+        return table.error(
+            "several columns may be rain: {listed}. Choose one with --gauge-columns rain=TITLE.",
+            listed=", ".join(others[at] for at in likely),
+        )
     fault = not_rain(table, others or list(described.titles)).text
     cure = Text("If one of these is rain, give --gauge-columns rain=TITLE.")
     return NotGaugesError(sentences(fault, others and cure))
@@ -180,7 +185,7 @@ def _long(
         ids, names = body.columns[id_at], body.columns[name_at]
     if (blank := ~ids.map(bool, bool)).any():
         raise body.error("names no gauge.", row=int(blank.argmax()))
-    keys = Column.of(map(narrow, ids.labels))
+    keys = Column.of(map(as_code, ids.labels))
     gauge_of_row = keys.codes[ids.codes]
     whole = _dated(whole, described, *_read_ends(body, described, times, context, gauge_of_row))
     lonlat = read_positions(
@@ -285,7 +290,7 @@ def _tell_of_columns(
             "codes. A table by mesh belongs to --radar.",
             body=body.name,
         )
-    if daily and len(names) == 24 and all(name.isdigit() and int(name) < 25 for name in names):
+    if daily and len(names) == 24 and all(re.fullmatch(r"\d\d?\D*", name) for name in names):
         context.notices.warn(
             "{body}: its 24 columns are read as gauges. If they are hours, give --gauge-step 1h.",
             body=body.name,

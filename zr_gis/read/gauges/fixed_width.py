@@ -4,6 +4,7 @@ import calendar
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -17,6 +18,7 @@ GHCN_ID = r"[A-Z]{2}[01CEMNRSW][0-9A-Z_-]{8}"
 _DEGREES = r"-?\d+\.\d+"
 _GHCN_TITLES = ["id", "date", "element", "value", "mflag", "qflag", "sflag", "obstime"]
 _GHCN_MONTH = re.compile(rf"({GHCN_ID})(\d{{4}})(0[1-9]|1[012])([A-Z\d*]{{4}})([ \d-]{{4}}\d.*)")
+_GHCN_DAY = re.compile(rf"{GHCN_ID},\d{{8}},[A-Z\d*]{{4}}")
 _STATION_LINES = (
     # DWD's list, whose titles do not stand above their columns
     re.compile(
@@ -77,13 +79,13 @@ def _ghcn_days(gauge: str, year: str, month: str, element: str, values: str) -> 
 
 def _with_ghcn_header(table: Table) -> Table:
     """GHCN-Daily's files by year and by station have none."""
-    first = ",".join(table.row(0))
-    if not re.match(rf"{GHCN_ID},\d{{8}},[A-Z\d*]{{4}},", first) or len(table.columns) > len(
-        _GHCN_TITLES
-    ):
+    lines = (",".join(cells[:3]) for cells in table.top())
+    first = next((row for row, line in enumerate(lines) if _GHCN_DAY.fullmatch(line)), None)
+    if first is None or (first and all(table.row(first - 1)[:4])):
         return table
+    table = table.select(slice(first, None))
     columns = [
         Column(np.insert(column.codes, 0, len(column.labels)), [*column.labels, title])
-        for column, title in zip(table.columns, _GHCN_TITLES, strict=False)
+        for column, title in zip(table.columns, chain(_GHCN_TITLES, repeat("")), strict=False)
     ]
     return replace(table, columns=columns, lines=np.insert(table.lines, 0, 0))

@@ -21,8 +21,8 @@ from .stations import jma_stations
 
 _JMA = published("JMA download", unit="mm", zone="JST", day_end=timedelta(hours=24))
 # 8 is normal and 5 nearly complete.
-_QUALITY = Flag("(現在値の)?品質情報", usable=r"[85](\.0)?", known=r"[0-8](\.0)?|\D*")
-_NONE_FELL = Flag("現象なし情報", dry=r"1(\.0)?")
+_QUALITY = Flag("(現在値の)?品質情報", usable="[85]", known=r"[0-8]|\D*")
+_NONE_FELL = Flag("現象なし情報", dry="1")
 _LATEST = Agency(
     replace(_JMA, format="JMA latest values", flags=(_QUALITY,)),
     {"id": "観測所番号", "name": "地点", "rain": "現在値mm"}

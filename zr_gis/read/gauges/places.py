@@ -15,14 +15,14 @@ from ..tables.table import Table, find_column, narrow
 
 ID = (
     "gaugeid",
-    "(gauge|gage|stations?|stn|site)(id|no|number|code)|amdno|(観測所|地点)(番号|記号|コード|id)",
+    "(gauge|gage|stations?|stn?|sta|site|climate)(id|no|number|code)|amdno|(観測所|地点)(番号|記号|コード|id)",
     "id|code|コード",
 )
 NAME = (
     "kjname|(gauge|gage|stations?|site)?name|観測所名?|地点名?|名称|局名|gauge|gage|station|site",
 )
-_LAT = "(lat|latitude|geo(gr)?breite|緯度|北緯)(deg|degrees?|dd|n|度|precipitation)?"
-_LON = "(lon|lng|long|longitude|geo(gr)?laenge|経度|東経)(deg|degrees?|dd|e|度|precipitation)?"
+_LAT = "(lat|latitude|geo(gr)?breite|緯度|北緯)(deg|degrees?|dd|n|y|度|precipitation)?"
+_LON = "(lon|lng|long|longitude|geo(gr)?laenge|経度|東経)(deg|degrees?|dd|e|x|度|precipitation)?"
 _EAST, _NORTH = "easting|east|東西", "northing|north|南北"
 _X, _Y = "x(m|座標|座標m|coord)?", "y(m|座標|座標m|coord)?"
 _HEIGHT = (

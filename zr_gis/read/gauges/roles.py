@@ -8,15 +8,16 @@ from ..dates import form_of, is_time
 from ..tables import Table
 from ..tables.beside import heading_of
 from ..tables.stamps import TimeColumns, find_time_columns, zone_column, zone_in
-from ..tables.table import find_column, header_key, narrow
+from ..tables.table import as_code, find_column, header_key, narrow
 from ..units import rain_unit
 from .description import Description
 from .places import ID, NAME, has_positions, place_columns
-from .titles import gauge_columns, hides_its_unit, rain_column, two_rows_as_one
+from .titles import gauge_columns, hides_its_unit, rain_column, rain_like, two_rows_as_one
 
 _DAY, _CLOCK = ("date", "year", "month", "day"), ("time", "hour", "minute")
 _TIME_SEARCH_COLUMNS = 12
-_START, _END = "start|begin|from|開始", "end|^to$|終了"
+_TIME_OF_DAY = re.compile(r"(?i)\d\d?:\d\d(:\d\d)?( ?[ap]m?)?|\d{4} ?UTC")
+_START, _END = "start|begin|from|^von|från|開始", "end|^to$|^bis|till|終了"
 
 
 def by_its_titles(table: Table, context: Context) -> Description:
@@ -30,7 +31,9 @@ def by_its_titles(table: Table, context: Context) -> Description:
     has_names_above = first >= 0 and row == first and titles != table.row(first)
     if row + 1 < len(table) and _is_of_units(units := table.row(row + 1)):
         row, titles = row + 1, list(map(with_unit, titles, units))
-    heading = heading_of(table, max(first - has_names_above, 0), times, context)
+    clock = times or TimeColumns((), (), None)
+    clock = replace(clock, zone=clock.zone or context.settings.gauge_tz)
+    heading = heading_of(table, max(first - has_names_above, 0), clock, context)
     return with_roles(
         Description(header_row=row, heading=heading, titles=tuple(titles)), table, context
     )
@@ -74,13 +77,10 @@ def with_roles(
             give(role, column)
     if lacks("rain", "gauge"):
         is_long = bool(channels) or not lacks("id", "name", "lat") or has_positions(free)
-        give(
-            "rain",
-            rain_column(
-                [title * bool(own) for title, own in zip(free, channels or free, strict=True)],
-                is_long,
-            ),
-        )
+        amounts = [title * bool(own) for title, own in zip(free, channels or free, strict=True)]
+        give("rain", rain_column(amounts))
+        if lacks("rain") and len(likely := rain_like(amounts, is_long)) == 1:
+            give("rain", *likely)
         if lacks("rain") and not is_long:
             give("gauge", *gauge_columns(free))
     rain = [titles[at] for at, role in roles.items() if role in ("rain", "gauge")]
@@ -91,7 +91,7 @@ def with_roles(
     return replace(
         description,
         roles=tuple(roles.get(at, "") for at in range(len(titles))),
-        rows=tuple((at, re.escape(narrow(value))) for at, value in _told_rows(titles, context)),
+        rows=tuple((at, re.escape(as_code(value))) for at, value in _told_rows(titles, context)),
         stamp=context.settings.gauge_stamp or ("start" if starts else None),
         unit_by_evidence=(lambda _: None)
         if any(map(hides_its_unit, rain))
@@ -219,20 +219,26 @@ def _time_runs(rows: list[list[str]], context: Context) -> dict[int, int]:
 def _time_roles(
     titles: list[str], rows: list[list[str]], taken: set[int], context: Context
 ) -> dict[int, str]:
-    if times := find_time_columns(titles):
+    """By their titles; and where those give no date, by their contents."""
+    times, first = find_time_columns(titles), rows[0] if rows else [""] * len(titles)
+    if times and times.clock:
+        if _shows_time(first[times.clock[0]]):  # it has the date too
+            return {times.clock[0]: "time"} | dict.fromkeys(times.day, "skip")
+        return roles_of_time(times)
+    if times and not _TIME_OF_DAY.fullmatch(first[times.day[0]]):
         roles = roles_of_time(times)
     else:
         found = [
             at
             for at in _time_runs(rows, context)
             if at not in taken and find_column([titles[at]], *ID) is None
-        ]
+        ] or list(times.day if times else ())
         found.sort(key=lambda at: not re.search(_END, header_key(titles[at])))
         roles = dict.fromkeys(found[:1], "date") | dict.fromkeys(found[1:], "skip")
-    if rows and set(roles.values()) - {"skip"} == {"date"}:
+    if set(roles.values()) - {"skip"} == {"date"}:
         date = next(iter(roles))
-        if re.fullmatch(r"(?i)\d\d?:\d\d(:\d\d)?( ?[ap]m)?", "".join(rows[0][date + 1 : date + 2])):
+        if _TIME_OF_DAY.fullmatch("".join(first[date + 1 : date + 2])):
             roles[date + 1] = "time"
-        elif ":" in rows[0][date]:
+        elif ":" in first[date]:
             roles[date] = "time"
     return roles

@@ -1,25 +1,34 @@
-"""Tables of other shapes, brought to one with a row for each time."""
+"""Tables of other shapes, brought to one in which each row has its whole time."""
 
 import calendar
 import re
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
 from ..context import Context
-from ..dates import is_time
+from ..dates import is_time, parse_moment
 from ..tables import Table
 from ..tables.numbers import is_missing
 from ..tables.stamps import find_time_columns
-from ..tables.table import Column, find_column, narrow
+from ..tables.table import Column, narrow
 
 _HOUR = re.compile(r"(?i)(\d\d?)(?:時|h|:00(?::00)?)|h(\d\d?)")
 _HOUR_FROM = re.compile(r"HR(\d\d)Val")  # NOAA's, named after its start
+_DATE_IN_TEXT = re.compile(
+    r"(?<!\d)((?:19|20)\d\d|(?:令和|平成|昭和)(?:\d\d?|元))"
+    r"(?:(\d\d)(\d\d)?|[-_./年] ?(\d\d?)(?:[-_./月] ?(\d\d?))?)(?!\d)"
+)
+_LEAST_HOURS = 12
 _DAY = re.compile(r"(?i)(?:d|day ?)?(\d\d?)日?")
 
 
-def with_times_in_rows(table: Table, context: Context) -> Table:
+def with_whole_times(table: Table, context: Context) -> Table:
+    return _with_named_date(_with_times_in_rows(table, context), context)
+
+
+def _with_times_in_rows(table: Table, context: Context) -> Table:
     """Of one with a column for each hour of the day, day of the month, or time."""
     top = table.top()
     for row, cells in enumerate(top):
@@ -52,18 +61,30 @@ def _hours(table: Table, titles: list[str], below: list[str], context: Context) 
     settings = context.settings
     # Bare numbers may as well be gauges.
     bare = settings.gauge_step in ("1h", "60min") and not any(":" in text for text in below)
+    bare = bare and sum(map(str.isdigit, titles)) == 24 and {"1", "12", "23"} <= set(titles)
     hours = {}
     for at, title in enumerate(titles):
         if found := _HOUR.fullmatch(title + "h" * (bare and title.isdigit())):
             hours[at] = int(found[1] or found[2])
         elif found := _HOUR_FROM.fullmatch(title):
             hours[at] = int(found[1]) + 1
-    if list(hours.values()) == list(range(24)) and not settings.gauge_stamp:
+    order = list(hours.values())
+    if len(set(order)) < _LEAST_HOURS or max(order) > 24:
+        return {}
+    if (
+        not min(hours)
+        or order != list(range(order[0], order[0] + len(order)))
+        or len(set(np.diff(list(hours)))) > 1
+    ):
+        raise table.error(
+            "its columns of hours are out of order, or cross midnight. Put them after the date, "
+            "headed from 1 to 24; if its days begin at 09:00, also give --gauge-shift 9h."
+        )
+    if order == list(range(24)) and not settings.gauge_stamp:
         raise table.error(
             "its hours run from 0 to 23. Say what they mark: --gauge-stamp start, or end."
         )
-    in_order = list(hours.values()) in (list(range(24)), list(range(1, 25)))
-    return {at: f"{hour}:00" for at, hour in hours.items()} if in_order and min(hours) else {}
+    return {at: f"{hour}:00" for at, hour in hours.items()}
 
 
 def _days(titles: list[str]) -> dict[int, str]:
@@ -105,14 +126,77 @@ def _stacked(
     return replace(table, columns=columns, lines=lines)
 
 
+def _with_named_date(table: Table, context: Context) -> Table:
+    """A table of one day may have only times of day, and one of a month only days."""
+    for row, (titles, below) in enumerate(pairwise(table.top())):
+        if not (times := find_time_columns([*titles, "year", "month", "day"])):
+            continue
+        own = [at for at in times.day + times.clock if at < len(titles)]
+        if not own or sum(map(bool, titles)) == len(own):
+            continue
+        lacking = [
+            part
+            for part, at in zip(("year", "month", "day"), times.day, strict=False)
+            if at not in own
+        ]
+        if len(lacking) < 2 or not all(
+            re.fullmatch(r"\d\d?(:\d\d){0,2}", narrow(below[at])) for at in own
+        ):
+            return table
+        told = (entry.partition("=")[0] for entry in context.settings.gauge_columns)
+        if {"date", "year"} & set(told) or any(len(text) > 7 and is_time(text) for text in below):
+            return table
+        heading = " ".join(chain(*table.top()[:row]))
+        if not (date := _one_date(table.name, len(lacking)) or _one_date(heading, len(lacking))):
+            raise table.error(
+                "its rows have no month or no day. Put the date in the file's name, as in "
+                "uji_2023-08-14.csv or uji_2023-08.csv; or name its columns with --gauge-columns."
+            )
+        context.notices.info(
+            "{table}: its rows have no whole date, and are taken to be of {date}.",
+            table=table.name,
+            date="-".join(date),
+        )
+        table.select(slice(row + 1, None)).check_width(titles)
+        return _real_days(
+            _with_parts(table, row, dict(zip(lacking, date, strict=True)), own[0]), row
+        )
+    return table
+
+
+def _one_date(text: str, parts: int) -> tuple[str, ...] | None:
+    """Its year and month, or its day too, if it has just one such."""
+    found = (list(filter(None, date)) for date in _DATE_IN_TEXT.findall(narrow(text)))
+    dates = {f"{'/'.join([*date, '1'][:3])}" for date in found if len(date) == parts}
+    if len(dates) != 1 or not is_time(date := dates.pop()):
+        return None
+    return tuple(map(str, parse_moment(date)[0].timetuple()[:parts]))
+
+
+def _with_parts(table: Table, row: int, parts: dict[str, str], time_at: int) -> Table:
+    filled = table.columns[time_at].map(bool, bool) & (np.arange(len(table)) > row)
+    codes = np.where(np.arange(len(table)) == row, 1, 2 * filled)
+    columns = [*table.columns, *(Column(codes, ["", *part]) for part in parts.items())]
+    first, last = table.columns[time_at].map(narrow, object)[filled][[0, -1]]
+    if first != last and re.fullmatch("0?0(:00){0,2}", last):  # the midnight that ends the day
+        columns[time_at] = columns[time_at].rewritten(
+            lambda text: "24:00" if narrow(text) == last else text
+        )
+    return replace(table, columns=columns)
+
+
 def _real_days(table: Table, row: int) -> Table:
     """Less 30 February and the like, unless it has rain."""
-    times, rain = find_time_columns(table.row(row)), find_column(table.row(row), "rain")
-    assert times and rain
+    times = find_time_columns(table.row(row))
+    assert times
 
     def is_no_day(text: str) -> bool:
-        date = re.fullmatch(r"(\d{4})/(0?[1-9]|1[012])/(\d+)", text)
+        date = re.match(r"(\d{4})/(0?[1-9]|1[012])/(\d+)", text)
         return bool(date and int(date[3]) > calendar.monthrange(int(date[1]), int(date[2]))[1])
 
-    dry = table.columns[rain].map(lambda text: is_missing(text) or not text.strip("0.-9"), bool)
-    return table.select(~(times.joined(table).map(is_no_day, bool) & dry))
+    dropped = times.joined(table).map(is_no_day, bool)
+    for at in set(range(min(times.all), len(table.columns))) - set(times.all):
+        dropped &= table.columns[at].map(
+            lambda text: is_missing(text) or not text.strip("0.") or text[0] == "-", bool
+        )
+    return table.select(~dropped)

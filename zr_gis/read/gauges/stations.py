@@ -20,7 +20,7 @@ from ..encoding import encoding_of
 from ..files import File
 from ..tables import Table
 from ..tables.stamps import read_stamps
-from ..tables.table import Column, find_column, narrow
+from ..tables.table import Column, as_code, find_column, narrow
 from ..vector import is_vector
 from .fixed_width import load_with_fixed_width
 from .places import ID, NAME, has_positions, height_of, place_columns, read_heights, read_positions
@@ -87,7 +87,7 @@ def _listed(body: Table, header: list[str], file: File, context: Context) -> lis
     place = place_columns(header)
     lonlat = read_positions(body, header, file, context, place["lon"], place["lat"])
     found = [find_column(header, *ID), find_column(header, *NAME)]
-    labels = [body.columns[index].map(narrow, object) for index in found if index is not None]
+    labels = [body.columns[index].map(as_code, object) for index in found if index is not None]
     stations = [
         Station(*row)
         for row in zip(

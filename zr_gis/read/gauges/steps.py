@@ -67,6 +67,8 @@ def with_spans(found: list[Series], context: Context) -> list[Series]:
                 id=series.id,
                 minutes=span_s / 60,
             )
+        if span_s == DAY_S and not stated and series.kind != "wet":
+            _refuse_longer_totals(series)
         spanned.append(_of_span(series, span_s, context))
     for (source, span_s), ids in sparse.items():
         context.notices.warn(
@@ -77,6 +79,18 @@ def with_spans(found: list[Series], context: Context) -> list[Series]:
             minutes=span_s / 60,
         )
     return spanned
+
+
+def _refuse_longer_totals(series: Series) -> None:
+    days = np.diff(np.unique(series.ends)) / np.timedelta64(1, "D")
+    if len(days) > 2 and days.min() >= 5 and np.ptp(days) <= 3:
+        raise InputError(
+            "{source}: the dates of '{id}' are {days:.0f} days apart, as of totals over weeks or "
+            "months. If each is one day's rain, give --gauge-step 1d.",
+            source=series.source,
+            id=series.id,
+            days=days.mean(),
+        )
 
 
 def is_part_of_day(span_s: int) -> bool:
@@ -110,7 +124,7 @@ def _on_its_step(series: Series, step_s: int | None, context: Context) -> Series
     if not off_s.any():
         return series
     # Summer time moves a day's end by an hour.
-    kept = (off_s == 0) | ~np.isnan(series.rain_mm) | (step_s == DAY_S)
+    kept = (np.abs(off_s) <= slack_s) | ~np.isnan(series.rain_mm) | (step_s == DAY_S)
     ends, off_s = series.ends[kept], off_s[kept]
     moved = ends - np.where(np.abs(off_s) <= slack_s, off_s, 0) * SECOND
     if not kept.any() or len(np.unique(moved)) < len(np.unique(ends)):  # as of sliding totals

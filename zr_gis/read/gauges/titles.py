@@ -3,6 +3,7 @@
 import re
 
 from ..name_times import span_in
+from ..running import says_running
 from ..tables import Table
 from ..tables.stamps import TimeColumns
 from ..tables.table import find_column, header_key, narrow
@@ -34,57 +35,68 @@ _IN_ANY_LANGUAGE = (
 )
 _NOT_AN_AMOUNT = (
     "rate|intens|prob|chance|flag|qual|dur|dauer|type|form|days|hours|max|min(?!ute)|norm|snow"
-    "|source|cover|ind(ex|ic|ik)|attrib|%"
+    "|source|cover|ind(ex|ic|ik)|attrib|%|最大|平年|フラグ|品質"
+    # Totals over some other time than the table's step.
+    r"|accum|since|to.?day|daily|week|month|year|storm|event|\d ?(h|d|時間)"
 )
 _NOT_RAIN = (
     "流量|水位|気温|湿度|風速|気圧|日照|積雪|降雪|貯水|流入|放流|積算|m3s|discharge|flow|流域平均"
     "|temp(erature?)?(c|degc)?$|level|stage|humidity|wind|pressure|accum"
     f"|^({REMARKS}|合計|平均|total|mean|average|units?|単位|種別|区分)$"
 )
+_CODES = "prcp|[hq]pcp|qgag|tpcp|p01i|hourlyprecipitation|rr"
+_TENTHS = r"(tenths?|10ths?|1/10|(?<![\d.])0[.,]1)( of)?( a)? ?(mm|millim)"
 _OTHER_UNIT = r"[(\[](°|deg|%|hpa|m/s|km/h|w/m|m3/s|v[)\]])"
-_UNIT_AFTER = r"(?i)(?<=[a-z\d])[_ ](in|inch|inches|cm)$"
+_UNIT_AFTER = r"(?i)(?<=[a-z\d])(?:_|,? )(in|inch|inches|cm)$"
 
 
 def without_unit(title: str) -> str:
     bracketed = re.search(r"[\s_]*[(\[]([^)\]]*)[)\]]$", title := narrow(title))
-    is_unit = bracketed and (unit_of(bracketed[0]) or rain_unit(bracketed[1]))
+    is_unit = bracketed and (unit_in(bracketed[0]) or rain_unit(bracketed[1]))
     return title[: bracketed.start()] if bracketed and is_unit else re.sub(_UNIT_AFTER, "", title)
 
 
-def unit_of(words: str) -> str | None:
+def unit_of(title: str) -> str | None:
     """
-    >>> [unit_of(title) for title in ("rain_in", "Rain_mm_Tot", "雨量(0.1mm)", "PRCP")]
+    >>> [unit_of(title) for title in ("rain_in", "Rain_mm_Tot", "PRCP (tenths of mm)", "PRCP")]
     ['in', 'mm', '0.1mm', None]
     """
-    if unit := unit_in(words):
+    if re.search(_TENTHS, title := narrow(title), re.I):
+        return "0.1mm"
+    if unit := unit_in(title):
         return unit
-    if " " not in words.strip() or rain_column([words], True) is not None:
-        if after := re.search(_UNIT_AFTER, words) or re.search(r"_(in|inch)_", words):
-            return after[1].lower()
-        if re.search(r"(?i)(?<![\d.])mm(_|$)", narrow(words)):
-            return "mm"
-    return None
+    if after := re.search(_UNIT_AFTER, title) or re.search(r"_(in|inch|mm)_", title):
+        return after[1].lower()
+    return "mm" if rain_column([title]) == 0 and header_key(title).endswith("mm") else None
+
+
+def unit_of_heading(heading: str) -> str | None:
+    """Not of one that gives several, as a legend of many elements does."""
+    units = [unit for part in re.split(r"(?<=[)\]])", heading) if (unit := unit_in(part))]
+    units += ["0.1mm"] * len(re.findall(rf"(?i)\bin {_TENTHS}", heading))  # not a resolution
+    return units[0] if len(set(map(rain_unit, units))) == 1 else None
 
 
 def hides_its_unit(title: str) -> bool:
     """Agencies use these for tenths of a millimetre, for inches, or for hundredths of them."""
-    return bool(
-        re.fullmatch("prcp|[hq]pcp|qgag|tpcp|p01i|hourlyprecipitation|rr|rh", header_key(title))
-    )
+    return bool(re.fullmatch(_CODES, header_key(title)))
 
 
-def rain_column(header: list[str], is_long: bool = False) -> int | None:
-    """One with a usual title; else the only one that speaks of rain."""
-    if (at := find_column(list(map(without_unit, header)), *_RAIN_COLUMNS)) is not None:
-        return at
-    words = _IN_ANY_LANGUAGE + "|(?<!平均)雨量|降水量|^[hq]pcp$" * is_long
-    found = [
+def rain_column(header: list[str]) -> int | None:
+    """One with a usual title."""
+    return find_column(list(map(without_unit, header)), *_RAIN_COLUMNS)
+
+
+def rain_like(header: list[str], is_long: bool = False) -> list[int]:
+    """Those that speak of rain in any way. In a wide table, 宇治雨量 is a gauge."""
+    words = _IN_ANY_LANGUAGE + "|(?<!平均)雨量|降水量" * is_long
+    spaced = (narrow(re.sub("(?<=[a-z])(?=[A-Z])", " ", title)).lower() for title in header)
+    return [
         at
-        for at, title in enumerate(header)
-        if re.search(words, lower := narrow(re.sub("(?<=[a-z])(?=[A-Z])", " ", title)).lower())
-        and not re.search(f"{_NOT_AN_AMOUNT}|最大|平年|フラグ|品質", lower)
+        for at, title in enumerate(spaced)
+        if hides_its_unit(title)
+        or (re.search(words, title) and not re.search(_NOT_AN_AMOUNT, title))
     ]
-    return found[0] if len(found) == 1 else None
 
 
 def gauge_columns(header: list[str]) -> list[int]:
@@ -114,7 +126,9 @@ def span_and_kind(title: str, heading: str, unit: RainUnit | None) -> tuple[int 
         span_s = span_s or next(
             (span for words, span in _SPANS.items() if re.search(words, key)), None
         )
-    running = bool(re.fullmatch(_RUNNING_RAIN, key) or re.search(RUNNING_IN_NAME, key))
+    running = bool(
+        re.fullmatch(_RUNNING_RAIN, key) or re.search(RUNNING_IN_NAME, key) or says_running(title)
+    )
     if not (span_s or running):
         span_s, running = _of_heading(heading)
     # 日累加雨量 is reset daily, but 1時間累加雨量 is the rain of an hour.

@@ -11,11 +11,11 @@ from ..context import Context
 from ..tables import Table
 from ..tables.beside import FLAGS, usable_rows
 from ..tables.numbers import is_missing, parse_number
-from ..tables.table import find_column, narrow
+from ..tables.table import as_code, find_column, narrow
 from ..units import RainUnit, rain_unit
 from .description import Description, Flag
 from .series import Series
-from .titles import name_in, span_and_kind, unit_of
+from .titles import name_in, span_and_kind, unit_of, unit_of_heading
 
 _TRACE = re.compile(r"t|tr\.?|trace|微量|< ?0[.,]\d+")
 _REJECTED = re.compile(r"[\d.-]+\s*[\]#]")  # JMA's too few samples, and doubtful
@@ -69,7 +69,7 @@ def _unit(
             body=body.name,
             stated=stated,
         )
-    written = stated or described.unit or unit_of(described.heading)
+    written = stated or described.unit or unit_of_heading(described.heading)
     if not written and described.unit_by_evidence:
         if not (written := described.unit_by_evidence(_wet_numbers(body, described, at))):
             raise body.error(
@@ -201,9 +201,9 @@ def _by_flags(
 
 def _usable(body: Table, at: int, flag: Flag, context: Context) -> np.ndarray:
     def parse(text: str) -> bool:
-        if not re.fullmatch(flag.known, narrow(text)):
+        if not re.fullmatch(flag.known, as_code(text)):
             raise ValueError(text)
-        return bool(re.fullmatch(flag.usable, narrow(text)))
+        return bool(re.fullmatch(flag.usable, as_code(text)))
 
     if flag.caution and body.columns[at].matches(flag.caution[0]).any():
         context.notices.warn(flag.caution[1])

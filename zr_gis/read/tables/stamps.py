@@ -13,15 +13,15 @@ from ..context import Context
 from ..dates import AmbiguousDateError, form_of, has_short_year, parse_moment
 from ..zone_names import ABBREVIATION, OFFSET, UnknownZoneError, unknown_zone, written_zone
 from .clock_change import second_passes
-from .table import Column, Table, find_column, narrow
+from .table import Column, Table, as_code, find_column, narrow
 
 _MOMENT = (
     "(time|datetime|timestamp|dateandtime)(end)?|end(time)?"
     "|(観測|解析)?(日時|年月日時分?|年月日時刻|日付時刻|時刻|時間|時分)"
 )
 _DAY = "date|(観測)?(日付|年月日)|観測日|月日"
-_PARTS = ("year|年|現在時刻年", "month|月|現在時刻月", "day|日|現在時刻日")
-_HOUR, _MINUTE = "hour|時|現在時刻時", "minute|min|分|現在時刻分"
+_PARTS = ("year|yr|年|現在時刻年", "month|mon?|月|現在時刻月", "day|dy|日|現在時刻日")
+_HOUR, _MINUTE = "hour|hr|時|現在時刻時", "minute|min|分|現在時刻分"
 _CONTINENTS = "Asia|Europe|America|Australia|Africa|Pacific"
 _ZONE_IN_TITLE = re.compile(
     rf"(?:(?<![a-z])({OFFSET}|{ABBREVIATION}|(?:{_CONTINENTS})/[a-z_]+)"
@@ -42,14 +42,14 @@ class TimeColumns:
         return self.day + self.clock + (() if self.zone_column is None else (self.zone_column,))
 
     def joined(self, table: Table) -> Column:
-        days = [table.columns[index] for index in self.day]
+        days = [table.columns[index].rewritten(_whole) for index in self.day]
         first, *others = (
             map(_filled_down, days) if self.clock and table.format[:3] == "xls" else days
         )
         for column in others:
             first = first.join(column, "/")
         for separator, index in zip(" :", self.clock, strict=False):
-            first = first.join(_as_clock(table.columns[index]), separator)
+            first = first.join(_as_clock(table.columns[index].rewritten(_whole)), separator)
         if self.zone_column is not None:
             first = first.join(table.columns[self.zone_column], " ")
         return first
@@ -188,6 +188,10 @@ def _filled_down(column: Column) -> Column:
     """A date merged down over its hours stands only in the first of them."""
     rows = np.where(column.map(bool, bool), np.arange(len(column.codes)), 0)
     return Column(column.codes[np.maximum.accumulate(rows)], column.labels)
+
+
+def _whole(text: str) -> str:
+    return as_code(text) if text.endswith(".0") else text
 
 
 def _as_clock(column: Column) -> Column:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -43,7 +43,7 @@ class Column:
         return np.array([function(label) for label in self.labels], dtype)[self.codes]
 
     def matches(self, pattern: str) -> np.ndarray:
-        return self.map(lambda text: bool(re.fullmatch(pattern, narrow(text))), bool)
+        return self.map(lambda text: bool(re.fullmatch(pattern, as_code(text))), bool)
 
     def rewritten(self, function: Callable[[str], str]) -> "Column":
         return Column(self.codes, list(map(function, self.labels)))
@@ -81,6 +81,10 @@ class Table:
 
     def top(self) -> list[list[str]]:
         """The rows among which a header may be."""
+        return self._top
+
+    @cached_property
+    def _top(self) -> list[list[str]]:
         return [self.row(index) for index in range(min(len(self), HEADER_SEARCH_ROWS))]
 
     def select(self, rows: np.ndarray | slice) -> "Table":
@@ -166,6 +170,15 @@ class Table:
 def narrow(text: str) -> str:
     """Full-width letters and digits as plain ones."""
     return unicodedata.normalize("NFKC", text).strip()
+
+
+def as_code(text: str) -> str:
+    """A program that takes codes for numbers gives them a decimal point.
+
+    >>> as_code("９０１００.0"), as_code("1.50")
+    ('90100', '1.50')
+    """
+    return re.sub(r"^(\d+)\.0$", r"\1", narrow(text))
 
 
 @lru_cache(maxsize=4096)  # each layout looks through the same first rows
