@@ -25,6 +25,7 @@ LAYERS = [
     "calibrate",
     "rainfall",
     "basin",
+    "design",
     "read geography",
     "result",
     "exports report",
@@ -32,7 +33,7 @@ LAYERS = [
     "api cli __init__ __main__",
 ]
 RANK = {name: rank for rank, line in enumerate(LAYERS) for name in line.split()}
-SCIENCE = {"mesh", "pair", "calibrate", "rainfall", "basin", "timeline", "zr"}
+SCIENCE = {"mesh", "pair", "calibrate", "rainfall", "basin", "design", "timeline", "zr"}
 
 
 def imports(package):

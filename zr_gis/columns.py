@@ -1,5 +1,7 @@
 """Working on (hours, places) arrays of a long period without copying them whole."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 _VALUES_AT_ONCE = 100_000
@@ -23,3 +25,12 @@ def columns_of(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
 def blank(shape: tuple[int, ...]) -> np.ndarray:
     """All NaN, in no memory."""
     return np.broadcast_to(np.float32(np.nan), shape)
+
+
+def patterns(gauge_mm: np.ndarray) -> Iterator[tuple[np.ndarray, list[int]]]:
+    """Each choice of gauges that reported, and its hours, in order of first occurrence."""
+    found: dict[bytes, list[int]] = {}
+    reporting = ~np.isnan(gauge_mm)
+    for hour, row in enumerate(np.packbits(reporting, axis=1)):
+        found.setdefault(row.tobytes(), []).append(hour)
+    return ((reporting[hours[0]], hours) for hours in found.values())

@@ -24,8 +24,9 @@ class Clock:
     """Uses Qt's zones, since Python on Windows has none. A zone that Qt lacks shows as UTC."""
 
     def __init__(self, name: str) -> None:
-        self._name = "Asia/Tokyo" if name.upper() == "JST" else name
-        self._zone = QTimeZone(self._name.encode())
+        self._is_jst = name.upper() in ("JST", "ASIA/TOKYO", "JAPAN")
+        # As in the engine, Japan has no summer time, also in 1948-51.
+        self._zone = QTimeZone(9 * HOUR_S) if self._is_jst else QTimeZone(name.encode())
         if offset := re.fullmatch(r"(?:UTC)?([+-])(\d{1,2})(?::?(\d\d))?", name):
             minutes = int(offset[2]) * 60 + int(offset[3] or 0)
             self._zone = QTimeZone(minutes * (60 if offset[1] == "+" else -60))
@@ -33,8 +34,7 @@ class Clock:
     def local(self, seconds: int) -> datetime:
         offset_s = self._zone.offsetFromUtc(qt_time(seconds)) if self._zone.isValid() else 0
         offset = timedelta(seconds=offset_s)
-        is_jst = self._name == "Asia/Tokyo" and offset_s == 9 * HOUR_S
-        zone = timezone(offset, "JST") if is_jst else timezone(offset)
+        zone = timezone(offset, "JST") if self._is_jst else timezone(offset)
         return (datetime(1970, 1, 1) + timedelta(seconds=seconds) + offset).replace(tzinfo=zone)
 
     def time(self, seconds: int) -> str:

@@ -62,7 +62,7 @@ class Result:
         self.start_s = seconds_of(self.about["period"]["start"])
         self.hours: int = self.about["period"]["hours"]
         self.step_s: int = HOUR_S * self.about["period"].get("step_h", 1)  # daily gauges give days
-        self.has_radar = self.about["method"] != "kriging"
+        self.has_radar = self.about["radar"]["format"] != "none"
         self.synthetic = bool(self.about["radar"].get("synthetic"))
         self.clock = Clock(self.study.get("tz") or "Asia/Tokyo")
         stored = self.rows("SELECT rowid AS id, kind, time_end FROM fields")

@@ -5,29 +5,8 @@ import shapely
 
 from tests.support import run, said, write_basins, write_gauges, write_grid, write_text
 from zr_gis import InputError, export
-from zr_gis.calibrate.kriging_alone import Kriging, Places
 
 BOX = shapely.box(135.05, 35.05, 135.15, 35.15)
-
-
-def test_kriging_equals_the_textbook_system():
-    rng = np.random.default_rng(0)
-    xy, places, rain_mm = (
-        rng.uniform(0, 4e4, (12, 2)),
-        rng.uniform(0, 4e4, (30, 2)),
-        rng.uniform(5, 20, 12),
-    )
-    rain_mm[4] = np.nan
-    known = np.isfinite(rain_mm)
-
-    def covariance(other):
-        return np.exp(-np.linalg.norm(xy[known, None] - other, axis=2) / 30_000)
-
-    system = np.pad(covariance(xy[known]) + 0.04 * np.eye(11), (0, 1), constant_values=1)
-    system[-1, -1] = 0
-    weights = np.linalg.solve(system, np.vstack([covariance(places), np.ones(30)]))[:-1]
-    found = Kriging(xy, 30, 0.04).at(rain_mm[None], Places(xy, places))[0][0]
-    np.testing.assert_allclose(found, rain_mm[known] @ weights, rtol=1e-5)
 
 
 def test_the_real_typhoon(data, tmp_path):

@@ -7,6 +7,8 @@ import numpy as np
 import shapely
 from scipy import sparse
 
+from ..columns import patterns
+
 _MARGIN_M = 20_000
 
 
@@ -50,7 +52,7 @@ class Thiessen:
     def rain_mm(self, gauge_mm: np.ndarray) -> np.ndarray:
         """(hours, basins); missing in hours when no gauge reported."""
         rain_mm = np.full((len(gauge_mm), len(self._areas)), np.nan)
-        for reporting, hours in _patterns(gauge_mm) if len(self._site) else ():
+        for reporting, hours in patterns(gauge_mm) if len(self._site) else ():
             rain_mm[hours] = 0 if reporting.any() else np.nan
             if not len(wet := np.compress((gauge_mm[hours] > 0).any(axis=1), hours)):
                 continue
@@ -100,7 +102,7 @@ class Thiessen:
             {gauges: WeightSet(weights, len(gauge_mm))} for gauges, weights in _rows(usual, every)
         ]
         firsts, serves = [next(iter(sets.values())) for sets in found], usual.astype(bool)
-        for reporting, hours in _patterns(gauge_mm):
+        for reporting, hours in patterns(gauge_mm):
             if not (touched := np.flatnonzero(serves @ ~reporting).tolist()):
                 continue
             rows = _rows(self.weights(reporting).sorted_indices(), touched)
@@ -123,15 +125,6 @@ def _overlay(shapes: np.ndarray, cells: np.ndarray) -> tuple[np.ndarray, np.ndar
     pieces = shapely.intersection(shapes[shape], cells[cell])
     real = shapely.area(pieces) > 0
     return shape[real], cell[real], pieces[real]
-
-
-def _patterns(gauge_mm: np.ndarray) -> Iterator[tuple[np.ndarray, list[int]]]:
-    """Each choice of gauges that reported, and its hours, in order of first occurrence."""
-    found: dict[bytes, list[int]] = {}
-    reporting = ~np.isnan(gauge_mm)
-    for hour, row in enumerate(np.packbits(reporting, axis=1)):
-        found.setdefault(row.tobytes(), []).append(hour)
-    return ((reporting[hours[0]], hours) for hours in found.values())
 
 
 def _rows(

@@ -7,6 +7,7 @@ import numpy as np
 from .best.adjustment import Adjustment
 from .best.train import Trained
 from .fits import Fit, Schedule
+from .weighted import Weighted
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +18,11 @@ class Calibration:
     adjustment: Adjustment | None = None
     factors: np.ndarray | None = None  # per hour, from daily gauges
     fill_from: tuple[np.ndarray, np.ndarray] | None = None  # gauges' positions and hourly rain
+    instead: Weighted | None = None  # of the radar's rain
+
+    @property
+    def needs_whole_mesh(self) -> bool:
+        return bool(self.adjustment or self.fill_from or self.instead)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ def sum_by_day(hourly_mm: np.ndarray, hours: Hours, day_ends: np.ndarray) -> np.
     sums = np.full((len(day_ends), hourly_mm.shape[1]), np.nan)
     for day, end in enumerate(day_ends):
         rows = hours.within(end - 24 * HOUR, end)
-        if rows.stop - rows.start == 24:
+        if rows.stop - rows.start == 24 // hours.step_h:
             sums[day] = hourly_mm[rows].sum(axis=0)
     return sums
 

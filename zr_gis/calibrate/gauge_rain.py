@@ -9,8 +9,8 @@ from ..mesh import Mesh
 from ..messages.notices import Notices
 from ..messages.text import Text
 from ..pair.gauges import Gauges
-from .best.train import Trained
-from .pairs import Pairs
+from ..pair.join import Join
+from .screening import Screening
 
 _SERIES = ("estimate_mm", "standard_mm", "mean_z", "k")
 
@@ -33,6 +33,12 @@ class GaugeRain:
         """The gauges of the paper's fit, which screening does not touch."""
         return np.isin(self.status, ("used", "partly_screened", "screened"))
 
+    @property
+    def heard_mm(self) -> np.ndarray:
+        """The gauges' rain, less that of those which were wholly set aside."""
+        aside = np.isin(self.status, ("excluded", "screened"))
+        return np.where(aside, np.nan, self.gauges.rain_mm) if aside.any() else self.gauges.rain_mm
+
     def merged_xy(self, mesh: Mesh) -> np.ndarray:
         """Where the gauges that `best` merged stand, on the mesh's plane."""
         merged = np.isin(self.status, ("used", "partly_screened"))
@@ -46,17 +52,25 @@ def no_gauge_rain(none: Gauges) -> GaugeRain:
     )
 
 
+def givers_of(gauges: Gauges, status: np.ndarray) -> np.ndarray:
+    """Those whose rain a map of gauges may use, on the mesh or off it."""
+    reported = ~np.isnan(gauges.rain_mm).all(axis=0)
+    return np.flatnonzero(reported & ~np.isin(status, ("excluded", "no_position")))
+
+
 def gauge_rain(
-    pairs: Pairs, trained: Trained | None, notices: Notices
+    gauges: Gauges, join: Join, used: np.ndarray, screening: Screening | None, notices: Notices
 ) -> tuple[GaugeRain, np.ndarray]:
-    """With its series still to be filled in; and the gauges' rain, less what screening rejected."""
-    gauges, status = pairs.gauges, pairs.join.status
-    sound_mm, reasons = gauges.rain_mm, {}
-    if trained and trained.screening.reasons:
+    """With its series still to be filled in; and the gauges' rain, less what screening rejected.
+
+    `used` are the gauges of the screening's columns.
+    """
+    status, sound_mm, reasons = join.status, gauges.rain_mm, {}
+    if screening and screening.reasons:
         sound_mm = sound_mm.copy()
-        for column, reason in trained.screening.reasons.items():
-            gauge = int(pairs.inside[pairs.usable][column])
-            sound_mm[trained.screening.rejected[:, column], gauge] = np.nan
+        for column, reason in screening.reasons.items():
+            gauge = int(used[column])
+            sound_mm[screening.rejected[:, column], gauge] = np.nan
             status[gauge] = "screened" if np.isnan(sound_mm[:, gauge]).all() else "partly_screened"
             reasons[gauge] = reason
             notices.warn(
@@ -65,7 +79,14 @@ def gauge_rain(
                 reason=reason,
             )
     series = dict.fromkeys(_SERIES, blank(sound_mm.shape))
-    rain = GaugeRain(
-        gauges=gauges, cells=pairs.join.cells, status=status, reasons=reasons, **series
-    )
+    rain = GaugeRain(gauges=gauges, cells=join.cells, status=status, reasons=reasons, **series)
     return rain, sound_mm
+
+
+def tell_suspects(reasons: dict[int, Text], names: list[str], notices: Notices) -> None:
+    for column, reason in reasons.items():
+        notices.warn(
+            "Gauge {name} looks faulty but is still used: {reason}. See --exclude-gauges.",
+            name=names[column],
+            reason=reason,
+        )

@@ -24,8 +24,7 @@ SCORED = {
     **METHOD_NAMES,
     # Those of a study without radar.
     "kriging": Text("Gauges kriged"),
-    "distance": Text("Inverse distance"),
-    "thiessen": Text("Nearest gauge (Thiessen)"),
+    "distance": METHOD_NAMES["idw"],
 }
 WITH_INTERVALS = ("best", "kriging")
 
@@ -72,6 +71,8 @@ def score_methods(
 ) -> tuple[Score, ...]:
     """Overall, by gauge and by range, in the wet hours."""
     wet = wet_hours(estimates_mm, gauge_mm)
+    # Without radar, rain mapped between two dry gauges is in no wet hour, yet it is volume.
+    weighed = wet if "standard" in estimates_mm else np.broadcast_to(True, wet.shape)
     groups: list[tuple[str, str, np.ndarray | slice]] = [("all", "all", slice(None))]
     groups += [("gauge", gauge, slice(column, column + 1)) for column, gauge in enumerate(ids)]
     if range_km is not None:
@@ -82,28 +83,33 @@ def score_methods(
         ]
     scores = []
     for method, estimate_mm in estimates_mm.items():
-        sums = np.array([_sums(*one) for one in zip(estimate_mm.T, gauge_mm.T, wet.T, strict=True)])
+        by_gauge = zip(estimate_mm.T, gauge_mm.T, wet.T, weighed.T, strict=True)
+        sums = np.array([_sums(*one) for one in by_gauge])
         for scope, name, columns in groups:
             if (own := sums[columns].sum(axis=0))[0]:
                 scores.append(Score(method, scope, name, int(own[0]), *_figures(own)))
     return tuple(scores)
 
 
-def _sums(estimate_mm: np.ndarray, gauge_mm: np.ndarray, wet: np.ndarray) -> np.ndarray:
+def _sums(
+    estimate_mm: np.ndarray, gauge_mm: np.ndarray, wet: np.ndarray, weighed: np.ndarray
+) -> np.ndarray:
     """One gauge's part in the scores."""
-    if not (scored := wet & np.isfinite(estimate_mm + gauge_mm)).any():
-        return np.zeros(11)
+    paired = np.isfinite(estimate_mm + gauge_mm)
+    if not (scored := wet & paired).any():
+        return np.zeros(13)
+    volumes = (of[weighed & paired].astype(float).sum() for of in (estimate_mm, gauge_mm))
     estimate, gauge = estimate_mm[scored], gauge_mm[scored]
     miss = estimate - gauge
     rained = gauge >= _WET_MM  # a ratio needs rain in the gauge
     ratio = estimate[rained] / gauge[rained]
     within = [((ratio <= by) & (ratio >= 1 / by)).sum() for by in (2, 3)]
     misses = miss @ miss, np.abs(miss).sum()
-    return np.append(pair_sums(estimate, gauge), [*misses, len(ratio), *within])
+    return np.append(pair_sums(estimate, gauge), [*volumes, *misses, len(ratio), *within])
 
 
 def _figures(sums: np.ndarray) -> list[float]:
-    count, estimated_mm, gauge_mm, *_, squares, misses, rained, within_2, within_3 = sums.tolist()
+    count, *_, estimated_mm, gauge_mm, squares, misses, rained, within_2, within_3 = sums.tolist()
     return [
         math.sqrt(squares / count),
         misses / count,
@@ -124,9 +130,9 @@ def tell_if_unrelated(scores: tuple[Score, ...], notices: Notices) -> None:
         )
 
 
-def verdict(validation: Validation | None, method: str, step_h: int = 1) -> Text:
+def verdict(validation: Validation | None, method: str, step_h: int, has_radar: bool) -> Text:
     """One plain sentence on how far to trust the method that was applied."""
-    if validation is None and method == "kriging":
+    if validation is None and not has_radar:
         return Text("No gauge has another near enough to check it, so the accuracy is unknown.")
     if validation is None:
         return Text(

@@ -8,10 +8,11 @@ from ..messages.progress import Progress
 from ..messages.text import Text
 from ..study.settings import Fitting
 from .best.uncertainty import interval
-from .gauges_only import InverseDistance
+from .inverse_distance import InverseDistance
 from .methods import METHODS
 from .pairs import Pairs
 from .scores import Validation, score_methods, tell_if_unrelated
+from .weighted import NEAREST_GAUGES
 
 _HOURS_AT_ONCE = 500
 
@@ -36,7 +37,11 @@ def _left_out_estimates(
 ) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]:
     """Each method's estimates, and the interval of `best`, with a column for every gauge."""
     seen, usable = pairs.seen, pairs.usable
-    names = ("standard", "paper", "gauges", "best") + ("fixed",) * bool(fitting.zr)
+    names = ["standard", "paper", "gauges", "best"]
+    if fitting.zr:
+        names.append("fixed")
+    elif fitting.method in NEAREST_GAUGES:
+        names.append(fitting.method)
     low_mm, high_mm, *blank = np.full((2 + len(names), *pairs.gauges.rain_mm.shape), np.nan, "f4")
     estimates = dict(zip(names, blank, strict=True))
     folds = np.unique(pairs.groups[usable])

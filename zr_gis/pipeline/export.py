@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..basin.exact import by_thiessen
 from ..basin.gaps import tell_basin_gaps
 from ..basin.means import basin_rain, block_means
 from ..messages.notices import Notices
@@ -103,6 +104,8 @@ def _with_new_basins(analysis: Analysis, context: Context, progress: Progress) -
     rain = basin_rain(
         basins, mesh, shares, series, analysis.totals.mean_rate_mm_h, analysis.errors, merged_xy
     )
+    if analysis.method == "thiessen":
+        rain = by_thiessen(rain, gauges, mesh.plane)
     tell_basin_gaps(rain, context.notices)
     kept = tuple(notice for notice in analysis.notices if notice.subject != "basins")
     return replace(analysis, basins=rain, notices=kept)

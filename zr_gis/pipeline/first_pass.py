@@ -60,7 +60,7 @@ class _Task:
 
         powers = np.array([hourly(ZR(STANDARD.b, 1 / power).rate_mm_h) for power in POWERS])
         mean_z, mean_root_z = powers[0] * STANDARD.b, hourly(np.sqrt)
-        standard_mm = powers[STANDARD_POWER][:, own]
+        standard_mm = powers[STANDARD_POWER][:, own] * self.hours.step_h
         peak_mm = standard_mm.astype(np.float32)
         near_mm = samples["shifted"][:, 1, :, : len(own)].max(axis=1, initial=0)
         peak_mm[samples["echoing"]] = np.maximum(peak_mm[samples["echoing"]], near_mm)

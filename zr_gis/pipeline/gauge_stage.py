@@ -13,6 +13,7 @@ from ..calibrate.fits import Fit
 from ..calibrate.gauge_rain import GaugeRain, gauge_rain, no_gauge_rain
 from ..calibrate.methods import METHODS, calibrate, fixed
 from ..calibrate.pairs import Pairs
+from ..calibrate.pixels import Pixels
 from ..calibrate.scores import Validation
 from ..calibrate.validation import validate
 from ..messages.notices import Notices
@@ -64,7 +65,9 @@ def calibrate_at_gauges(
     if inputs.fine_gauges and inputs.hours.count >= TELLING_HOURS:
         pairs.check_minutes(inputs.fine_gauges, notices)
     calibrated = calibrate(method, pairs, fitting, notices)
-    rain, sound_mm = gauge_rain(pairs, calibrated.trained, notices)
+    screening = calibrated.trained.screening if calibrated.trained else None
+    used = pairs.inside[pairs.usable]
+    rain, sound_mm = gauge_rain(pairs.gauges, pairs.join, used, screening, notices)
     calibration = calibrated.calibration
     if fitting.fill_gaps:
         givers = ~np.isin(rain.status, ("excluded", "no_position"))
@@ -90,7 +93,9 @@ def _pairs(
     if not (inside := join.cells >= 0).any():
         raise gauges_apart(gauges, mesh)
     xy = mesh.plane.xy(gauges.lon[inside], gauges.lat[inside])
-    picture = Picture.about(mesh, xy, inputs.source.info.between_scans_s, DEFAULTS)
+    picture = Picture.smoothing(
+        Pixels.about(mesh, xy), inputs.source.info.between_scans_s, DEFAULTS
+    )
     heights_m = read_heights(inputs.dem, picture, blocks.notices) if inputs.dem else None
     at = AtGauges(
         inputs.source,

@@ -1,109 +1,148 @@
-"""A study without radar: kriged maps, and their validation."""
+"""A study without radar: the gauges screened, their maps, and the validation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..calibrate.best.uncertainty import interval
-from ..calibrate.gauge_rain import GaugeRain
-from ..calibrate.gauges_only import InverseDistance
-from ..calibrate.kriging_alone import REACH_KM, Learnt, Places, learn
-from ..calibrate.scores import FOLDS, Validation, score_methods
-from ..columns import blank
+from ..calibrate.alone.kriged import Kriged, Sheet, krige
+from ..calibrate.alone.network import REACH_KM, Network
+from ..calibrate.alone.relief import DemRelief
+from ..calibrate.alone.screen import lone_downpours, screen
+from ..calibrate.alone.telling import tell_downpours, tell_what_was_learnt
+from ..calibrate.alone.validation import left_out
+from ..calibrate.gauge_rain import gauge_rain, tell_suspects
+from ..calibrate.pixels import Pixels
+from ..calibrate.scores import FOLDS, SCORED, Validation, score_methods
+from ..calibrate.weighted import Weighted
 from ..errors import InputError
 from ..mesh import Mesh
 from ..messages.notices import Notices
 from ..messages.progress import Progress
-from ..messages.text import Text
 from ..pair.gauges import Gauges
-from ..pair.join import join_gauges, tell_unused
+from ..pair.join import Join, join_gauges, named, tell_unused
 from ..rainfall.fields import Block
+from ..read.context import Context
+from ..read.heights import read_heights
 from ..study.settings import Fitting
+from .gauge_stage import GaugeStage
+from .second_pass import Source
 
 
-@dataclass(frozen=True, eq=False)
-class KrigedMaps:
-    """Makes the fields of a block. It can be pickled to helpers."""
+def calibrate_alone(
+    gauges: Gauges, mesh: Mesh, fitting: Fitting, method: str, context: Context, progress: Progress
+) -> tuple[GaugeStage, Kriged | Weighted]:
+    notices, hours, tz = context.notices, gauges.hours, context.settings.tz
+    join = _joined(gauges, mesh, fitting, notices)
+    used = np.flatnonzero(join.status == "used")
+    network, dem = _network(gauges, mesh, join, fitting).of(used), None
+    if context.settings.dem:
+        pixels = Pixels.about(mesh, network.xy)
+        dem = DemRelief.of(pixels, read_heights(context.settings.dem, pixels, notices))
+    screening, names = screen(network), [gauges.names[gauge] for gauge in used]
+    if is_kriged := method == "kriging":
+        sound = network.without(screening.rejected)
+    else:  # a prescribed method takes the gauges as they are
+        sound = network
+        tell_suspects(screening.reasons, names, notices)
+    tell_suspects(screening.suspects, names, notices)
+    rain, sound_mm = gauge_rain(gauges, join, used, screening if is_kriged else None, notices)
+    tell_downpours(lone_downpours(sound), names, hours, tz, notices)
+    notices.info(
+        "There is no radar: {count} gauge(s) were mapped on a 1 km grid ({method}). Beyond "
+        "{km:g} km from any, rain is missing.",
+        count=len(used),
+        method=SCORED[method],
+        km=REACH_KM,
+    )
+    if silent := int(np.isnan(sound.rain_mm).all(axis=1).sum()):
+        notices.alarm(
+            "No gauge reported for {silent} of {count} time steps; they are missing.",
+            silent=silent,
+            count=hours.count,
+        )
+    maps = krige(sound, dem) if is_kriged else Weighted.by(method, sound.xy, sound.rain_mm)
+    if isinstance(maps, Kriged):
+        tell_what_was_learnt(maps, dem, hours, tz, notices)
+    estimates, bounds = left_out(network, dem, used % FOLDS, progress)
+    validation = _validation(estimates, bounds, method, used, replace(gauges, rain_mm=sound_mm))
+    return GaugeStage(method=method, fits=[], rain=rain, validation=validation), maps
 
-    mesh: Mesh
-    learnt: Learnt
-    gauge_mm: np.ndarray
-    step_h: int
 
-    @cached_property
-    def _places(self) -> Places:
-        return Places(self.learnt.kriging.xy, self.mesh.centres)
-
-    def __call__(self, rows: slice) -> Block:
-        rain_mm, scale = self.learnt.kriging.at(self.gauge_mm[rows], self._places)
-        fields = {"rain": rain_mm, "spread": self.learnt.spread_factor * scale}
-        return Block(fields, rain_mm / self.step_h, np.isfinite(rain_mm).astype(np.float32))
-
-
-def krige_gauges(
-    gauges: Gauges, mesh: Mesh, fitting: Fitting, notices: Notices, progress: Progress
-) -> tuple[KrigedMaps, GaugeRain, Validation | None]:
+def _joined(gauges: Gauges, mesh: Mesh, fitting: Fitting, notices: Notices) -> Join:
     join = join_gauges(gauges, mesh, "all", fitting.exclude_gauges)
     tell_unused(gauges, np.where(join.status == "outside", "used", join.status), notices)
     if far := int((join.status == "outside").sum()):
         notices.info("{count} gauge(s) are too far from the basins to be used.", count=far)
-    if not len(used := np.flatnonzero(join.status == "used")):
+    if not (join.status == "used").any():
         raise InputError(
             "No gauge within {km:g} km of the basins has rain data in the period.", km=REACH_KM
         )
-    xy, gauge_mm = mesh.plane.xy(gauges.lon[used], gauges.lat[used]), gauges.rain_mm[:, used]
-    learnt = learn(xy, gauge_mm)
-    notices.info(
-        "There is no radar: {count} gauge(s) were kriged onto a 1 km grid (range {range_km:g} km, "
-        "nugget {nugget:.0%}). They are used as reported, without screening. Beyond {km:g} km "
-        "from any, rain is missing.",
-        count=len(used),
-        range_km=learnt.kriging.range_km,
-        nugget=learnt.kriging.nugget,
-        km=REACH_KM,
+    return join
+
+
+def _network(gauges: Gauges, mesh: Mesh, join: Join, fitting: Fitting) -> Network:
+    return Network(
+        xy=mesh.plane.xy(gauges.lon, gauges.lat),
+        cell_xy=mesh.centres[join.cells],
+        heights_m=np.full(len(gauges), np.nan) if gauges.height_m is None else gauges.height_m,
+        is_protected=named(gauges, fitting.keep_gauges, "--keep-gauges"),
+        rain_mm=gauges.rain_mm,
+        step_h=gauges.hours.step_h,
     )
-    if silent := int(np.isnan(gauge_mm).all(axis=1).sum()):
-        notices.alarm(
-            "No gauge reported for {silent} of {count} time steps; they are missing.",
-            silent=silent,
-            count=len(gauge_mm),
-        )
-    unknown = blank(gauges.rain_mm.shape)
-    rain = GaugeRain(
-        gauges=gauges, cells=join.cells, status=join.status, reasons={},
-        estimate_mm=unknown, standard_mm=unknown, mean_z=unknown, k=unknown,
-    )  # fmt: skip
-    validation = _validate(gauges, used, xy, mesh.centres[join.cells[used]], progress)
-    return KrigedMaps(mesh, learnt, gauge_mm, gauges.hours.step_h), rain, validation
 
 
-def _validate(
-    gauges: Gauges, used: np.ndarray, xy: np.ndarray, cell_xy: np.ndarray, progress: Progress
+def _validation(
+    estimates: dict[str, np.ndarray],
+    bounds: tuple[np.ndarray, np.ndarray],
+    method: str,
+    used: np.ndarray,
+    sound: Gauges,
 ) -> Validation | None:
-    """Each group of gauges, in their cells, by all that is learnt without them."""
-    groups, gauge_mm = used % FOLDS, gauges.rain_mm[:, used]
-    if len(folds := np.unique(groups)) < 2:
+    if np.isnan(estimates["kriging"]).all():
         return None
-    found = np.full((4, *gauges.rain_mm.shape), np.nan, np.float32)
-    kriged_mm, weighted_mm, nearest_mm, spread_mm = found
-    for done, fold in enumerate(folds):
-        progress(Text("Validating at gauges left out"), done, len(folds))
-        out, kept = groups == fold, groups != fold
-        learnt, columns = learn(xy[kept], gauge_mm[:, kept]), used[out]
-        kriged_mm[:, columns], scale = learnt.kriging.at(
-            gauge_mm[:, kept], Places(xy[kept], cell_xy[out])
-        )
-        spread_mm[:, columns] = learnt.spread_factor * scale
-        for estimate_mm, count in ((weighted_mm, 4), (nearest_mm, 1)):
-            estimate_mm[:, columns] = InverseDistance(xy[kept], cell_xy[out], count=count)(
-                gauge_mm[:, kept]
-            )
-    found[:, np.isnan(kriged_mm + gauges.rain_mm)] = np.nan
-    if np.isnan(kriged_mm).all():
-        return None
-    estimates = {"kriging": kriged_mm, "distance": weighted_mm, "thiessen": nearest_mm}
-    low_mm, high_mm = interval(kriged_mm, spread_mm)
-    return Validation(
-        estimates, low_mm, high_mm, score_methods(estimates, gauges.rain_mm, gauges.ids, None)
+
+    def for_all(of_used: np.ndarray) -> np.ndarray:
+        values = np.full(sound.rain_mm.shape, np.nan, np.float32)
+        values[:, used] = of_used
+        return values
+
+    # As a mere yardstick, inverse distance has always been stored under that name.
+    stored = {} if method == "idw" else {"idw": "distance"}
+    estimates = {stored.get(name, name): for_all(values) for name, values in estimates.items()}
+    scores = score_methods(estimates, sound.rain_mm, sound.ids, None)
+    return Validation(estimates, for_all(bounds[0]), for_all(bounds[1]), scores)
+
+
+@dataclass(frozen=True, eq=False)
+class _Maps:
+    """Makes the fields of a block. It can be pickled to helpers."""
+
+    maps: Kriged | Weighted
+    xy: np.ndarray
+    step_h: int
+
+    @cached_property
+    def _sheet(self) -> Sheet:
+        assert isinstance(self.maps, Kriged)
+        return self.maps.over(self.xy)
+
+    def __call__(self, rows: slice) -> Block:
+        if isinstance(self.maps, Weighted):
+            return Block.of_gauges({"rain": self.maps.at(rows, self.xy)}, self.step_h)
+        rain_mm, spread_mm = self.maps.at(rows, self._sheet)
+        return Block.of_gauges({"rain": rain_mm, "spread": spread_mm}, self.step_h)
+
+
+def gauge_source(
+    maps: Kriged | Weighted, mesh: Mesh, step_h: int, needed: np.ndarray | None
+) -> Source:
+    """`needed` are the only cells wanted, if no map is."""
+    errors = maps.errors if isinstance(maps, Kriged) else None
+    return Source(
+        mesh=mesh,
+        make=_Maps(maps, mesh.centres if needed is None else mesh.centres[needed], step_h),
+        kinds=("rain", "spread") if errors else ("rain",),
+        errors=errors,
+        cells=needed,
     )

@@ -8,8 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from ..basin.basins import Basins
+from ..basin.exact import by_thiessen
 from ..basin.gaps import tell_basin_gaps
 from ..basin.means import basin_rain
+from ..calibrate.gauge_rain import GaugeRain
 from ..calibrate.methods import method_of
 from ..calibrate.scores import verdict
 from ..cores import usable_cores
@@ -20,6 +22,7 @@ from ..messages.notices import Notices
 from ..messages.progress import Stages
 from ..rainfall.fine import parts_of_an_hour
 from ..rainfall.gaps import tell_radar_gaps
+from ..rainfall.shortfalls import tell_shortfalls
 from ..read.background import read_background
 from ..read.context import Context
 from ..read.inputs import basins_over, events_in, load_inputs, shares_on
@@ -36,17 +39,18 @@ from ..timeline.scans import RadarInfo, RadarSource
 from .blocks import Blocks, split_hours
 from .first_pass import with_the_radar
 from .gauge_stage import GaugeStage, calibrate_at_gauges
-from .gauges_alone import krige_gauges
+from .gauges_alone import calibrate_alone, gauge_source
 from .helpers import Helpers, check_workers
 from .outputs import WITH_PICTURES, check_targets, job_for, write_outputs
 from .provenance import checksums, fingerprint, input_files
-from .second_pass import Rainfall, Source, make_rainfall, radar_source
+from .second_pass import Rainfall, make_rainfall, radar_source
 from .workspace import Workspace, claimed
 
 _WITH_PROVENANCE = {"gpkg", "html", "xlsx", "pdf"}
 _OF_BASINS_ALONE = {"csv", "maxima", "swmm"}
 # Smaller studies are done by the time that a helper has started.
 _VALUES_OF_A_SMALL_STUDY, _VALUES_READ_IN_A_SECOND = 5_000_000, 150_000_000
+_MAPS_TO_A_RADARS_HOUR = 3  # in memory
 
 
 def run_study(
@@ -68,23 +72,28 @@ def run_study(
         context = Context(study.part(Reading), notices, space.scratch, stages.part(0, 0.1))
         background = read_background(study.background, context)
         run = _Run(study, context, stages, space, stack, workers, scheduler, files)
-        found = run.with_radar(method) if study.radar else run.without_radar()
+        found = run.with_radar(method) if study.radar else run.without_radar(method)
         rain, stage, mesh = found.rain, found.stage, found.mesh
         rates, merged_xy = rain.totals.mean_rate_mm_h, stage.rain.merged_xy(mesh)
         basins = basin_rain(
             found.basins, mesh, found.shares, rain.basin_series, rates, rain.errors, merged_xy
         )
+        if stage.method == "thiessen":
+            basins = by_thiessen(basins, stage.rain, mesh.plane)
         with notices.about("basins"):
             tell_basin_gaps(basins, notices)
+        gauges = replace(stage.rain, estimate_mm=rain.at_gauges_mm)
+        tell_shortfalls(gauges, found.hours.step_h, notices)
         corrections = columns_of(rain.tallies, len(found.radar.sites))
         tell_of(corrections, rain.tallies, found.radar.sites, study.correct_blockage, notices)
         analysis = Analysis(
             study=study, method=stage.method, fits=tuple(stage.fits),
             radar=found.radar, mesh=mesh, hours=found.hours, events=found.events,
             totals=rain.totals, fields=rain.fields, errors=rain.errors, basins=basins,
-            gauges=replace(stage.rain, estimate_mm=rain.at_gauges_mm),
-            scans=stage.scans, validation=stage.validation,
-            verdict=verdict(stage.validation, stage.method, found.hours.step_h),
+            gauges=gauges, scans=stage.scans, validation=stage.validation,
+            verdict=verdict(
+                stage.validation, stage.method, found.hours.step_h, found.radar.is_radar
+            ),
             notices=tuple(notices), background=background, corrections=corrections,
             inputs=checksums(files) if _WITH_PROVENANCE & set(study.outputs) else (),
         )  # fmt: skip
@@ -124,7 +133,7 @@ class _Run:
         with closing(source):
             parts = parts_of_an_hour(study.interval, source.info)
             blocks = self._blocks(
-                hours, mesh, source.info.step_s, len(source.starts), _effort(source)
+                hours, mesh.size, source.info.step_s, len(source.starts), _effort(source)
             )
             shares = shares_on(mesh, inputs.basins)
             # Pair and calibrate: the first pass over the radar.
@@ -135,14 +144,8 @@ class _Run:
             validation = blocks.helpers.share(stage.validation)
             stage = replace(stage, validation=stage.validation and stage.validation.scores_alone())
             # Rainfall: the second.
-            needed = None
-            if (
-                outputs <= _OF_BASINS_ALONE
-                and shares.nnz
-                and not source.info.sites
-                and not study.looks_beyond_the_sweep
-            ):
-                needed = np.union1d(shares.indices, stage.rain.cells[stage.rain.cells >= 0])
+            is_plain = not (source.info.sites or study.looks_beyond_the_sweep)
+            needed = self._needed(shares, stage.rain) if is_plain else None
             fields = radar_source(source, hours, calibration, parts, needed)
             progress = stages.part(0.5 if study.gauges else 0.1, 0.75)
             rain = make_rainfall(fields, shares, stage.rain, outputs, blocks, progress)
@@ -164,28 +167,34 @@ class _Run:
             blocks.helpers,
         )
 
-    def without_radar(self) -> _Found:
+    def without_radar(self, method: str) -> _Found:
         study, context, stages = self.study, self.context, self.stages
-        if study.looks_beyond_the_sweep:
-            raise InputError("--dem and the corrections of sweeps need --radar.")
+        if study.changes_sweeps:
+            raise InputError("The corrections of sweeps need --radar.")
         gauges = gauges_alone(context)
         hours, info = gauges.hours, RadarInfo.of_gauges(gauges.hours.step_h)
         parts_of_an_hour(study.interval, info)
         basins = basins_over(hours, context)
         events = events_in(study.events, hours, context) if study.events else ()
         mesh = grid_about(gauges, basins)
-        blocks, shares = self._blocks(hours, mesh, 3600, 4 * hours.count), shares_on(mesh, basins)
-        maps, gauge_rain, validation = krige_gauges(
-            gauges, mesh, study.part(Fitting), context.notices, stages.part(0.1, 0.4)
+        shares = shares_on(mesh, basins)
+        blocks = self._blocks(hours, mesh.size // _MAPS_TO_A_RADARS_HOUR, 3600, 12 * hours.count)
+        stage, maps = calibrate_alone(
+            gauges, mesh, study.part(Fitting), method, context, stages.part(0.1, 0.4)
         )
-        fields = Source(mesh=mesh, make=maps, kinds=("rain", "spread"), errors=maps.learnt.errors)
+        fields = gauge_source(maps, mesh, hours.step_h, self._needed(shares, stage.rain))
         rain = make_rainfall(
-            fields, shares, gauge_rain, set(study.outputs), blocks, stages.part(0.4, 0.75)
+            fields, shares, stage.rain, set(study.outputs), blocks, stages.part(0.4, 0.75)
         )
-        stage = GaugeStage(method="kriging", fits=[], rain=gauge_rain, validation=validation)
         return _Found(info, mesh, hours, events, basins, shares, stage, rain, blocks.helpers)
 
-    def _blocks(self, hours: Hours, mesh: Mesh, step_s: int, scans: int, effort: int = 1) -> Blocks:
+    def _needed(self, shares: sparse.csr_array, gauges: GaugeRain) -> np.ndarray | None:
+        """The only cells that are wanted, if no map is."""
+        if shares.nnz and set(self.study.outputs) <= _OF_BASINS_ALONE:
+            return np.union1d(shares.indices, gauges.cells[gauges.cells >= 0])
+        return None
+
+    def _blocks(self, hours: Hours, cells: int, step_s: int, scans: int, effort: int = 1) -> Blocks:
         study, scratch = self.study, self.space.scratch
         has_pictures = bool(WITH_PICTURES & set(study.outputs))
         if self.workers is not None:
@@ -197,15 +206,13 @@ class _Run:
                 else _VALUES_READ_IN_A_SECOND
             )
             helpers = Helpers(
-                (usable_cores() - 1) * (mesh.size * scans * effort > least),
-                scratch,
-                is_optional=True,
+                (usable_cores() - 1) * (cells * scans * effort > least), scratch, is_optional=True
             )
         self.stack.enter_context(closing(helpers))
         helpers.prepare(__name__, *["zr_gis.report.plots", "zr_gis.report.rain_map"] * has_pictures)
         blocks = Blocks(
             self.space.blocks,
-            split_hours(hours, mesh.size * effort, step_s),
+            split_hours(hours, cells * effort, step_s),
             self.context.notices,
             helpers,
             self.scheduler,

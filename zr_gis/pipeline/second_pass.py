@@ -59,7 +59,7 @@ def radar_source(
 ) -> Source:
     """`needed` are the only cells wanted, if no map is."""
     adjustment = calibration.adjustment
-    cells = None if adjustment or calibration.fill_from else needed
+    cells = None if calibration.needs_whole_mesh else needed
     kinds = [
         "rain",
         "standard",

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..calibrate.calibration import Calibration
 from ..calibrate.fits import Schedule
-from ..calibrate.gauges_only import InverseDistance
+from ..calibrate.inverse_distance import InverseDistance
 from ..correct.record import summed
 from ..mesh import Mesh
 from ..messages.text import Text
-from ..timeline.averaging import LEAST_SHARE, HourlyScans, whole_hours
+from ..timeline.averaging import LEAST_SHARE, HourlyScans
 from ..zr import STANDARD
 from .fine import fine_fields
 
@@ -27,6 +27,10 @@ class Block:
     share: np.ndarray
     problems: tuple[Text, ...] = ()
     tallies: dict[str, np.ndarray] = field(default_factory=dict)  # of corrections, summed
+
+    @classmethod
+    def of_gauges(cls, fields: dict[str, np.ndarray], step_h: int) -> "Block":
+        return cls(fields, fields["rain"] / step_h, np.isfinite(fields["rain"]).astype(np.float32))
 
 
 def scheduled_rate(
@@ -54,13 +58,16 @@ class RainMaker:
         calibration, share = self.calibration, scans.share()
         rate_mm_h = scheduled_rate(scans, share, calibration.schedule, first)
         uncalibrated = calibration.schedule == Schedule(STANDARD)
-        standard_mm = whole_hours(
+        standard_mm = scans.amounts_mm(
             rate_mm_h if uncalibrated else scans.mean(STANDARD.rate_mm_h, share), share
         )
         fields = {"standard": standard_mm}
         if calibration.factors is not None:
             rate_mm_h *= calibration.factors[first : first + scans.count, None]
-        rain_mm = whole_hours(rate_mm_h, share)
+        rain_mm = scans.amounts_mm(rate_mm_h, share)
+        if calibration.instead:
+            rain_mm = calibration.instead.at(slice(first, first + scans.count), self.mesh.centres)
+            rate_mm_h, share = rain_mm, np.isfinite(rain_mm).astype(np.float32)
         if adjustment := calibration.adjustment:
             fields["spread"] = adjustment.apply(first, standard_mm, rain_mm)
             rate_mm_h = np.where(share >= LEAST_SHARE, rain_mm, rate_mm_h)

@@ -8,6 +8,7 @@ import shapely
 from ..mesh import Mesh
 
 _ISOHYET_PIXELS, _ROWS_AT_ONCE = 500, 64
+_PINNED_M = 1500
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,13 @@ def painted(values: np.ndarray, cells: np.ndarray) -> np.ndarray:
 
 
 def isohyets(
-    mesh: Mesh, total_mm: np.ndarray, levels_mm: np.ndarray
+    mesh: Mesh, total_mm: np.ndarray, levels_mm: np.ndarray, gauge_xy: np.ndarray | None = None
 ) -> dict[float, shapely.Geometry]:
-    """Lines of equal rain on the plane. They stop at cells without a total."""
+    """Lines of equal rain on the plane. They stop at cells without a total.
+
+    A map that goes through its gauges has them at its cells' middles; its lines are drawn as if
+    each cell's rain lay at the gauge itself, so that none passes it on the wrong side.
+    """
     from contourpy import contour_generator
 
     known = np.isfinite(total_mm)
@@ -70,6 +75,8 @@ def isohyets(
         row, column = np.nonzero(painted(known, cells) == 1)
         sampler = mesh.sampler(np.column_stack([east_m[column], north_m[top + row]]))
         smooth[top + row, column] = (sampler @ known_mm) / np.maximum(sampler @ known, 1e-9)
+    if gauge_xy is not None:
+        _pin(smooth, raster, gauge_xy, painted(total_mm, mesh.cells_at(gauge_xy)))
     contours = contour_generator(east_m, north_m, smooth, line_type="Separate")
     lines = {
         float(level): [
@@ -78,3 +85,19 @@ def isohyets(
         for level in levels_mm
     }  # type: ignore[arg-type]
     return {level: shapely.MultiLineString(parts) for level, parts in lines.items() if parts}
+
+
+def _pin(image: np.ndarray, raster: Raster, xy: np.ndarray, values: np.ndarray) -> None:
+    """Bends the image to some values: wholly in the pixels about each, and less further off."""
+    (east_m, north_m), whole_m = raster.axes, 1.5 * raster.pixel_m
+    known = np.isfinite(values)
+    # The wide bends come first, so that they cannot undo a near gauge's own pixels.
+    for fading_m in (_PINNED_M, 1):
+        for (east, north), value in zip(xy[known], values[known], strict=True):
+            rows, columns = (
+                np.flatnonzero(np.abs(axis - at) < whole_m + fading_m)
+                for axis, at in ((north_m, north), (east_m, east))
+            )
+            off_m = np.hypot(east_m[columns] - east, north_m[rows, None] - north)
+            about = np.ix_(rows, columns)
+            image[about] += np.clip(1 - (off_m - whole_m) / fading_m, 0, 1) * (value - image[about])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyproj
 
-from ..calibrate.best.picture import Picture
+from ..calibrate.pixels import Pixels
 from ..correct.blockage import Terrain, terrain_axes
 from ..errors import InputError
 from ..mesh import PolarMesh
@@ -71,23 +71,23 @@ def _in_metres(stored: np.ndarray, dem: Any, path: Path) -> np.ndarray:
     return heights
 
 
-def read_heights(path: Path, picture: Picture, notices: Notices) -> np.ndarray:
-    """The mean height in metres of each of the picture's pixels; NaN where the DEM has none."""
+def read_heights(path: Path, pixels: Pixels, notices: Notices) -> np.ndarray:
+    """The mean height in metres of each pixel; NaN where the DEM has none."""
     import rasterio
     from rasterio.enums import Resampling
     from rasterio.transform import Affine
     from rasterio.warp import reproject
 
-    size, (rows, _) = picture.pixel_m, picture.shape
-    west, south = picture.corner - size / 2
-    heights = np.full(picture.shape, np.nan, np.float32)
+    size, (rows, _) = pixels.pixel_m, pixels.shape
+    west, south = pixels.corner - size / 2
+    heights = np.full(pixels.shape, np.nan, np.float32)
     with _opened(path, notices) as (dem, crs):
         reproject(
             rasterio.band(dem, 1),
             heights,
             src_crs=crs,
             dst_transform=Affine(size, 0, west, 0, -size, south + rows * size),
-            dst_crs=picture.mesh.plane.wkt,
+            dst_crs=pixels.mesh.plane.wkt,
             dst_nodata=np.nan,
             resampling=Resampling.average,
         )

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from ..basin.basins import Basins
+from ..calibrate.alone.network import REACH_KM
 from ..calibrate.daily import shared_out, sum_by_day
-from ..calibrate.kriging_alone import REACH_KM
 from ..errors import InputError
 from ..limits import MAX_MESH_CELLS
 from ..mesh import GridMesh, Plane

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..calibrate.alone.telling import LEARNT
 from ..calibrate.fits import ALL
 from ..calibrate.paper import approximation_ratio, shape_of_variability
 from ..calibrate.scores import FOLDS, wet_hours
@@ -16,17 +17,29 @@ from .pictures import picture
 from .view import View
 
 _MOST_RADAR_FILES, _FEW_ROWS = 20, 70
+_OF_GAUGES = {
+    "kriging": Text(
+        "There is no radar. The gauges were screened by their neighbours, and kriged onto a 1 km "
+        "grid so that each gauge's cell has its rain. Each storm's bands, motion and rise with the "
+        "ground were learnt from its own gauges; light rain was kriged plainly. Basin rain is "
+        "weighted by exact area."
+    ),
+    "thiessen": Text(
+        "Thiessen's method: each place has the rain of the nearest gauge that reported, as it "
+        "reported. Basin rain is weighted by the exact areas of the polygons, which are drawn anew "
+        "for each choice of gauges that reported. Their weights are in the appendix."
+    ),
+    "idw": Text(
+        "Each mesh has the mean of the four nearest gauges that reported, as they reported, "
+        "weighted by the inverse square of their distance. Basin rain is weighted by exact area."
+    ),
+}
 
 
 def calibration(view: View) -> list[Block]:
     t, analysis = view.t, view.analysis
-    if not analysis.radar.is_radar:
-        text = t(
-            "There is no radar. Each time step's gauge totals were kriged onto a 1 km grid, with "
-            "the range and nugget that best predict each gauge from the others. Basin rain is "
-            "weighted by exact area; the arithmetic mean is of the gauges within the basin."
-        )
-        return [Heading(t("Method"), new_page=True), Paragraph(text)]
+    if analysis.method in _OF_GAUGES:
+        return _method_of_gauges(view)
     blocks: list[Block] = [
         Heading(t("Calibration"), new_page=True),
         Paragraph(_method_explained(view)),
@@ -54,6 +67,27 @@ def calibration(view: View) -> list[Block]:
         )
     )
     return blocks + _error_bound(view)
+
+
+def _method_of_gauges(view: View) -> list[Block]:
+    t, analysis = view.t, view.analysis
+    blocks: list[Block] = [Heading(t("Method"), new_page=True)]
+    learnt = [view.tell(notice) for notice in analysis.notices if notice.subject == LEARNT]
+    if analysis.method == "kriging" and not learnt:  # a result of 0.3.1 or before
+        text = t(
+            "There is no radar. Each time step's gauge totals were kriged onto a 1 km grid, with "
+            "the range and nugget that best predict each gauge from the others. Basin rain is "
+            "weighted by exact area; the arithmetic mean is of the gauges within the basin."
+        )
+        return [*blocks, Paragraph(text)]
+    blocks.append(Paragraph(view.say(_OF_GAUGES[analysis.method])))
+    if learnt:
+        blocks.append(Bullets(learnt))
+    if not analysis.radar.is_radar and view.names:
+        blocks.append(
+            Paragraph(t("The arithmetic mean is of the gauges within the basin."), "note")
+        )
+    return blocks
 
 
 def _method_explained(view: View) -> str:
@@ -159,7 +193,7 @@ def _interval_checked(view: View) -> str:
 
 
 def quality(view: View) -> list[Block]:
-    t, notices = view.t, view.job.all_notices
+    t, notices = view.t, [one for one in view.job.all_notices if one.subject != LEARNT]
     blocks: list[Block] = [Heading(t("Data quality"))]
     for level in ("warning", "info"):
         if texts := [view.tell(notice) for notice in notices if notice.level == level]:

@@ -9,6 +9,7 @@ from . import basin_tables as tables
 from .document import Block, Bullets, Fold, Heading, Paragraph, amount, share
 from .hyetograph import fine_hyetograph, hyetograph
 from .pictures import picture
+from .shortfalls import missed_peaks
 from .view import View
 
 _FIRST_PAGE_BASINS, _FIRST_PAGE_WARNINGS, _FEW_BASINS = 10, 6, 12
@@ -127,13 +128,14 @@ def peaks(view: View) -> list[Block]:
 
 def basins(view: View) -> list[Block]:
     if not view.names:
-        return []
+        return missed_peaks(view, view.periods[0].rows)
     t, count = view.t, len(view.names)
     hourly, daily = (
         count * view.hours.count <= _MOST_HOURLY_CELLS and view.hours.step_h == 1,
         count * len(view.days) <= _MOST_DAILY_ROWS and len(view.days) <= _MOST_DAYS,
     )
     blocks: list[Block] = [Heading(t("Rain by basin"), new_page=True)]
+    blocks += missed_peaks(view, view.periods[0].rows)
     if not (daily and (hourly or view.hours.step_h > 1)):
         blocks.append(
             Paragraph(

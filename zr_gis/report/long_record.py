@@ -7,6 +7,7 @@ from ..conventions import WHOLE
 from ..result.dad import EventDad
 from .document import Block, Cell, Fold, Heading, Number, Paragraph, Table, amount, share
 from .pictures import picture
+from .shortfalls import missed_peaks
 from .view import View
 
 _FEW_BASINS, _STORMS_SHOWN = 12, 10
@@ -26,6 +27,7 @@ def depth_area_duration(view: View) -> list[Block]:
     ]
     for number, found in enumerate(view.job.dad):
         blocks += [picture(view, "dad", number), _dad_table(view, found)]
+        blocks += missed_peaks(view, found.rows)
     return blocks
 
 
@@ -62,6 +64,7 @@ def annual_maxima(view: View) -> list[Block]:
         "gaps or is cut short; its maxima may be too low. Storms are spells parted by dry hours."
     )
     blocks: list[Block] = [Heading(view.t("Annual maxima"), new_page=True), Paragraph(note, "note")]
+    blocks += missed_peaks(view, view.periods[0].rows)
     for basin, name in enumerate(view.names):
         storms = _storms(view, basin)
         tables: list[Block] = [

@@ -9,6 +9,7 @@ from matplotlib.ticker import FixedLocator, FormatStrFormatter, NullLocator
 
 from ..calibrate.paper import graphical_lines
 from ..calibrate.scores import SCORED
+from ..calibrate.weighted import NEAREST_GAUGES
 from ..pair.windows import rows_of_events
 from ..zr import MIYAMA_E0, STANDARD
 from .document import Picture
@@ -162,11 +163,10 @@ def _graphical(axes: Any, view: View) -> None:
 def agreement(view: View) -> Picture:
     validation, rain = view.analysis.validation, view.analysis.gauges
     assert validation
-    methods = (
-        ["standard", "paper", "best"]
-        if view.analysis.radar.is_radar
-        else ["thiessen", "distance", "kriging"]
-    )
+    methods = list(reversed(validation.estimates_mm))
+    if view.analysis.radar.is_radar:
+        own = view.analysis.method
+        methods = ["standard", own if own in NEAREST_GAUGES else "paper", "best"]
     top = 1.5 * max(np.nanmax(rain.gauges.rain_mm, initial=1), 1)
     with figure(2.95) as drawn:
         three = panels(drawn, 1, 3, Margins(0.55, 0.12, 0.45), 0.15, sharey=True)

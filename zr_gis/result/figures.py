@@ -14,6 +14,7 @@ from ..basin.periods import Totals, find_events, period_totals
 from ..basin.thiessen import Thiessen, WeightSet
 from ..calibrate.daily import sum_by_day
 from ..calibrate.fits import ALL
+from ..calibrate.gauge_rain import givers_of
 from ..columns import columns_of
 from ..messages.notices import Notice, Notices
 from ..rainfall.surface import isohyets
@@ -147,19 +148,15 @@ class Job:
         comparable = np.where(
             totals.coverage >= 0.9 * totals.coverage.max(), totals.total_mm, np.nan
         )
-        return isohyets(
-            self.analysis.mesh, comparable, np.array(self.analysis.isohyets_mm or self.scale.breaks)
-        )
+        levels_mm = np.array(self.analysis.isohyets_mm or self.scale.breaks)
+        passed = self.analysis.gauges.fitted & (not self.analysis.radar.is_radar)
+        return isohyets(self.analysis.mesh, comparable, levels_mm, self.gauge_xy[passed])
 
     @cached_property
     def thiessen(self) -> ThiessenFigure | None:
         """From the gauges as they reported, unscreened, to be checked against a workbook."""
         rain = self.analysis.gauges
-        reported = ~np.isnan(rain.gauges.rain_mm).all(axis=0)
-        chosen = np.flatnonzero(
-            reported & np.isfinite(self.gauge_xy[:, 0]) & (rain.status != "excluded")
-        )
-        if not len(chosen):
+        if not len(chosen := givers_of(rain.gauges, rain.status)):
             return None
         figure = Thiessen(self.gauge_xy[chosen], self.outlines)
         return ThiessenFigure(chosen, figure, columns_of(rain.gauges.rain_mm, chosen))

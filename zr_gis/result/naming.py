@@ -1,6 +1,7 @@
 """What a result's rain is called on maps and in the report."""
 
 from ..calibrate.scores import SCORED
+from ..calibrate.weighted import NEAREST_GAUGES
 from ..messages.text import Text
 from ..zr import STANDARD, ZR
 from .analysis import Analysis
@@ -58,6 +59,8 @@ def source_names(analysis: Analysis) -> dict[str, Text]:
         return {"rain": SCORED[analysis.method]}
     relation, standard = _fixed_relation(analysis), SCORED["standard"]
     rain = product_name(analysis) or Text("calibrated")
+    if analysis.method in NEAREST_GAUGES:
+        rain = SCORED[analysis.method]
     if relation and not product_name(analysis):
         rain = standard if relation == STANDARD else Text.worded(str(relation))
     if "filled" in analysis.fields.kinds:

@@ -31,7 +31,7 @@ OUTPUT_FILES = {
     "figures": ("figures.csv",),
     "dad": ("dad.csv",),
     "maxima": ("annual_maxima.csv", "annual_maxima.xlsx", "ranked_storms.csv"),
-    "dss": ("rain.dss", "dss_names.csv"),
+    "dss": ("rain.dss", "dss_names.csv", "dss.txt"),
     "swmm": ("swmm_rain.dat", "swmm_raingages.txt"),
     "iric": ("iric.txt",),
 }
@@ -42,6 +42,8 @@ METHOD_NAMES = {
     "best": Text("Radar and gauges merged"),
     "paper": Text("Z–R regression (Tomosugi)"),
     "fixed": Text("Fixed Z–R"),
+    "thiessen": Text("Nearest gauge (Thiessen)"),
+    "idw": Text("Inverse distance"),
 }
 METHOD_OF_SETTING = {"zr": "fixed", "apply_fit": "paper"}
 _OUTPUT_NAMES = {
@@ -95,7 +97,7 @@ class InputFiles(Settings):
     dem: Path | None = setting(
         kinds.PATH,
         "Ground heights (DEM)",
-        "raster of ground heights, for beam blockage and for best",
+        "raster of ground heights, for rain in mountains and beam blockage",
         None,
         hint="optional: a raster",
     )
@@ -348,7 +350,7 @@ class Fitting(Settings):
     method: str | None = setting(
         choice(METHOD_NAMES),
         "Calibration method",
-        "default: best with gauges, fixed without",
+        "default: best with gauges (kriging if they are alone), fixed without",
         None,
         hint="merged with gauges, else fixed",
     )

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .kriging import Neighbours, Tile, kernels_to, kriged
-from .model import Defaults, Roots, error_scale, rain_and_scale, trend_of, trend_terms
+from ..kriging import Neighbours, Tile
+from .model import Defaults, Roots, rain_and_scale, reach_of, trend_of, trend_terms
 from .picture import Picture, roots_of
+from .remainder import kernels_to, kriged
 from .trend import Trend
-from .uncertainty import ErrorModel
+from .uncertainty import ErrorModel, error_scale
 
 _VALUES_AT_ONCE, _CELLS_AT_ONCE = 150_000, 8_000
 _MOST_KERNEL_VALUES_KEPT = 2_000_000
@@ -113,7 +114,7 @@ class Adjustment:
             if self.radar_share:
                 near_mm += self.radar_share * (radar_mm - near_mm)
             # The calibrated radar is NaN where it is missing, and so the result stays so.
-            reach = nearest.reach
+            reach = reach_of(nearest)
             rain_mm[:, cells] += reach * (near_mm - rain_mm[:, cells])
             scales[:, cells] += reach * (scale - scales[:, cells])
         return np.maximum(rain_mm, 0), self.spread_factor * np.maximum(scales, 0)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...conventions import WET_MM
+from ..kriging import Nearest
 from .fold import Fold, Misses
-from .kriging import kernels_to, kriged
-from .model import Nearest, rain_and_scale, trend_of, trend_terms
+from .model import rain_and_scale, reach_of, trend_of, trend_terms
 from .network import Network
 from .observations import Chunk
+from .remainder import kernels_to, kriged
 from .uncertainty import error_sums
 
 
@@ -80,7 +81,7 @@ class _Estimate:
     def left_out(self) -> tuple[np.ndarray, ...]:
         out = np.flatnonzero(self._fold.out)
         nearest = self._network.in_cells(self.sound_mm, out)
-        return *self._rain_and_scale(self._network.count + out, nearest), nearest.reach
+        return *self._rain_and_scale(self._network.count + out, nearest), reach_of(nearest)
 
     def by_the_others(self) -> Misses:
         network, sound_mm = self._network, self.sound_mm
@@ -93,7 +94,7 @@ class _Estimate:
             self.root[:, gauges] += by_height * self._chunk.roots.wide[:, gauges] * off_km
         rain_mm, scale = self._rain_and_scale(gauges, nearest)
         radar_mm = network.seen.radar.rain_mm[self._chunk.hours][:, network.usable]
-        paired = np.isfinite(sound_mm) & (nearest.reach > 0)
+        paired = np.isfinite(sound_mm) & (reach_of(nearest) > 0)
         wet = paired & ((sound_mm >= WET_MM) | (radar_mm >= WET_MM))
         volumes = (
             sound_mm[paired].sum(dtype=float),

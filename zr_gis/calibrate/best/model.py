@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kriging import Nearest
+from .uncertainty import error_scale
+
 _FULL_REACH_KM, _LAST_REACH_KM = 40.0, 100.0
 _DRY_MM = 0.02
 TERMS = 8
@@ -100,16 +103,9 @@ def trend_prior(defaults: Defaults) -> tuple[np.ndarray, np.ndarray]:
     return means, np.array([0.5, *scales, *curves, 0.5])
 
 
-class Nearest(NamedTuple):
-    """The nearest gauge that reported, for each hour and place."""
-
-    km: np.ndarray  # inf where there is none
-    is_dry: np.ndarray
-
-    @property
-    def reach(self) -> np.ndarray:
-        """How much gauges have to say: 1 near them, 0 far away."""
-        return np.clip((_LAST_REACH_KM - self.km) / (_LAST_REACH_KM - _FULL_REACH_KM), 0, 1)
+def reach_of(nearest: Nearest) -> np.ndarray:
+    """How much gauges have to say: 1 near them, 0 far away."""
+    return np.clip((_LAST_REACH_KM - nearest.km) / (_LAST_REACH_KM - _FULL_REACH_KM), 0, 1)
 
 
 def rain_and_scale(
@@ -134,9 +130,3 @@ def rain_and_scale(
     # Where neither the radar nor the nearest gauge has rain, gauges further off make none.
     rain_mm[(aligned[0] ** 2 < _DRY_MM) & nearest.is_dry] = 0
     return rain_mm, error_scale((3 * rain_mm + aligned[0] ** 2) / 4, km)
-
-
-def error_scale(level_mm: np.ndarray, nearest_km: np.ndarray | float) -> np.ndarray:
-    unexplained = 1 - 0.7 * np.exp(np.multiply(nearest_km, -1 / 15))
-    root = np.sqrt(level_mm + 0.2 * np.sqrt(level_mm))
-    return root * np.sqrt(root * unexplained)  # the power 0.75, several times as fast

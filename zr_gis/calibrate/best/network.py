@@ -6,9 +6,10 @@ from typing import TypeVar
 import numpy as np
 
 from ...cores import in_threads
+from ..kriging import Neighbours, Tile, tiles_of
 from .align import SHIFTS
-from .kriging import Neighbours, System, Tile, tiles_of
 from .observations import Chunk, Observations
+from .remainder import System
 
 T = TypeVar("T")
 _MOST_VALUES = 350_000  # in one tile's covariances at a time, or in the shifted radar

@@ -7,11 +7,12 @@ from itertools import islice
 
 import numpy as np
 
+from ..screening import Screening
 from .align import SHIFTS
 from .heights import Heights
 from .model import Roots
 from .picture import Picture
-from .screen import RadarAtGauges, Screener, Screening
+from .screen import RadarAtGauges, Screener
 
 # A block at a time: its hours, and what the GaugeSampler read in it.
 Samples = Callable[[], Iterator[tuple[slice, dict[str, np.ndarray]]]]

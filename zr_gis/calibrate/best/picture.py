@@ -7,69 +7,26 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ...mesh import Mesh
+from ..pixels import MARGIN, Pixels
 from .align import SHIFTS
 from .model import Defaults, Roots
 
-_PIXEL_M, _MOST_PIXELS = 2000.0, 2_000_000
-_WIDE_M, _ABOUT_GAUGES_M = 8000.0, 125_000.0
-_MARGIN = 16  # pixels, for the shifts and the wide smoothing
+_WIDE_M = 8000.0
 _ROUNDING = 3e-6  # of the greatest value: below it lies the transform's noise, and dry stays dry
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
-    """Rows run north and columns east on the mesh's plane, from `corner`."""
-
-    mesh: Mesh
-    corner: np.ndarray
-    pixel_m: float
-    shape: tuple[int, int]
+class Picture(Pixels):
     fine_m: float
 
     @classmethod
-    def about(
-        cls, mesh: Mesh, xy: np.ndarray, between_scans_s: float, defaults: Defaults
-    ) -> "Picture":
-        from scipy.fft import next_fast_len
-
-        low = np.maximum(xy.min(axis=0) - _ABOUT_GAUGES_M, mesh.centres.min(axis=0) - mesh.reach_m)
-        high = np.minimum(xy.max(axis=0) + _ABOUT_GAUGES_M, mesh.centres.max(axis=0) + mesh.reach_m)
-        pixel_m = _PIXEL_M * math.ceil(math.sqrt(np.prod(high - low) / _PIXEL_M**2 / _MOST_PIXELS))
-        corner = (np.floor(low / pixel_m) - _MARGIN) * pixel_m
-        columns, rows = (next_fast_len(int(n) + _MARGIN, True) for n in (high - corner) // pixel_m)
-        fine_km = math.hypot(
-            defaults.smoothing_km, defaults.drift_km_per_min * between_scans_s / 60
-        )
-        return cls(mesh, corner, pixel_m, (rows, columns), 1000 * min(fine_km, 6))
+    def smoothing(cls, pixels: Pixels, between_scans_s: float, defaults: Defaults) -> "Picture":
+        drift_km = defaults.drift_km_per_min * between_scans_s / 60
+        fine_km = min(math.hypot(defaults.smoothing_km, drift_km), 6)
+        return cls(**vars(pixels), fine_m=1000 * fine_km)
 
     def __reduce__(self) -> tuple:
         return Picture, (self.mesh, self.corner, self.pixel_m, self.shape, self.fine_m)
-
-    @property
-    def centres(self) -> np.ndarray:
-        return self.centres_of(np.arange(math.prod(self.shape)))
-
-    def centres_of(self, pixels: np.ndarray) -> np.ndarray:
-        row, column = np.divmod(pixels, self.shape[1])
-        return self.corner + self.pixel_m * np.column_stack([column, row])
-
-    def reader(self, xy: np.ndarray) -> sparse.csr_array:
-        """(points, pixels): bilinear weights. A point beyond the picture has none."""
-        at = (xy - self.corner) / self.pixel_m
-        inside = ((at >= 0) & (at < np.subtract(self.shape[::-1], 1))).all(axis=1)
-        first, part = np.divmod(at[inside], 1)
-        (east, north), columns = part.T.astype(np.float32), self.shape[1]
-        weights = np.column_stack(
-            [(1 - east) * (1 - north), east * (1 - north), (1 - east) * north, east * north]
-        )
-        pixels = (first @ (1, columns)).astype(np.int32)[:, None] + np.array(
-            [0, 1, columns, columns + 1], np.int32
-        )
-        starts = np.append(0, np.cumsum(4 * inside)).astype(np.int32)
-        return sparse.csr_array(
-            (weights.ravel(), pixels.ravel(), starts), (len(xy), math.prod(self.shape))
-        )
 
     def shifted_reader(self, xy: np.ndarray) -> sparse.csr_array:
         """(shifts x points, pixels)."""
@@ -91,7 +48,7 @@ class Picture:
     def _gaussian(self, width_m: float) -> np.ndarray:
         north, east = np.fft.fftfreq(self.shape[0])[:, None], np.fft.rfftfreq(self.shape[1])
         # The transform of a sampled bell, which unlike a bell of frequencies does not ring.
-        steps = np.arange(-_MARGIN, _MARGIN + 1)
+        steps = np.arange(-MARGIN, MARGIN + 1)
         bell = np.exp(-0.5 * (steps * self.pixel_m / width_m) ** 2)
         north, east = (
             np.cos(2 * np.pi * f[..., None] * steps) @ bell / bell.sum() for f in (north, east)

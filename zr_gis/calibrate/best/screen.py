@@ -11,12 +11,10 @@ import numpy as np
 from ...columns import column_groups
 from ...messages.text import Text, clauses
 from ...pair.correlation import correlation
+from ..screening import LEAST_WET_STEPS, NEIGHBOURS, Screening, agreements, most_about, wrong_clock
 
-_NEIGHBOURS = 4
 _SPIKE_MM, _SPIKE_RATIO = 10.0, 10.0
 _STUCK_MM, _STUCK_WET_HOURS = 10.0, 4
-_LEAST_WET_HOURS = 10
-_SHIFTS_H = (-9, -3, -2, -1, 1, 2, 3, 9)
 _LEAST_TOTAL_MM, _WIDEST_RATIO = 20.0, 5.0
 
 
@@ -26,12 +24,6 @@ class RadarAtGauges:
 
     rain_mm: np.ndarray
     peak_mm: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class Screening:
-    rejected: np.ndarray  # (hours, gauges)
-    reasons: dict[int, Text]
 
 
 class Screener:
@@ -58,7 +50,7 @@ class Screener:
         rejected, reasons = np.zeros((len(self._gauge_mm), len(gauges)), bool), {}
         if len(gauges) < 3:
             return Screening(rejected, {})
-        ranks = np.arange(1, min(_NEIGHBOURS + 1, len(gauges)) + 1)
+        ranks = np.arange(1, min(NEIGHBOURS + 1, len(gauges)) + 1)
         nearest = gauges[KDTree(self._xy[gauges]).query(self._xy[gauges], ranks)[1]]
         bias = float(np.median(self._ratios[gauges]))
         # When most gauges disagree with the radar, the fault is not theirs one by one.
@@ -103,8 +95,7 @@ def _against_the_radar(gauge_mm: np.ndarray, radar_mm: np.ndarray) -> np.ndarray
 
 
 def _spikes(own: np.ndarray, peak_mm: np.ndarray, others: np.ndarray) -> np.ndarray:
-    most = np.concatenate([[0], np.fmax(peak_mm, np.fmax.reduce(others)), [0]])
-    about = np.fmax(np.fmax(most[:-2], most[2:]), most[1:-1])
+    about = most_about(np.fmax(peak_mm, np.fmax.reduce(others)))
     return (own >= _SPIKE_MM) & (own > _SPIKE_RATIO * about) & np.isfinite(peak_mm)
 
 
@@ -119,21 +110,15 @@ def _stuck(own: np.ndarray, radar_mm: np.ndarray, nearby_mm: np.ndarray) -> np.n
 
 def _lasting_fault(own: np.ndarray, radar_mm: np.ndarray, nearby_mm: np.ndarray) -> Text | None:
     known = np.isfinite(own + radar_mm + nearby_mm)
-    if (known & (own > 0)).sum() < _LEAST_WET_HOURS:
+    if (known & (own > 0)).sum() < LEAST_WET_STEPS:
         return None
-    references = np.sqrt([radar_mm, nearby_mm]).T
-    root = np.sqrt(own)[:, None]
-    now = correlation(root, references)
-    if now.max() < 0.8:
-        padded = np.pad(root, ((9, 9), (0, 0)), constant_values=np.nan)
-        shifts = (by for by in _SHIFTS_H if 3 * abs(by) <= len(own))  # which leave enough hours
-        shifted = {by: correlation(padded[9 - by :][: len(own)], references) for by in shifts}
-        best = max(shifted, key=lambda by: shifted[by].sum())
-        if (shifted[best] > np.maximum(now + 0.15, 0.6)).all():
-            return Text("its clock is off: it fits when shifted by {best:+d} h", best=best)
+    shifted = agreements(own, np.array([radar_mm, nearby_mm]))
+    now, best = shifted[0], max(shifted, key=lambda by: shifted[by].sum())
+    if now.max() < 0.8 and (shifted[best] > np.maximum(now + 0.15, 0.6)).all():
+        return wrong_clock(best)
     if (
         now.max() < 0.15
-        and (known & (np.minimum(radar_mm, nearby_mm) >= 0.5)).sum() >= _LEAST_WET_HOURS
+        and (known & (np.minimum(radar_mm, nearby_mm) >= 0.5)).sum() >= LEAST_WET_STEPS
     ):
         return Text("it agrees with neither radar nor neighbours")
     total_mm, theirs = own[known].sum(), np.array([radar_mm[known].sum(), nearby_mm[known].sum()])

@@ -7,17 +7,17 @@ import numpy as np
 
 from ...tuning import give_back_memory
 from ..fits import Fit, Schedule
+from ..screening import Screening
 from .adjustment import Adjustment
 from .fold import Fold
 from .learn_remainder import Remainder, learn_remainder
 from .learn_shifts import learn_shifts
 from .learn_trend import learn_errors, learn_trends
-from .model import DEFAULTS, Defaults, error_scale
+from .model import DEFAULTS, Defaults
 from .network import Network
 from .observations import Observations
 from .relation import fit_relations, scheduled_mm
-from .screen import Screening
-from .uncertainty import error_model
+from .uncertainty import error_model, error_scale
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .kriging import distances_km
+from ..kriging import distances_km
 
 _Z_90 = 1.645
 _HELD = 0.91  # at the gauges' own points, where errors are a little less than in their cells
@@ -55,6 +55,12 @@ class ErrorModel:
         return float(np.sqrt(variance) / (shares @ np.sqrt(left.diagonal() + self.nugget)))
 
 
+def error_scale(level_mm: np.ndarray, nearest_km: np.ndarray | float) -> np.ndarray:
+    unexplained = 1 - 0.7 * np.exp(np.multiply(nearest_km, -1 / 15))
+    root = np.sqrt(level_mm + 0.2 * np.sqrt(level_mm))
+    return root * np.sqrt(root * unexplained)  # the power 0.75, several times as fast
+
+
 def interval(rain_mm: np.ndarray, spread_mm: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """90% bounds, even about the square root of the rain, so never negative and wider above.
 
@@ -69,7 +75,8 @@ def interval(rain_mm: np.ndarray, spread_mm: np.ndarray) -> tuple[np.ndarray, np
 class Spreads:
     """Finds the factor from an error's scale to its spread, at which intervals hold 90%."""
 
-    def __init__(self) -> None:
+    def __init__(self, prior: float = _PRIOR_SCALE, held: float = _HELD) -> None:
+        self._prior, self._held = prior, held
         self._counts, self._pairs = np.zeros(len(_FACTORS) + 1), 0
 
     def add(self, estimate_mm: np.ndarray, scale: np.ndarray, gauge_mm: np.ndarray) -> None:
@@ -83,9 +90,9 @@ class Spreads:
     def factor(self) -> float:
         count = self._counts.sum()
         # Rain that nothing foretold has no scale, and no factor would cover it.
-        held = min(_HELD * self._pairs, 0.96 * count)
+        held = min(self._held * self._pairs, 0.96 * count)
         measured = _FACTORS[min(np.searchsorted(self._counts.cumsum(), held), len(_FACTORS) - 1)]
-        return float((measured * count + _PRIOR_SCALE * _PRIOR_PAIRS) / (count + _PRIOR_PAIRS))
+        return float((measured * count + self._prior * _PRIOR_PAIRS) / (count + _PRIOR_PAIRS))
 
 
 def error_sums(

@@ -1,4 +1,4 @@
-"""The calibration methods, by name. Each is a module with the face of `Method`."""
+"""The calibration methods, by name. Each has the face of `Method`."""
 
 from typing import Protocol
 
@@ -10,9 +10,12 @@ from ...messages.notices import Notices
 from ...study.settings import METHOD_OF_SETTING, Fitting
 from ..calibration import Calibrated
 from ..fits import Fit
+from ..gauge_rain import tell_suspects
 from ..pairs import Pairs
 from ..presets import fixed_relation
+from ..weighted import NEAREST_GAUGES
 from . import best, fixed, paper
+from .prescribed import Prescribed
 
 
 class Method(Protocol):
@@ -31,6 +34,7 @@ class Method(Protocol):
 
 
 METHODS: dict[str, Method] = {"best": best, "paper": paper, "fixed": fixed}
+METHODS |= {name: Prescribed(name) for name in NEAREST_GAUGES}
 
 
 def method_of(fitting: Fitting, has_gauges: bool, has_radar: bool = True) -> str:
@@ -42,7 +46,7 @@ def method_of(fitting: Fitting, has_gauges: bool, has_radar: bool = True) -> str
             raise InputError(
                 "Without --radar there is no Z–R to choose. Remove --method, --zr and --apply-fit."
             )
-        return "kriging"
+        return fitting.method if fitting.method in NEAREST_GAUGES else "kriging"
     default = "fixed" if fitting.zr or not has_gauges else "paper" if fitting.apply_fit else "best"
     method = fitting.method or default
     if method != "fixed" and not has_gauges:
@@ -71,7 +75,8 @@ def calibrate(name: str, pairs: Pairs, fitting: Fitting, notices: Notices) -> Ca
         for hours in paper.windows_h(fitting):
             fits += pairs.paper_fits(pairs.usable, hours, by_mesh=True)
         if not method.SCREENS:
-            _point_out_suspects(pairs, notices)
+            names = [pairs.gauges.names[gauge] for gauge in pairs.inside[pairs.usable]]
+            tell_suspects(pairs.seen.screened(pairs.usable).reasons, names, notices)
     if calibrated := method.calibrate(pairs, fits, fitting, notices):
         return calibrated
     notices.alarm(
@@ -80,13 +85,3 @@ def calibrate(name: str, pairs: Pairs, fitting: Fitting, notices: Notices) -> Ca
         name=name,
     )
     return fixed.applying(None, fits, notices)
-
-
-def _point_out_suspects(pairs: Pairs, notices: Notices) -> None:
-    for column, reason in pairs.seen.screened(pairs.usable).reasons.items():
-        name = pairs.gauges.names[pairs.inside[pairs.usable][column]]
-        notices.warn(
-            "Gauge {name} looks faulty but is still used: {reason}. See --exclude-gauges.",
-            name=name,
-            reason=reason,
-        )

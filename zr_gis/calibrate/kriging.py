@@ -1,14 +1,14 @@
-"""Kriging the remainder hour by hour. One inverse serves every choice of gauges to leave out."""
+"""Kriging, with radar and without. One inverse serves every choice of gauges to leave out."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ...cores import usable_cores
-from .model import Defaults, Nearest, Roots, kernels
+from ..cores import usable_cores
 
-_MOST_IN_ONE, _MOST_IN_CORE, _HALO = 130, 64, 14
+_HALO = 14
 _CANDIDATES, _MANY_PLACES = 32, 20_000
 
 
@@ -26,18 +26,18 @@ class Tile:
     own: int
 
 
-def tiles_of(xy: np.ndarray) -> list[Tile]:
+def tiles_of(xy: np.ndarray, most_in_one: int = 130) -> list[Tile]:
     """Near gauges screen far ones, so a large network can be solved in overlapping parts."""
     from scipy.spatial import KDTree
 
     def halves(gauges: np.ndarray) -> list[np.ndarray]:
-        if len(gauges) <= _MOST_IN_CORE:
+        if len(gauges) < most_in_one // 2:
             return [gauges]
         along = xy[gauges, np.ptp(xy[gauges], axis=0).argmax()]
         parts = np.array_split(gauges[np.argsort(along, kind="stable")], 2)
         return [core for part in parts for core in halves(part)]
 
-    if len(xy) <= _MOST_IN_ONE:
+    if len(xy) <= most_in_one:
         return [Tile(np.arange(len(xy)), len(xy))]
     near = KDTree(xy).query(xy, _HALO + 1)[1]
     return [
@@ -46,41 +46,15 @@ def tiles_of(xy: np.ndarray) -> list[Tile]:
     ]
 
 
-class System:
-    """A tile's inverse covariances, (hours, gauges, gauges). They depend on the radar alone."""
-
-    def __init__(self, xy: np.ndarray, roots: Roots, reported: np.ndarray) -> None:
-        self._distance_km, self._roots, self._reported = distances_km(xy, xy), roots, reported
-        self._inverses: dict[Defaults, np.ndarray] = {}
-
-    def inverse(self, defaults: Defaults) -> np.ndarray:
-        if defaults not in self._inverses:
-            carriers = np.array([np.ones(self._reported.shape), *self._roots.carriers()])
-            covariance = np.zeros((*self._reported.shape, len(self._distance_km)))
-            for kernel, carrier in zip(
-                kernels(self._distance_km, defaults), carriers * self._reported, strict=True
-            ):
-                part = np.einsum("tg,th->tgh", carrier, carrier)
-                part *= kernel
-                covariance += part
-            np.einsum("tgg->tg", covariance)[:] += self._roots.noise(defaults)
-            self._inverses[defaults] = _inverted(covariance)
-        return self._inverses[defaults]
-
-    def keeping(self, kept: np.ndarray, defaults: Defaults) -> "Reduced":
-        """`kept` is (hours, gauges), and within those that reported."""
-        return Reduced(self.inverse(defaults), kept, self._reported & ~kept)
-
-
-def _inverted(covariances: np.ndarray) -> np.ndarray:
+def inverted(covariances: np.ndarray) -> np.ndarray:
     """By halves. At these sizes, products of matrices are twice as fast as LAPACK's inverse."""
     half = covariances.shape[-1] // 2
     if half <= 8:
         return np.linalg.inv(covariances)
     first, rest, inverse = slice(half), slice(half, None), np.empty_like(covariances)
-    top = _inverted(covariances[:, first, first])
+    top = inverted(covariances[:, first, first])
     toward = top @ covariances[:, first, rest]
-    bottom = _inverted(covariances[:, rest, rest] - covariances[:, rest, first] @ toward)
+    bottom = inverted(covariances[:, rest, rest] - covariances[:, rest, first] @ toward)
     corner = -toward @ bottom
     inverse[:, first, first], inverse[:, rest, rest] = top - corner @ toward.swapaxes(1, 2), bottom
     inverse[:, first, rest], inverse[:, rest, first] = corner, corner.swapaxes(1, 2)
@@ -122,24 +96,15 @@ class Reduced:
         )
 
 
-def kernels_to(gauge_xy: np.ndarray, xy: np.ndarray, defaults: Defaults) -> tuple[np.ndarray, ...]:
-    middle = gauge_xy.mean(axis=0)
-    return kernels(
-        distances_km(*((at - middle).astype(np.float32) for at in (gauge_xy, xy))), defaults
-    )
+class Nearest(NamedTuple):
+    """The nearest gauge that reported, for each hour and place."""
 
+    km: np.ndarray  # inf where there is none
+    rain_mm: np.ndarray
 
-def kriged(
-    solved: np.ndarray, at_gauges: Roots, roots: Roots, between: tuple[np.ndarray, ...]
-) -> np.ndarray:
-    """The remainder, (hours, places), from the solution at the gauges and `kernels_to` them."""
-    solved = solved.astype(np.float32)
-    remainder = solved @ between[0]
-    for own, carrier, kernel in zip(
-        at_gauges.carriers(), roots.carriers(), between[1:], strict=True
-    ):
-        remainder += carrier * ((solved * own) @ kernel)
-    return remainder
+    @property
+    def is_dry(self) -> np.ndarray:
+        return ~(self.rain_mm > 0)
 
 
 class Neighbours:
@@ -186,4 +151,4 @@ class Neighbours:
             rain_mm[hour[found], place[found]] = values[found]
             km[hour[found], place[found]] = further_km[row[found], rank]
             hour, place, row = hour[~found], place[~found], row[~found]
-        return Nearest(km, ~(rain_mm > 0))
+        return Nearest(km, rain_mm)
