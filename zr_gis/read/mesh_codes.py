@@ -18,6 +18,10 @@ def mesh_cell(text: str) -> tuple[int, int, int]:
     (35.0083, 135.7625)
     """
     code = re.sub(r"[-\s']|\.0$", "", narrow(text))
+    # A 2 km mesh is named for its south-west 1 km mesh, and then 5.
+    if re.fullmatch(r"\d{6}[02468]{2}5", code):
+        per, row, column = mesh_cell(code[:-1])
+        return per // 2, row // 2, column // 2
     parts = re.fullmatch(
         r"([2-6]\d)([2-5]\d)(?:([0-7])([0-7])(\d\d)?([1-4]{0,3}))?", code, re.ASCII
     )
@@ -34,8 +38,8 @@ def mesh_cell(text: str) -> tuple[int, int, int]:
 
 
 def is_mesh_code(text: str) -> bool:
-    """Of 1 km or finer; shorter codes are too like any other number."""
+    """Of 2 km or finer; shorter codes are too like any other number."""
     try:
-        return mesh_cell(text)[0] >= 80
+        return mesh_cell(text)[0] >= 40
     except ValueError:
         return False

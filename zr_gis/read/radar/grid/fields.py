@@ -32,6 +32,8 @@ _HARMLESS = (
     r"|(bias|error|height|wind|terrain) (correct|adjust)\w*|\bafter (qc|\w+ correction)"
     r"|(convective|large scale|stratiform) (and|plus) (convective|large scale|stratiform)"
     r"|(and|or|plus|including|incl) (snow|frozen|solid)\w*|max\w* (composite )?(reflectivity|dbz)"
+    r"|\b(at|on|from) (\w+ ){0,3}(altitude|height|elevation)"
+    r"|(lowest|low|constant) (altitude|elevation) (?=reflectiv|dbz|rain|precip|ppi)"
 )
 
 
@@ -50,6 +52,8 @@ class Field:
     @property
     def is_other(self) -> bool:
         """Whether the file says that it is something other than rain."""
+        if self.long_name.startswith("Climate Hazards"):  # CHIRPS calls all its rain convective
+            return False
         standard = re.fullmatch(_STANDARD, self.standard_name)
         made_up = _speaks_of_rain(self.standard_name) and not names_another(self.standard_name)
         if self.ancillary or (

@@ -13,19 +13,20 @@ import numpy as np
 from .run_length import levels_in
 
 _SECONDS_PER_UNIT = {0: 60, 1: 3600, 2: 86400, 10: 10800, 11: 21600, 12: 43200, 13: 1}
+_SOUTH_FIRST, _TEMPLATE_8_BYTES = 0x40, 58
 FORECASTING = (2, 3, 4, 5, 6, 11)
 
 
 @dataclass(frozen=True)
 class Field:
-    """Sections 1, 3, 4, 5 and 7 of one field."""
+    """Sections 1 and 3 to 7 of one field."""
 
     origin: bytes
     grid: bytes
     product: bytes
     packing: bytes
+    bitmap: bytes
     data: memoryview
-    has_bitmap: bool
 
     @property
     def grid_template(self) -> int:
@@ -34,6 +35,10 @@ class Field:
     @property
     def product_template(self) -> int:
         return int.from_bytes(self.product[7:9])
+
+    @property
+    def is_run_length(self) -> bool:
+        return int.from_bytes(self.packing[9:11]) == 200
 
     @property
     def parameter(self) -> tuple[int, ...]:
@@ -61,10 +66,17 @@ class Field:
     def extent(self) -> tuple[float, float, float, float, int, int]:
         """West and north edges, steps east and south, rows and columns (template 3.0)."""
         columns, rows = struct.unpack_from(">II", self.grid, 30)
-        north, west, _, south, east = struct.unpack_from(">IIBII", self.grid, 46)
-        north, west, south, east = (_signed(value) / 1e6 for value in (north, west, south, east))
-        if self.grid[71] or rows < 2 or columns < 2 or north <= south or east <= west:
-            raise ValueError("the grid does not run from the north-west")
+        corners = struct.unpack_from(">IIxII", self.grid, 46)
+        north, west, south, east = (_signed(value) / 1e6 for value in corners)
+        if self.grid[71] == _SOUTH_FIRST:
+            north, south = south, north
+        if (
+            self.grid[71] & ~_SOUTH_FIRST
+            or min(rows, columns) < 2
+            or north <= south
+            or east <= west
+        ):
+            raise ValueError("the grid does not run in rows from the west")
         # The stored steps are rounded, so they come from the corners, to a hundredth of a second.
         dx = round((east - west) / (columns - 1) * 3600, 2) / 3600
         dy = round((north - south) / (rows - 1) * 3600, 2) / 3600
@@ -76,7 +88,8 @@ class Field:
         points, template, bits, highest, levels, exponent = struct.unpack_from(
             ">IHBHHB", self.packing, 5
         )
-        as_expected = (template, bits, points, self.has_bitmap) == (200, 8, rows * columns, False)
+        is_plain = self.bitmap[5:6] in (b"", b"\xff") and not self.grid[71]
+        as_expected = is_plain and (template, bits, points) == (200, 8, rows * columns)
         if not as_expected or highest > min(levels, 253):
             raise ValueError("the packing is not JMA's 8-bit run length")
         table = np.append(np.nan, np.frombuffer(self.packing, ">u2", levels, 17) / 10.0**exponent)
@@ -86,10 +99,19 @@ class Field:
         found, counts = levels_in(codes, highest, points, firsts, right - left)
         return table.astype(np.float32)[found].repeat(counts).reshape(-1, right - left)
 
+    def as_standard_message(self) -> bytes:
+        """Without what JMA adds to template 4.8, so that any library reads it."""
+        product = struct.pack(">IBHH", _TEMPLATE_8_BYTES, 4, 0, 8)
+        product += self.product[9:_TEMPLATE_8_BYTES]
+        body = b"".join((self.origin, self.grid, product, self.packing, self.bitmap, self.data))
+        return b"GRIB\0\0\0\x02" + struct.pack(">Q", len(body) + 20) + body + b"7777"
+
 
 def period_of(product: bytes) -> tuple[np.datetime64, int]:
     """The end and the length of the period in template 4.8, or in one of JMA's that extend it."""
     unit, length = struct.unpack_from(">BI", product, 48)
+    if length >> 31:  # counted back from the end, by GRIB's sign bit or in two's complement
+        length = min(length - 2**31, 2**32 - length)
     return _time(product, 34), int(length * _SECONDS_PER_UNIT[unit])
 
 
@@ -117,9 +139,11 @@ def read_fields(content: bytes) -> Iterator[Field]:
             else:
                 if not {3, 4, 5} <= set(latest):
                     raise ValueError("a section is missing")
-                masked = latest.get(6, b"")[5:6] not in (b"", b"\xff")
+                origin, grid, product, packing, bitmap = (
+                    latest.get(n, b"") for n in (1, 3, 4, 5, 6)
+                )
                 data = memoryview(content)[at : at + length]
-                yield Field(latest.get(1, b""), latest[3], latest[4], latest[5], data, masked)
+                yield Field(origin, grid, product, packing, bitmap, data)
             at += length
         start = content.find(b"GRIB", end)
 

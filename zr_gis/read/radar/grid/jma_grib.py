@@ -39,11 +39,23 @@ class _JmaGrib(GridFile):
         across, tile_columns = _overlap(columns, (west - grid.west) / grid.dx, dx / grid.dx, width)
         if len(tile_rows) and len(tile_columns):
             within = slice(tile_columns[0], tile_columns[-1] + 1)
-            values = tile.values(tile_rows[0], tile_rows[-1] + 1, within)
+            top, bottom = tile_rows[0], tile_rows[-1] + 1
+            if tile.is_run_length:
+                values = tile.values(top, bottom, within)
+            else:
+                values = _repacked(tile)[top:bottom, within]
             if values.shape != (len(tile_rows), len(tile_columns)):  # a coarser tile
                 values = values[np.ix_(tile_rows - tile_rows[0], tile_columns - within.start)]
             under = canvas[down, across]
             under[:] = values if is_first else np.where(np.isnan(values), under, values)
+
+
+def _repacked(field: Field) -> np.ndarray:
+    """The values, north row first, of a field that wgrib2 or the like has packed anew."""
+    from rasterio.io import MemoryFile
+
+    with MemoryFile(field.as_standard_message()) as memory, memory.open(driver="GRIB") as image:
+        return np.asarray(image.read(1, masked=True, out_dtype="float32").filled(np.nan))
 
 
 def _overlap(window: slice, offset: float, scale: float, size: int) -> tuple[slice, np.ndarray]:
@@ -58,8 +70,7 @@ def _overlap(window: slice, offset: float, scale: float, size: int) -> tuple[sli
 def is_jmas(fields: list[Field]) -> bool:
     """Whether it uses templates of JMA's own, which GDAL does not know."""
     return any(
-        max(field.product_template, field.grid_template) >= 50000
-        or field.packing[9:11] == b"\0\xc8"
+        max(field.product_template, field.grid_template) >= 50000 or field.is_run_length
         for field in fields
     )
 

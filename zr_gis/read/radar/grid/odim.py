@@ -1,9 +1,11 @@
 """ODIM_H5 composites and images, such as OPERA's."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from ....errors import InputError
 from ....mesh import GridMesh
 from ....messages.text import Text, some_of
 from ...context import Context
@@ -42,7 +44,7 @@ def open_odim_grid(root: Level, context: Context) -> RadarFile:
             quantity=quantity,
             keys=keys,
         )
-    if first.text("what/product", "") == "MAX":
+    if first.text("what/product", "") == "MAX" and unit == DBZ:
         context.notices.warn(
             "This is the greatest reflectivity over each cell, which overstates rain at the ground."
         )
@@ -116,8 +118,12 @@ def _grid(data: Level) -> GridMesh:
         )
     names = ("UL", "LR") if data.get("where/LL_lon", None) is None else ("LL", "UR")
     lon, lat = ([data.number(f"where/{name}_{axis}") for name in names] for axis in ("lon", "lat"))
-    steps = None
-    if crs.is_projected:
-        metres = crs.axis_info[0].unit_conversion_factor
-        steps = data.number("where/xscale") / metres, data.number("where/yscale") / metres
-    return grid_between(crs, lon, lat, data.groups[0]["data"].shape, steps, data.file)
+    between = partial(grid_between, crs, lon, lat, data.groups[0]["data"].shape, file=data.file)
+    if not crs.is_projected:
+        return between(None)
+    metres = crs.axis_info[0].unit_conversion_factor
+    dx, dy = data.number("where/xscale") / metres, data.number("where/yscale") / metres
+    try:
+        return between((dx, dy))
+    except InputError:  # ODIM asks for metres, but some write km; the corners tell which
+        return between((1000 * dx, 1000 * dy))

@@ -21,6 +21,7 @@ from .written_times import JST, WrittenTimes
 _HEADER_BYTES, _MOST_TRAILING_BYTES = 64, 4
 _SIDE = 40  # cells along a secondary mesh, of which a primary mesh has 8
 _HIGHEST, _ABSENT = 0xFFA, 0xFFF  # the codes above 409 mm/h mark what was not measured
+_SIGNAL_LOST = 0x4000  # 電波消散, of the four bits of quality: heavy rain hides what lies behind it
 
 
 @dataclass(kw_only=True, eq=False)
@@ -33,7 +34,8 @@ class _Xrain(GridFile):
             across = slice(max(columns.start, left), min(columns.stop, left + _SIDE * count))
             if down.start < down.stop and across.start < across.stop:
                 meshes = np.frombuffer(content, ">u2", count * _SIDE**2, at)
-                strip = np.hstack(list(meshes.reshape(count, _SIDE, _SIDE))) & 0xFFF
+                strip = np.hstack(list(meshes.reshape(count, _SIDE, _SIDE)))
+                strip = np.where(strip & _SIGNAL_LOST, _ABSENT, strip & 0xFFF)
                 window[0, _from(down, rows.start), _from(across, columns.start)] = strip[
                     _from(down, top), _from(across, left)
                 ]
@@ -66,7 +68,7 @@ def open_xrain(file: File, context: Context) -> RadarFile | None:
     if stamps is None:
         raise written.none()
     context.notices.info(
-        "XRAIN's quality bits are not used; codes above 409 mm/h are taken as missing."
+        "XRAIN's cells flagged as signal lost, and codes above 409 mm/h, are taken as missing."
     )
     return _Xrain(
         file=file,
