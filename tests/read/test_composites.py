@@ -69,7 +69,7 @@ def test_odim_composites(tmp_path, datasets, expected):
         ([("HGHT", 0, 3600, 50)], 0, "only: HGHT"),
         ([("ACRR", 0, 3600, 50)] * 2, 0, "--variable: dataset1/data1, dataset2/data1"),
         ([("ACRR", 0, 3600, 50)], 5000, "place is in doubt"),
-        ([("ACRR", 3600 - 86400, 3600, 50)], 0, "covers 24 hours"),
+        ([("ACRR", 3600 - 2 * 86400, 3600, 50)], 0, "covers 48 hours"),
     ],
 )
 def test_odim_composites_in_doubt(tmp_path, datasets, shift_m, message):
@@ -111,7 +111,7 @@ def test_radolans_grids(tmp_path, shape, version, south_west):
     ("product", "minutes", "more", "message"),
     [
         ("RV", 5, "VV 030", "is a forecast"),
-        ("SF", 1440, "", "covers 24 hours"),
+        ("SF", 2880, "", "covers 48 hours"),
         ("RE", 60, "", "not rain"),
     ],
 )

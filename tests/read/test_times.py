@@ -233,8 +233,8 @@ def test_times_in_tags_win_over_the_name(tmp_path, tags):
     ("name", "message"),
     [
         ("rain_202308141200_202308141100", "not a start and end"),
-        ("rain_202308140000_202308150000", "covers 24 hours"),
-        ("rain_24h_202308140900", "covers 24 hours"),
+        ("rain_202308140000_202308160000", "covers 48 hours"),
+        ("rain_5h_202308140900", "covers 5 hours"),
         ("rain_20230814", "no time of day"),
         ("rain_fcst_202308140900_1h", "is a forecast"),
         ("rain_202308140900_IST", "several countries"),

@@ -17,9 +17,16 @@ MOST_TIMES_THE_ECHO = 5
 
 def parts_of_an_hour(interval: str | None, radar: RadarInfo) -> int:
     """Refuses an interval that the radar cannot fill."""
-    interval_s = span_seconds(interval, "--interval") if interval else 3600
-    if interval_s == 3600:
+    step_s = 3600 * radar.step_h
+    interval_s = span_seconds(interval, "--interval") if interval else step_s
+    # For daily gauges, released versions took 1h to mean no parts.
+    if interval_s == step_s or (interval_s == 3600 and not radar.is_radar):
         return 1
+    if radar.step_h > 1:
+        raise InputError(
+            "The data come every {hours} hours, and so does the result. Remove --interval.",
+            hours=radar.step_h,
+        )
     if not radar.is_radar or radar.step_s >= 3600:
         raise InputError(
             "--interval {interval} needs radar scans at least that frequent. Hourly rain is not "

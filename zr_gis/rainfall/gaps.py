@@ -25,7 +25,8 @@ def tell_radar_gaps(
             sentences(Text("The radar has no usable value in this period and area."), *causes)
         )
     spans = np.minimum(source.ends, hours.end) - np.maximum(source.starts, hours.start)
-    if (absent_s := 3600 * hours.count - int(spans.astype(int).clip(0).sum())) > 0:
+    absent_s = 3600 * hours.length_h - int(spans.astype(int).clip(0).sum())
+    if absent_s > 0 and hours.step_h == 1:
         notices.info(
             "{minutes:.0f} minutes of the period have no scan. An hour with at least 75% of its "
             "scans is the mean of those present.",
@@ -40,8 +41,8 @@ def tell_radar_gaps(
         listed = some_of([show_time(end, tz) for end in ends[:5]], 4).replace("(+1)", "")
         notices.alarm(
             "The radar is missing for {count} of {hours_count} hours, ending {listed}.",
-            count=len(ends),
-            hours_count=hours.count,
+            count=len(ends) * hours.step_h,
+            hours_count=hours.length_h,
             listed=listed,
         )
     if patchy := int(((totals.coverage > 0) & (totals.coverage < totals.coverage.max())).sum()):

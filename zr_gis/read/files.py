@@ -3,7 +3,8 @@
 import glob
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from ..messages.text import Message, about, as_text
 from ..paths import reachable
 from ..study.settings import FINE_CSV, OUTPUT_FILES, OUTPUT_FOLDERS
 from .context import Context
+from .grads_control import DataNames, text_of
 
 _ANY_LENGTH = 1000
 _OURS = {"study.toml", FINE_CSV, *(name for names in OUTPUT_FILES.values() for name in names)}
@@ -79,7 +81,19 @@ def list_files(paths: Iterable[Path]) -> list[File]:
             )
         for file in files:
             found.setdefault(file, File(reachable(file), file.name, named=file == path))
+    for path in _data_of_controls(list(found)):
+        found.setdefault(path, File(reachable(path), path.name, named=False))
     return list(found.values())
+
+
+def _data_of_controls(paths: list[Path]) -> Iterator[Path]:
+    """A GrADS control file stands for its data too, unless some of that is given."""
+    for path in paths:
+        if path.suffix.lower() == ".ctl":
+            with suppress(OSError):  # reading it names the fault
+                names = DataNames.in_text(text_of(reachable(path)))
+                if names and not any(names.matches(one.name) for one in paths):
+                    yield from names.beside(path)
 
 
 def leave_out(error: InputError, context: Context) -> None:

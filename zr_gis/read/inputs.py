@@ -28,6 +28,7 @@ from .events import read_events
 from .files import File
 from .gauges import Period, period_of, read_series, to_gauges
 from .gauges.series import Series
+from .long_steps import as_days, whole_steps
 from .radar.series import FileSeries
 from .radar.several import on_the_studys_mesh, open_source
 
@@ -51,25 +52,28 @@ def load_inputs(context: Context) -> Inputs:
     settings = context.settings
     series = open_source(context)
     start, end = _period(series, settings)
-    hourly_amounts = series.info.quantity == "amount" and series.info.step_s == 3600
-    phase_s = clock_phase_s(start, settings.tz)
-    if hourly_amounts or (
-        settings.start and start == parse_setting_time(settings.start, settings.tz, "--start")
-    ):
-        phase_s = int((series.starts[0] if hourly_amounts else start).astype(int)) % 3600
     if settings.dem and not settings.gauges and isinstance(series, FileSeries):
         raise InputError("--dem needs polar sweeps or --gauges.")
     found = read_series(context) if settings.gauges else []
-    gauges = _gauges(found, (start, end), phase_s, context) if found else NO_GAUGES
-    if gauges.hours.count:
-        phase_s = int(gauges.hours.start.astype(int)) % 3600
-    hours = _without_slivers(Hours.covering(start, end, phase_s), start, end, context)
-    _tell_hours(hours, series, hourly_amounts, context)
+    if series.info.step_h == 1:
+        hours, gauges = _by_the_hour(series, found, (start, end), context)
+    else:
+        hours, gauges = _by_its_steps(series, found, (start, end), context)
+    context.notices.info(
+        "Period: {period}, {count} h. Times are shown in {tz}.",
+        period=show_period(hours.start, hours.end, settings.tz),
+        count=hours.length_h,
+        tz=settings.tz,
+    )
 
     basins = basins_over(hours, context)
     source = on_the_studys_mesh(series, basins, gauges, context)
     events = events_in(settings.events, hours, context) if settings.events else ()
-    padded = Hours(hours.start - LONGEST_SHIFT_H * HOUR, hours.count + 2 * LONGEST_SHIFT_H)
+    padded = replace(
+        hours,
+        start=hours.start - LONGEST_SHIFT_H * hours.step,
+        count=hours.count + 2 * LONGEST_SHIFT_H,
+    )
     padded_mm = np.full((padded.count, len(gauges)), np.nan)
     if gauges.hours.count:
         padded_mm = padded.take(gauges.rain_mm, gauges.hours)
@@ -84,12 +88,44 @@ def load_inputs(context: Context) -> Inputs:
         hours=hours,
         gauges=gauges,
         padded_gauge_mm=padded_mm,
-        fine_gauges=_fine_records(found, gauges),
+        fine_gauges=_fine_records(found, gauges) if hours.step_h == 1 else (),
         dem=settings.dem,
         gauge_kind_is_stated=bool(settings.gauge_values),
         basins=basins,
         events=events,
     )
+
+
+def _by_the_hour(
+    series: RadarSource, found: list[Series], period: Period, context: Context
+) -> tuple[Hours, Gauges]:
+    settings, (start, end) = context.settings, period
+    hourly_amounts = series.info.quantity == "amount" and series.info.step_s == 3600
+    phase_s = clock_phase_s(start, settings.tz)
+    if hourly_amounts or (
+        settings.start and start == parse_setting_time(settings.start, settings.tz, "--start")
+    ):
+        phase_s = int((series.starts[0] if hourly_amounts else start).astype(int)) % 3600
+    gauges = _gauges(found, period, phase_s, context) if found else NO_GAUGES
+    if gauges.hours.count:
+        phase_s = int(gauges.hours.start.astype(int)) % 3600
+    hours = _without_slivers(Hours.covering(start, end, phase_s), start, end, context)
+    if hourly_amounts and ((series.starts - hours.start) % HOUR).any():
+        context.notices.warn(
+            "The radar's hourly totals end at another minute than the hours used; each was split "
+            "evenly between two hours."
+        )
+    return hours, gauges
+
+
+def _by_its_steps(
+    series: RadarSource, found: list[Series], period: Period, context: Context
+) -> tuple[Hours, Gauges]:
+    steps = whole_steps(series, period, context)
+    if not found:
+        return steps, NO_GAUGES
+    gauges = _gauges(found, (steps.start, steps.end), int(steps.start.astype(int)) % 3600, context)
+    return steps, as_days(gauges, steps, context)
 
 
 def _period(source: RadarSource, settings: Reading) -> Period:
@@ -199,21 +235,6 @@ def days_in(daily: DailyTotals | None, hours: Hours) -> DailyTotals | None:
         return None
     inside = (daily.ends - 24 * HOUR >= hours.start) & (daily.ends <= hours.end)
     return DailyTotals(daily.ends[inside], daily.rain_mm[inside])
-
-
-def _tell_hours(hours: Hours, source: RadarSource, hourly_amounts: bool, context: Context) -> None:
-    tz, period = context.settings.tz, show_period(hours.start, hours.end, context.settings.tz)
-    context.notices.info(
-        "Period: {period}, {count} h. Times are shown in {tz}.",
-        period=period,
-        count=hours.count,
-        tz=tz,
-    )
-    if hourly_amounts and ((source.starts - hours.start) % HOUR).any():
-        context.notices.warn(
-            "The radar's hourly totals end at another minute than the hours used; each was split "
-            "evenly between two hours."
-        )
 
 
 def events_in(path: Path, hours: Hours, context: Context) -> tuple[Event, ...]:

@@ -12,6 +12,7 @@ _CLOCK = r"(\d\d)(?:[-_.:h]?(\d\d)(?:[-_.:]?(\d\d))?)?"
 _STAMP = re.compile(
     rf"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?:[-_.T ]|-S|_T)?{_CLOCK}(?!\d|min|mm)"
 )
+_DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.年]?(\d\d|\d(?=月))[-_.月]?(\d\d|\d(?=日))(?!\d)")
 _IN_JAPANESE = re.compile(r"(\d{4})年(\d\d?)月(\d\d?)日[ _]?(\d\d?)時(?:(\d\d?)分)?")
 _END_CLOCK = re.compile(r"Z?(?:[-_~〜]|_?to_?|-E)(\d\d):?(\d\d)(\d\d)?(?!\d)")
 _ZONE_AFTER = re.compile(
@@ -34,6 +35,7 @@ class NameTime:
 
     moment: datetime | None  # the end, where the name has a start too
     start: datetime | None
+    day: datetime | None  # the start of its date, where it has one date and no time of day
     zone: tzinfo | None
     span_s: int | None  # of a word such as 10min
     forecast: bool
@@ -70,9 +72,11 @@ def time_in_name(name: str, tz: str) -> NameTime:
         )
     zone = _zone(before, after, tz)
     moments = [moment.replace(tzinfo=zone) for moment in moments]
+    days = set() if moments else set(filter(None, map(_moment, _DATE.finditer(name))))
     return NameTime(
         moment=moments[-1] if moments else None,
         start=moments[0] if len(moments) == 2 else None,
+        day=days.pop().replace(tzinfo=zone) if len(days) == 1 else None,
         zone=zone,
         span_s=span_in(f"{before} {after}"),
         forecast=bool(FORECAST.search(name)),
@@ -85,6 +89,8 @@ def whole_span_s(span_s: float) -> int:
     >>> whole_span_s(1799.999), whole_span_s(3540), whole_span_s(150)
     (1800, 3600, 150)
     """
+    if 23.4 * 3600 < span_s < 86_400:  # and days to end with the start of their last half hour
+        return 86_400
     if span_s >= 540 and span_s % 300 == 240:
         return round(span_s + 60)
     minutes = round(span_s / 60)
@@ -107,11 +113,11 @@ def span_in(text: str) -> int | None:
 
 
 def _moment(match: re.Match[str]) -> datetime | None:
-    year, month, day, hour, minute, second = map(int, match.groups("0"))
+    year, month, day, *clock = map(int, match.groups("0"))
     with suppress(ValueError):
-        if (hour, minute, second) == (24, 0, 0):
+        if clock == [24, 0, 0]:
             return datetime(year, month, day) + timedelta(days=1)
-        return datetime(year, month, day, hour, minute, second)
+        return datetime(year, month, day, *clock)  # type: ignore[arg-type]
     return None
 
 

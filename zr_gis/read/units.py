@@ -55,6 +55,8 @@ def rain_unit(text: str | None) -> RainUnit | None:
         return None
     if packed in ("mm", "kgm-2", "kg/m2"):
         return MM
+    # To UDUNITS 'mm 3h-1' is three times mm/h, but its writers mean mm in three hours.
+    text = re.sub(r"(?<=\S) \(?(\d+) ?([a-z]+)\)?\^?-1$", r"/\1\2", text)
     if per := re.fullmatch(r"(.+?)\s*(?:/|\bper\b|\bin\b)\s*\(?(\d+)\s*([a-z]+)\)?", text):
         amount, span_s = rain_unit(per[1]), int(per[2]) * _SECONDS.get(per[3].removesuffix("s"), 0)
         if not (amount and amount.quantity == "amount" and span_s):

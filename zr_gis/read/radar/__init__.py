@@ -17,6 +17,7 @@ from .base import NotRadarError, NotRainError, RadarFile
 from .forecasts import observed_frames
 from .formats import CHECKED, open_file
 from .grid.base import GridFile
+from .grid.grads import take_controls
 from .grid.raster import SIDECARS
 from .packing import tell_masked_is_idle
 from .polar.choosing import lowest_of_each_volume
@@ -89,13 +90,13 @@ def _series(files: list[RadarFile], context: Context) -> FileSeries:
 
 def _open_files(found: list[File], context: Context) -> list[RadarFile]:
     files: list[RadarFile] = []
-    faults: list[InputError] = []
+    controls, found, faults = take_controls(found)
     others: dict[str, InputError] = {}
     meshes: dict[Mesh, Mesh] = {}
     for done, file in enumerate(found):
         context.progress(Text("Opening radar files"), done, len(found))
         try:
-            opened = open_file(file, context)
+            opened = open_file(file, controls, context)
             opened.mesh = meshes.setdefault(opened.mesh, opened.mesh)  # one copy for all files
             files.append(opened)
         except NotRainError as error:

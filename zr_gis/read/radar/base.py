@@ -40,6 +40,7 @@ class Stamps:
     marks: Literal["start", "end"] | None = None  # None where the file leaves it open
     usually_marks: Literal["start", "end"] | None = None  # the product's custom, in that case
     since: np.ndarray | None = None  # each period's start, where the file gives periods
+    dates_alone: bool = False  # each time is the midnight that begins its date
     forecast: np.ndarray | bool = False  # for all frames, or for each
     forecast_is_certain: bool = True  # CF's reference time is also given to what was observed
 

@@ -38,7 +38,7 @@ class _OnPolarMesh(RadarSource):
         means = np.full((stop - first, shares.shape[0]), np.nan, np.float32)
         problems: list[Text] = []
         # Rain that is already a total must keep its volume; otherwise it is Z that is averaged.
-        relation = self.info.source_zr if self.info.quantity == "amount" else None
+        relation = self.info.source_zr if self.info.holds_totals else None
         for scan, mean in enumerate(means, first):  # one at a time: the grid may be far larger
             scans = self.grid.read(scan, scan + 1)
             values = (scans.map(relation.rate_mm_h) if relation else scans.z())[0]

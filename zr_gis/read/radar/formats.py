@@ -7,11 +7,13 @@ from ...messages.text import Text, about, sentences
 from ..context import Context
 from ..encoding import is_text
 from ..files import File
+from ..grads_control import Control
 from ..netcdf import is_hdf5, is_netcdf, opened, opened_hdf5
 from ..tables import load_tables
 from .base import NotRadarError, RadarFile, not_rain
 from .counts import open_count_netcdf, open_count_table
 from .grid.cf import open_cf_grid
+from .grid.grads import open_grads
 from .grid.grib import open_grib
 from .grid.knmi import open_knmi
 from .grid.matrix import open_matrix
@@ -37,13 +39,16 @@ CHECKED = (
 )
 _LISTED = (
     "ODIM_H5, CfRadial, GAMIC, IRIS RAW, NEXRAD Level II, Rainbow, UF, Furuno, GRIB2 (JMA, MRMS), "
-    "CF NetCDF, IMERG, RADOLAN, KNMI HDF5, XRAIN, GeoTIFF, ESRI ASCII"
+    "CF NetCDF, IMERG, GSMaP, GrADS (.ctl), RADOLAN, KNMI HDF5, XRAIN, GeoTIFF, ESRI ASCII"
 )
 
 
-def open_file(file: File, context: Context) -> RadarFile:
+def open_file(file: File, controls: list[Control], context: Context) -> RadarFile:
+    """`controls` describe the files that have no header of their own."""
     try:
-        opened = next(filter(None, (reader(file, context) for reader in READERS)), None)
+        opened = open_grads(controls, file, context) or next(
+            filter(None, (reader(file, context) for reader in READERS)), None
+        )
     except (InputError, MemoryError):
         raise
     except Exception as error:  # each library has its own ways to fail on damaged bytes

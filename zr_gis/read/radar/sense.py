@@ -12,7 +12,7 @@ from ...timeline.hours import SECOND
 from ..context import Context
 from ..running import NOISE_MM, daily_reset_hour, says_since, was_reset
 from .grid.base import GridFile
-from .series import MOST_MM_H, MOST_Z, RARE_MM_H, RARE_Z, FileSeries
+from .series import MOST_MM_H, MOST_Z, RARE_MM_H, RARE_Z, FileSeries, limit_over
 
 _RUN = 8  # scans in a row, read at the start, middle and end of the series
 _MOST_CELLS = 250_000
@@ -57,8 +57,12 @@ def _check_values(series: FileSeries, first: GridFile, context: Context) -> None
             or first.says_running
             or context.settings.radar_values == "running"
         )
-        hours = series.info.step_s / 3600 if first.quantity == "amount" else 1
-        high, absurd = (wet > limit * hours + 1e9 * running for limit in (RARE_MM_H, MOST_MM_H))
+        step_s = series.info.step_s
+        hours = step_s / 3600 if first.quantity == "amount" else 1
+        high, absurd = (
+            wet > limit_over(limit, step_s) * hours + 1e9 * running
+            for limit in (RARE_MM_H, MOST_MM_H)
+        )
     is_fill_value = len(np.unique(wet[absurd])) <= 2
     too_many = (high & ~(absurd & is_fill_value)).sum() > max(_IMPLAUSIBLE_SHARE * len(wet), 3)
     if too_many and not (context.settings.scale and not absurd.any()):

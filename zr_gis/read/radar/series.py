@@ -18,6 +18,16 @@ MOST_Z, MOST_MM_H, _MOST_TOTAL_MM = 10**9.6, 3000.0, 9000.0
 # Hail or clutter passes these in a few cells; whole storms never do.
 RARE_Z, RARE_MM_H = 10**7.5, 500.0
 _VALUES_AT_ONCE = 500_000
+_LONGEST_DOWNPOUR_S = 7200
+
+
+def limit_over(limit_mm_h: float, step_s: int) -> float:
+    """A limit for rates, as one for the mean of a step: no downpour lasts a whole day.
+
+    >>> limit_over(500, 600), 24 * limit_over(500, 86_400)
+    (500, 1000.0)
+    """
+    return limit_mm_h * min(1, _LONGEST_DOWNPOUR_S / step_s)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -42,11 +52,11 @@ class FileSeries(RadarSource):
         if scans.z_of_code is not None:
             return scans
         values, relation = scans.values, self.info.source_zr
-        rare = False
+        rare, limit = False, limit_over(RARE_MM_H, self.info.step_s) if relation else RARE_Z
         for some in np.array_split(values, values.size // _VALUES_AT_ONCE + 1):  # in place
             if self.info.quantity == "amount":
                 some *= 3600 / self.info.step_s
-            rare |= bool((some > (RARE_MM_H if relation else RARE_Z)).any())
+            rare |= bool((some > limit).any())
             if relation:
                 some[:] = relation.z(some)
         return replace(scans, problems=scans.problems + (_RARE,) * rare)
@@ -98,7 +108,7 @@ class FileSeries(RadarSource):
                 rain_mm[scan - first] = increase(earlier, now, reset)
                 if reset:
                     problems.append(self._about(self._file_of(scan), scan, _RESET))
-        absurd = rain_mm > MOST_MM_H * self.info.step_s / 3600
+        absurd = rain_mm > self._most_mm_h * self.info.step_s / 3600
         rain_mm[absurd] = np.nan
         problems += [_ABSURD] * bool(absurd.any())
         return Scans(rain_mm if cells is None else rain_mm[:, cells], problems=tuple(problems))
@@ -144,10 +154,14 @@ class FileSeries(RadarSource):
         return replace(scans, values=np.where(absurd, np.nan, scans.values), problems=(problem,))
 
     @property
+    def _most_mm_h(self) -> float:
+        return limit_over(MOST_MM_H, self.info.step_s)
+
+    @property
     def _most(self) -> float:
         if self.info.quantity != "amount":
-            return MOST_MM_H if self.info.quantity == "rate" else MOST_Z
-        return MOST_MM_H * self.info.step_s / 3600 if self.since is None else _MOST_TOTAL_MM
+            return self._most_mm_h if self.info.quantity == "rate" else MOST_Z
+        return self._most_mm_h * self.info.step_s / 3600 if self.since is None else _MOST_TOTAL_MM
 
     def _about(self, file: RadarFile, scan: int, text: Text) -> Text:
         where = f"{file.file.name}, {show_time(self.starts[scan], self.tz)}"
@@ -157,7 +171,7 @@ class FileSeries(RadarSource):
 _CLASH = Text("this time occurs twice with different values; the first is used.")
 _RESET = Text("the running total was reset; rain between the last total and the reset is lost.")
 _RARE = Text(
-    "Some radar values pass 75 dBZ or 500 mm/h and are used as they are. They may be hail, "
-    "clutter or a wrong unit: look at the map."
+    "Some radar values pass 75 dBZ, 500 mm/h or 1,000 mm and are used as they are. They may be "
+    "hail, clutter or a wrong unit: look at the map."
 )
 _ABSURD = Text("negative or impossibly large values were taken as missing.")

@@ -6,15 +6,19 @@ import numpy as np
 
 from ...errors import InputError
 from ...messages.text import some_of
-from ...timeline.hours import clock_phase_s, to_minute
+from ...timeline.hours import SECOND, clock_phase_s, show_period, show_time, to_local, to_minute
 from ...timeline.time_zones import span_seconds
 from ..context import Context
-from .base import RadarFile
+from .base import NetCdfFile, RadarFile
+from .grid.base import GridFile
 
 _USUAL_STEP_S = 300
 _LONGEST_SCAN_STEP_S = 900
 _LONGEST_REPEAT_S = 120
 _GAPS_IN_A_REGIME = 25
+_DAY_S = 86_400
+_LONG_STEPS_S = tuple(3600 * hours for hours in (2, 3, 4, 6, 8, 12, 24))
+_COARSE_CELL_KM2 = 12  # radars' cells are smaller than those of satellites and analyses
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +44,12 @@ def time_frames(files: list[RadarFile], used: np.ndarray, context: Context) -> T
         stamps = stamps[~np.isnat(stamps)]
     gaps = np.diff(stamps).astype(int)
     step_s = _step(gaps, first, span_s, context)
+    if first.stamps.dates_alone:
+        repeats = len(stamps) < len(times) and all(file.mesh == first.mesh for file in files)
+        if repeats or step_s != _DAY_S:
+            raise _no_time_of_day(first)
     end_stamped = _is_end_stamped(first, step_s, context)
-    if first.quantity == "amount" or span_s:
+    if first.quantity == "amount" or span_s or step_s > 3600:
         kept = _abutting(stamps, step_s, context)
         scan_of_used = np.where(kept, np.cumsum(kept) - 1, -1)[scan_of_used]
         stamps, first_frames = stamps[kept], first_frames[kept]
@@ -130,10 +138,10 @@ def _step(gaps: np.ndarray, first: RadarFile, span_s: int | None, context: Conte
                 "applied.",
                 minutes=span_s / 60,
             )
-        if span_s > 3600:
+        if span_s > 3600 and span_s not in _LONG_STEPS_S:
             raise first.file.error(
-                "each of its values covers {hours:g} hours. Hourly rain needs periods of an hour "
-                "or less.",
+                "each of its values covers {hours:g} hours. Periods must be an hour or less, or "
+                "whole hours that divide a day.",
                 hours=span_s / 3600,
             )
     elif stated:
@@ -147,6 +155,8 @@ def _step(gaps: np.ndarray, first: RadarFile, span_s: int | None, context: Conte
                 minutes=usual_s / 60,
             )
     elif first.quantity == "amount":
+        if usual_s is None and first.stamps.dates_alone:
+            raise _no_time_of_day(first)
         if usual_s is None:
             raise first.file.error(
                 "does not say how long its amount took to fall. Give --step, e.g. 1h; and "
@@ -156,6 +166,11 @@ def _step(gaps: np.ndarray, first: RadarFile, span_s: int | None, context: Conte
         context.notices.info(
             "Each radar amount is taken to cover {minutes:g} minutes, as they are spaced (--step).",
             minutes=step_s / 60,
+        )
+    elif mean_s := _span_of_mean_rates(first, gaps):
+        step_s = mean_s
+        context.notices.info(
+            "Each rate is taken as the mean of {hours:g} hours (--step).", hours=step_s / 3600
         )
     elif usual_s is None or usual_s > 3600:
         step_s = _USUAL_STEP_S
@@ -170,13 +185,40 @@ def _step(gaps: np.ndarray, first: RadarFile, span_s: int | None, context: Conte
                 "are missing, give the true interval with --step.",
                 minutes=step_s / 60,
             )
-    if not 0 < step_s <= 3600:
+    if step_s > 3600 and first.quantity not in ("amount", "rate"):
         raise InputError(
-            "A radar step of {minutes:g} minutes cannot give hourly rain. It must be an hour or "
-            "less; if steps are missing, give the true one with --step.",
+            "A scan cannot stand for {minutes:g} minutes. Give --step an hour or less.",
+            minutes=step_s / 60,
+        )
+    if not (0 < step_s <= 3600 or step_s in _LONG_STEPS_S):
+        raise InputError(
+            "A radar step of {minutes:g} minutes cannot be used. It must be an hour or less, or "
+            "whole hours that divide a day; if steps are missing, give the true one with --step.",
             minutes=step_s / 60,
         )
     return step_s
+
+
+def _span_of_mean_rates(first: RadarFile, gaps: np.ndarray) -> int | None:
+    """Rates hours apart are means if given per day or the like, or if too coarse for a radar's."""
+    if not (isinstance(first, GridFile) and first.quantity == "rate"):
+        return None
+    if not len(gaps):
+        return first.unit.per_s
+    if (spacing_s := int(gaps.min())) <= 3600:
+        return None
+    if first.unit.per_s:
+        # With steps missing the spacing is longer than the unit's; a month's mean is refused.
+        return first.unit.per_s if _DAY_S < spacing_s < 5 * _DAY_S else spacing_s
+    middle = (slice(size // 2, size // 2 + 1) for size in (first.mesh.rows, first.mesh.columns))
+    return spacing_s if first.mesh.part(*middle).area_km2[0] > _COARSE_CELL_KM2 else None
+
+
+def _no_time_of_day(first: RadarFile) -> InputError:
+    return first.file.error(
+        "has a date but no time of day. Put that in the name, like rain_202308140900.tif; or, if "
+        "there is one value for each day, give --step 1d."
+    )
 
 
 def _is_end_stamped(first: RadarFile, step_s: int, context: Context) -> bool:
@@ -188,7 +230,10 @@ def _is_end_stamped(first: RadarFile, step_s: int, context: Context) -> bool:
     if marks := stamps.marks or chosen:
         return marks == "end"
     ends = stamps.usually_marks == "end" if stamps.usually_marks else first.quantity == "amount"
-    if ends:
+    if step_s > 3600:
+        ends = ends and not (step_s == _DAY_S and _are_dates(first, context.settings.tz))
+        _tell_long_period(stamps.times[0], step_s, ends, context)
+    elif ends:
         context.notices.info(
             "Radar values are taken to end at their time stamps; if they start there, give "
             "--stamp start."
@@ -201,9 +246,30 @@ def _is_end_stamped(first: RadarFile, step_s: int, context: Context) -> bool:
     return ends
 
 
+def _are_dates(first: RadarFile, tz: str) -> bool:
+    """NetCDF has no other way to write a date than as its midnight."""
+    time = first.stamps.times[0]
+    is_midnight = not time.astype(int) % _DAY_S or f"{to_local(time, tz):%H%M}" == "0000"
+    return first.stamps.dates_alone or (isinstance(first, NetCdfFile) and is_midnight)
+
+
+def _tell_long_period(time: np.datetime64, step_s: int, ends: bool, context: Context) -> None:
+    start, tz = time - step_s * ends * SECOND, context.settings.tz
+    context.notices.warn(
+        "The files do not say which {hours} hours a value covers. That stamped {time} is taken as "
+        "{period}; if that is wrong, give --stamp {other}.",
+        hours=step_s // 3600,
+        time=show_time(time, tz),
+        period=show_period(start, start + step_s * SECOND, tz),
+        other="start" if ends else "end",
+    )
+
+
 def _abutting(stamps: np.ndarray, span_s: int, context: Context) -> np.ndarray:
     """Of overlapping periods, the fullest series that abuts; the clock's own if it is as full."""
-    if (np.diff(stamps).astype(int) >= span_s).all():
+    gaps = np.diff(stamps).astype(int)
+    # Long periods are the result's own steps, so none can lie between two.
+    if (gaps >= span_s).all() and (span_s <= 3600 or not (gaps % span_s).any()):
         return np.ones(len(stamps), bool)
     phases = (stamps.astype(int) - clock_phase_s(stamps[0], context.settings.tz)) % span_s
     values, counts = np.unique(phases, return_counts=True)

@@ -12,7 +12,7 @@ from ...netcdf import cache_chunk_row, is_synthetic
 from ..base import NetCdfFile, RadarFile, as_index
 from ..packing import packing_of_variable
 from .base import GridFile, flipped
-from .cf_period import stamps_of, time_of, with_methods
+from .cf_period import granule_header, stamps_of, time_of, with_methods
 from .cf_place import Place, horizontal_dimensions, place_of
 from .evidence import Evidence, with_span
 from .fields import Field, rain_field
@@ -54,7 +54,7 @@ class _CfGrid(GridFile, NetCdfFile):
 def open_cf_grid(dataset: Any, file: File, context: Context) -> RadarFile | None:
     if not (gridded := dict(_gridded(dataset))):
         return None
-    is_imerg = "IMERG" in str(getattr(dataset, "FileHeader", ""))
+    is_imerg = "IMERG" in f"{granule_header(dataset)} {getattr(dataset, 'title', '')}"
     final = [path for path, one in gridded.items() if is_imerg and one.name in _IMERG_FINAL]
     fields = [
         _field(path, gridded) for path in (not context.settings.variable and final) or gridded

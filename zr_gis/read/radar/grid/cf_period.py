@@ -82,7 +82,8 @@ def stamps_of(variable: Any, time: Any, dataset: Any, file: File, context: Conte
         whole
         and whole.since is not None
         and whole.since[0] <= times[0] <= whole.times[0]
-        and (whole.span_s or 0) <= 3600
+        # A frame cut from a longer file keeps that file's coverage; a granule is one frame.
+        and ((whole.span_s or 0) <= 3600 or _granule_times(dataset))
     ):
         stamps = whole
     else:
@@ -163,12 +164,21 @@ def _of_attributes(variable: Any, dataset: Any, tz: str) -> Stamps | None:
         key.lower(): str(text) for key, text in (dataset.__dict__ | variable.__dict__).items()
     }
     pairs = [[stated.get(key.format(end), "") for end in ("start", "end")] for key in _COVERAGE]
-    pairs.append(re.findall(r"(?:Start|Stop)GranuleDateTime=([^;]+)", stated.get("fileheader", "")))
-    for texts in pairs:
+    for texts in (*pairs, _granule_times(dataset)):
         with suppress(ValueError):
             start, end = (to_utc(parse_moment(text, tz=tz)[0], "UTC") for text in texts)
             return Stamps.of_periods(one_time(start), one_time(end))
     return None
+
+
+def granule_header(dataset: Any) -> str:
+    """That of NASA's precipitation products. Subsetters put their own words before its name."""
+    stated = dataset.__dict__.items()
+    return " ".join(str(text) for key, text in stated if key.lower().endswith("fileheader"))
+
+
+def _granule_times(dataset: Any) -> list[str]:
+    return re.findall(r"(?:Start|Stop)GranuleDateTime=([^;]+)", granule_header(dataset))[:2]
 
 
 def _of_name(written: WrittenTimes, context: Context) -> Stamps | None:

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...units import MM, MM_PER_H, RainUnit
 
 
@@ -15,6 +17,7 @@ class Product:
 
 
 ANALYSED_RAIN = Product("解析雨量", MM, 3600, gauge_adjusted=True)
+WORLD_DATUM_SINCE = np.datetime64("2003-05-31T15:00:01")  # for 解析雨量; June 2003 in Japan
 # By parameter number, in GRIB2's discipline 0 and category 1.
 PRODUCTS = {
     200: ANALYSED_RAIN,

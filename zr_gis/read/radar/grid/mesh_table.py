@@ -31,7 +31,7 @@ from ..packing import Packing
 from .cell_rows import CellRows, store_rows
 from .evidence import Evidence, with_span
 from .fields import Field, rain_field
-from .jma import ANALYSED_RAIN
+from .jma import ANALYSED_RAIN, WORLD_DATUM_SINCE
 from .written_times import WrittenTimes
 
 _FILL_VALUES = (999, 999.9, 9999, 9999.9, 99999, 32767, 65535)
@@ -48,6 +48,7 @@ class _Rows:
     cells: np.ndarray  # (..., 3), as `mesh_cell` gives them
     values: np.ndarray
     field: Field
+    dates_alone: bool
 
 
 def open_mesh_table(table: Table, file: File, context: Context) -> RadarFile | None:
@@ -90,14 +91,10 @@ def _rows(
         for at, title in enumerate(header)
         if title and at not in used and not re.fullmatch(_NOT_VALUES, header_key(title))
     ]
-    stamps = None
+    stamps, daily = None, False
     if times:
         stamps, daily = read_stamps(body, times.joined(body), times.zone, context)
         stamps = stamps[:, None]
-        if daily:
-            raise body.error(
-                "has dates without times of day, and daily rain cannot give hourly rain."
-            )
     unnamed = Field("雨量")
     if code_at is None:
         if stray := next((header[at] for at in others if not is_mesh_code(header[at])), None):
@@ -106,18 +103,18 @@ def _rows(
                 stray=stray,
             )
         cells = np.array([mesh_cell(header[at]) for at in others])
-        return _Rows(stamps, cells[None], _values(body, others), unnamed)
+        return _Rows(stamps, cells[None], _values(body, others), unnamed, daily)
     what = Text("a 地域メッシュ code such as 52354611")
     cells = body.parse(body.columns[code_at], mesh_cell, (int, 3), what)[:, None]
     if not times and (timed := [at for at in others if _is_time(header[at])]):
         titles = Table.of_rows(body.name, body.format, [[header[at]] for at in timed])
-        stamps, _ = read_stamps(titles, Column.of(header[at] for at in timed), None, context)
+        stamps, daily = read_stamps(titles, Column.of(header[at] for at in timed), None, context)
         if len(timed) < len(others):
             listed = ", ".join(header[at] for at in others if at not in timed)
             context.notices.info(
                 "Columns that are not a time were left out: {listed}.", listed=listed
             )
-        return _Rows(stamps[None], cells, _values(body, timed), unnamed)
+        return _Rows(stamps[None], cells, _values(body, timed), unnamed, daily)
     if not others:
         raise body.error("has no column of rain.")
     fields = [Field(header[at], unit_in(header[at])) for at in others]
@@ -132,7 +129,7 @@ def _rows(
         file,
         context,
     )
-    return _Rows(stamps, cells, _values(body, [header.index(field.name)]), field)
+    return _Rows(stamps, cells, _values(body, [header.index(field.name)]), field, daily)
 
 
 def _is_time(title: str) -> bool:
@@ -167,10 +164,17 @@ def _gridded(rows: _Rows, words: str, table: Table, file: File, context: Context
     entries = np.broadcast_arrays(when, top - 1 - north, east - left, rows.values)
     when, row, column, values = (array.ravel() for array in entries)
     times, rows_path, first_rows = store_rows(when, row, column, values, grid, file, context)
-    stamps = replace(stamps or Stamps(times), usually_marks="end")
+    stamps = replace(stamps or Stamps(times, dates_alone=rows.dates_alone), usually_marks="end")
+    if times[0] < WORLD_DATUM_SINCE and not context.settings.crs:
+        context.notices.warn(
+            "Until May 2003, 解析雨量 was on the Tokyo datum, as were most meshes of its time. "
+            "These codes are read on today's, about 450 m away: if they are of the old one, give "
+            "--crs EPSG:4301."
+        )
     analysed = ANALYSED_RAIN.name in f"{words} {file.stem}"
     unit = _unit(rows.field, words, evidence, context)
-    if analysed and unit.quantity != "reflectivity":  # its mm in an hour are often headed mm/h
+    # Its mm in an hour are often headed mm/h.
+    if analysed and unit.quantity != "reflectivity" and not stamps.dates_alone:
         unit = replace(unit, quantity="amount")
         stamps = replace(stamps, span_s=ANALYSED_RAIN.span_s, marks="end")
     hourly = "1h" * bool(re.search(r"(?<![\d０-９])時間(雨|降水)量", words))

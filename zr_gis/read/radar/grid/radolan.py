@@ -1,8 +1,8 @@
 """DWD's RADOLAN composites: the binary format, and what its ASCII grids leave unsaid."""
 
 import re
-from dataclasses import dataclass, field
-from datetime import UTC, datetime, tzinfo
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,12 @@ import pyproj
 from ....mesh import GridMesh
 from ...context import Context
 from ...files import File
-from ...units import DBZ, MM, RainUnit
+from ...units import DBZ, MM
 from ..base import RadarFile, Stamps, not_rain
 from ..packing import Packing
 from .base import GridFile, flipped
 from .evidence import one_time
+from .raster_products import RasterProduct
 
 _HEAD = re.compile(
     rb"([A-Z%][A-Z\d])(\d\d)(\d\d)(\d\d)(\d{5})(\d\d)(\d\d)BY *(\d+)([^\x03]*)(\x03?)"
@@ -52,7 +53,7 @@ def open_radolan(file: File, context: Context) -> RadarFile | None:
     if product not in (*_AMOUNTS, *_BYTES_OF_DBZ, *_WORDS_OF_DBZ):
         raise not_rain(
             file,
-            "is RADOLAN's product {product}, which is not rain or reflectivity of an hour or less.",
+            "is RADOLAN's product {product}, which is not rain or reflectivity of a day or less.",
             product=product,
         )
 
@@ -89,7 +90,9 @@ def open_radolan(file: File, context: Context) -> RadarFile | None:
     else:
         packing = Packing(precision, missing=(_ABSENT,))
     # A 5-minute product is one scan, which stands from its stamp; a sum ends at its stamp.
-    marks: dict[str, Any] = {"marks": "end"} if span_s > 300 else {"usually_marks": "start"}
+    # RV is a sum too: its edition in ODIM gives the five minutes before the stamp.
+    is_sum = span_s > 300 or product == "RV"
+    marks: dict[str, Any] = {"marks": "end"} if is_sum else {"usually_marks": "start"}
     is_usual = shape == (900, 900) and stated(r"VS *(\d)", 3) < 5 and not is_dbz
     return _Radolan(
         file=file,
@@ -111,27 +114,22 @@ def _grid(shape: tuple[int, int], crs: str) -> GridMesh:
     return GridMesh(crs, x - 1000 * west_km, y + 1000 * (shape[0] - south_km), 1e3, 1e3, *shape)
 
 
-@dataclass(frozen=True)
-class AsciiProduct:
-    """Empty for any other raster."""
-
-    crs: pyproj.CRS | None = None
-    format: str = ""
-    name: str = ""
-    unit: RainUnit | None = None
-    gain: float = 1.0
-    zone: tzinfo | None = None
-    period: dict[str, Any] = field(default_factory=dict)
-
-
-def ascii_product(image: Any, file: File) -> AsciiProduct:
+def ascii_product(image: Any, file: File) -> RasterProduct | None:
     """DWD's ASCII grids state nothing: their corner gives the CRS, and their name the product."""
     if image.driver != "AAIGrid" or image.shape not in _GRIDS:
-        return AsciiProduct()
+        return None
     grid, at = _grid(image.shape, _SPHERE), image.transform
     if abs(at.c - grid.west) + abs(at.f - grid.north) > 5 or at.a != grid.dx:
-        return AsciiProduct()
+        return None
     if not re.match(r"RW[-_]\d{8}[-_]\d{4}", file.stem) or "int" not in image.dtypes[0]:
-        return AsciiProduct(pyproj.CRS(_SPHERE), zone=UTC)
-    period = {"span_s": 3600, "marks": "end"}
-    return AsciiProduct(pyproj.CRS(_SPHERE), "RADOLAN ASCII", "RW", MM, 0.1, UTC, period)
+        return RasterProduct(crs=pyproj.CRS(_SPHERE), zone=UTC)
+    return RasterProduct(
+        crs=pyproj.CRS(_SPHERE),
+        format="RADOLAN ASCII",
+        name="RW",
+        unit=MM,
+        gain=0.1,
+        zone=UTC,
+        span_s=3600,
+        gauge_adjusted=True,
+    )

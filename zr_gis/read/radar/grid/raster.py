@@ -20,10 +20,13 @@ from . import radolan
 from .base import GridFile, check_size, flipped
 from .evidence import Evidence, with_span
 from .fields import names_another, rain_field
+from .raster_products import product_named_as
 from .raster_tags import Band, bands_of, stamps_of, zone_of
 from .written_times import WrittenTimes
 
-SIDECARS = r".*\.(prj|[tpjgb][fgip]w|wld|hdr|aux|aux\.xml|ovr|msk|idx|stx|rdc|sgrd|qml|qmd)"
+SIDECARS = (
+    r".*\.(prj|[tpjgb][fgip]w|wld|hdr|aux|xml|ovr|msk|idx|stx|rdc|sgrd|qml|qmd|info\.txt|stn\.csv)"
+)
 # These fetch from a network or from other files, or claim formats that have a reader of their own.
 _UNWANTED = (
     *("VRT", "GTI", "DERIVED", "MRF", "WMS", "WMTS", "WCS", "HTTP", "STACIT", "STACTA", "OGCAPI"),
@@ -122,15 +125,15 @@ def _described(image: Any, file: File, context: Context) -> RadarFile:
     if not (file.named or context.settings.variable) and names_another(file.stem):
         raise not_rain(file, "is named as another quantity.")
     bands = _rain_bands(bands_of(image, context.settings.tz, file), file, context)
-    first, dwd = bands[0], radolan.ascii_product(image, file)
-    written = WrittenTimes(file, context, dwd.zone or zone_of(first, file, context))
+    first, known = bands[0], radolan.ascii_product(image, file) or product_named_as(file)
+    written = WrittenTimes(file, context, known.zone or zone_of(first, file, context))
     stamps = stamps_of(bands, written, file)
     evidence = Evidence(file, context)
-    unit = evidence.unit(first.field.units, dwd.unit)
-    stored = pyproj.CRS(image.crs.to_wkt()) if image.crs else dwd.crs
+    unit = evidence.unit(first.field.units, known.unit)
+    stored = pyproj.CRS(image.crs.to_wkt()) if image.crs else known.crs
     crs = evidence.degrees() if at.is_identity and not stored else evidence.crs(stored)
     words = f"{first.field.words} {file.stem}"
-    stamps = with_span(replace(stamps, **dwd.period), unit, words, context)
+    stamps = with_span(known.timed(stamps), unit, words, context)
     evidence.settle(stamps)
     if "time#bounds" in first.tags and not stamps.span_s:
         context.notices.warn(
@@ -148,7 +151,10 @@ def _described(image: Any, file: File, context: Context) -> RadarFile:
         raise file.error(
             "its bands differ in units or packing. Give each time as a file of its own."
         )
-    packing = replace(packings[0], gain=packings[0].gain * dwd.gain)
+    packing = packings[0]
+    packing = replace(
+        packing, gain=packing.gain * known.gain, missing=(*packing.missing, *known.missing)
+    )
     if image.dtypes[0] in ("uint8", "uint16") and not packing.missing:
         highest = np.iinfo(image.dtypes[0]).max
         packing = replace(packing, valid=(0, highest - 1))
@@ -162,15 +168,15 @@ def _described(image: Any, file: File, context: Context) -> RadarFile:
         grid = grid_of(image, crs)
     found = Raster(
         file=file,
-        format=dwd.format or _FORMATS.get(image.driver, f"{image.driver} raster"),
+        format=known.format or _FORMATS.get(image.driver, f"{image.driver} raster"),
         mesh=grid,
         unit=unit,
         packing=evidence.packing(packing, unit),
         stamps=stamps,
-        variable=dwd.name or first.field.name,
+        variable=known.name or first.field.name,
         self_describing=False,
         words=words,
-        gauge_adjusted=bool(dwd.name),
+        gauge_adjusted=known.gauge_adjusted,
         driver=image.driver,
         bands=[band.number for band in bands],
         south_first=at.e > 0 and not at.is_identity,

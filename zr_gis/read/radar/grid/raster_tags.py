@@ -75,10 +75,11 @@ def stamps_of(bands: list[Band], written: WrittenTimes, file: File) -> Stamps:
         starts = np.array([written.utc(band.start) for band in bands if band.start])
         return Stamps.of_periods(starts, ends) if len(starts) == len(ends) else Stamps(ends)
     if len(bands) == 1:
-        if stamps := written.of_name():
-            return stamps
-        if bands[0].start:
+        stamps = written.of_name()
+        if bands[0].start and (not stamps or stamps.dates_alone):
             return Stamps(np.array([written.utc(bands[0].start)]), marks="start")
+        if stamps:
+            return stamps
         # Last, since programs often put the time of writing there.
         saved = _moment(bands[0].tags.get("tifftagdatetime", "").replace(":", "-", 2), "UTC", file)
         if saved and not re.search(r"(19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d", file.stem):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....mesh import GridMesh
 from ....messages.text import Text
-from ....timeline.hours import to_local
+from ....timeline.hours import HOUR, to_local
 from ....timeline.time_zones import time_zone
 from ...context import Context
 from ...dates import AmbiguousClockError, unambiguous_utc
@@ -53,7 +53,7 @@ class WrittenTimes:
     def of_name(self) -> Stamps | None:
         name = self.name
         if name.moment is None:
-            return None
+            return self._of_date(name.day, name.forecast) if name.day else None
         end = np.array([self.utc(name.moment)])
         if name.start is None:
             return Stamps(end, forecast=name.forecast)
@@ -61,6 +61,13 @@ class WrittenTimes:
             "The two times in each radar file's name are taken as the start and end of its period."
         )
         return Stamps.of_periods(np.array([self.utc(name.start)]), end, name.forecast)
+
+    def _of_date(self, day: datetime, forecast: bool) -> Stamps:
+        zone = day.tzinfo or self._zone or time_zone(self._context.settings.tz)
+        noon = day.replace(hour=12)
+        # Days are of equal length, so they keep standard time.
+        start = self.utc(noon + (zone.dst(noon) or timedelta(0))) - 12 * HOUR
+        return Stamps(np.array([start]), dates_alone=True, forecast=forecast)
 
     def tell_time_of_saving(self) -> None:
         self._context.notices.warn(
