@@ -70,8 +70,8 @@ def test_chirps_netcdf_which_calls_its_rain_convective(tmp_path):
 
 
 @pytest.mark.parametrize("units", ["mm 3h-1", "mm (3 hr)-1", "kg m-2 3h-1", "mm/3h"])
-def test_mm_in_three_hours_however_written(tmp_path, units):
-    radar = write_cf(tmp_path / "m.nc", [6, 9], {"units": units}, time=hours_since(0, 3))
+def test_mm_in_three_hours_however_written_and_with_a_step_missing(tmp_path, units):
+    radar = write_cf(tmp_path / "m.nc", [6, 9], {"units": units}, time=hours_since(0, 6))
     series, _ = opened(tmp_path, radar)
     assert series.info.step_h == 3
     assert series.stored(0, 2).values[:, 0] == pytest.approx([2, 3])

@@ -207,9 +207,9 @@ def _span_of_mean_rates(first: RadarFile, gaps: np.ndarray) -> int | None:
         return first.unit.per_s
     if (spacing_s := int(gaps.min())) <= 3600:
         return None
-    if first.unit.per_s:
+    if per_s := first.unit.per_s:
         # With steps missing the spacing is longer than the unit's; a month's mean is refused.
-        return first.unit.per_s if _DAY_S < spacing_s < 5 * _DAY_S else spacing_s
+        return per_s if per_s < spacing_s < 5 * _DAY_S else spacing_s
     middle = (slice(size // 2, size // 2 + 1) for size in (first.mesh.rows, first.mesh.columns))
     return spacing_s if first.mesh.part(*middle).area_km2[0] > _COARSE_CELL_KM2 else None
 
