@@ -61,7 +61,8 @@ class Result:
         self.mesh: Row = self.about["mesh"]
         self.start_s = seconds_of(self.about["period"]["start"])
         self.hours: int = self.about["period"]["hours"]
-        self.step_s: int = HOUR_S * self.about["period"].get("step_h", 1)  # daily gauges give days
+        self.step_h: int = self.about["period"].get("step_h", 1)  # more for daily data and the like
+        self.step_s: int = HOUR_S * self.step_h
         self.has_radar = self.about["radar"]["format"] != "none"
         self.synthetic = bool(self.about["radar"].get("synthetic"))
         self.clock = Clock(self.study.get("tz") or "Asia/Tokyo")
@@ -80,11 +81,11 @@ class Result:
 
     @property
     def is_daily(self) -> bool:
-        return self.step_s > HOUR_S
+        return self.step_h == 24
 
     @property
     def rate_unit(self) -> str:
-        return tr("mm/day") if self.is_daily else "mm/h"
+        return {1: "mm/h", 24: tr("mm/day")}.get(self.step_h, f"mm / {self.step_h} h")
 
     @property
     def end_s(self) -> int:

@@ -32,7 +32,7 @@ def write(job: Job, folder: Path) -> None:
         dataset.title = (
             SYNTHETIC
             if analysis.radar.synthetic
-            else "Hourly rainfall from radar"
+            else "Rainfall from radar"
             if analysis.radar.is_radar
             else "Rainfall from gauges"
         )

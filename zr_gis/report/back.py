@@ -113,6 +113,8 @@ def _method_explained(view: View) -> str:
         )
     else:
         text = t("B and β were fixed, not fitted to gauges.")
+    if view.hours.step_h > 1:
+        return text
     text += t(
         " An hour's rain is the mean of its scans' rates; basin rain is weighted by exact area."
     )

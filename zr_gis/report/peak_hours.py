@@ -58,7 +58,11 @@ def peak_hours(view: View, number: int) -> Picture:
         colours = map_frame.show_rain(axes, sheet, breaks, map_frame.extent_km(whole_sheet))
         for panel, shift in enumerate(shifts):
             start, end = view.local_edges[first + panel : first + panel + 2]
-            title = f"{start:%m/%d %H:%M}–{end:%H:%M}" if is_hourly else f"{start:%Y/%m/%d}"
+            title = (
+                f"{start:%m/%d %H:%M}–{end:%H:%M}"
+                if view.hours.step_h < 24
+                else f"{start:%Y/%m/%d}"
+            )
             corner = bounds[[0, 3]] / 1000 + shift + (0, 0.015 * side)
             axes.text(*corner, title + " ★" * (first + panel == peak), fontsize=7, va="bottom")
         repeated = {

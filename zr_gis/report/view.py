@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..basin.periods import DURATIONS_H, Maximum, Totals, days_of, maxima, period_totals
+from ..basin.periods import DURATIONS_H, Maximum, Totals, day_end_of, days_of, maxima, period_totals
 from ..calibrate.fits import ALL
 from ..conventions import rename_flags
 from ..messages.notices import Notice
@@ -86,13 +86,13 @@ class View:
 
     @property
     def rate_unit(self) -> str:
-        return "mm/h" if self.hours.step_h == 1 else self.t("mm/day")
+        step_h = self.hours.step_h
+        return {1: "mm/h", 24: self.t("mm/day")}.get(step_h, f"mm / {step_h} h")
 
     @property
     def day_ends(self) -> str:
-        if self.hours.step_h > 1:
-            return f"{self.local_ends[0]:%H:%M}".replace("00:00", "24:00")
-        return "24:00" if self.analysis.study.day_end == 24 else "09:00"
+        end = datetime(2000, 1, 1) + day_end_of(self.hours, self.tz, self.analysis.study.day_end)
+        return f"{end:%H:%M}".replace("00:00", "24:00")
 
     @property
     def title(self) -> str:

@@ -28,11 +28,14 @@ def marked(reader: Reader, name: str) -> str:
 
 
 def what_is_shown(reader: Reader, view: View) -> str:
+    step_h = reader.hours.step_h
     quantity = {
         "total": Text("Total rain"),
         "basins": Text("Basin totals"),
-        "hour": Text("Hourly rain") if reader.hours.step_h == 1 else Text("Daily rain"),
-        "running": Text("{window_h}-hour rain", window_h=view.window_h * reader.hours.step_h),
+        "hour": {1: Text("Hourly rain"), 24: Text("Daily rain")}.get(
+            step_h, Text("{window_h}-hour rain", window_h=step_h)
+        ),
+        "running": Text("{window_h}-hour rain", window_h=view.window_h * step_h),
         "rate": Text("Mean rate of the scans present"),
     }[view.mode]
     named = f"{reader.say(quantity)} {view.event}".strip()
