@@ -15,7 +15,7 @@ from ..errors import InputError, OutputError
 from ..messages.catalogue import CATALOGUES
 from ..paths import folder_beside, reachable
 from .description import description
-from .libraries import download_wheels, read_lock, requirements_text
+from .libraries import check_wheels, download_wheels, read_lock, requirements_text
 
 # Not zr_gis: QGIS puts its plugins on sys.path, where that name would hide the engine.
 PLUGIN_NAME = "zr_gis_qgis"
@@ -77,6 +77,7 @@ def write_zip(out: Path, with_libraries: tuple[str, str] | None = None) -> None:
             if with_libraries:
                 lock = read_lock(_source() / "qgis_plugin")
                 wheels = download_wheels(lock, *with_libraries, scratch)
+                check_wheels(wheels, _source() / "qgis_plugin")
                 contents |= {f"wheels/{wheel.name}": wheel.read_bytes() for wheel in wheels}
             with zipfile.ZipFile(scratch / "new.zip", "w") as archive:
                 for name, data in contents.items():
