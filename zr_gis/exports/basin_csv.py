@@ -1,6 +1,9 @@
 """basin_rain.csv and basin_rain_fine.csv, which Japanese Excel opens as they are."""
 
 import re
+from collections.abc import Sequence
+from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -38,8 +41,22 @@ def _write(
     sources: np.ndarray | None = None,
 ) -> None:
     analysis = job.analysis
-    label = f',"{SYNTHETIC}"' * analysis.radar.synthetic
-    times = [to_local(end, analysis.study.tz).isoformat() for end in ends]
+    times = [to_local(end, analysis.study.tz) for end in ends]
+    labels = [SYNTHETIC] if analysis.radar.synthetic else []
+    write_series(path, analysis.basins.basins.names, times, columns, labels, sources)
+
+
+def write_series(
+    path: Path,
+    names: Sequence[str],
+    ends: Sequence[datetime],
+    columns: dict[str, np.ndarray],
+    labels: Sequence[str],
+    sources: np.ndarray | None = None,
+) -> None:
+    """`columns` are (steps, basins). The `labels` stand on every row."""
+    label = "," + as_csv_text("; ".join(labels)) if labels else ""
+    times = [end.isoformat() for end in ends]
     header = [
         "basin",
         "time_end",
@@ -50,7 +67,7 @@ def _write(
     # The byte-order mark is what tells Excel that this is UTF-8.
     with path.open("w", encoding="utf-8-sig", newline="") as out:
         out.write(",".join(header) + "\r\n")
-        for basin, name in enumerate(analysis.basins.basins.names):
+        for basin, name in enumerate(names):
             cells = [_numbers(values[:, basin]) for values in columns.values()]
             cells += [] if sources is None else [sources[:, basin].tolist()]
             start, end = as_csv_text(name) + ",", label + "\r\n"
@@ -59,6 +76,7 @@ def _write(
             )
 
 
+@lru_cache(maxsize=1024)  # a name stands on many rows
 def as_csv_text(text: str) -> str:
     """A cell that a spreadsheet will not take for a formula.
 

@@ -8,8 +8,8 @@ from ..basin.annual import durations_for, ranked_storms
 from ..conventions import WHOLE, for_rounding
 from ..messages.text import some_of
 from ..report import long_record
+from ..report.sheets import write_tables
 from ..report.view import View
-from ..report.workbook import write_tables
 from ..result.figures import Job
 from ..timeline.hours import to_local
 from .tables import Value, file_stem, write_csv
@@ -41,7 +41,7 @@ def write(job: Job, folder: Path) -> None:
         for rank, one in enumerate(ranked_storms(view.rain, view.hours, basin), 1)
     )
     write_csv(job, folder / "ranked_storms.csv", header, storms)
-    write_tables(view, long_record.sheets(view), folder / "annual_maxima.xlsx")
+    write_tables(long_record.sheets(view), folder / "annual_maxima.xlsx", view.synthetic_label)
     (folder / "suimon").mkdir()
     for basin in range(len(names)):
         for duration_h in durations:

@@ -12,12 +12,16 @@ from markupsafe import Markup, escape
 
 from ..result.figures import Job
 from .compose import compose
-from .document import Cell, Number, Sketch, Table, show
+from .document import Cell, Document, Number, Sketch, Table, show
 
 
 def write(job: Job, folder: Path) -> None:
-    stream = _environment().get_template("report.html.jinja").stream(document=compose(job))
-    with (folder / "report.html").open("w", encoding="utf-8") as out:
+    write_document(compose(job), folder / "report.html")
+
+
+def write_document(document: Document, path: Path) -> None:
+    stream = _environment().get_template("report.html.jinja").stream(document=document)
+    with path.open("w", encoding="utf-8") as out:
         out.writelines(stream)
 
 

@@ -20,6 +20,7 @@ from .compose import compose
 from .document import (
     Block,
     Bullets,
+    Document,
     Fold,
     Heading,
     Number,
@@ -55,8 +56,11 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 def write(job: Job, folder: Path) -> None:
+    write_document(compose(job), folder / "report.pdf")
+
+
+def write_document(document: Document, path: Path) -> None:
     pdfmetrics.registerFont(TTFont(_FONT, font_file()))
-    document = compose(job)
 
     def footer(canvas: Any, template: Any) -> None:
         canvas.setFont(_FONT, 7)
@@ -66,7 +70,7 @@ def write(job: Job, folder: Path) -> None:
 
     margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), _MARGIN)
     template = platypus.SimpleDocTemplate(
-        str(folder / "report.pdf"),
+        str(path),
         pagesize=A4,
         title=document.title,
         author="",

@@ -1,34 +1,28 @@
 """report.xlsx: real numbers and dates, to check against an existing workbook and build on."""
 
-import io
-import math
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from datetime import date, datetime
-from functools import cache
+from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xlsxwriter
 
 from ..basin.periods import DURATIONS_H
-from ..conventions import STORED_DECIMALS
-from ..errors import InputError
 from ..result.figures import Job
 from ..version import __version__
 from . import basin_tables, check_tables, long_record
-from .document import INCOMPLETE_MARK, Cell, Number, Table, amount, share, show
+from .document import Cell, Number, Table, amount, share
 from .front import marks_explained, what_fell
+from .sheets import Book, new_book
 from .view import View
-
-_MOST_ROWS, _MOST_COLUMNS = 1_048_575, 16_383
 
 
 def write(job: Job, folder: Path) -> None:
     view = View(job)
     t, everyone, analysis = view.t, range(len(view.names)), job.analysis
-    with _new_book(view, folder / "report.xlsx") as book:
+    with new_book(folder / "report.xlsx", view.synthetic_label) as book:
+        add_series = partial(_hourly, book, view)
         summary = book.table(
             t("Summary"), basin_tables.totals_by_basin(view, view.periods[0], everyone)
         )
@@ -36,13 +30,13 @@ def write(job: Job, folder: Path) -> None:
         book.table(t("Maxima"), _maxima(view))
         is_hourly = view.hours.step_h == 1
         series = t("Hourly") if is_hourly else t("Series")
-        hourly = book.hourly(series, view.names, "mm", view.rain.rain_mm, view.rain.coverage)
+        hourly = add_series(series, view.names, "mm", view.rain.rain_mm, view.rain.coverage)
         if view.rain.parts > 1:
             title, ends = (
                 t("{minutes} min", minutes=60 // view.rain.parts),
                 map(view.local, analysis.finest_ends),
             )
-            book.hourly(title, view.names, "mm", *view.rain.finest(), ends)
+            add_series(title, view.names, "mm", *view.rain.finest(), ends)
         for name, table in long_record.sheets(view).items() if "maxima" in job.written else ():
             book.table(name, table)
         days = (
@@ -63,22 +57,22 @@ def write(job: Job, folder: Path) -> None:
             np.nan,
             np.nancumsum(view.rain.rain_mm, axis=0, dtype=float),
         )
-        running = book.hourly(
+        running = add_series(
             t("Cumulative"), view.names, "mm", running_mm, np.minimum.accumulate(view.rain.coverage)
         )
-        book.hourly(t("Coverage"), view.names, "%", view.rain.coverage)
+        add_series(t("Coverage"), view.names, "%", view.rain.coverage)
         if view.rain.filled_share is not None:
-            book.hourly(t("Filled"), view.names, "%", view.rain.filled_share)
+            add_series(t("Filled"), view.names, "%", view.rain.filled_share)
         if analysis.radar.is_radar:
-            book.hourly(t("Uncalibrated"), view.names, "mm", view.rain.standard_mm)
+            add_series(t("Uncalibrated"), view.names, "mm", view.rain.standard_mm)
         else:
-            book.hourly(t("Arithmetic mean"), view.names, "mm", job.arithmetic_mm)
+            add_series(t("Arithmetic mean"), view.names, "mm", job.arithmetic_mm)
         if job.thiessen:
-            book.hourly(t("Thiessen"), view.names, "mm", job.thiessen.rain_mm)
+            add_series(t("Thiessen"), view.names, "mm", job.thiessen.rain_mm)
             book.table(t("Thiessen weights"), _thiessen_weights(view))
         if len(gauges := analysis.gauges.gauges):
             book.table(t("Gauges"), check_tables.gauge_table(view))
-            book.hourly(
+            add_series(
                 t("Gauge hourly") if is_hourly else t("Gauge daily"),
                 gauges.names,
                 "mm",
@@ -97,120 +91,35 @@ def write(job: Job, folder: Path) -> None:
             _add_chart(book.workbook, view, summary, hourly, running)
 
 
-def write_tables(view: View, sheets: dict[str, Table], path: Path) -> None:
-    with _new_book(view, path) as book:
-        for name, table in sheets.items():
-            book.table(name, table)
-
-
-@contextmanager
-def _new_book(view: View, path: Path) -> Iterator["_Book"]:
-    content = io.BytesIO()  # the library would bury a full disk in an error of its own
-    with xlsxwriter.Workbook(
-        content, {"constant_memory": True, "tmpdir": str(path.parent)}
-    ) as workbook:
-        yield _Book(workbook, view)
-    path.write_bytes(content.getvalue())
-
-
-class _Book:
-    def __init__(self, workbook: Any, view: View) -> None:
-        self.workbook, self._view = workbook, view
-        self._format = cache(lambda **look: workbook.add_format(look))
-
-    def table(self, name: str, table: Table) -> Any:
-        columns = list(zip(*table.rows[:200], strict=True)) or [()] * len(table.header)
-        widths = [
-            min(max([12, *(len(show(cell).encode()) + 2 for cell in column)]), 66)
-            for column in columns
+def _hourly(
+    book: Book,
+    view: View,
+    name: str,
+    names: tuple[str, ...],
+    unit: str,
+    values: np.ndarray,
+    coverage: np.ndarray | None = None,
+    ends: Iterable[datetime] | None = None,
+) -> Any:
+    coverage = np.ones(values.shape) if coverage is None else coverage
+    header = [
+        view.t("Hour ending ({zone})", zone=view.zone)
+        if ends is None and view.hours.step_h == 1
+        else view.t("End ({zone})", zone=view.zone),
+        *(f"{one} ({unit})" for one in names),
+    ]
+    rows = (
+        [
+            end,
+            *(
+                map(share, hour.tolist())
+                if unit == "%"
+                else map(amount, hour.tolist(), covered.tolist())
+            ),
         ]
-        return self.sheet(name, table.header, table.rows, widths)
-
-    def hourly(
-        self,
-        name: str,
-        names: tuple[str, ...],
-        unit: str,
-        values: np.ndarray,
-        coverage: np.ndarray | None = None,
-        ends: Iterable[datetime] | None = None,
-    ) -> Any:
-        view, coverage = self._view, np.ones(values.shape) if coverage is None else coverage
-        header = [
-            view.t("Hour ending ({zone})", zone=view.zone)
-            if ends is None and view.hours.step_h == 1
-            else view.t("End ({zone})", zone=view.zone),
-            *(f"{one} ({unit})" for one in names),
-        ]
-        rows = (
-            [
-                end,
-                *(
-                    map(share, hour.tolist())
-                    if unit == "%"
-                    else map(amount, hour.tolist(), covered.tolist())
-                ),
-            ]
-            for end, hour, covered in zip(ends or view.local_ends, values, coverage, strict=True)
-        )
-        return self.sheet(name, header, rows)
-
-    def sheet(
-        self,
-        name: str,
-        header: list[str],
-        rows: Iterable[Iterable[Any]],
-        widths: list[int] | None = None,
-    ) -> Any:
-        sheet = self.workbook.add_worksheet(name)
-        for column, width in enumerate(widths or [19] + [13] * (len(header) - 1)):
-            sheet.set_column(column, column, width)
-        sheet.freeze_panes(1, 1)
-        sheet.set_row(0, 32)
-        for column, title in enumerate(header):
-            sheet.write_string(
-                0,
-                column,
-                title,
-                self._format(
-                    bold=True, bg_color="#eaf0f8", text_wrap=True, align="center", valign="vcenter"
-                ),
-            )
-        if label := self._view.synthetic_label:
-            sheet.set_column(len(header) + 1, len(header) + 1, 50)
-            sheet.write_string(
-                0, len(header) + 1, label, self._format(bold=True, font_color="#b00020")
-            )
-        for row, cells in enumerate(rows, 1):
-            if row > _MOST_ROWS or len(header) > _MOST_COLUMNS:
-                raise InputError(
-                    "The sheet '{name}' is too large for Excel. Leave xlsx out of --outputs, or "
-                    "use fewer basins.",
-                    name=name,
-                )
-            for column, cell in enumerate(cells):
-                self._write(sheet, row, column, cell)
-        return sheet
-
-    def _write(self, sheet: Any, row: int, column: int, cell: Cell) -> None:
-        if isinstance(cell, Number):
-            if math.isfinite(cell.value):
-                form = (
-                    "#,##0" + ("." + "0" * cell.decimals) * (cell.decimals > 0) + "%" * cell.percent
-                )
-                look = (
-                    {"num_format": f'{form}"{INCOMPLETE_MARK}"', "font_color": "#a85800"}
-                    if cell.incomplete
-                    else {"num_format": form}
-                )
-                sheet.write_number(
-                    row, column, round(float(cell.value), STORED_DECIMALS), self._format(**look)
-                )
-        elif isinstance(cell, date):
-            form = "yyyy-mm-dd hh:mm" if isinstance(cell, datetime) else "yyyy-mm-dd"
-            sheet.write_datetime(row, column, cell, self._format(num_format=form))
-        elif cell:
-            sheet.write_string(row, column, cell)  # never a formula, whatever it begins with
+        for end, hour, covered in zip(ends or view.local_ends, values, coverage, strict=True)
+    )
+    return book.sheet(name, header, rows)
 
 
 def _by_period(view: View) -> Table:
