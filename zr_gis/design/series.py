@@ -1,0 +1,113 @@
+"""A place's annual maxima for one duration: which years count, and whether they drift."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..basin.annual import DURATIONS_H, years_of
+from ..basin.means import BasinRain
+from ..basin.periods import maxima
+from ..conventions import WHOLE
+from ..timeline.hours import Hours
+
+TREND_LEVEL = 0.05
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Series:
+    """Its arrays are by rising year."""
+
+    basin: str
+    duration_h: float
+    years: np.ndarray
+    rain_mm: np.ndarray  # NaN for a year that has none
+    has_gaps: np.ndarray
+    coverage: np.ndarray  # NaN where it is not known
+    is_excluded: np.ndarray | None = None
+
+    @property
+    def is_used(self) -> np.ndarray:
+        has_rain = self.rain_mm > 0
+        return has_rain if self.is_excluded is None else has_rain & ~self.is_excluded
+
+    @property
+    def used_mm(self) -> np.ndarray:
+        return self.rain_mm[self.is_used]
+
+    @property
+    def lacking_years(self) -> np.ndarray:
+        """Between its first and its last. A year's maximum of 0 mm stands for none."""
+        return np.setdiff1d(
+            np.arange(self.years[0], self.years[-1] + 1), self.years[self.rain_mm > 0]
+        )
+
+    def excluding(self, years: Collection[int], gaps: bool, sparse: bool) -> "Series":
+        excluded = np.isin(self.years, list(years))
+        if gaps:
+            excluded |= self.has_gaps
+        if sparse:
+            excluded |= self._is_sparse()
+        return replace(self, is_excluded=excluded)
+
+    def _is_sparse(self) -> np.ndarray:
+        """Years with under half the usual data, unless they caught a large storm all the same."""
+        known = np.isfinite(self.coverage) & (self.rain_mm > 0)
+        if not known.any():
+            return known
+        is_short = self.coverage < np.median(self.coverage[known]) / 2
+        return is_short & (self.rain_mm < np.median(self.rain_mm[known]))
+
+
+def series_of(rain: BasinRain, hours: Hours, tz: str, plan_duration_h: float) -> list[Series]:
+    """Each basin's, for the usual durations and the plan's own."""
+    years = years_of(rain, hours, tz)
+    own = {int(plan_duration_h)} - set(DURATIONS_H) if plan_duration_h % 1 == 0 else set()
+    found = [
+        year.maxima | maxima(rain.rain_mm[year.rows], rain.coverage[year.rows], own, hours.step_h)
+        for year in years
+    ]
+    coverage, lacking = (
+        np.array([year.coverage for year in years]),
+        np.full(len(rain.basins), np.nan),
+    )
+    by_duration = {
+        duration: np.array([one[duration].rain_mm if duration in one else lacking for one in found])
+        for duration in sorted({duration for one in found for duration in one})
+    }
+    return [
+        Series(
+            basin=name,
+            duration_h=duration,
+            years=np.array([year.year for year in years]),
+            rain_mm=rain_mm[:, basin].astype(float),
+            has_gaps=coverage[:, basin] < WHOLE,
+            coverage=coverage[:, basin],
+        )
+        for basin, name in enumerate(rain.basins.names)
+        for duration, rain_mm in by_duration.items()
+    ]
+
+
+@dataclass(frozen=True)
+class Trend:
+    z: float  # positive for a rise
+    p: float
+
+    @property
+    def is_significant(self) -> bool:
+        return self.p < TREND_LEVEL
+
+
+def mann_kendall(rain_mm: np.ndarray) -> Trend:
+    """Two-sided, with the corrections for ties and continuity.
+
+    >>> round(mann_kendall(np.array([1.0, 2, 2, 4, 5])).z, 3)  # S = 9, variance 47/3
+    2.021
+    """
+    n, ties = len(rain_mm), np.unique(rain_mm, return_counts=True)[1]
+    s = np.triu(np.sign(rain_mm - rain_mm[:, None])).sum()
+    variance = (n * (n - 1) * (2 * n + 5) - (ties * (ties - 1) * (2 * ties + 5)).sum()) / 18
+    z = float((s - np.sign(s)) / math.sqrt(variance)) if s else 0.0
+    return Trend(z, math.erfc(abs(z) / math.sqrt(2)))
