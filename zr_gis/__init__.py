@@ -3,7 +3,7 @@
 The names in `__all__` are the whole public API (docs/python.md). Submodules may change.
 """
 
-from .api import Result, export, load_study, open_result, run
+from .api import Result, design_rainfall, export, load_study, open_result, run
 from .errors import InputError, OutputError, ZrGisError
 from .study import Study
 from .version import __version__
@@ -15,6 +15,7 @@ __all__ = [
     "Study",
     "ZrGisError",
     "__version__",
+    "design_rainfall",
     "export",
     "load_study",
     "open_result",

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -41,11 +41,7 @@ class Result:
         with opened_result(self._stored()) as database:
             known = [table for (table,) in database.execute("SELECT table_name FROM gpkg_contents")]
             if name not in known:
-                raise InputError(
-                    "There is no table '{name}'. There are: {known}.",
-                    name=name,
-                    known=", ".join(known),
-                )
+                raise _no_table(name, known)
             types = {
                 column[1]: column[2] for column in database.execute(f'PRAGMA table_info("{name}")')
             }
@@ -91,6 +87,28 @@ class Result:
         return self._gpkg
 
 
+class _DesignResult(Result):
+    def table(self, name: str) -> "pd.DataFrame":
+        import pandas as pd
+
+        tables = {file.stem: file for file in self.files if file.suffix == ".csv"}
+        if name not in tables:
+            raise _no_table(name, tables)
+        # A basin named NA or 001 stays that.
+        return pd.read_csv(
+            reachable(tables[name]), dtype={"basin": str}, keep_default_na=False, na_values=""
+        )
+
+    def _stored(self) -> Path:
+        raise InputError("Design rainfall has tables, but no layers or hourly fields.")
+
+
+def _no_table(name: str, known: Iterable[str]) -> InputError:
+    return InputError(
+        "There is no table '{name}'. There are: {known}.", name=name, known=", ".join(known)
+    )
+
+
 def run(
     study: Study,
     *,
@@ -118,6 +136,20 @@ def export(result: PathLike, out: PathLike, **settings: Any) -> Result:
     notices = _logged(lang)
     _, files = export_result(Path(result), Path(out), settings, notices, _stages(None, lang))
     return _result(files, notices, lang)
+
+
+def design_rainfall(
+    input: PathLike | Iterable[PathLike] = (), *, out: PathLike, **settings: Any
+) -> Result:
+    """As `zr-gis design`, whose flags are the `settings`. The tables are its CSV files."""
+    from .pipeline.design import run_design
+    from .study.design import DESIGN_SETTINGS, DesignStudy
+
+    check_setting_names(settings, "design_rainfall", DESIGN_SETTINGS)
+    study = DesignStudy(**{"input": input, "out": out, **settings})
+    notices = _logged(study.language)
+    _, files = run_design(study, notices, _stages(None, study.language))
+    return _DesignResult(files, _result(files, notices, study.language).warnings, None)
 
 
 def open_result(path: PathLike) -> Result:

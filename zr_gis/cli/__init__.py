@@ -17,7 +17,7 @@ def start(argv: Sequence[str] | None = None) -> int:
     """`main`, in a process that is the command's alone and so may be tuned to it."""
     tune_process()
     words = sys.argv[1:] if argv is None else argv
-    if {"run", "demo", "export"} & set(words[:2]) and not {"-h", "--help"} & set(words):
+    if {"run", "demo", "export", "design"} & set(words[:2]) and not {"-h", "--help"} & set(words):
         import_pyogrio_alone()
     status = main(argv)
     gc.freeze()  # or Python would search all that it has for cycles, only to exit

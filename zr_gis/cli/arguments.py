@@ -8,6 +8,7 @@ from typing import Any
 
 from ..conventions import flag_of
 from ..study import EXPORT_SETTINGS, kinds
+from ..study.design import DESIGN_SETTINGS
 from ..study.settings import (
     SETTINGS,
     BasinReading,
@@ -43,7 +44,7 @@ def build_parser() -> argparse.ArgumentParser:
     ) -> argparse.ArgumentParser:
         sub = within.add_parser(name, help=help, description=help)
         for setting in dict.fromkeys([*settings, "lang"]):
-            _add_setting(sub, setting)
+            _add_setting(sub, setting, SETTINGS[setting])
         sub.add_argument("--json", action="store_true", help="report as JSON lines, for programs")
         return sub
 
@@ -107,6 +108,12 @@ def build_parser() -> argparse.ArgumentParser:
         help="print each basin's rain; --out is then optional",
     )
 
+    design = command("design", "T-year rain, intensity formulas, design storms and scaled storms")
+    design.add_argument("input", nargs="*", metavar="INPUT", help=DESIGN_SETTINGS["input"].help.en)
+    for name, setting in DESIGN_SETTINGS.items():
+        if name not in ("input", "lang"):
+            _add_setting(design, name, setting)
+
     layer = command("layer", "write one more map of a result as a QGIS layer")
     layer.add_argument("result", type=Path, metavar="RESULT.gpkg")
     layer.add_argument("--show", choices=MODES, default="total", help="default: total")
@@ -142,8 +149,7 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_setting(parser: argparse.ArgumentParser, name: str) -> None:
-    field = SETTINGS[name]
+def _add_setting(parser: argparse.ArgumentParser, name: str, field: kinds.Setting) -> None:
     kind, help = field.kind, field.help.en
     if isinstance(field.default, str | float | int) and kind is not kinds.FLAG:
         help += f" (default: {field.default})"

@@ -11,6 +11,7 @@ from ..messages.catalogue import default_language
 from ..messages.notices import Notices
 from ..messages.text import Text
 from ..study import Study, check_setting_names
+from ..study.design import DESIGN_SETTINGS, DesignStudy
 from ..study.file import plain_settings, read_settings, write_settings
 from ..study.settings import METHOD_OF_SETTING, SETTINGS, Reading, convert_setting
 from ..version import __version__
@@ -103,6 +104,23 @@ def export(arguments: Namespace, console: Console) -> None:
     if arguments.print_basins:
         _show_basins(analysis, console, every=True)
     console.done(files if arguments.out else [])
+
+
+def design(arguments: Namespace, console: Console) -> None:
+    from ..messages.progress import Stages
+    from ..pipeline.design import run_design
+    from ..report.design.words import headlines
+
+    if "out" not in arguments:
+        raise InputError("Give --out, the folder to write to.")
+    settings = {name: value for name, value in vars(arguments).items() if name in DESIGN_SETTINGS}
+    found, files = run_design(
+        DesignStudy(**settings), Notices(console.notice), Stages(console.progress)
+    )
+    for line in headlines(found):
+        console.emit("headline", message=line.get(console.lang))
+        console.say(line)
+    console.done(files)
 
 
 def layer(arguments: Namespace, console: Console) -> None:

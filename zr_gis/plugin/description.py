@@ -10,6 +10,7 @@ from ..messages.catalogue import LANGUAGES
 from ..messages.text import Text
 from ..pair.join import STATUS
 from ..study import settings
+from ..study.design import DESIGN_SETTINGS
 from ..study.kinds import Setting
 
 _GROUPS = (
@@ -29,6 +30,7 @@ def description() -> dict[str, Any]:
     words = {"statuses": STATUS, "methods": SCORED, "flags": FLAGS}
     return {
         "settings": described,
+        "design": {name: _described(name, setting) for name, setting in DESIGN_SETTINGS.items()},
         "groups": {group.__name__: settings.names_in(group) for group in _GROUPS},
         **{name: {key: text.en for key, text in table.items()} for name, table in words.items()},
     }

@@ -1,0 +1,115 @@
+"""Tables of annual maxima, as people save them."""
+
+import re
+
+import numpy as np
+import openpyxl
+import pytest
+
+from tests.support import context, told, write_text
+from zr_gis import InputError
+from zr_gis.read.files import list_files
+from zr_gis.read.maxima import read_maxima
+
+KYOTO = {("京都", 24): {1988: 100, 1989: 120.5}}
+TWO_PLACES = KYOTO | {("大津", 24): {1988: 90, 1989: 80}}
+TWO_DURATIONS = {("京都", 0.5): {1988: 30, 1989: 40}} | KYOTO
+SIX_YEARS = dict(zip(range(1988, 1994), [5, 6, 9, 7, 3, 8], strict=True))
+
+
+def read(path):
+    given = context(path.parent)
+    return read_maxima(list_files([path]), 24, given).series, told(given)
+
+
+def values(series):
+    return {
+        (one.basin, one.duration_h): dict(zip(one.years[one.is_used], one.used_mm, strict=True))
+        for one in series
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("basin,year,duration_h,rain_mm\n京都,1989,24,120.5\n京都,1988,24,100", KYOTO),
+        ("年,雨量(mm)\n昭和63年,100\n平成元年,120.5\n平均,110.2\n出典: 気象庁,", KYOTO),
+        ("No,西暦,和暦,月,日,年最大日雨量\n1,1988,S63,7,2,100\n2,1989,H1,9,3,120.5", KYOTO),
+        ("元号,年,24時間\n昭和,63,100\n平成,1,120.5", KYOTO),
+        ("年,24h\nS62,×\n63,100\nH1,120.5\n2,-999\n3,0\n4,77 #", KYOTO),
+        ("年最大雨量,,\n,,\n年度,京都,大津\n１９８８,100 ),90\n1989,120.5,80", TWO_PLACES),
+        ("station;year;rain_mm\n京都;1988;100\n;1989;120,5\n大津;1988;90\n;1989;80", TWO_PLACES),
+        (
+            ",京都,,大津,\n年,雨量,起日,雨量,起日\n1988,100,7/2,90,7/2\n1989,120.5,9/3,80,9/3",
+            TWO_PLACES,
+        ),
+        ("year,max_30min_mm,End (JST),24-hour\n1988,30,x,100\n1989,40,x,120.5", TWO_DURATIONS),
+        (
+            "年,継続時間(分),雨量\n1988,30,30\n1989,30,40\n1988,1440,100\n1989,1日,120.5",
+            TWO_DURATIONS,
+        ),
+        (
+            "年,降水量(mm),,,,気温(℃)\n,合計,最大,,,日平均\n,,日,24時間,30分間,\n"
+            "1988,1500,95,100,30,15\n1989,1700,99,120.5,40,16",
+            TWO_DURATIONS,
+        ),
+        ("地点,1988,1989,1990,1991,1992,1993\n大津,5,6,9,7,3,8", {("大津", 24): SIX_YEARS}),
+        (
+            "station,duration_h,1988,1989,1990,1991,1992,1993\nBahrain,3,5,6,9,7,3,8",
+            {("Bahrain", 3): SIX_YEARS},
+        ),
+        ('year,72h\n1988,"1,317"', {("京都", 72): {1988: 1317}}),
+    ],
+)
+def test_layouts(tmp_path, text, expected):
+    assert values(read(write_text(tmp_path / "京都.csv", text, "cp932"))[0]) == expected
+
+
+def test_a_sheet_names_the_duration_and_other_sheets_are_passed_over(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Read me"])
+    for title, rows in {"30分": [30, 40], "24時間": [100, 120.5]}.items():
+        sheet = book.create_sheet(title)
+        for row in [("年", "京都"), *zip((1988, 1989), rows, strict=True)]:
+            sheet.append(row)
+    book.save(tmp_path / "maxima.xlsx")
+    series, said = read(tmp_path / "maxima.xlsx")
+    assert values(series) == TWO_DURATIONS and "[Sheet] holds no annual maxima" in said
+
+
+def test_marks_of_gaps_and_the_years_that_they_leave_out(tmp_path):
+    rows = ["90,1,", "80 ],,", "70,,参考値", "10,0.2,", "300,30%,", "60 ),1,", "95,1,"]
+    text = "year,rain_mm,coverage,備考\n" + "\n".join(
+        f"{2000 + n},{row}" for n, row in enumerate(rows)
+    )
+    (series,), said = read(write_text(tmp_path / "a.csv", text))
+    assert "names no duration, so its rain is taken as that of 24 h" in said
+    assert np.flatnonzero(series.has_gaps).tolist() == [1, 2, 3, 4]
+    assert series.excluding([2000], gaps=False, sparse=True).used_mm.tolist() == [
+        80,
+        70,
+        300,
+        60,
+        95,
+    ]
+    assert series.excluding([], gaps=True, sparse=False).used_mm.tolist() == [90, 60, 95]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("time,rain_mm\n2020-01-01 01:00,3", "is not a table of annual maxima"),
+        ("year,rain_mm\n1988,100\n1988,90", "line 3: a has two values for 1988"),
+        ("year,rain_mm\n1988,100\n89,90", "line 3: '89' is not a year"),
+        ("year,rain_mm\n1988,100\n1989,12O", "line 3: '12O' is not an amount"),
+        ("year,rain_mm\n1988,100\n1989,9999", "beyond the world's record"),
+        ("year,rain_mm\n1988,100\n1989,100,5", "more cells than the header"),
+        ("year,24h (inch)\n1988,4", "not rain in mm"),
+        ("年,10分 (mm/h)\n1988,120", "not rain in mm"),
+        ("year,duration,rain_mm\n1988,60,40", "title the column duration_h"),
+        ("year,1,3,24\n1988,40,60,100", "may be durations or places"),
+    ],
+)
+def test_refusals_name_their_cause(tmp_path, text, cause):
+    with pytest.raises(InputError, match=re.escape(cause)):
+        read(write_text(tmp_path / "a.csv", text))

@@ -1,0 +1,93 @@
+"""The design storm and each scaled storm, as the writers of observed rain take them."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from ..result.analysis import unpack
+from ..result.design import Design, DesignStorm, ScaledStorm
+from ..timeline.hours import to_local
+from .basin_csv import write_series
+from .models import Clock, Maps, ModelRain
+
+_NOMINAL_START = datetime(2000, 1, 1)  # models need a date, and a design storm has none
+
+
+def storm_label(design: Design) -> str:
+    assert design.storm
+    period_y, study = design.storm.period_y, design.study
+    source = f"{period_y:g}-year" if period_y else "given formula"
+    return _label(design, f"{source}; {study.shape} hyetograph")
+
+
+def scaled_label(design: Design) -> str:
+    return _label(design, f"{design.study.plan_period_y:g}-year; scaled storm")
+
+
+def _label(design: Design, what: str) -> str:
+    study = design.study
+    return (
+        f"DESIGN rain, not observations: {study.duration_h:g} h; {what}; "
+        f"climate factor {study.climate_factor:g}"
+    )
+
+
+def storm_folders(
+    design: Design, folder: Path, with_maps: bool
+) -> Iterator[tuple[Path, ModelRain]]:
+    """Makes each storm's folder with its basin_rain.csv, and gives the rain for its models."""
+    if design.storm:
+        (inner := folder / "design_storm").mkdir()
+        rain = _design_rain(design, design.storm)
+        ends = [rain.clock.edge(step + 1) for step in range(rain.steps)]
+        columns = {"rain_mm": rain.rain_mm, "coverage": np.ones(rain.rain_mm.shape)}
+        write_series(inner / "basin_rain.csv", rain.names, ends, columns, rain.labels)
+        yield inner, rain
+    if not (observed := design.observed):
+        return
+    tz, parts = observed.study.tz, observed.basins.parts
+    packed, passed = observed.fields.packed("fine" if parts > 1 else "rain"), 0
+    # In order of time, so that a long record's maps are gone through once.
+    for one in sorted(design.accepted, key=lambda one: one.rows.start):
+        maps = None
+        if with_maps:
+            hours = list(islice(packed, one.rows.start - passed, one.rows.stop - passed))
+            maps, passed = Maps.of(observed, partial(_fields, hours, one, parts)), one.rows.stop
+        inner = folder / f"scaled_{one.rank:02}_{to_local(one.storm.start, tz):%Y%m%d}"
+        inner.mkdir()
+        steps = slice(one.rows.start * parts, one.rows.stop * parts)
+        rain_mm, coverage = (values[steps] for values in observed.basins.finest())
+        rain = ModelRain(
+            names=observed.basins.basins.names,
+            rain_mm=rain_mm * np.repeat(one.scaling.factors, parts)[:, None],
+            clock=Clock.standard(one.storm.start, observed.finest_step, tz),
+            maps=maps,
+            is_synthetic=design.is_synthetic,
+            design=f"{scaled_label(design)}; ratio {one.scaling.ratio:.3f}",
+        )
+        ends = [to_local(end, tz) for end in observed.finest_ends[steps]]
+        columns = {"rain_mm": rain.rain_mm, "coverage": coverage, "observed_mm": rain_mm}
+        write_series(inner / "basin_rain.csv", rain.names, ends, columns, rain.labels)
+        yield inner, rain
+
+
+def _design_rain(design: Design, storm: DesignStorm) -> ModelRain:
+    names = tuple(storm.formulas)
+    return ModelRain(
+        names=names,
+        rain_mm=storm.rain_mm,
+        clock=Clock(_NOMINAL_START, "nominal", 60 * storm.step_min),
+        maps=None,
+        is_synthetic=design.is_synthetic,
+        design=storm_label(design),
+        uniform_basin=names.index(design.reference) if design.reference in names else 0,
+    )
+
+
+def _fields(hours: list[bytes], storm: ScaledStorm, parts: int) -> Iterator[np.ndarray]:
+    for packed, factor in zip(hours, storm.scaling.factors, strict=True):
+        yield from unpack(packed).reshape(parts, -1) * factor

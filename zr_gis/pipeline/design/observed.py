@@ -1,0 +1,151 @@
+"""A result's ranked storms: how rare each was, and each scaled to the design rain."""
+
+import numpy as np
+import shapely
+
+from ...basin.annual import ranked_storms
+from ...conventions import WHOLE
+from ...design.scaling import Limit, Scaling, scale
+from ...errors import InputError
+from ...messages.notices import Notices
+from ...messages.text import Text, some_of
+from ...result.analysis import Analysis
+from ...result.design import RankedStorm, Record, ScaledStorm, duration_name
+from ...study.design import DesignStudy
+
+_INSIDE = 0.98  # of a sub-basin's area, since outlines are drawn apart
+
+
+def ranked_with_rarity(observed: Analysis, record: Record, notices: Notices) -> list[RankedStorm]:
+    names, ranked = observed.basins.basins.names, []
+    if lacking := [name for name in names if name not in record]:
+        notices.warn(
+            "These basins of the result have no frequency analysis under their name, so their "
+            "storms have no return periods and no limits: {names}.",
+            names=some_of(lacking),
+        )
+    for basin, name in enumerate(names):
+        storms = (
+            list(ranked_storms(observed.basins, observed.hours, basin)) if name in record else []
+        )
+        rarities = {
+            hours: one.frequency.curve.rarities(
+                np.array([storm.maxima_mm[int(hours)] for storm in storms])
+            )
+            for hours, one in record.get(name, {}).items()
+            if storms and hours in storms[0].maxima_mm
+        }
+        ranked += [
+            RankedStorm(
+                basin=name,
+                rank=at + 1,
+                storm=storm,
+                rarities={hours: each[at] for hours, each in rarities.items()},
+            )
+            for at, storm in enumerate(storms)
+        ]
+    return ranked
+
+
+def scaled_storms(
+    observed: Analysis, record: Record, reference: str, study: DesignStudy, notices: Notices
+) -> list[ScaledStorm]:
+    rain, hours = observed.basins, observed.hours
+    planned = record[reference].get(study.duration_h)
+    if reference not in rain.basins.names or not planned or study.duration_h % hours.step_h:
+        notices.warn(
+            "No storm is scaled: that needs {name} in the result, with annual maxima of {duration} "
+            "in the result's whole steps. See --reference-basin and --duration.",
+            name=reference,
+            duration=duration_name(study.duration_h),
+        )
+        return []
+    basin = rain.basins.names.index(reference)
+    design_mm = study.climate_factor * planned.adopted_mm(study.plan_period_y)
+    target = Limit(basin, int(study.duration_h // hours.step_h), design_mm)
+    limits = _short_time_limits(observed, record, target, study)
+    limits += _sub_basin_limits(observed, record, target, study)
+    scaled = []
+    for rank, storm in enumerate(ranked_storms(rain, hours, basin), 1):
+        rows = hours.within(storm.start, storm.end)
+        scaling = scale(rain.rain_mm[rows].astype(float), target, limits, study.scale_whole_storm)
+        reasons = _reasons(scaling, observed, basin, study)
+        scaled.append(
+            ScaledStorm(rank=rank, storm=storm, rows=rows, scaling=scaling, reasons=reasons)
+        )
+    _tell_of_accepted([one for one in scaled if not one.reasons], notices)
+    return scaled
+
+
+def _short_time_limits(
+    observed: Analysis, record: Record, target: Limit, study: DesignStudy
+) -> list[Limit]:
+    by_duration, step_h = record[observed.basins.basins.names[target.basin]], observed.hours.step_h
+    known = [hours for hours in by_duration if hours < study.duration_h and not hours % step_h]
+    if not set(study.short_durations_h) <= set(known):
+        raise InputError(
+            "--short-durations must be among those that were analysed and are shorter than the "
+            "plan's: {known}.",
+            known=", ".join(f"{hours:g}h" for hours in known) or "–",
+        )
+    return [
+        Limit(
+            target.basin,
+            int(hours // step_h),
+            study.climate_factor * by_duration[hours].adopted_mm(study.short_time_limit),
+        )
+        for hours in study.short_durations_h or known
+    ]
+
+
+def _sub_basin_limits(
+    observed: Analysis, record: Record, target: Limit, study: DesignStudy
+) -> list[Limit]:
+    names, outlines = observed.basins.basins.names, observed.basins.basins.polygons
+    shared = shapely.area(shapely.intersection(outlines, outlines[target.basin]))
+    return [
+        Limit(basin, target.steps, study.climate_factor * one.adopted_mm(study.sub_basin_limit))
+        for basin in np.flatnonzero(shared >= _INSIDE * shapely.area(outlines)).tolist()
+        if basin != target.basin and (one := record.get(names[basin], {}).get(study.duration_h))
+    ]
+
+
+def _reasons(
+    scaling: Scaling, observed: Analysis, reference: int, study: DesignStudy
+) -> list[Text]:
+    reasons = []
+    if scaling.ratio > study.max_ratio:
+        reasons.append(Text("the ratio is above {most:g}", most=study.max_ratio))
+    for limit, rain_mm in scaling.exceeded:
+        reasons.append(
+            Text(
+                "{name} has {rain:.1f} mm in {duration}, above the {limit:.1f} mm of {years:g} "
+                "years",
+                name=observed.basins.basins.names[limit.basin],
+                rain=rain_mm,
+                duration=duration_name(limit.steps * observed.hours.step_h),
+                limit=limit.rain_mm,
+                years=study.short_time_limit if limit.basin == reference else study.sub_basin_limit,
+            )
+        )
+    return reasons
+
+
+def _tell_of_accepted(accepted: list[ScaledStorm], notices: Notices) -> None:
+    if not accepted:
+        notices.warn(
+            "No scaled storm is within the limits. See --max-ratio, --short-time-limit and "
+            "--sub-basin-limit."
+        )
+    if shrunk := [str(one.rank) for one in accepted if one.scaling.ratio < 1]:
+        notices.warn(
+            "The storms of rank {ranks} brought more than the design rain, and are scaled down. "
+            "Consider running them as observed too.",
+            ranks=some_of(shrunk, 20),
+        )
+    if gapped := [str(one.rank) for one in accepted if one.storm.coverage < WHOLE]:
+        notices.warn(
+            "The scaled storms of rank {ranks} have gaps, so their ratios may be too high and "
+            "their patterns false.",
+            ranks=some_of(gapped, 20),
+        )

@@ -1,0 +1,117 @@
+"""Intensity formulas, and the design storm from one of them or from the user's own."""
+
+import numpy as np
+
+from ...design.intensity import GIVEN, LEAST_DURATIONS, Formula, fit_formulas, hyetograph
+from ...errors import InputError
+from ...messages.notices import Notices
+from ...messages.text import some_of
+from ...result.design import DesignStorm, Formulas, Record
+from ...study.design import DesignStudy
+
+_TOLERATED_SHORTFALL = 0.02
+
+
+def intensity_formulas(record: Record, study: DesignStudy) -> Formulas:
+    formulas: Formulas = {}
+    for basin, by_duration in record.items():
+        if len(by_duration) >= LEAST_DURATIONS:
+            minutes = 60 * np.array(list(by_duration), float)
+            rain_mm = np.array([one.frequency.adopted.rain_mm for one in by_duration.values()])
+            formulas[basin] = {
+                period: fit_formulas(minutes, depths_mm)
+                for period, depths_mm in zip(study.periods_y, rain_mm.T, strict=True)
+                if period in study.listed_periods_y and (depths_mm > 0).all()
+            }
+    return formulas
+
+
+def design_storm(
+    record: Record, formulas: Formulas, reference: str, study: DesignStudy, notices: Notices
+) -> DesignStorm | None:
+    is_fine = study.intensity or study.duration_h % 1 or min(record[reference]) < 1
+    steps = study.steps_of(study.interval or ("10min" if is_fine else "1h"))
+    step_min = round(60 * study.duration_h / steps)
+    if study.intensity:
+        chosen = {GIVEN: _given(study.intensity, step_min, steps)}
+    else:
+        chosen = _fitted(formulas, step_min, steps, study, notices)
+        _tell_of_misfit(chosen, record, step_min, study, notices)
+    if not chosen:
+        return None
+    shaped = [hyetograph(one.blocks_mm(step_min, steps), study.shape) for one in chosen.values()]
+    return DesignStorm(
+        formulas=chosen,
+        rain_mm=study.climate_factor * np.column_stack(shaped),
+        step_min=step_min,
+        period_y=study.plan_period if study.intensity else study.plan_period_y,
+    )
+
+
+def _given(coefficients: tuple[float, float, float], step_min: int, steps: int) -> Formula:
+    formula = Formula(GIVEN, *coefficients)
+    if not formula.rises(step_min, steps):
+        raise InputError(
+            "--intensity: the rain of I = {a:g} / (t^{n:g} + {b:g}) does not rise with every step "
+            "of {minutes} minutes. Check that the order is A,B,N, and that t is in minutes.",
+            a=formula.a,
+            n=formula.n,
+            b=formula.b,
+            minutes=step_min,
+        )
+    return formula
+
+
+def _fitted(
+    formulas: Formulas, step_min: int, steps: int, study: DesignStudy, notices: Notices
+) -> dict[str, Formula]:
+    if not formulas:
+        notices.info(
+            "An intensity formula needs {least} durations or more, so there is no design storm. "
+            "--intensity gives one from a formula of your own.",
+            least=LEAST_DURATIONS,
+        )
+    chosen = {}
+    for basin, by_period in formulas.items():
+        usable = [
+            one
+            for one in by_period.get(study.plan_period_y, [])
+            if study.formula in (None, one.name) and one.rises(step_min, steps)
+        ]
+        if usable:
+            chosen[basin] = min(usable, key=lambda one: one.rms_error)
+    if lacking := [basin for basin in formulas if basin not in chosen]:
+        notices.warn(
+            "These have no design storm, since the formula's rain does not rise with every step: "
+            "{names}. Try another --formula or a longer --interval.",
+            names=some_of(lacking),
+        )
+    return chosen
+
+
+def _tell_of_misfit(
+    chosen: dict[str, Formula], record: Record, step_min: int, study: DesignStudy, notices: Notices
+) -> None:
+    if stretched := [
+        basin
+        for basin in chosen
+        if step_min < round(60 * min(record[basin])) or study.duration_h > max(record[basin])
+    ]:
+        notices.warn(
+            "The design storm uses the formula outside the durations that it was fitted to, where "
+            "it may be far off: {names}. See --interval and --duration.",
+            names=some_of(stretched),
+        )
+    low, factor = [], study.climate_factor
+    for basin, formula in chosen.items():
+        if planned := record[basin].get(study.duration_h):
+            total_mm = factor * formula.depth_mm(np.array(60 * study.duration_h))
+            design_mm = factor * planned.adopted_mm(study.plan_period_y)
+            if total_mm < (1 - _TOLERATED_SHORTFALL) * design_mm:
+                low.append(f"{basin} {total_mm:.1f} < {design_mm:.1f} mm")
+    if low:
+        notices.warn(
+            "The design storm holds less than the design rain, since its formula does not pass "
+            "through every duration: {totals}. Look at its curve; --intensity takes your own.",
+            totals=some_of(low, 5),
+        )

@@ -1,0 +1,195 @@
+"""What each column of a table of annual maxima holds."""
+
+import math
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ..tables.table import Table, find_column, header_key, narrow
+from .cells import era_of, split_duration, unit_hours, year_of
+
+_YEARS_TO_TELL = 5
+_YEAR = (
+    "西暦年?",
+    "(water|calendar)?years?|yr|yyyy",
+    "(観測|発生|生起|対象)?年[度次]?(西暦|和暦)?",
+    "和暦年?",
+)
+_BASIN = (
+    "(sub)?basin(name)?|(station|gauge|site)(name)?|name|place|流域名?|(観測)?地点名?|観測所名?"
+)
+_BASIN_ID = "(basin|station|gauge|site)(id|no|code)|(地点|観測所)(番号|記号)"
+_DURATION = "(?:duration|(?:降雨)?継続時間)(.*)"
+_GAPS = "hasgaps|shortofdata|remarks?|notes?|flag|備考|注記|欠測(あり|有無)?|参考値"
+_COVERAGE = "coverage|(データ)?取得率"
+_NOT_RAIN = re.compile(
+    rf"{'|'.join((*_YEAR, _BASIN_ID, _GAPS))}|no|id|index|unnamed\d+|rank|month|day|番号|順位"
+    r"|元号|年号|月|日|lat(itude)?|lon(gitude)?|緯度|経度|標高"
+    r"|(time)?(start|end)(time|[a-z]{3})?|time|(annual)?total(mm)?"
+    r"|.*(date|月日|起日|日時|時刻|日付|[生起測]日|開始|終了|合計|年降水量|年間|日数|気温|風速|風向|湿度|日照"
+    r"|気圧|[降積]雪|品質情報|均質番号|現象なし|要因|原因).*"
+)
+_RAIN_WORDS = re.compile(
+    r"(?<![a-z])(annual|max(imum|ima)?|rain(fall)?|precip(itation)?|prcp|depth|value|daily|mm|of)"
+    r"(?![a-z])|年?最大値?|流域平均|の?(降水量|降雨量|雨量)の?|の$",
+    re.IGNORECASE,
+)
+_DAY = re.compile(r"(?<![a-z])daily(?![a-z])|日(?=最大|降水量|雨量)|(?<= )日(?= |$)", re.IGNORECASE)
+_OTHER_UNIT = re.compile(
+    r"inch|[(\[_](in|cm)(?![a-z])|0\.1 ?mm|mm ?[/_] ?h|intensity|強度", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Title:
+    """What a title says beyond that it is of rain."""
+
+    text: str
+    name: str
+    duration_h: float | None
+    is_calendar_day: bool
+
+    @classmethod
+    def of(cls, text: str) -> "Title":
+        """
+        >>> Title.of("京都 年最大日雨量(mm)")
+        Title(text='京都 年最大日雨量(mm)', name='京都', duration_h=24, is_calendar_day=True)
+        """
+        hours, rest = split_duration(narrow(text))
+        is_day = hours is None and bool(_DAY.search(rest))
+        rest = _RAIN_WORDS.sub(" ", _DAY.sub(" ", rest))
+        name = " ".join(re.sub(r"[(\[][\s_]*[)\]]", " ", rest).split()).strip(" _-:/,の")
+        if name and name == narrow(text):
+            name = text  # in its own letters, to match a basin's
+        return cls(text, name, 24 if is_day else hours, is_day)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Layout:
+    body: Table
+    year: int
+    era: int | None
+    basin: int | None
+    duration: int | None
+    duration_unit_h: float
+    gaps: list[int]
+    coverage: int | None
+    rain: dict[int, Title]
+    passed_over: list[str]
+
+
+def layout_of(table: Table) -> Layout | None:
+    """None for a table without years. They may run down or across."""
+    if any(_are_years(row) for row in table.top()):
+        rows = [list(row) for row in zip(*map(table.row, range(len(table))), strict=True)]
+        table = Table.of_rows(table.name, table.format, rows)
+    if not (found := _year_column(table)):
+        return None
+    year, first = found
+    titles = _titles(table.top()[:first], year)
+    titles[year] = "year"  # where years run across, the corner names the other side
+    body = table.select(slice(first, None))
+    body.check_width(titles)
+    basin, duration = find_column(titles, _BASIN, _BASIN_ID), find_column(titles, _DURATION)
+    coverage = find_column(titles, _COVERAGE)
+    others = {
+        at: Title.of(title)
+        for at, title in enumerate(titles)
+        if title
+        and at not in (year, basin, duration, coverage)
+        and not _NOT_RAIN.fullmatch(header_key(title))
+    }
+    rain = _rain_columns(others)
+    for title in rain.values():
+        if _OTHER_UNIT.search(narrow(title.text)):
+            raise table.error(
+                "the column '{title}' is not rain in mm. Convert it.", title=title.text
+            )
+    return Layout(
+        body=body,
+        year=year,
+        era=find_column(titles, "元号|年号"),
+        basin=basin,
+        duration=duration,
+        duration_unit_h=math.nan if duration is None else _duration_unit_h(titles[duration]),
+        gaps=[at for at, title in enumerate(titles) if re.fullmatch(_GAPS, header_key(title))],
+        coverage=coverage,
+        rain=rain,
+        passed_over=[title.text for at, title in others.items() if at not in rain],
+    )
+
+
+def _are_years(cells: list[str]) -> bool:
+    """Several that follow one another, as no rain does."""
+    years = [year for cell in cells if (year := year_of(cell))]
+    return sum(abs(later - year) == 1 for year, later in pairwise(years)) >= _YEARS_TO_TELL
+
+
+def _year_column(table: Table) -> tuple[int, int] | None:
+    """Which it is, and the first row that has a year."""
+    top = table.top()
+    titled = (
+        (at, number + 1)
+        for number, row in enumerate(top)
+        if (at := find_column(row, *_YEAR)) is not None
+    )
+    untitled = ((at, 1) for at, cells in enumerate(zip(*top, strict=True)) if _are_years([*cells]))
+    for at, below in (*titled, *untitled):
+        for number, row in enumerate(top[below:], below):
+            if year_of(row[at], era_of(row[at - 1]) if at else ""):
+                return at, number
+    return None
+
+
+def _titles(above: list[list[str]], year: int) -> list[str]:
+    """A header may have several rows, whose merged cells reach to the right."""
+    rows = [row for row in above if any(row[1:]) and not row[0].startswith("#")]
+    titled = [at for at, row in enumerate(rows) if find_column(row, *_YEAR) is not None]
+    first = titled[0] if titled else 0
+    while first and _names_columns(rows[first - 1], year):
+        first -= 1
+    titles = [""] * len(above[0])
+    for row in reversed(rows[first:]):
+        unit = _duration_unit(row[year])  # of a row of durations
+        reach = ""
+        for at, cell in enumerate(row):
+            reach = cell or (reach if titles[at] and at > year + 1 else "")
+            part = reach + unit if unit and reach.isdigit() else reach
+            # A column that its lowest title explains needs no more.
+            if part and (
+                not titles[at] or find_column([titles[at]], *_YEAR, _BASIN, _GAPS) is None
+            ):
+                titles[at] = f"{part} {titles[at]}".strip() if part != titles[at] else part
+    return titles
+
+
+def _names_columns(row: list[str], year: int) -> bool:
+    """Unlike a line of remarks above the table."""
+    return not row[year] or find_column([row[year]], _BASIN, _DURATION) is not None
+
+
+def _duration_unit(title: str) -> str:
+    named = re.fullmatch(_DURATION, header_key(title))
+    return (named[1] or "h") if named else ""
+
+
+def _duration_unit_h(title: str) -> float:
+    """NaN if it names none: 24 might be hours and 60 minutes, so the cells must then say."""
+    named = re.fullmatch(_DURATION, header_key(title))
+    return unit_hours(named[1]) if named else math.nan
+
+
+def _rain_columns(titles: dict[int, Title]) -> dict[int, Title]:
+    """Those that name a duration; else the one that says just rain; else each is a place."""
+    if timed := {at: title for at, title in titles.items() if title.duration_h}:
+        sliding = {
+            one.name
+            for one in timed.values()
+            if (one.duration_h, one.is_calendar_day) == (24, False)
+        }
+        return {
+            at: one
+            for at, one in timed.items()
+            if not (one.is_calendar_day and one.name in sliding)
+        }
+    return {at: title for at, title in titles.items() if not title.name} or titles

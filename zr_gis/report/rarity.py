@@ -1,0 +1,72 @@
+"""Return periods beside a run's maxima."""
+
+from itertools import groupby
+
+from ..calibrate.fits import ALL
+from ..design.rarity import Curves, Period, Rarity
+from ..result.design import duration_name
+from ..result.rarity import Peak, peaks_of
+from .document import MISSING_MARK, Block, Cell, Heading, Number, Paragraph, Table
+from .view import View
+
+
+def rarity_text(rarity: Rarity) -> str:
+    """
+    >>> rarity_text(Rarity(Period(48.6), Period(21), Period(200, ">")))
+    '49 (21 – >200)'
+    """
+    period, low, high = map(str, rarity)
+    return f"{period} ({low} – {high})" if low and low != high else period
+
+
+def period_cell(period: Period) -> Cell:
+    return str(period) if period.beyond else Number(period.years)
+
+
+def section(view: View, curves: Curves) -> list[Block]:
+    if not (peaks := list(peaks_of(view.job, curves))):
+        return []
+    t, durations = view.t, sorted({peak.duration_h for peak in peaks})
+    rows: list[list[Cell]] = []
+    for (basin, _), own in groupby(peaks, lambda peak: (peak.basin, peak.event)):
+        found = {peak.duration_h: peak for peak in own}
+        cells = {hours: f"{_rain(one)}\n{rarity_text(one.rarity)}" for hours, one in found.items()}
+        period = _period_name(view, next(iter(found.values())))
+        rows.append([basin, period, *(cells.get(hours, MISSING_MARK) for hours in durations)])
+    header = [t("Basin"), t("Period"), *(view.say(duration_name(hours)) for hours in durations)]
+    note = t(
+        "By the adopted fits of the table of T-year rain; beyond its ends, only < or > is given. "
+        "* marks a maximum that lacks some of its hours, and may be rarer. The comparison holds "
+        "only if the annual maxima are of the same area and the same kind of hours: not of a "
+        "single gauge, or of calendar days."
+    )
+    caption = t("Maximum rain (mm), over its return period in years with the 90% interval")
+    return [
+        Heading(t("How rare the storms were")),
+        Table(header, rows, caption),
+        Paragraph(note, "note"),
+    ]
+
+
+def sheet(view: View, curves: Curves) -> Table:
+    t = view.t
+    rows: list[list[Cell]] = [
+        [
+            peak.basin,
+            _period_name(view, peak),
+            Number(peak.duration_h, 2 if peak.duration_h % 1 else 0),
+            _rain(peak),
+            *map(period_cell, peak.rarity),
+        ]
+        for peak in peaks_of(view.job, curves)
+    ]
+    header = [t("Basin"), t("Period"), t("Duration (h)"), t("Rain") + " (mm)"]
+    return Table([*header, t("Return period (years)"), t("90% low"), t("90% high")], rows)
+
+
+def _rain(peak: Peak) -> Number:
+    return Number(peak.rain_mm, incomplete=not peak.is_complete)
+
+
+def _period_name(view: View, peak: Peak) -> str:
+    return view.t("Whole period") if peak.event.name == ALL else peak.event.name

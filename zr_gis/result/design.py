@@ -1,0 +1,92 @@
+"""Everything that `zr-gis design` found: what its writers take."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..basin.annual import Storm
+from ..design.frequency import Frequency
+from ..design.intensity import Formula
+from ..design.rarity import Rarity
+from ..design.scaling import Scaling
+from ..design.series import Series, Trend
+from ..messages.text import Text
+from ..study.design import DesignStudy
+from .analysis import Analysis, InputFile
+
+
+@dataclass(frozen=True, eq=False)
+class Analysed:
+    series: Series
+    frequency: Frequency
+    trend: Trend
+
+    def adopted_mm(self, period_y: float) -> float:
+        return float(self.frequency.adopted.rain_at(np.array([period_y]))[0])
+
+
+Record = dict[str, dict[float, Analysed]]  # by basin, then by rising duration in hours
+Formulas = dict[str, dict[float, list[Formula]]]  # by basin, then by return period
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DesignStorm:
+    formulas: dict[str, Formula]  # by basin
+    rain_mm: np.ndarray  # (steps, basins), with the climate factor
+    step_min: int
+    period_y: float | None  # not known of the user's own formula
+
+    def of(self, basin: str) -> np.ndarray:
+        return self.rain_mm[:, list(self.formulas).index(basin)]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RankedStorm:
+    basin: str
+    rank: int
+    storm: Storm
+    rarities: dict[float, Rarity]  # by duration
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ScaledStorm:
+    rank: int
+    storm: Storm
+    rows: slice  # of the result's hours
+    scaling: Scaling
+    reasons: list[Text]  # for which it is rejected
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Design:
+    study: DesignStudy
+    inputs: tuple[InputFile, ...]
+    is_synthetic: bool
+    record: Record
+    reference: str
+    formulas: Formulas
+    storm: DesignStorm | None
+    observed: Analysis | None
+    ranked: list[RankedStorm]
+    scaled: list[ScaledStorm]
+
+    @cached_property
+    def analysed(self) -> list[Analysed]:
+        return [one for by_duration in self.record.values() for one in by_duration.values()]
+
+    @cached_property
+    def listed(self) -> dict[float, int]:
+        """The return periods to show, each with its place in a fit's arrays."""
+        periods_y = self.study.periods_y
+        return {period: periods_y.index(period) for period in self.study.listed_periods_y}
+
+    @property
+    def accepted(self) -> list[ScaledStorm]:
+        return [one for one in self.scaled if not one.reasons]
+
+
+def duration_name(hours: float) -> Text:
+    if hours % 1:
+        return Text("{minutes} min", minutes=round(hours * 60))
+    return Text("{hours} h", hours=int(hours))
