@@ -86,6 +86,14 @@ class Commands:
     def basins(self) -> None:
         self._dock.turn_to(self._dock.basins)
 
+    def design(self) -> None:
+        """It starts from the open result."""
+        import processing
+
+        result = self._app.map.result
+        values = {"RESULT": str(result.path)} if result else {}
+        processing.createAlgorithmDialog("zrgis:design", values).show()
+
     def geopackage(self) -> None:
         app, result = self._app, self._app.map.require()
         app.worker.require_idle()

@@ -21,6 +21,7 @@ ACTIONS = {
     "inspect": (tr("Inspect"), tr("Click a mesh, gauge or basin for its series")),
     "fit": (tr("Check the fit"), tr("Radar against gauges; leave out bad gauges")),
     "basins": (tr("Basin totals"), tr("Rain over basins, or over any polygon")),
+    "design": (tr("Design rainfall"), tr("T-year rain, design storms and scaled storms")),
     "report": (tr("Open report"), tr("The basin rainfall report, in your browser")),
     "export": (tr("Export reports and data"), tr("PDF, Excel, CSV, GeoTIFF, NetCDF or RRI")),
     "geopackage": (tr("Export GeoPackage"), tr("The whole result in one file")),

@@ -96,7 +96,7 @@ class Inputs:
 
         def notice(level: str, message: str) -> None:
             (feedback.pushWarning if level == "warning" else feedback.pushInfo)(
-                name_the_fields(message, with_groups=False)
+                self.algorithm.labelled(message)
             )
 
         return Client(environment_folder()).call(
@@ -163,6 +163,10 @@ class Algorithm(QgsProcessingAlgorithm):
         label = tr("Result (result.gpkg)")
         self.addParameter(QgsProcessingParameterFile("RESULT", label, extension="gpkg"))
 
+    def labelled(self, message: str) -> str:
+        """A message of the engine, with this dialog's labels for its flags."""
+        return name_the_fields(message, with_groups=False)
+
     def work(self, inputs: Inputs) -> Values:
         raise NotImplementedError
 
@@ -174,9 +178,7 @@ class Algorithm(QgsProcessingAlgorithm):
             # Not an empty answer, which the next step of a model would take for a result.
             raise QgsProcessingException(tr("Cancelled.")) from None
         except Problem as problem:
-            message = (
-                f"{name_the_fields(str(problem), with_groups=False)}\n{problem.detail}".strip()
-            )
+            message = f"{self.labelled(str(problem))}\n{problem.detail}".strip()
             raise QgsProcessingException(message) from None
         finally:  # on Windows, QGIS may not yet have let go of a file there
             shutil.rmtree(scratch, ignore_errors=True)

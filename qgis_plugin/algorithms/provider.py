@@ -10,6 +10,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .. import package
 from .basin_averages import BasinAverages
+from .design import DesignRainfall
 from .export import Export
 from .meshes import CreateMesh, JoinGauges
 from .run import Run
@@ -28,5 +29,5 @@ class Provider(QgsProcessingProvider):
         return QIcon(package.icon_path("calibrate"))
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (CreateMesh, JoinGauges, Run, BasinAverages, Export):
+        for algorithm in (CreateMesh, JoinGauges, Run, BasinAverages, Export, DesignRainfall):
             self.addAlgorithm(algorithm())

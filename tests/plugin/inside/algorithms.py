@@ -17,6 +17,7 @@ from desk import (
     until,
     within,
 )
+from processing.gui.AlgorithmDialog import AlgorithmDialog
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 from qgis.core import (
@@ -43,13 +44,37 @@ BASINS = str(INPUTS / "basins.geojson")
 
 def check_every_algorithm_has_help_and_opens_its_dialog(desk):
     algorithms = QgsApplication.processingRegistry().providerById("zrgis").algorithms()
-    names = ["basinaverages", "export", "joingauges", "mesh", "run"]
+    names = ["basinaverages", "design", "export", "joingauges", "mesh", "run"]
     same(sorted(algorithm.name() for algorithm in algorithms), names)
     for algorithm in algorithms:
         assert len(algorithm.shortHelpString()) > 80
         dialog = processing.createAlgorithmDialog(algorithm.id())
         dialog.show()
         dialog.close()
+
+
+def check_design_rainfall_runs_from_its_menu_entry(desk):
+    desk.open("fixed")
+    desk.press("design")
+    (dialog,) = [one for one in QgsApplication.topLevelWidgets() if is_open_algorithm(one)]
+    offered = dialog.createProcessingParameters()
+    dialog.close()
+    same(Path(offered["RESULT"]), desk.app.map.result.path)
+    formula = {"RESULT": None, "INTENSITY": "3600,60,1", "DURATION": "3h", "SHAPE": "rear"}
+    written = processing.run("zrgis:design", {**offered, **formula, "INTERVAL": "1h"})
+    rows = Path(written["DESIGN_STORM"]).read_text("utf-8").splitlines()[1:]
+    same([row.split(",")[3] for row in rows], ["5", "10", "30"])
+    within("45.0 mm", Path(written["REPORT"]).read_text("utf-8"))
+    try:
+        processing.run("zrgis:design", {**offered, **formula, "INTERVAL": "7min"})
+    except QgsProcessingException as error:
+        within("“Step of the design storm” 7min must divide", str(error))
+    else:
+        raise AssertionError("7 minutes were taken to divide 3 hours")
+
+
+def is_open_algorithm(widget):
+    return isinstance(widget, AlgorithmDialog) and widget.isVisible()
 
 
 def check_the_mesh_is_loaded_with_its_style(desk):

@@ -158,7 +158,7 @@ def check_large_grids_are_the_right_way_up_and_have_values(desk):
 def check_files_that_are_no_result_are_refused(desk):
     same(
         [name for name, action in desk.plugin.actions.items() if action.isEnabled()],
-        ["mesh", "calibrate", "open", "example", "help", "setup"],
+        ["mesh", "calibrate", "design", "open", "example", "help", "setup"],
     )
     path = desk.folder / "other.gpkg"
     path.write_text("not a database, but long enough to be taken for one")

@@ -38,7 +38,7 @@ def check_every_action_has_its_own_icon_and_a_tooltip(desk):
     assert all(len(action.toolTip()) > len(action.text()) + 20 for action in actions)
     (menu,) = [a.menu() for a in desk.iface.pluginMenu().actions() if a.text() == "zr-gis"]
     same(menu.actions(), actions)
-    same(len([action for action in toolbar.actions() if not action.isSeparator()]), 13)
+    same(len([action for action in toolbar.actions() if not action.isSeparator()]), 14)
 
 
 def check_a_mesh_is_made_about_miyama_or_a_clicked_site(desk):
