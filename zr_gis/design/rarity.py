@@ -31,6 +31,14 @@ class Rarity(NamedTuple):
     low: Period
     high: Period
 
+    def __str__(self) -> str:
+        """
+        >>> str(Rarity(Period(48.6), Period(21), Period(200, ">")))
+        '49 (21 – >200)'
+        """
+        period, low, high = map(str, self)
+        return f"{period} ({low} – {high})" if low != high else period
+
 
 @dataclass(frozen=True, eq=False)
 class Curve:

@@ -1,9 +1,7 @@
 """basin_rain.csv and basin_rain_fine.csv, which Japanese Excel opens as they are."""
 
-import re
 from collections.abc import Sequence
 from datetime import datetime
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +10,7 @@ from ..conventions import WHOLE
 from ..result.figures import SYNTHETIC, Job
 from ..study.settings import FINE_CSV
 from ..timeline.hours import to_local
+from .tables import as_csv_text
 
 
 def write(job: Job, folder: Path) -> None:
@@ -74,17 +73,6 @@ def write_series(
             out.write(
                 start + (end + start).join(map(",".join, zip(times, *cells, strict=True))) + end
             )
-
-
-@lru_cache(maxsize=1024)  # a name stands on many rows
-def as_csv_text(text: str) -> str:
-    """A cell that a spreadsheet will not take for a formula.
-
-    >>> print(as_csv_text("A, B"), as_csv_text("=1+1"))
-    "A, B" '=1+1
-    """
-    text = "'" + text if re.match(r"\s*[=+\-@＝＋－＠]|[\t\r]", text) else text
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
 def _numbers(values: np.ndarray) -> list[str]:

@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 
 from ..result.figures import SYNTHETIC, Job
-from .basin_csv import as_csv_text
 
 Value = str | int | float | datetime | None
 
@@ -30,6 +30,17 @@ def _cell(value: Value) -> str:
     if isinstance(value, datetime):
         return value.isoformat()
     return "" if value is None or math.isnan(value) else f"{value:.5f}".rstrip("0").rstrip(".")
+
+
+@lru_cache(maxsize=1024)  # a name stands on many rows
+def as_csv_text(text: str) -> str:
+    """A cell that a spreadsheet will not take for a formula.
+
+    >>> print(as_csv_text("A, B"), as_csv_text("=1+1"))
+    "A, B" '=1+1
+    """
+    text = "'" + text if re.match(r"\s*[=+\-@＝＋－＠]|[\t\r]", text) else text
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
 def file_stem(number: int, name: str) -> str:

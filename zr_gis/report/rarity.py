@@ -3,20 +3,11 @@
 from itertools import groupby
 
 from ..calibrate.fits import ALL
-from ..design.rarity import Curves, Period, Rarity
+from ..design.rarity import Curves, Period
 from ..result.design import duration_name
 from ..result.rarity import Peak, peaks_of
 from .document import MISSING_MARK, Block, Cell, Heading, Number, Paragraph, Table
 from .view import View
-
-
-def rarity_text(rarity: Rarity) -> str:
-    """
-    >>> rarity_text(Rarity(Period(48.6), Period(21), Period(200, ">")))
-    '49 (21 – >200)'
-    """
-    period, low, high = map(str, rarity)
-    return f"{period} ({low} – {high})" if low and low != high else period
 
 
 def period_cell(period: Period) -> Cell:
@@ -30,7 +21,7 @@ def section(view: View, curves: Curves) -> list[Block]:
     rows: list[list[Cell]] = []
     for (basin, _), own in groupby(peaks, lambda peak: (peak.basin, peak.event)):
         found = {peak.duration_h: peak for peak in own}
-        cells = {hours: f"{_rain(one)}\n{rarity_text(one.rarity)}" for hours, one in found.items()}
+        cells = {hours: f"{_rain(one)}\n{one.rarity}" for hours, one in found.items()}
         period = _period_name(view, next(iter(found.values())))
         rows.append([basin, period, *(cells.get(hours, MISSING_MARK) for hours in durations)])
     header = [t("Basin"), t("Period"), *(view.say(duration_name(hours)) for hours in durations)]

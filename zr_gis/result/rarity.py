@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from ..basin.periods import maximum
 from ..calibrate.fits import ALL
 from ..design.rarity import Curves, Rarity
 from ..messages.notices import Notices
-from ..messages.text import some_of
+from ..messages.text import Text, some_of
 from ..timeline.events import Event
+from .design import duration_name
 from .figures import Job
 
 _MOST_FOUND_EVENTS = 20
@@ -34,6 +36,20 @@ def tell_unmatched(curves: Curves, names: Sequence[str], notices: Notices) -> No
             "{lacking}. It names: {known}.",
             lacking=some_of(lacking),
             known=some_of(list(known)),
+        )
+
+
+def rarest(job: Job, curves: Curves) -> Iterator[Text]:
+    """A sentence for each basin."""
+    for name, peaks in groupby(peaks_of(job, curves), lambda peak: peak.basin):
+        peak = max(peaks, key=lambda one: (one.rarity.period.years, one.rarity.low.years))
+        yield Text(
+            "{name}: the rarest maximum is {rain:.1f} mm in {duration}, with a return period of "
+            "{years} years.",
+            name=name,
+            rain=peak.rain_mm,
+            duration=duration_name(peak.duration_h),
+            years=str(peak.rarity),
         )
 
 

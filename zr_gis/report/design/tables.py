@@ -10,7 +10,7 @@ from ...messages.text import Text, clauses
 from ...result.design import Analysed, DesignStorm, RankedStorm
 from ...study.design import DISTRIBUTION_NAMES, FORMULA_NAMES
 from ..document import MISSING_MARK, Cell, Number, Table, amount, significant
-from ..rarity import period_cell, rarity_text
+from ..rarity import period_cell
 from .reader import Reader
 from .words import basin_name, planned
 
@@ -223,7 +223,7 @@ def rarities(reader: Reader, storms: Sequence[RankedStorm], durations: Sequence[
         if hours not in one.rarities:
             return MISSING_MARK
         rain = amount(one.storm.maxima_mm[int(hours)], one.storm.coverage)
-        return f"{rain}\n{rarity_text(one.rarities[hours])}"
+        return f"{rain}\n{one.rarities[hours]}"
 
     t = reader.t
     rows: list[list[Cell]] = [

@@ -1,0 +1,24 @@
+"""The return periods of a run's maxima, as CSV."""
+
+from pathlib import Path
+
+from ..design.rarity import Curves
+from ..result.figures import Job
+from ..result.rarity import peaks_of
+from .tables import write_csv
+
+
+def write_rarity(job: Job, curves: Curves, path: Path) -> None:
+    header = "basin,event,duration_h,rain_mm,has_gaps,return_period_y,low_y,high_y"
+    rows = (
+        (
+            one.basin,
+            one.event.name,
+            one.duration_h,
+            one.rain_mm,
+            int(not one.is_complete),
+            *map(str, one.rarity),
+        )
+        for one in peaks_of(job, curves)
+    )
+    write_csv(job, path, header, rows)
