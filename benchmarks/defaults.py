@@ -28,6 +28,7 @@ from zr_gis.calibrate.best.picture import GaugeSampler, Picture
 from zr_gis.calibrate.best.relation import POWERS
 from zr_gis.calibrate.best.screen import RadarAtGauges
 from zr_gis.calibrate.best.train import Training
+from zr_gis.calibrate.pixels import Pixels
 from zr_gis.calibrate.scores import FOLDS
 from zr_gis.result.read import read_result
 
@@ -91,8 +92,10 @@ class Case:
             self.analysis.gauges.cells[self.gauges],
         )
         if key not in self._trainings:
-            picture = Picture.about(
-                self.analysis.mesh, self.xy, self.analysis.radar.between_scans_s, defaults
+            picture = Picture.smoothing(
+                Pixels.about(self.analysis.mesh, self.xy),
+                self.analysis.radar.between_scans_s,
+                defaults,
             )
             samples, peak_mm = (
                 GaugeSampler(picture, self.xy, cells)(self.fields),
@@ -109,7 +112,8 @@ class Case:
                 events={},
                 picture=picture,
                 heights=Heights(picture, self.xy),
-                samples=lambda: iter([(slice(0, len(self.fields)), samples)]),
+                samples=lambda _: iter([(slice(0, len(self.fields)), samples)]),
+                rates=None,
             )
             self._trainings[key] = Training(seen, np.ones(len(cells), bool), self.gauges % FOLDS)
         return self._trainings[key]

@@ -18,8 +18,8 @@ from tests.support import (
 )
 from zr_gis import export
 from zr_gis.basin.means import basin_shares
-from zr_gis.calibrate.best.remainder import System
 from zr_gis.calibrate.best.model import DEFAULTS, Roots
+from zr_gis.calibrate.best.remainder import System
 from zr_gis.calibrate.best.screen import RadarAtGauges, Screener
 from zr_gis.demo import write_demo_inputs
 from zr_gis.result.read import read_result

@@ -21,6 +21,10 @@ class Calibration:
     instead: Weighted | None = None  # of the radar's rain
 
     @property
+    def lag_s(self) -> int:
+        return self.adjustment.lag_s if self.adjustment else 0
+
+    @property
     def needs_whole_mesh(self) -> bool:
         return bool(self.adjustment or self.fill_from or self.instead)
 

@@ -37,6 +37,7 @@ class RadarSeen(Protocol):
     xy: np.ndarray
     radar: RadarAtGauges
     picture: Picture
+    is_finer_than_hours: bool
 
     def moments(self, gauges: np.ndarray) -> Moments: ...
 
@@ -44,7 +45,7 @@ class RadarSeen(Protocol):
 
     def powers(self, gauges: np.ndarray) -> np.ndarray: ...
 
-    def samples(self) -> Iterator[tuple[slice, dict[str, np.ndarray]]]: ...
+    def samples(self, lag_s: int) -> Iterator[tuple[slice, dict[str, np.ndarray]]]: ...
 
     def rates(self) -> Iterator[tuple[np.ndarray, np.ndarray]]: ...
 
@@ -97,6 +98,7 @@ class Pairs:
             events=events,
             picture=at.picture,
             samples=at.samples,
+            rates=at.rates if at.is_finer_than_hours else None,
             heights=Heights(at.picture, at.xy, heights_m, stations_m),
         )
         usable = join.status[inside] == "used"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -40,6 +40,10 @@ class _Task:
     @cached_property
     def _sampler(self) -> GaugeSampler:
         return GaugeSampler(self.picture, self.xy, self.own)
+
+    def lagged(self, lag_s: int, rows: slice) -> Arrays:
+        scans = HourlyScans.read(self.source, self.hours.part(rows), None, lag_s)
+        return self._sampler(scans.lagged_mm(STANDARD.rate_mm_h, lag_s, scans.share()))
 
     def __call__(self, rows: slice) -> Arrays:
         everywhere = HourlyScans.read(self.source, self.hours.part(rows), None)
@@ -98,6 +102,8 @@ class AtGauges:
         task = _Task(source, hours, picture, xy, own, basin_shares)
         blocks.work(_BLOCKS, task, Text("Reading the radar at the gauges"), progress)
         self.xy, self.picture, self._blocks, self._hours = xy, picture, blocks, hours
+        self._task, self._progress, self._lags_read = task, progress, {0: _BLOCKS}
+        self.is_finer_than_hours = source.info.step_s < 3600
         kept = blocks.joined(_BLOCKS, "standard_mm", "peak_mm")
         self.radar = RadarAtGauges(kept["standard_mm"], kept["peak_mm"])
 
@@ -112,8 +118,13 @@ class AtGauges:
     def powers(self, gauges: np.ndarray) -> np.ndarray:
         return self._blocks.joined(_BLOCKS, "powers", columns=gauges)["powers"].swapaxes(0, 1)
 
-    def samples(self) -> Iterator[tuple[slice, Arrays]]:
-        return self._blocks.read(_BLOCKS, "echoing", "roots", "shifted")
+    def samples(self, lag_s: int) -> Iterator[tuple[slice, Arrays]]:
+        """A lag costs a pass of its own."""
+        if lag_s not in self._lags_read:
+            name = self._lags_read[lag_s] = f"{_BLOCKS}{lag_s:+d}"
+            stage = Text("Reading the radar over the gauges' hours")
+            self._blocks.work(name, partial(self._task.lagged, lag_s), stage, self._progress)
+        return self._blocks.read(self._lags_read[lag_s], "echoing", "roots", "shifted")
 
     def rates(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Block by block: the scans' starts and ends in seconds of the period, and their rates."""

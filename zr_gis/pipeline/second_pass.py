@@ -78,7 +78,8 @@ def radar_source(
 def _from_radar(
     source: RadarSource, hours: Hours, maker: RainMaker, cells: np.ndarray | None, rows: slice
 ) -> Block:
-    return maker(HourlyScans.read(source, hours.part(rows), cells), rows.start)
+    scans = HourlyScans.read(source, hours.part(rows), cells, maker.calibration.lag_s)
+    return maker(scans, rows.start)
 
 
 @dataclass(frozen=True, eq=False)

@@ -55,7 +55,7 @@ class RainMaker:
     parts: int = 1  # of an hour
 
     def __call__(self, scans: HourlyScans, first: int) -> Block:
-        calibration, share = self.calibration, scans.share()
+        calibration, lag_s, share = self.calibration, self.calibration.lag_s, scans.share()
         rate_mm_h = scheduled_rate(scans, share, calibration.schedule, first)
         uncalibrated = calibration.schedule == Schedule(STANDARD)
         standard_mm = scans.amounts_mm(
@@ -69,14 +69,17 @@ class RainMaker:
             rain_mm = calibration.instead.at(slice(first, first + scans.count), self.mesh.centres)
             rate_mm_h, share = rain_mm, np.isfinite(rain_mm).astype(np.float32)
         if adjustment := calibration.adjustment:
-            fields["spread"] = adjustment.apply(first, standard_mm, rain_mm)
+            lagged_mm = scans.lagged_mm(STANDARD.rate_mm_h, lag_s, share) if lag_s else standard_mm
+            fields["spread"] = adjustment.apply(first, standard_mm, lagged_mm, rain_mm)
             rate_mm_h = np.where(share >= LEAST_SHARE, rain_mm, rate_mm_h)
         if calibration.fill_from:
             fields["filled"] = self._fill(rain_mm, calibration.fill_from[1][first:])
             if adjustment:  # nothing measures the error of filled rain, so it is taken as large
                 fields["spread"] = np.where(fields["filled"], rain_mm, fields["spread"])
         if self.parts > 1:
-            fields |= fine_fields(scans, calibration.schedule, first, rain_mm, self.parts)
+            fields |= fine_fields(
+                scans.lagged(lag_s), calibration.schedule, first, rain_mm, self.parts
+            )
         within_s = scans.end_s.clip(0, 3600 * scans.count) - scans.start_s.clip(
             0, 3600 * scans.count
         )

@@ -1,7 +1,7 @@
 """From scans to hours: equation (7), and the rule for hours with scans missing."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,14 +26,27 @@ class HourlyScans:
     span_s: int = 3600  # shorter or longer, it gives such steps in place of hours
 
     @classmethod
-    def read(cls, source: RadarSource, hours: Hours, cells: np.ndarray | None) -> "HourlyScans":
-        first = max(int(np.searchsorted(source.starts, hours.start, "right")) - 1, 0)
-        first += int(source.starts[first] + source.durations_s[first] * SECOND <= hours.start)
-        stop = max(int(np.searchsorted(source.starts, hours.end)), first)
+    def read(
+        cls, source: RadarSource, hours: Hours, cells: np.ndarray | None, lag_s: int = 0
+    ) -> "HourlyScans":
+        """With the scans that `lagged(lag_s)` needs too."""
+        start, end = hours.start - max(lag_s, 0) * SECOND, hours.end - min(lag_s, 0) * SECOND
+        first = max(int(np.searchsorted(source.starts, start, "right")) - 1, 0)
+        first += int(source.starts[first] + source.durations_s[first] * SECOND <= start)
+        stop = max(int(np.searchsorted(source.starts, end)), first)
         start_s = (source.starts[first:stop] - hours.start).astype(int)
         end_s = start_s + source.durations_s[first:stop]
         scans = source.read(first, stop, cells)
         return cls(scans, start_s, end_s, hours.count, span_s=3600 * hours.step_h)
+
+    def lagged(self, lag_s: int) -> "HourlyScans":
+        """Over hours that lie so much earlier."""
+        return replace(self, start_s=self.start_s + lag_s, end_s=self.end_s + lag_s)
+
+    def lagged_mm(self, formula: Formula, lag_s: int, share: np.ndarray) -> np.ndarray:
+        """The rain of those hours, from the scans present; missing where `share` is too little."""
+        lagged = self.lagged(lag_s)
+        return self.amounts_mm(lagged.mean(formula, lagged.share()), share)
 
     def share(self) -> np.ndarray:
         """(hours, cells): the part of each hour that has a scan."""

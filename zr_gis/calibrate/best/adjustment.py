@@ -29,6 +29,7 @@ class Adjustment:
     gauge_mm: np.ndarray  # screened
     tiles: list[Tile]
     solved: list[np.ndarray]  # for each tile, (hours, its gauges)
+    lag_s: int
     shift_weights: np.ndarray
     trend: Trend
     height_km: np.ndarray  # of the picture's pixels
@@ -71,25 +72,32 @@ class Adjustment:
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
-    def apply(self, first: int, standard_mm: np.ndarray, rain_mm: np.ndarray) -> np.ndarray:
-        """Turns the calibrated `rain_mm` of some hours into the result, and gives its spread."""
+    def apply(
+        self, first: int, standard_mm: np.ndarray, lagged_mm: np.ndarray, rain_mm: np.ndarray
+    ) -> np.ndarray:
+        """Turns the calibrated `rain_mm` of some hours into the result, and gives its spread.
+
+        `lagged_mm` is the standard rain over the gauges' hours.
+        """
         spread_mm = np.where(np.isnan(rain_mm), np.float32(np.nan), np.float32(0))
         gauge_mm = self.gauge_mm[first : first + len(rain_mm)]
-        active = np.flatnonzero((standard_mm > 0).any(axis=1) | (gauge_mm > 0).any(axis=1))
+        active = np.flatnonzero(
+            np.any([(of > 0).any(axis=1) for of in (standard_mm, lagged_mm, gauge_mm)], axis=0)
+        )
         most = max(_VALUES_AT_ONCE * 4 // max(np.prod(self.picture.shape), rain_mm.shape[1]), 1)
         for rows in (active[at : at + most] for at in range(0, len(active), most)):
             rain_mm[rows], spread_mm[rows] = self._merged(
-                first + rows, standard_mm[rows], rain_mm[rows]
+                first + rows, standard_mm[rows], lagged_mm[rows], rain_mm[rows]
             )
         return spread_mm
 
     def _merged(
-        self, hours: np.ndarray, standard_mm: np.ndarray, rain_mm: np.ndarray
+        self, hours: np.ndarray, standard_mm: np.ndarray, lagged_mm: np.ndarray, rain_mm: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         picture, defaults = self.picture, self.defaults
         images = np.empty((5, len(hours), np.prod(picture.shape)), np.float32)
         for row, hour in enumerate(hours):
-            one = picture.develop(standard_mm[row])
+            one = picture.develop(lagged_mm[row])
             images[:3, row] = one.sharp, one.fine, one.wide
             images[3:, row] = picture.aligned(one, self.shift_weights[hour])
         by_pixel = np.ascontiguousarray(images.reshape(5 * len(hours), -1).T)
@@ -100,8 +108,8 @@ class Adjustment:
         at_gauges = Roots(*read(picture.reader(self.xy))[:3])  # its texture plays no part
         scales, gauge_mm = error_scale(rain_mm, np.inf), self.gauge_mm[hours]
         for number, cells, reader, between in self._kept_parts or self._prepared_parts():
-            seen, radar_mm, gauges = read(reader), standard_mm[:, cells], self.tiles[number].gauges
-            roots, aligned = roots_of(radar_mm, *seen[:3]), seen[3:]
+            seen, gauges = read(reader), self.tiles[number].gauges
+            roots, aligned = roots_of(lagged_mm[:, cells], *seen[:3]), seen[3:]
             terms = trend_terms(roots, aligned, reader @ self.height_km)
             root = trend_of(terms, self.trend.coefficients) + kriged(
                 self.solved[number][hours], at_gauges.of(gauges), roots, between
@@ -112,7 +120,7 @@ class Adjustment:
             )
             near_mm *= self.volume
             if self.radar_share:
-                near_mm += self.radar_share * (radar_mm - near_mm)
+                near_mm += self.radar_share * (standard_mm[:, cells] - near_mm)
             # The calibrated radar is NaN where it is missing, and so the result stays so.
             reach = reach_of(nearest)
             rain_mm[:, cells] += reach * (near_mm - rain_mm[:, cells])

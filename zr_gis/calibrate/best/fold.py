@@ -31,6 +31,7 @@ class Fold:
 
     out: np.ndarray
     rejected: dict[int, np.ndarray]  # the hours that screening takes from a gauge
+    lag_s: int
     height_km: np.ndarray  # at the gauges, and then in their cells
     defaults: Defaults  # with its own choice of errors
     ratio: float = 1.0  # of the gauges' roots to the radar's

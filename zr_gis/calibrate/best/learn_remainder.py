@@ -19,14 +19,18 @@ class Remainder(NamedTuple):
     # Rain, its error's scale and the gauges' reach, in each gauge's cell without its group.
     left_out: np.ndarray
 
+    @classmethod
+    def blank(cls, network: Network) -> "Remainder":
+        hours, count = network.gauge_mm.shape
+        return cls(
+            [np.zeros((hours, len(tile.gauges)), np.float32) for tile in network.tiles],
+            np.zeros((3, hours, count), np.float32),
+        )
 
-def learn_remainder(network: Network, folds: list[Fold]) -> Remainder:
-    """The first fold leaves none out."""
-    hours, count = network.gauge_mm.shape
-    found = Remainder(
-        [np.zeros((hours, len(tile.gauges)), np.float32) for tile in network.tiles],
-        np.zeros((3, hours, count), np.float32),
-    )
+
+def learn_remainder(network: Network, folds: list[Fold], found: Remainder) -> None:
+    """Fills in these folds' parts of `found`."""
+    count = network.count
 
     def solve(chunk: Chunk) -> list[Misses]:
         estimates = [_Estimate(network, fold, chunk) for fold in folds]
@@ -38,20 +42,20 @@ def learn_remainder(network: Network, folds: list[Fold]) -> Remainder:
                 reduced = system.keeping(np.isfinite(gauge), fold.defaults)
                 solved = reduced.solve((gauge - estimate.trend[:, at])[..., None])[..., 0]
                 estimate.root[:, own] = (gauge - solved / reduced.diagonal)[:, : tile.own]
-                if fold is folds[0]:
+                if not fold.out.any():
                     stored[chunk.hours] = solved
                 elif len(out := own[fold.out[own]]):
                     between = kernels_to(network.xy[at], network.cell_xy[out], fold.defaults)
                     there = chunk.roots.of(count + out)
                     estimate.root[:, count + out] += kriged(solved, at_gauges, there, between)
-        for fold, estimate in zip(folds[1:], estimates[1:], strict=True):
-            found.left_out[:, chunk.hours[:, None], np.flatnonzero(fold.out)] = estimate.left_out()
+        for fold, estimate in zip(folds, estimates, strict=True):
+            if len(out := np.flatnonzero(fold.out)):
+                found.left_out[:, chunk.hours[:, None], out] = estimate.left_out()
         return [estimate.by_the_others() for estimate in estimates]
 
     for misses in network.each_chunk(solve):
         for fold, missed in zip(folds, misses, strict=True):
             fold.learn(missed)
-    return found
 
 
 class _Estimate:

@@ -1,6 +1,7 @@
 """The gauges that `best` uses, and a walk through their hours."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from typing import TypeVar
 
 import numpy as np
@@ -21,9 +22,16 @@ class Network:
         self.xy, self.cell_xy = seen.xy[usable], seen.picture.mesh.centres[seen.cells[usable]]
         self.gauge_mm = seen.gauge_mm.astype(np.float32)[:, usable]
         self.gauge_mm[np.isnan(seen.radar.rain_mm)[:, usable]] = np.nan
+        self.lag_s = 0
         self.tiles = tiles_of(self.xy)
         self.among = Neighbours(self.xy, self.xy, own=True)
         self.in_cells = Neighbours(self.xy, self.cell_xy)
+
+    def lagged(self, lag_s: int) -> "Network":
+        """With the radar's hours so much earlier."""
+        network = copy(self)
+        network.lag_s = lag_s
+        return network
 
     def height_km(self, out: np.ndarray) -> np.ndarray:
         """At the gauges and then in their cells, without the gauges `out`."""
@@ -35,7 +43,7 @@ class Network:
         """In order of time, so that sums do not depend on the number of cores."""
         widest = max(len(tile.gauges) for tile in self.tiles)
         most = max(_MOST_VALUES // max(widest**2, len(SHIFTS) * self.count), 1)
-        chunks = self.seen.chunks(self.usable, self.gauge_mm, most, only)
+        chunks = self.seen.chunks(self.usable, self.gauge_mm, self.lag_s, most, only)
         return in_threads(work, chunks, self._threads)
 
     def systems(self, chunk: Chunk) -> Iterator[tuple[Tile, System]]:

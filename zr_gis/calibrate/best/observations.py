@@ -10,12 +10,13 @@ import numpy as np
 from ..screening import Screening
 from .align import SHIFTS
 from .heights import Heights
+from .lag import LagFinder, Rates
 from .model import Roots
 from .picture import Picture
 from .screen import RadarAtGauges, Screener
 
-# A block at a time: its hours, and what the GaugeSampler read in it.
-Samples = Callable[[], Iterator[tuple[slice, dict[str, np.ndarray]]]]
+# For a lag, a block at a time: its hours, and what the GaugeSampler read in it.
+Samples = Callable[[int], Iterator[tuple[slice, dict[str, np.ndarray]]]]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +32,7 @@ class Observations:
     events: dict[str, slice]
     picture: Picture
     samples: Samples
+    rates: Callable[[], Rates] | None  # None if the scans are no finer than hours
     heights: Heights
 
     def screened(self, kept: np.ndarray) -> Screening:
@@ -40,12 +42,24 @@ class Observations:
     def _screener(self) -> Screener:
         return Screener(self.xy, self.gauge_mm, self.radar, self.protected)
 
+    def lag_s(self, kept: np.ndarray, screening: Screening) -> int:
+        return self._lag_finder(kept, screening.rejected) if self._lag_finder else 0
+
+    @cached_property
+    def _lag_finder(self) -> LagFinder | None:
+        return LagFinder(self.rates(), self.radar.rain_mm, self.gauge_mm) if self.rates else None
+
     def chunks(
-        self, usable: np.ndarray, gauge_mm: np.ndarray, most_hours: int, only: np.ndarray | None
+        self,
+        usable: np.ndarray,
+        gauge_mm: np.ndarray,
+        lag_s: int,
+        most_hours: int,
+        only: np.ndarray | None,
     ) -> Iterator["Chunk"]:
         """`gauge_mm` is of the usable gauges. `only` are the hours wanted, if not all."""
         places = slice(None) if usable.all() else np.flatnonzero(np.tile(usable, 2))
-        active = self._active_hours(gauge_mm, only)
+        active = self._active_hours(gauge_mm, lag_s, only)
         count, hours = 2 * gauge_mm.shape[1], list[int]()
         while True:
             roots = np.zeros((3, most_hours, count), np.float32)
@@ -61,10 +75,10 @@ class Observations:
             hours.clear()
 
     def _active_hours(
-        self, gauge_mm: np.ndarray, only: np.ndarray | None
+        self, gauge_mm: np.ndarray, lag_s: int, only: np.ndarray | None
     ) -> Iterator[tuple[int, tuple[np.ndarray, np.ndarray] | None]]:
         """Those with rain or echo; and of the latter, the roots and the shifted rain."""
-        for rows, block in self.samples():
+        for rows, block in self.samples(lag_s):
             echoes = dict(
                 zip(
                     block["echoing"].tolist(),

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -41,29 +43,36 @@ class Training:
             np.zeros(len(self._gauges), bool),
             *(groups[usable] == one for one in np.unique(groups[usable])),
         ]
-        self.screening, self._rejected = seen.screened(usable), []
-        for out in self._outs:
-            kept = np.flatnonzero(~out)
-            found = seen.screened(self._gauges[kept]) if out.any() else self.screening
-            self._rejected.append(
-                {int(kept[column]): found.rejected[:, column].copy() for column in found.reasons}
-            )
+        self.screening = seen.screened(usable)
+
+    def _fold(self, out: np.ndarray, defaults: Defaults) -> Fold:
+        kept = np.flatnonzero(~out)
+        found = self._seen.screened(self._gauges[kept]) if out.any() else self.screening
+        return Fold(
+            out=out,
+            rejected={int(kept[at]): found.rejected[:, at].copy() for at in found.reasons},
+            lag_s=self._seen.lag_s(self._gauges[kept], found),
+            height_km=self._network.height_km(out),
+            defaults=defaults,
+        )
 
     def __call__(
         self, defaults: Defaults = DEFAULTS, progress: Callable[[int, int], None] = lambda *_: None
     ) -> Trained:
-        seen, network = self._seen, self._network
-        folds = [
-            Fold(out, rejected, network.height_km(out), defaults)
-            for out, rejected in zip(self._outs, self._rejected, strict=True)
-        ]
-        steps = (learn_shifts, learn_errors, learn_trends)
-        for done, step in enumerate(steps):
-            progress(done, len(steps) + 1)
-            step(network, folds)
+        seen, folds = self._seen, [self._fold(out, defaults) for out in self._outs]
+        remainder = Remainder.blank(self._network)
+        steps = (
+            learn_shifts,
+            learn_errors,
+            learn_trends,
+            partial(learn_remainder, found=remainder),
+        )
+        # Folds that agree on the lag, as they mostly do, share their walks through the hours.
+        walks = list(product(dict.fromkeys(fold.lag_s for fold in folds), steps))
+        for done, (lag_s, step) in enumerate(walks):
+            progress(done, len(walks))
+            step(self._network.lagged(lag_s), [fold for fold in folds if fold.lag_s == lag_s])
             give_back_memory()
-        progress(len(steps), len(steps) + 1)
-        remainder = learn_remainder(network, folds)
         for fold in folds[1:]:
             del fold.shift_weights  # over decades, they are large
         give_back_memory()
@@ -90,6 +99,7 @@ class Training:
             gauge_mm=whole.sound_mm(network.gauge_mm, slice(None)),
             tiles=network.tiles,
             solved=remainder.solved,
+            lag_s=whole.lag_s,
             shift_weights=whole.shift_weights,
             trend=whole.trend,
             height_km=self._seen.heights.km(self._gauges, pixels),

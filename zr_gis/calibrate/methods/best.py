@@ -8,6 +8,7 @@ from ...pair.gauges import DailyTotals
 from ...study.settings import Fitting
 from ...zr import STANDARD
 from ..best.align import SHIFTS
+from ..best.lag import LEAST_GAUGES
 from ..best.train import Trained
 from ..calibration import Calibrated, Calibration
 from ..daily import daily_factors
@@ -80,6 +81,15 @@ def _tell_what_was_learnt(pairs: Pairs, trained: Trained, notices: Notices) -> N
         notices.info(
             "That shift is at the limit of the search. Check the radar's position and --crs."
         )
+    if minutes := abs(adjustment.lag_s) // 60:
+        notices.info(
+            "The gauges seem to close their hours about {minutes} minutes {when} by the radar's "
+            "clock. The radar is read over those hours, and the result keeps the gauges' times.",
+            minutes=minutes,
+            when=Text("early") if adjustment.lag_s > 0 else Text("late"),
+        )
+    elif pairs.seen.rates and pairs.usable.sum() >= LEAST_GAUGES:
+        notices.info("The gauges' hours show no clear offset from the radar's.")
     if adjustment.radar_share >= 0.05:
         notices.warn(
             "The radar as it is fits the gauges better than merging does, so it makes {share:.0%} "
