@@ -10,6 +10,7 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPen
 from qgis.PyQt.QtWidgets import QToolTip
 
 from ..conventions import round_step
+from ..result.clock import HOUR_S
 from ..result.file import Result
 from ..result.places import Series
 from ..text import number, total_text, tr
@@ -100,6 +101,8 @@ class Hyetograph(Chart):
         forms = ("%H:%M", "%m-%d")
         if result.is_daily:
             first, step_h, forms = 0, int(least_h) + 1, ("%m-%d", "%Y")
+        elif result.step_s > HOUR_S:
+            first, step_h = 0, int(least_h) + 1
         for hour in range(first, result.hours + 1, step_h):
             time = result.clock.local(result.time_s(hour))
             x = area.left() + hour / result.hours * area.width()

@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QSlider, QS
 
 from ..app import App
 from ..maps import layers
+from ..result.clock import HOUR_S
 from ..result.contents import contents_in
 from ..result.file import Result
 from ..text import tr
@@ -28,6 +29,7 @@ _MODES = {
     "rate": tr("Mean rate of the scans"),
 }
 _DAILY_MODES = {"hour": tr("One day"), "running": tr("Running N-day sum")}
+_STEP_MODES = {"hour": tr("One step"), "running": tr("Running sum of N steps")}
 _OVERLAYS = {
     "gauges": tr("Rain gauges"),
     "basins": tr("Basins"),
@@ -101,10 +103,14 @@ class MapPage(ResultPage):
     def load(self, result: Result) -> None:
         contents = self.app.map.contents
         has_basins = contents.has_basins
-        modes = _MODES | (_DAILY_MODES if result.is_daily else {})
+        modes, suffix, step_h = _MODES, tr(" hours"), result.step_s // HOUR_S
+        if result.is_daily:
+            modes, suffix = _MODES | _DAILY_MODES, tr(" days")
+        elif step_h > 1:
+            modes, suffix = _MODES | _STEP_MODES, f" × {step_h} h"
         lacking = ["basins"] * (not has_basins) + ["rate"] * (not result.has_radar)
         self.mode.offer({key: name for key, name in modes.items() if key not in lacking})
-        self.window_h.setSuffix(tr(" days") if result.is_daily else tr(" hours"))
+        self.window_h.setSuffix(suffix)
         self.rain_event.offer(event_choices(result, contents))
         self.source.offer(contents.sources)
         self.to_basins.setEnabled(has_basins)
