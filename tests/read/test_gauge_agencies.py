@@ -174,7 +174,7 @@ def test_positions_come_with_dwds_archive_and_knmis_heading(tmp_path):
         (
             "Stations_id von_datum bis_datum Stationshoehe geoBreite geoLaenge Stationsname\n"
             "----------- ---------\n"
-            f"00007 19950901 20241231   120  50.1234  7.4321 {'Bad Au, Süd':41}Hessen  Frei\n",
+            f"00007 19950901 20201231   120  50.1234  7.4321 {'Bad Au, Süd':41}Hessen  Frei\n",
             "7",
             "Bad Au, Süd",
         ),

@@ -72,6 +72,8 @@ def test_a_column_for_each_hour_or_each_day(tmp_path):
     hours = "".join(f",{hour}時" for hour in range(1, 25))
     text = f"日付{hours},日雨量\n2023/8/14,2{',0' * 22},5,7"
     check(tmp_path, text, ONE_JST, [2] + [0] * 22 + [5])
+    clocks = "".join(f",{minute // 60}:{minute % 60:02}" for minute in range(10, 1441, 10))
+    check(tmp_path, f"日付{clocks}\n2023/8/14{',1' * 144}", "2023-08-13T15:10", [1] * 144)
     days = "".join(f",{day}" for day in range(1, 32))
     check(tmp_path, f"年,月{days}\n2023,2{',1' * 28},,,", "2023-02-01T15", [1] * 28)
 

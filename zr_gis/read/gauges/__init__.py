@@ -48,11 +48,10 @@ def read_series(context: Context) -> list[Series]:
     unmet = names_told(context)
     for file, tables in gauge_tables(files, context):
         try:
-            found += (
-                read_opensense(file, context)
-                if is_netcdf(file.head())
-                else _read_tables(tables, file, unmet, context)
-            )
+            if is_netcdf(file.head()):
+                found += read_opensense(file, context)
+            else:
+                found += _read_tables(tables, file, unmet, context)
         except NotGaugesError as error:
             if file.named or len(files) == 1:
                 raise
@@ -66,9 +65,8 @@ def read_series(context: Context) -> list[Series]:
     _refuse_shared_ids(found)
     _tell_of_units(found, context)
     _tell_of_lookalikes(found, context)
-    if not (
-        found := regularised(with_files_joined(_with_geography(found, files, context)), context)
-    ):
+    found = with_files_joined(_with_geography(found, files, context))
+    if not (found := regularised(found, context)):
         where = some_of([path.name for path in context.settings.gauges])
         raise InputError("{where}: no gauge data found.", where=where)
     return found
@@ -84,10 +82,8 @@ def gauge_tables(files: list[File], context: Context) -> Iterator[tuple[File, li
         if jma.is_amedas_json(file):
             amedas.append(file)
         elif could_be_table(file):
-            yield (
-                file,
-                [with_whole_times(one, context) for one in load_with_fixed_width(file, context)],
-            )
+            tables = load_with_fixed_width(file, context)
+            yield file, [with_whole_times(table, context) for table in tables]
         else:
             yield file, []
     if amedas:

@@ -183,16 +183,14 @@ def _is_unit(text: str) -> bool:
 
 
 def _is_of_units(cells: list[str]) -> bool:
-    return not any(re.fullmatch(r"[\d\W]*\d[\d\W]*", text) for text in cells) and any(
-        map(_is_unit, cells)
-    )
+    has_number = any(re.fullmatch(r"[\d\W]*\d[\d\W]*", text) for text in cells)
+    return not has_number and any(map(_is_unit, cells))
 
 
 def _shows_time(text: str, form: str | None = None) -> bool:
     """Not Excel's serial numbers, which look like any other."""
-    return (bool(form) or (len(text) > 5 and not re.fullmatch(r"\d{5}[.,]\d+", text))) and is_time(
-        text, form
-    )
+    is_serial = re.fullmatch(r"\d{5}([.,]\d+)?", text)
+    return bool(form or not is_serial) and is_time(text, form)
 
 
 def _run_start(fitting: list[bool]) -> int | None:

@@ -14,7 +14,7 @@ from ..tables.numbers import is_missing
 from ..tables.stamps import find_time_columns
 from ..tables.table import Column, narrow
 
-_HOUR = re.compile(r"(?i)(\d\d?)(?:時|h|:00(?::00)?)|h(\d\d?)")
+_HOUR = re.compile(r"(?i)(\d\d?)(?:時|h|[:時](\d\d)(?::00|分)?)|h(\d\d?)")
 _HOUR_FROM = re.compile(r"HR(\d\d)Val")  # NOAA's, named after its start
 _DATE_IN_TEXT = re.compile(
     r"(?<!\d)((?:19|20)\d\d|(?:令和|平成|昭和)(?:\d\d?|元))"
@@ -32,9 +32,9 @@ def _with_times_in_rows(table: Table, context: Context) -> Table:
     """Of one with a column for each hour of the day, day of the month, or time."""
     top = table.top()
     for row, cells in enumerate(top):
-        titles = list(map(narrow, cells))
-        if sum(title[:1].isdigit() or title[:1] in ("H", "h", "D", "d") for title in titles) < 3:
+        if len(set(cells)) < 4:
             continue
+        titles = list(map(narrow, cells))
         below = next(filter(any, top[row + 1 :]), [])
         if hours := _hours(table, titles, below, context):
             return _stacked(table, row, "hour", hours, "date")
@@ -58,33 +58,31 @@ def _times(titles: list[str], below: list[str]) -> dict[int, str]:
 
 
 def _hours(table: Table, titles: list[str], below: list[str], context: Context) -> dict[int, str]:
+    """Or shorter steps of the day."""
     settings = context.settings
     # Bare numbers may as well be gauges.
     bare = settings.gauge_step in ("1h", "60min") and not any(":" in text for text in below)
     bare = bare and sum(map(str.isdigit, titles)) == 24 and {"1", "12", "23"} <= set(titles)
-    hours = {}
+    minutes = {}
     for at, title in enumerate(titles):
         if found := _HOUR.fullmatch(title + "h" * (bare and title.isdigit())):
-            hours[at] = int(found[1] or found[2])
+            minutes[at] = 60 * int(found[1] or found[3]) + int(found[2] or 0)
         elif found := _HOUR_FROM.fullmatch(title):
-            hours[at] = int(found[1]) + 1
-    order = list(hours.values())
-    if len(set(order)) < _LEAST_HOURS or max(order) > 24:
+            minutes[at] = 60 * (int(found[1]) + 1)
+    ends = list(minutes.values())
+    if len(set(ends)) < _LEAST_HOURS or max(ends) > 24 * 60:
         return {}
-    if (
-        not min(hours)
-        or order != list(range(order[0], order[0] + len(order)))
-        or len(set(np.diff(list(hours)))) > 1
-    ):
+    is_even = len(set(np.diff(ends))) == len(set(np.diff(list(minutes)))) == 1
+    if not (is_even and ends[0] < ends[1] and min(minutes)):
         raise table.error(
             "its columns of hours are out of order, or cross midnight. Put them after the date, "
             "headed from 1 to 24; if its days begin at 09:00, also give --gauge-shift 9h."
         )
-    if order == list(range(24)) and not settings.gauge_stamp:
+    if not ends[0] and not settings.gauge_stamp:
         raise table.error(
             "its hours run from 0 to 23. Say what they mark: --gauge-stamp start, or end."
         )
-    return {at: f"{hour}:00" for at, hour in hours.items()}
+    return {at: "{}:{:02}".format(*divmod(end, 60)) for at, end in minutes.items()}
 
 
 def _days(titles: list[str]) -> dict[int, str]:
@@ -167,7 +165,7 @@ def _with_named_date(table: Table, context: Context) -> Table:
 def _one_date(text: str, parts: int) -> tuple[str, ...] | None:
     """Its year and month, or its day too, if it has just one such."""
     found = (list(filter(None, date)) for date in _DATE_IN_TEXT.findall(narrow(text)))
-    dates = {f"{'/'.join([*date, '1'][:3])}" for date in found if len(date) == parts}
+    dates = {"/".join([*date, "1"][:3]) for date in found if len(date) == parts}
     if len(dates) != 1 or not is_time(date := dates.pop()):
         return None
     return tuple(map(str, parse_moment(date)[0].timetuple()[:parts]))

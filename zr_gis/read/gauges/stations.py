@@ -102,6 +102,8 @@ def _listed(body: Table, header: list[str], file: File, context: Context) -> lis
     if start is not None and end is not None:
         starts = _dates(body, start, "1800-01-02", context)
         ends = _dates(body, end, "2199-12-31", context) + np.timedelta64(1, "D")
+        if find_column(header, "bisdatum"):  # DWD ends its open stations on the list's own date
+            ends[ends > ends.max() - np.timedelta64(7, "D")] = _FOREVER[1]
         stations = [
             replace(station, start=first, end=last)
             for station, first, last in zip(stations, starts, ends, strict=True)

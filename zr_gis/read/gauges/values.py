@@ -11,7 +11,7 @@ from ..context import Context
 from ..tables import Table
 from ..tables.beside import FLAGS, usable_rows
 from ..tables.numbers import is_missing, parse_number
-from ..tables.table import as_code, find_column, narrow
+from ..tables.table import as_code, find_column, header_key, narrow
 from ..units import RainUnit, rain_unit
 from .description import Description, Flag
 from .series import Series
@@ -168,15 +168,8 @@ def _by_flags(
 ) -> np.ndarray:
     """The flag decides, whatever number stands beside it."""
     usable = np.ones(len(body), bool)
-    # In a table of several elements or gauges, each has its flags after it.
-    stop = next((other for other in sorted(described.columns("rain", "gauge")) if other > at), None)
-    after = (
-        [title * (at < other < (stop or other + 1)) for other, title in enumerate(described.titles)]
-        if described.flags
-        else []
-    )
     for flag in described.flags or ():
-        if (beside := find_column(after, flag.title)) is not None:
+        if (beside := _column_after(at, flag.title, described)) is not None:
             usable &= _usable(body, beside, flag, context)
             if flag.dry:
                 none_fell = body.columns[beside].matches(flag.dry) & body.columns[at].matches("")
@@ -197,6 +190,16 @@ def _by_flags(
             name=name_in(described.titles[at]),
         )
     return np.where(usable, values, np.nan)
+
+
+def _column_after(at: int, title: str, described: Description) -> int | None:
+    """In a table of several elements or gauges, each has its flags after it."""
+    for other in range(at + 1, len(described.titles)):
+        if described.roles[other] in ("rain", "gauge"):
+            break
+        if re.fullmatch(title, header_key(described.titles[other])):
+            return other
+    return None
 
 
 def _usable(body: Table, at: int, flag: Flag, context: Context) -> np.ndarray:
