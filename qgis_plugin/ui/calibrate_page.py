@@ -83,6 +83,8 @@ class CalibratePage(QWidget):
 
     def unload(self) -> None:
         self._kept.unload()
+        for dialog in self._app.iface.mainWindow().findChildren(GaugeTableDialog):
+            dialog.reject()
 
     def _describe_gauges(self) -> None:
         values, _ = self.form.with_layers(self._app.scratch, lambda warning: None)

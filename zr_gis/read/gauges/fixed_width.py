@@ -22,7 +22,7 @@ _GHCN_DAY = re.compile(rf"{GHCN_ID},\d{{8}},[A-Z\d*]{{4}}")
 _STATION_LINES = (
     # DWD's list, whose titles do not stand above their columns
     re.compile(
-        rf" *(?P<id>\d+) (?P<startdate>\d{{8}}) (?P<enddate>\d{{8}}) +(?P<height>-?\d+) +"
+        rf" *(?P<id>\d+) (?P<von_datum>\d{{8}}) (?P<bis_datum>\d{{8}}) +(?P<height>-?\d+) +"
         rf"(?P<lat>{_DEGREES}) +(?P<lon>{_DEGREES}) (?P<name>.{{1,40}}).*"
     ),
     # ghcnd-stations.txt
