@@ -88,7 +88,8 @@ def check_minutes(
     if together and others[together == _SHIFTS_MIN] >= others[_SHIFTS_MIN == 0]:
         notices.alarm(
             "The gauges' clock looks wrong: they fit the radar clearly better when shifted by "
-            "{minutes:+d} minutes. If so, give --gauge-shift={minutes:+d}min. Their times were not changed.",
+            "{minutes:+d} minutes. If so, give --gauge-shift={minutes:+d}min. Their times were "
+            "not changed.",
             minutes=together,
         )
     elif shifts.any():

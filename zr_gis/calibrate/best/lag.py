@@ -12,7 +12,7 @@ LAGS_S = 60 * np.array(sorted(range(-35, 36, 5), key=abs))
 LEAST_GAUGES, _MOST_HOURS = 3, 200
 _PAIRS_PER_INDEPENDENT, _MOST_INDEPENDENT = 2, 200
 # Moving rain that the radar misplaces also seems early or late, so this much is not believed.
-_DOUBTED_LOG_ODDS = 6.0
+_DOUBTED_LOG_ODDS = 7.0
 
 # Block by block: the scans' starts and ends in seconds of the period, and their rates at gauges.
 Rates = Iterable[tuple[np.ndarray, np.ndarray]]
