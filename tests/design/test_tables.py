@@ -58,7 +58,11 @@ def values(series):
             "station,duration_h,1988,1989,1990,1991,1992,1993\nBahrain,3,5,6,9,7,3,8",
             {("Bahrain", 3): SIX_YEARS},
         ),
-        ('year,72h\n1988,"1,317"', {("京都", 72): {1988: 1317}}),
+        (
+            ",,Values,\nstation,year,duration,rain\n,,h,mm\n京都,1988,24,100\n京都,1989,24,120.5",
+            KYOTO,
+        ),
+        ('year,72h\n"1,988","1,317"', {("京都", 72): {1988: 1317}}),
     ],
 )
 def test_layouts(tmp_path, text, expected):

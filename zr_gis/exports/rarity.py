@@ -1,16 +1,17 @@
 """The return periods of a run's maxima, as CSV."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..design.rarity import Curves
 from ..result.figures import Job
 from ..result.rarity import peaks_of
-from .tables import write_csv
+from .tables import Value, write_csv
 
 
 def write_rarity(job: Job, curves: Curves, path: Path) -> None:
     header = "basin,event,duration_h,rain_mm,has_gaps,return_period_y,low_y,high_y"
-    rows = (
+    rows: Iterator[tuple[Value, ...]] = (
         (
             one.basin,
             one.event.name,

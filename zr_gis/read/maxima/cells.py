@@ -24,6 +24,7 @@ def year_of(text: str, era: str = "") -> int | None:
     (1976, 1989, 1976, 1977)
     """
     text = narrow(text).lstrip("'").upper()
+    text = re.sub(r"^([12])[,. ](?=\d{3}$)", r"\1", text)  # formatted as an amount
     if plain := re.fullmatch(rf"(1[789]\d\d|2[01]\d\d){_AFTER_A_YEAR}", text):
         return int(plain[1])
     if not (dated := re.fullmatch(rf"(?:{_ERA})?(\d\d?|元){_AFTER_A_YEAR}", text)):

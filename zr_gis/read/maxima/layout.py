@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ..tables.table import Table, find_column, header_key, narrow
@@ -100,6 +100,8 @@ def layout_of(table: Table) -> Layout | None:
         and not _NOT_RAIN.fullmatch(header_key(title))
     }
     rain = _rain_columns(others)
+    if basin is not None and len(rain) == 1:  # the rows name the places
+        rain = {at: replace(title, name="") for at, title in rain.items()}
     for title in rain.values():
         if _OTHER_UNIT.search(narrow(title.text)):
             raise table.error(
@@ -148,19 +150,24 @@ def _titles(above: list[list[str]], year: int) -> list[str]:
     first = titled[0] if titled else 0
     while first and _names_columns(rows[first - 1], year):
         first -= 1
-    titles = [""] * len(above[0])
+    parts: list[list[str]] = [[] for _ in above[0]]
     for row in reversed(rows[first:]):
         unit = _duration_unit(row[year])  # of a row of durations
         reach = ""
         for at, cell in enumerate(row):
-            reach = cell or (reach if titles[at] and at > year + 1 else "")
-            part = reach + unit if unit and reach.isdigit() else reach
-            # A column that its lowest title explains needs no more.
-            if part and (
-                not titles[at] or find_column([titles[at]], *_YEAR, _BASIN, _GAPS) is None
-            ):
-                titles[at] = f"{part} {titles[at]}".strip() if part != titles[at] else part
-    return titles
+            reach = cell or (reach if parts[at] and at > year + 1 else "")
+            if reach and reach not in parts[at]:
+                parts[at].insert(0, reach + unit if reach.isdigit() else reach)
+    return list(map(_joined, parts))
+
+
+def _joined(parts: list[str]) -> str:
+    """A part that says what the column is needs no other, but for a duration's unit."""
+    if (at := find_column(parts, _DURATION)) is not None:
+        is_whole = not math.isnan(_duration_unit_h(parts[at]))
+        return parts[at] if is_whole else " ".join(parts[at:])
+    at = find_column(parts, *_YEAR, _BASIN, _BASIN_ID, _GAPS, _COVERAGE)
+    return " ".join(parts) if at is None else parts[at]
 
 
 def _names_columns(row: list[str], year: int) -> bool:
