@@ -1,6 +1,6 @@
 """Design rainfall for 300 basins, 8 durations and 70 synthetic years; how often intervals hold.
 
-python benchmarks/design.py    (about 3 minutes; needs Linux)
+python benchmarks/design.py    (about 4 minutes; needs Linux)
 """
 
 import resource

@@ -20,22 +20,24 @@ _SCORES = np.linspace(-5.5, 5.5, 441)  # of the normal curve; between them a lin
 
 def possible_rain(family: Family, sorted_mm: np.ndarray, p: tuple[float, ...]) -> np.ndarray:
     """(probabilities, DRAWS): equally likely values of the true rain."""
-    l1, l2, t3 = l_moments(np.log(sorted_mm) if family.is_of_logarithms else sorted_mm)
+    values = np.log(sorted_mm) if family.is_of_logarithms else sorted_mm
+    l1, l2, t3 = map(float, l_moments(values))
     ratios, variates = _simulated(family, len(sorted_mm), p)
     if len(family.shapes) == 1:
         variate = variates[:, 0]
     else:
         ratio, draw = t3 if family.has_location else l2 / l1, np.arange(DRAWS)
-        upper = np.clip((ratios < ratio).sum(axis=0), 1, len(ratios) - 1)
+        upper = np.clip((ratios < ratio).sum(axis=0, dtype=np.int8), 1, len(ratios) - 1)
         below, above = ratios[upper - 1, draw], ratios[upper, draw]
         share = np.clip((ratio - below) / (above - below), 0, 1)
-        flat, at = variates.reshape(len(p), -1), upper * DRAWS + draw
+        flat, at = variates.reshape(len(p), -1), upper.astype(int) * DRAWS + draw
         variate = (1 - share) * flat.take(at - DRAWS, axis=1) + share * flat.take(at, axis=1)
     return np.exp(l1 + l2 * variate) if family.is_of_logarithms else l1 + l2 * variate
 
 
 def middle_90(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    ordered, tail = np.sort(draws.astype(np.float32)), draws.shape[1] // 20  # it sorts faster
+    tail = draws.shape[1] // 20
+    ordered = np.partition(draws, (tail - 1, -tail))
     return ordered[:, tail - 1].astype(float), ordered[:, -tail].astype(float)
 
 
@@ -46,7 +48,8 @@ def _simulated(family: Family, years: int, p: tuple[float, ...]) -> tuple[np.nda
     moments = [l_moments(np.interp(scores, _SCORES, curve)) for curve in _curves(family)]
     l1, l2, t3 = np.stack(moments, axis=1)
     true = family.standard(np.array(family.shapes), np.array(p)[:, None])
-    return t3 if family.has_location else l2 / l1, (true[..., None] - l1) / l2
+    ratios, variates = t3 if family.has_location else l2 / l1, (true[..., None] - l1) / l2
+    return ratios.astype(np.float32), variates.astype(np.float32, order="C")  # for speed
 
 
 @cache

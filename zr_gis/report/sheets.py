@@ -39,6 +39,7 @@ class Book:
     def __init__(self, workbook: Any, label: str) -> None:
         self.workbook, self._label = workbook, label
         self._format = cache(lambda **look: workbook.add_format(look))
+        self._number_format = cache(lambda *kind: workbook.add_format(_number_look(*kind)))
 
     def table(self, name: str, table: Table) -> Any:
         columns = list(zip(*table.rows[:200], strict=True)) or [()] * len(table.header)
@@ -88,19 +89,17 @@ class Book:
     def _write(self, sheet: Any, row: int, column: int, cell: Cell) -> None:
         if isinstance(cell, Number):
             if math.isfinite(cell.value):
-                form = (
-                    "#,##0" + ("." + "0" * cell.decimals) * (cell.decimals > 0) + "%" * cell.percent
-                )
-                look = (
-                    {"num_format": f'{form}"{INCOMPLETE_MARK}"', "font_color": "#a85800"}
-                    if cell.incomplete
-                    else {"num_format": form}
-                )
-                sheet.write_number(
-                    row, column, round(float(cell.value), STORED_DECIMALS), self._format(**look)
-                )
+                look = self._number_format(cell.decimals, cell.percent, cell.incomplete)
+                sheet.write_number(row, column, round(float(cell.value), STORED_DECIMALS), look)
         elif isinstance(cell, date):
             form = "yyyy-mm-dd hh:mm" if isinstance(cell, datetime) else "yyyy-mm-dd"
             sheet.write_datetime(row, column, cell, self._format(num_format=form))
         elif cell:
             sheet.write_string(row, column, cell)  # never a formula, whatever it begins with
+
+
+def _number_look(decimals: int, percent: bool, incomplete: bool) -> dict[str, str]:
+    form = "#,##0" + ("." + "0" * decimals if decimals > 0 else "") + ("%" if percent else "")
+    if incomplete:
+        return {"num_format": f'{form}"{INCOMPLETE_MARK}"', "font_color": "#a85800"}
+    return {"num_format": form}

@@ -129,12 +129,12 @@ def _figures(reader: Reader, fit: Fit | None) -> list[Cell]:
 
 
 def all_fits(reader: Reader) -> Table:
-    t = reader.t
+    t, statuses = reader.t, {key: reader.say(text) for key, text in _STATUS.items()}
     rows: list[list[Cell]] = [
         [
             *_series_cells(one),
             marked(name),
-            reader.say(_STATUS[one.frequency.status(name)]),
+            statuses[one.frequency.status(name)],
             *_figures(reader, one.frequency.fits.get(name)),
         ]
         for one in reader.design.analysed
@@ -146,20 +146,15 @@ def all_fits(reader: Reader) -> Table:
 
 
 def all_adopted(reader: Reader) -> Table:
-    t = reader.t
-    rows: list[list[Cell]] = [
-        [
-            *_series_cells(one),
-            marked(fit.distribution),
-            _plain(period),
-            *(Number(float(values[at])) for values in (fit.rain_mm, fit.low_mm, fit.high_mm)),
-        ]
-        for one in reader.design.analysed
-        for fit in [one.frequency.adopted]
-        for period, at in reader.design.listed.items()
-    ]
-    header = [t("Basin"), t("Duration (h)"), t("Distribution"), t("Return period (years)")]
-    return Table([*header, t("Rain") + " (mm)", t("90% low"), t("90% high")], rows)
+    t, listed = reader.t, reader.design.listed
+    kinds, rows = (t("T-year rain"), t("90% low"), t("90% high")), list[list[Cell]]()
+    for one in reader.design.analysed:
+        fit = one.frequency.adopted
+        for kind, values in zip(kinds, (fit.rain_mm, fit.low_mm, fit.high_mm), strict=True):
+            figures = (Number(float(values[at])) for at in listed.values())
+            rows.append([*_series_cells(one), marked(fit.distribution), kind, *figures])
+    header = [t("Basin"), t("Duration (h)"), t("Distribution"), "mm", *map(reader.years, listed)]
+    return Table(header, rows)
 
 
 def _plain(value: float) -> Number:
