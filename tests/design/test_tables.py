@@ -62,6 +62,8 @@ def values(series):
             ",,Values,\nstation,year,duration,rain\n,,h,mm\n京都,1988,24,100\n京都,1989,24,120.5",
             KYOTO,
         ),
+        ("year,Hakodate,date of max\n1988,100,7/2", {("Hakodate", 24): {1988: 100}}),
+        ("年,年間降水量,年間最大雨量\n1988,1500,100\n1989,1700,120.5", KYOTO),
         ('year,72h\n"1,988","1,317"', {("京都", 72): {1988: 1317}}),
     ],
 )

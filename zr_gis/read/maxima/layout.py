@@ -23,15 +23,16 @@ _DURATION = "(?:duration|(?:降雨)?継続時間)(.*)"
 _GAPS = "hasgaps|shortofdata|remarks?|notes?|flag|備考|注記|欠測(あり|有無)?|参考値"
 _COVERAGE = "coverage|(データ)?取得率"
 _NOT_RAIN = re.compile(
-    rf"{'|'.join((*_YEAR, _BASIN_ID, _GAPS))}|no|id|index|unnamed\d+|rank|month|day|番号|順位"
-    r"|元号|年号|月|日|lat(itude)?|lon(gitude)?|緯度|経度|標高"
+    rf"{'|'.join((*_YEAR, _BASIN_ID))}|no|id|index|unnamed\d+|rank|month|day|番号|順位"
+    r"|月|日|lat(itude)?|lon(gitude)?|緯度|経度|標高"
     r"|(time)?(start|end)(time|[a-z]{3})?|time|(annual)?total(mm)?"
-    r"|.*(date|月日|起日|日時|時刻|日付|[生起測]日|開始|終了|合計|年降水量|年間|日数|気温|風速|風向|湿度|日照"
+    r"|.*(月日|起日|日時|時刻|日付|[生起測]日|開始|終了|合計|年降水量|年間(降水|雨)量|日数|気温|風速|風向|湿度|日照"
     r"|気圧|[降積]雪|品質情報|均質番号|現象なし|要因|原因).*"
 )
+_DATE = re.compile(r"(?<![a-z])date(?![a-z])", re.IGNORECASE)  # but not Hakodate
 _RAIN_WORDS = re.compile(
     r"(?<![a-z])(annual|max(imum|ima)?|rain(fall)?|precip(itation)?|prcp|depth|value|daily|mm|of)"
-    r"(?![a-z])|年?最大値?|流域平均|の?(降水量|降雨量|雨量)の?|の$",
+    r"(?![a-z])|(年間?)?最大値?|流域平均|の?(降水量|降雨量|雨量)の?|の$",
     re.IGNORECASE,
 )
 _DAY = re.compile(r"(?<![a-z])daily(?![a-z])|日(?=最大|降水量|雨量)|(?<= )日(?= |$)", re.IGNORECASE)
@@ -92,14 +93,11 @@ def layout_of(table: Table) -> Layout | None:
     body.check_width(titles)
     basin, duration = find_column(titles, _BASIN, _BASIN_ID), find_column(titles, _DURATION)
     coverage = find_column(titles, _COVERAGE)
-    others = {
-        at: Title.of(title)
-        for at, title in enumerate(titles)
-        if title
-        and at not in (year, basin, duration, coverage)
-        and not _NOT_RAIN.fullmatch(header_key(title))
-    }
-    rain = _rain_columns(others)
+    gaps = [at for at, title in enumerate(titles) if re.fullmatch(_GAPS, header_key(title))]
+    era = find_column(titles, "元号|年号")
+    known = (year, era, basin, duration, coverage, *gaps)
+    others = {at: title for at, title in enumerate(titles) if title and at not in known}
+    rain = _rain_columns({at: Title.of(one) for at, one in others.items() if _may_be_rain(one)})
     if basin is not None and len(rain) == 1:  # the rows name the places
         rain = {at: replace(title, name="") for at, title in rain.items()}
     for title in rain.values():
@@ -110,15 +108,19 @@ def layout_of(table: Table) -> Layout | None:
     return Layout(
         body=body,
         year=year,
-        era=find_column(titles, "元号|年号"),
+        era=era,
         basin=basin,
         duration=duration,
         duration_unit_h=math.nan if duration is None else _duration_unit_h(titles[duration]),
-        gaps=[at for at, title in enumerate(titles) if re.fullmatch(_GAPS, header_key(title))],
+        gaps=gaps,
         coverage=coverage,
         rain=rain,
-        passed_over=[title.text for at, title in others.items() if at not in rain],
+        passed_over=[title for at, title in others.items() if at not in rain],
     )
+
+
+def _may_be_rain(title: str) -> bool:
+    return not (_NOT_RAIN.fullmatch(header_key(title)) or _DATE.search(title))
 
 
 def _are_years(cells: list[str]) -> bool:
