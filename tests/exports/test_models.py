@@ -2,6 +2,7 @@
 
 from contextlib import chdir
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import pyproj
@@ -10,6 +11,7 @@ import rasterio
 import shapely
 
 from tests.support import run, said, write_basins, write_grid
+from zr_gis import export
 from zr_gis.exports.models import Clock, Maps, ModelRain
 from zr_gis.exports.models.dss import write_rain
 from zr_gis.mesh import GridMesh
@@ -71,6 +73,18 @@ def test_dss_keeps_japanese_basins_apart_and_gaps_missing(written):
         )
     assert (grid.type, grid.nullValue) == (430, missing)
     assert not (gap.data >= 0).any()
+
+
+def test_dss_is_exported_from_a_result_at_a_relative_path(written, tmp_path):
+    from hecdss import HecDss
+
+    with chdir(written[0]):
+        before = set(Path().iterdir())
+        export("result.gpkg", tmp_path, outputs="dss")
+        assert set(Path().iterdir()) == before
+    with chdir(tmp_path), HecDss("rain.dss") as dss:
+        grid = dss.get("/UTM53N/RAIN/PRECIPITATION/14AUG2023:2320/14AUG2023:2330/ZR-GIS/")
+    assert grid.data.max() == pytest.approx(6, rel=1e-5)
 
 
 def test_a_large_250_m_map_becomes_a_grid_that_hec_hms_can_be_told_of(tmp_path):

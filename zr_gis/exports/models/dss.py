@@ -61,7 +61,10 @@ def write_rain(rain: ModelRain, folder: Path, notices: Notices) -> None:
     notes = [*rain.labels, f"Times are {clock.zone}. dss_names.csv lists the basins' series."]
     # The library cannot open every name that Windows allows.
     with tempfile.TemporaryDirectory() as draft:
-        with chdir(draft), hecdss.HecDss("rain.dss") as dss:
+        # Only while it opens: the maps may be read from a relative path.
+        with chdir(draft):
+            dss = hecdss.HecDss("rain.dss")
+        with dss:
             for path, rain_mm in zip(paths, rain.rain_mm.T.astype(float), strict=True):
                 values = np.nan_to_num(rain_mm, nan=MISSING)
                 _put(
