@@ -56,8 +56,8 @@ START = Defaults(
     memory_h=8.3,
     variance_share=1.6,
 )
-# Only ratios of the errors' sizes count, so the offset's stays.
-FREE = [name for name in asdict(DEFAULTS) if name != "offset"]
+# Only ratios of the errors' sizes count, so the offset's stays; and so does what is 0.
+FREE = [name for name, value in asdict(DEFAULTS).items() if value and name != "offset"]
 PULL = 0.22  # toward the start, for each factor of e
 
 

@@ -30,7 +30,12 @@ def _variants(usual: Defaults) -> dict[Defaults, float]:
 
     # A radar that shows the pattern well, but errs from place to place in heavy rain.
     patchy = replace(usual, pattern=usual.pattern / 2, heavy=2 * usual.heavy)
-    return {usual: 0, noisier(1 / 1.7): 2, noisier(1.7): 2, patchy: 25}
+    # A radar whose single cells are real, over gauges close enough to follow its errors in them.
+    detailed = replace(
+        usual, toward_wide=0.1, toward_sharp=0.7, toward_texture=0.4,
+        heavy=0.07, heavy_range_km=6, noise_per_root=0.055,
+    )  # fmt: skip
+    return {usual: 0, noisier(1 / 1.7): 2, noisier(1.7): 2, patchy: 25, detailed: 3}
 
 
 def learn_errors(network: Network, folds: list[Fold]) -> None:

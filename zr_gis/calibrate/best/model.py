@@ -31,6 +31,8 @@ class Defaults:
     noise_per_root: float = 0.073
     # The trend's coefficients before the study's gauges are heard, and how far they may move.
     toward_wide: float = 0.68
+    toward_sharp: float = 0.0
+    toward_texture: float = 0.0
     wide_spread: float = 0.3
     sharp_spread: float = 0.35
     texture_spread: float = 0.078
@@ -99,7 +101,7 @@ def trend_prior(defaults: Defaults) -> tuple[np.ndarray, np.ndarray]:
     scales = (defaults.wide_spread, defaults.sharp_spread, defaults.texture_spread)
     curves = (defaults.curve_spread, defaults.curve_spread, defaults.heavy_curve_spread)
     means = np.zeros(TERMS)
-    means[:2] = 1, defaults.toward_wide
+    means[:4] = 1, defaults.toward_wide, defaults.toward_sharp, defaults.toward_texture
     return means, np.array([0.5, *scales, *curves, 0.5])
 
 
