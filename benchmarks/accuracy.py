@@ -1,8 +1,8 @@
-"""Rain at gauges left out: zr-gis beside wradlib and mergeplg.
+"""Rain at gauges left out: zr-gis beside wradlib and mergeplg, and without radar beside PyKrige.
 
-    python benchmarks/accuracy.py [--no-peers]
+    python benchmarks/accuracy.py [--no-peers] [--only radar|gauges]
 
-It needs `pip install wradlib mergeplg`.
+It needs `pip install wradlib mergeplg pykrige`.
 
 The peers get the same uncalibrated hourly fields, gauges and folds. All are read in the gauge's
 cell, as on the finished map. Every left-out value is scored, also those that screening rejects.
@@ -16,8 +16,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import gauge_accuracy
 import numpy as np
-from samples import STORMS
+from samples import GAUGE_STORMS, STORMS
 
 from zr_gis import Study, run
 from zr_gis.calibrate.scores import FOLDS, WET_MM
@@ -146,20 +147,28 @@ def measure(settings: dict[str, Any], folder: Path, peers: bool) -> dict[str, st
     return rows
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peers", action=argparse.BooleanOptionalAction, default=True)
-    options = parser.parse_args()
+def print_table(storms: dict[str, dict[str, Any]], measured: Callable[..., dict[str, str]]) -> None:
     columns = {}
-    for storm, settings in STORMS.items():
+    for storm, settings in storms.items():
         with tempfile.TemporaryDirectory() as folder:
-            columns[storm] = measure(settings, Path(folder), options.peers)
+            columns[storm] = measured(settings, Path(folder))
     print(
         f"| RMSE in mm of hours / heavy hours / events; volume | {' | '.join(columns)} "
         f"|\n|{'---|' * (len(columns) + 1)}"
     )
-    for row in columns["openmrg"]:
+    for row in next(iter(columns.values())):
         print(f"| {row} | {' | '.join(column[row] for column in columns.values())} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peers", action=argparse.BooleanOptionalAction, default=True)
+    parser.add_argument("--only", choices=("radar", "gauges"))
+    options = parser.parse_args()
+    if options.only != "gauges":
+        print_table(STORMS, partial(measure, peers=options.peers))
+    if options.only != "radar":
+        print_table(GAUGE_STORMS, partial(gauge_accuracy.measure, with_peers=options.peers))
 
 
 if __name__ == "__main__":

@@ -33,6 +33,21 @@ STORMS: dict[str, dict[str, Any]] = {
     "counts": {"radar": DATA / "counts/counts.nc", "gauges": DATA / "counts/gauges.csv"},
 }
 
+JAPAN = DATA.parent / "gauges-japan"
+GAUGE_STORMS: dict[str, dict[str, Any]] = {
+    "shanshan": {"gauges": JAPAN / "shanshan.csv", "dem": JAPAN / "heights_kyushu.tif"},
+    "kyushu_2025": {"gauges": JAPAN / "kyushu_2025.csv", "dem": JAPAN / "heights_kyushu.tif"},
+    "kinki": {
+        "gauges": DATA / "japan/gauges/kinki_2023-08-14_16_typhoon7.csv",
+        "dem": JAPAN / "heights_kinki.tif",
+    },
+}
+KII_YEAR: dict[str, Any] = {
+    "gauges": JAPAN / "kii_year/hourly.csv",
+    "stations": JAPAN / "kii_year/stations.csv",
+    "dem": JAPAN / "heights_kinki.tif",
+    "gauge_unit": "mm",
+}
 
 FEW = 11
 

@@ -21,10 +21,12 @@ class Screening:
 
 def agreements(own_mm: np.ndarray, witnesses_mm: np.ndarray) -> dict[int, np.ndarray]:
     """By the steps that a gauge is shifted: its correlation with each of (witnesses, steps)."""
-    most, references = max(_SHIFTS), np.sqrt(witnesses_mm).T
-    padded = np.pad(np.sqrt(own_mm)[:, None], ((most, most), (0, 0)), constant_values=np.nan)
-    shifts = (by for by in _SHIFTS if 3 * abs(by) <= len(own_mm))  # which leave enough steps
-    return {by: correlation(padded[most - by :][: len(own_mm)], references) for by in shifts}
+    most, steps = max(_SHIFTS), len(own_mm)
+    shifts = np.array([by for by in _SHIFTS if 3 * abs(by) <= steps])  # which leave enough steps
+    padded = np.concatenate([np.full(most, np.nan), np.sqrt(own_mm), np.full(most, np.nan)])
+    shifted = padded[np.arange(steps)[:, None] + most - shifts]
+    found = correlation(shifted[..., None], np.sqrt(witnesses_mm).T[:, None])
+    return dict(zip(shifts.tolist(), found, strict=True))
 
 
 def wrong_clock(shift_h: int) -> Text:
