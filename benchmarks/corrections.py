@@ -27,7 +27,7 @@ from zr_gis.correct import attenuation, dual_pol
 from zr_gis.mesh.sweep import Sweep, onto_mesh
 from zr_gis.messages.notices import Notices
 from zr_gis.read.context import Context
-from zr_gis.read.heights import read_terrain
+from zr_gis.read.places.heights import read_terrain
 from zr_gis.read.radar import open_radars
 
 BONN = next((DATA.parent / "corpus/gamic").glob("*.mvol"))

@@ -94,7 +94,10 @@ def measure(settings: dict[str, Any], folder: Path, with_peers: bool) -> dict[st
     for name, found in ours.items() if theirs else ():
         ratios = found / np.min([*theirs.values()], axis=0)
         rows[f"{name}, over the best peer"] = "{:.2f} / {:.2f} / {:.2f}".format(*ratios)
-    (low, high), (least, most) = interval(rain_mm, spread_mm), interval(mapped_mm, total_spread_mm[0])
+    (low, high), (least, most) = (
+        interval(rain_mm, spread_mm),
+        interval(mapped_mm, total_spread_mm[0]),
+    )
     hours_held = ((gauge_mm >= low - 1e-6) & (gauge_mm <= high + 1e-6))[wet].mean()
     totals_held = ((total_mm >= least) & (total_mm <= most)).mean()
     return rows | {"90% intervals hold, of hours / totals": f"{hours_held:.1%} / {totals_held:.1%}"}

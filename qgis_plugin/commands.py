@@ -9,13 +9,13 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QDialog, QFileDialog
 
-from .app import App
 from .engine.client import Reply
 from .engine.jobs import Worker
 from .engine.locate import EngineMissing
 from .engine.profile import private_folder
 from .maps.print_layout import new_layout
 from .text import Problem, tr
+from .ui.app import App
 from .ui.dock import Dock
 from .ui.export_dialog import ExportDialog
 from .ui.help_dialog import HelpDialog

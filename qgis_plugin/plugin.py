@@ -48,8 +48,8 @@ class Plugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
-        from .app import App
         from .commands import Commands
+        from .ui.app import App
         from .ui.caption import Caption
         from .ui.dock import Dock
         from .ui.widgets import icon

@@ -5,7 +5,9 @@ import doctest
 import re
 import shutil
 import sys
+from collections import defaultdict
 from dataclasses import fields
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -17,7 +19,7 @@ from zr_gis.conventions import flag_of
 ROOT = Path(__file__).parents[1]
 # Each may import from its own line and those above.
 LAYERS = [
-    "version paths conventions limits views zr cores columns tuning",
+    "version machine conventions views zr",
     "messages errors",
     "timeline mesh",
     "study",
@@ -28,6 +30,7 @@ LAYERS = [
     "design",
     "read geography",
     "result",
+    "present",
     "exports report",
     "pipeline demo plugin",
     "api cli __init__ __main__",
@@ -57,6 +60,39 @@ def test_data_flows_one_way():
     assert ("pipeline", "read") in own
     assert {(user, used) for user, used in own if RANK[used] > RANK[user]} == set()
     assert {user for user, used in own if used == "read"} <= {"read", "pipeline", "api", "cli"}
+
+
+def modules_imported(package):
+    """Each module, as the parts of its path, with each module of the package that it imports."""
+    paths = {
+        path.relative_to(ROOT).with_suffix("").parts: path
+        for path in (ROOT / package).rglob("*.py")
+    }
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                name = resolve_name("." * node.level + (node.module or ""), ".".join(module[:-1]))
+                for alias in node.names:
+                    named = (*name.split("."), alias.name)
+                    places = (named, (*named, "__init__"), named[:-1], (*named[:-1], "__init__"))
+                    used = next((place for place in places if place in paths), module)
+                    if used != module:
+                        yield module, used
+
+
+@pytest.mark.parametrize("package", ["zr_gis", "qgis_plugin"])
+def test_no_modules_or_folders_import_each_other_at_any_depth(package):
+    uses = defaultdict(set)
+    for user, used in modules_imported(package):
+        depth = next(at for at, part in enumerate(user) if part != used[at]) + 1
+        uses[user[:depth]].add(used[:depth])
+    assert len(list(TopologicalSorter(uses).static_order())) > 50  # a cycle raises
+
+
+def test_reports_and_data_files_do_not_know_each_other():
+    pairs = {(user[1], used[1]) for user, used in modules_imported("zr_gis")}
+    assert {("report", "present"), ("exports", "present")} <= pairs
+    assert not pairs & {("report", "exports"), ("exports", "report")}
 
 
 def test_no_reader_or_science_is_handed_the_whole_study():

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
+from .machine.paths import reachable
 from .messages.notices import Notices
-from .paths import reachable
 from .study import EXPORT_SETTINGS, Study, check_setting_names
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ class Result:
 
     def rain_mm(self, time_end: str) -> "np.ndarray":
         """One hour's rain, in order of mesh_id. A time without a zone is in the study's."""
-        from .read.dates import parse_setting_time
+        from .read.times.dates import parse_setting_time
         from .result.analysis import unpack
         from .result.read import opened_result, stored_times
 

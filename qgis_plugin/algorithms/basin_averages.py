@@ -12,8 +12,8 @@ from qgis.core import (
     QgsProcessingParameterField,
 )
 
-from ..engine.averages import average_command, averages_in
 from ..engine.settings import Values
+from ..maps.averages import average_command, averages_in
 from ..maps.layer_input import distinct_names, guess_name_field
 from ..maps.layers import memory_layer
 from ..result.captions import SYNTHETIC

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QPlainTextEdit
 
-from ..app import App
 from ..described import DESCRIPTION
 from ..engine.settings import name_the_fields
 from ..result.captions import METHODS
 from ..result.file import Result, Row
 from ..text import tr, translated
+from .app import App
 from .result_page import ResultPage
 from .table import Figure, Table, text_cell
 from .widgets import Choice, button, column, label, row, scrolling

@@ -16,14 +16,14 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..app import App
-from ..engine.averages import average_command, averages_in
 from ..engine.client import Reply
 from ..maps import drawn, layer_input, layers
+from ..maps.averages import average_command, averages_in
 from ..maps.tools import PolygonTool
 from ..result import places
 from ..result.file import Result, Row
 from ..text import Problem, is_complete, tr
+from .app import App
 from .hyetograph import Hyetograph
 from .result_page import ResultPage, event_choices
 from .table import Figure, Table, coverage_cell, text_cell, total_cell

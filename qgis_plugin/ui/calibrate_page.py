@@ -12,7 +12,6 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import QStandardPaths, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
-from ..app import App
 from ..engine.client import Reply
 from ..engine.settings import (
     ADVANCED,
@@ -25,6 +24,7 @@ from ..engine.settings import (
     field_at_fault,
 )
 from ..text import Problem, tr
+from .app import App
 from .editors import Form
 from .gauge_table_dialog import TITLE, GaugeTableDialog
 from .path_editor import ask, ask_to_save

@@ -7,9 +7,9 @@ from typing import Any
 from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..app import App
 from ..maps import layers
 from ..result import captions
+from .app import App
 from .widgets import ALERT_STYLE, column, label, say
 
 

@@ -8,10 +8,10 @@ from qgis.PyQt.QtCore import QPointF, QRectF, QSize
 from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen
 from qgis.PyQt.QtWidgets import QApplication, QSizePolicy, QWidget
 
-from ..app import App
 from ..result.captions import SYNTHETIC
 from ..result.file import Result
 from ..text import Problem, tr
+from .app import App
 from .path_editor import ask_to_save
 from .widgets import tool_button
 

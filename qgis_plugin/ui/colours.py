@@ -5,11 +5,11 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFormLayout, QSlider
 
-from ..app import App
 from ..engine.settings import as_text
 from ..maps import symbology
 from ..maps.symbology import PALETTES
 from ..text import tr
+from .app import App
 from .widgets import Choice, line_edit, row, tool_button
 
 

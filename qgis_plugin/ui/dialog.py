@@ -7,9 +7,9 @@ from typing import Any
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox
 
-from ..app import App
 from ..engine.settings import name_the_fields
 from ..text import Problem, tr
+from .app import App
 from .widgets import ERROR_STYLE, column, label, say
 
 

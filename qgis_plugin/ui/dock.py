@@ -8,10 +8,10 @@ from typing import Any
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
-from ..app import App
 from ..result import captions
 from ..text import tr
 from .accuracy_page import AccuracyPage
+from .app import App
 from .basins_page import BasinsPage
 from .calibrate_page import CalibratePage
 from .fit_page import FitPage

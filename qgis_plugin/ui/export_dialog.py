@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from ..app import App
 from ..engine.client import Reply
 from ..engine.settings import REPORT, SETTINGS, Setting
 from ..maps.held_files import outputs_in
 from ..text import Problem, language, tr
+from .app import App
 from .dialog import Dialog
 from .editors import Form
 from .widgets import label

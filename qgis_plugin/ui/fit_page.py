@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 
-from ..app import App
 from ..engine.settings import MAP_OUTPUTS, arguments
 from ..result import pairs, places
 from ..result.file import Result, Row
 from ..text import Problem, tr
+from .app import App
 from .result_page import ResultPage
 from .scatter import Scatter
 from .table import Figure, Table, coverage_cell, text_cell, total_cell

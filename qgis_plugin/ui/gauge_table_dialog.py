@@ -8,12 +8,12 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QPalette
 from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidget
 
-from ..app import App
 from ..engine.client import Reply
 from ..engine.jobs import Worker
 from ..engine.process import Cancelled, Control
 from ..engine.settings import GAUGE_TABLE, name_the_fields
 from ..text import Problem, tr
+from .app import App
 from .dialog import Dialog
 from .editors import Form
 from .previews import inspection

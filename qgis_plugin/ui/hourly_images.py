@@ -8,9 +8,9 @@ from qgis.core import QgsLayoutExporter
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QProgressDialog
 
-from ..app import App
 from ..maps.print_layout import new_layout, set_hour
 from ..text import Problem, tr
+from .app import App
 
 TITLE = tr("Save hourly maps")
 _DPI = 120

@@ -16,12 +16,12 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..app import App
 from ..maps import layers
 from ..maps.tools import ClickTool
 from ..result import places
 from ..result.file import Result
 from ..text import tr
+from .app import App
 from .hyetograph import Hyetograph
 from .result_page import ResultPage
 from .widgets import Choice, button, column, icon, label, row, scrolling, while_waiting

@@ -9,7 +9,6 @@ from qgis.core import QgsRectangle
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QSlider, QSpinBox
 
-from ..app import App
 from ..maps import layers
 from ..result.clock import HOUR_S
 from ..result.contents import contents_in
@@ -17,6 +16,7 @@ from ..result.file import Result
 from ..text import tr
 from ..views import View
 from . import hourly_images
+from .app import App
 from .colours import Colours
 from .result_page import ResultPage, event_choices
 from .widgets import Choice, button, column, label, row, scrolling, tool_button

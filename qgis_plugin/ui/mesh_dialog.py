@@ -13,12 +13,12 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..app import App
 from ..engine.settings import BARE_MESH, arguments
 from ..maps.held_files import file_of
 from ..maps.layer_input import WGS84
 from ..maps.tools import ClickTool
 from ..text import Problem, tr
+from .app import App
 from .dialog import Dialog
 from .editors import Form
 from .path_editor import ask_to_save

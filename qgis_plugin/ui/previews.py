@@ -7,7 +7,6 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QObject, QTimer
 
-from ..app import App
 from ..engine.client import Reply
 from ..engine.jobs import Worker
 from ..engine.locate import EngineMissing
@@ -24,6 +23,7 @@ from ..engine.settings import (
 )
 from ..result.clock import Clock, seconds_of
 from ..text import Problem, tr
+from .app import App
 from .editors import Form
 from .widgets import ERROR_STYLE, WARNING_STYLE, plain_tip, say
 

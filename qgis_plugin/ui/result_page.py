@@ -6,12 +6,12 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..app import App
 from ..maps import layers
 from ..maps.tools import Outline
 from ..result.contents import Contents
 from ..result.file import Result
 from ..text import tr
+from .app import App
 
 
 def event_choices(result: Result, contents: Contents) -> dict[str, str]:

@@ -11,7 +11,6 @@ from qgis.PyQt.QtGui import QTextCursor
 from qgis.PyQt.QtWidgets import QDialogButtonBox, QPlainTextEdit
 
 from .. import package
-from ..app import App
 from ..engine.environment import build_environment
 from ..engine.locate import Interpreter, find_engine
 from ..engine.process import Control
@@ -21,6 +20,7 @@ from ..engine.self_test import self_test
 from ..engine.settings import Setting
 from ..engine.wheels import download_mb
 from ..text import Problem, tr
+from .app import App
 from .dialog import Dialog
 from .editors import Form
 from .widgets import JobBar, button, label, say

@@ -16,10 +16,10 @@ import shapely
 import zr_gis
 from tests import support
 from tests.places import AWKWARD, PLACES, copy_of, unlimited, windows_only, windows_path_limit
-from zr_gis import paths
 from zr_gis.cli import doctor, main
+from zr_gis.machine import paths
 from zr_gis.read.files import File
-from zr_gis.read.netcdf import open_dataset
+from zr_gis.read.files.netcdf import open_dataset
 from zr_gis.study.settings import OUTPUT_FILES, OUTPUT_FOLDERS
 
 RAIN_MM = [2.0, 9.0, 4.0]
@@ -87,7 +87,7 @@ def test_every_command_reads_and_writes_there(place, inputs, tmp_path, capsys):
 
 
 def test_a_netcdf_file_is_neither_copied_nor_read_whole(tmp_path, monkeypatch):
-    monkeypatch.setattr("zr_gis.read.netcdf.suits_netcdf", lambda path: False)
+    monkeypatch.setattr("zr_gis.read.files.netcdf.suits_netcdf", lambda path: False)
     path = support.write_grid(tmp_path / "雨.nc", np.full((40, 500, 500), 3.0), 5 * np.arange(40))
     tracemalloc.start()
     try:

@@ -9,7 +9,7 @@ import pytest
 
 from tests.support import context, told
 from zr_gis import InputError
-from zr_gis.read.archives import plain_files
+from zr_gis.read.files.archives import plain_files
 
 NAMES = [
     "表.csv",

@@ -7,7 +7,7 @@ import shapely
 
 from tests.support import context, told, write_basins
 from zr_gis import InputError
-from zr_gis.read.basins import read_basins
+from zr_gis.read.places.basins import read_basins
 
 BOX = shapely.box(135.5, 34.8, 135.6, 34.9)
 

@@ -8,10 +8,10 @@ import pytest
 
 from tests.support import context, told, write_text
 from zr_gis import InputError
-from zr_gis.read.dates import parse_moment
 from zr_gis.read.events import read_events
 from zr_gis.read.files import File
 from zr_gis.read.gauges import period_of, read_series, to_gauges
+from zr_gis.read.times.dates import parse_moment
 
 CLEAN = """gauge_id,lat,lon,time,rain_mm
 宇治,34.88,135.8,2023-08-14 23:00,1.5

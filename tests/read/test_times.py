@@ -6,8 +6,8 @@ import pytest
 from tests.read.made_files import basin_rain, grib2, hourly, opened, uniform, write_cf, write_raster
 from tests.support import START, unavailable
 from zr_gis import InputError
-from zr_gis.read.cf_times import decode_times
 from zr_gis.read.files import File
+from zr_gis.read.times.cf_times import decode_times
 
 HOURS = {"units": "hours since 2023-08-14"}
 

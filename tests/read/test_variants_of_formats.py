@@ -19,8 +19,8 @@ from tests.read.made_files import (
 )
 from tests.support import run, write_text
 from zr_gis import InputError
-from zr_gis.read.mesh_codes import mesh_cell
 from zr_gis.read.radar.grid.fields import names_another
+from zr_gis.read.tables.mesh_codes import mesh_cell
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from ..columns import patterns
+from ..machine.columns import patterns
 
 _MARGIN_M = 20_000
 

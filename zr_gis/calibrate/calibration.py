@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .alone.weighted import Weighted
 from .best.adjustment import Adjustment
 from .best.train import Trained
 from .fits import Fit, Schedule
-from .weighted import Weighted
 
 
 @dataclass(frozen=True, eq=False)

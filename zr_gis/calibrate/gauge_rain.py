@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..columns import blank
+from ..machine.columns import blank
 from ..mesh import Mesh
 from ..messages.notices import Notices
 from ..messages.text import Text

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cores import usable_cores
+from ..machine.cores import usable_cores
 
 _HALO = 14
 _CANDIDATES, _MANY_PLACES = 32, 20_000

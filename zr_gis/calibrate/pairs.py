@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..columns import column_groups, columns_of
+from ..machine.columns import column_groups, columns_of
 from ..mesh import Mesh
 from ..messages.notices import Notices
 from ..messages.progress import Progress

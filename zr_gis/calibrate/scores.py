@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..columns import blank
 from ..conventions import WET_MM
+from ..machine.columns import blank
 from ..messages.notices import Notices
 from ..messages.text import Text
 from ..pair.correlation import correlation_of, pair_sums

@@ -7,12 +7,12 @@ from ..messages.notices import Notices
 from ..messages.progress import Progress
 from ..messages.text import Text
 from ..study.settings import Fitting
+from .alone.weighted import NEAREST_GAUGES
 from .best.uncertainty import interval
 from .inverse_distance import InverseDistance
 from .methods import METHODS
 from .pairs import Pairs
 from .scores import Validation, score_methods, tell_if_unrelated
-from .weighted import NEAREST_GAUGES
 
 _HOURS_AT_ONCE = 500
 

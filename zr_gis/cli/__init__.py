@@ -6,9 +6,9 @@ import sys
 from collections.abc import Sequence
 
 from ..errors import InputError, ZrGisError
+from ..machine.tuning import import_pyogrio_alone, tune_process
 from ..messages.catalogue import default_language
 from ..messages.text import Text
-from ..tuning import import_pyogrio_alone, tune_process
 from .arguments import build_parser
 from .console import Console
 

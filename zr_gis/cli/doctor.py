@@ -89,7 +89,7 @@ def _run(folder: Path) -> None:
     import shapely
 
     from ..api import run
-    from ..paths import new_netcdf
+    from ..machine.paths import new_netcdf
 
     with new_netcdf(folder / "radar.nc") as dataset:
         dataset.synthetic = "true"

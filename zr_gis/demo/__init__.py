@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ..machine.paths import new_netcdf, reachable, shown
 from ..mesh import PolarMesh
 from ..messages.text import Text
-from ..paths import new_netcdf, reachable, shown
 from ..timeline.hours import to_local
 from ..zr import MIYAMA_E0
 from .rivers import River

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cores import in_threads, usable_cores
+from ..machine.cores import in_threads, usable_cores
 from ..mesh import PolarMesh
 from ..timeline.events import Event
 from ..timeline.hours import HOUR, Hours

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from ..conventions import WHOLE
+from ..present.csv_files import as_csv_text
 from ..result.figures import SYNTHETIC, Job
 from ..study.settings import FINE_CSV
 from ..timeline.hours import to_local
-from .tables import as_csv_text
 
 
 def write(job: Job, folder: Path) -> None:

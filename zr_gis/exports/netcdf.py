@@ -8,9 +8,9 @@ import pyproj
 import shapely
 
 from ..basin.means import area_mean
+from ..machine.paths import new_netcdf
 from ..mesh import GridMesh
 from ..mesh.regrid import lonlat_grid, regrid_shares
-from ..paths import new_netcdf
 from ..result.figures import SYNTHETIC, Job
 from ..version import __version__
 

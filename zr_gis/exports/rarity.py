@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..design.rarity import Curves
+from ..present.csv_files import Value, write_csv
 from ..result.figures import Job
 from ..result.rarity import peaks_of
-from .tables import Value, write_csv
 
 
 def write_rarity(job: Job, curves: Curves, path: Path) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from ..cores import in_threads, usable_cores
+from ..machine.cores import in_threads, usable_cores
 from .base import Mesh
 
 _PAIRS_AT_ONCE = 1000

@@ -11,7 +11,7 @@ import shapely
 from scipy import sparse
 
 from ..errors import InputError
-from ..limits import MAX_MESH_CELLS
+from ..machine.limits import MAX_MESH_CELLS
 from .base import Mesh
 from .map_crs import MapCrs
 from .plane import EARTH_RADIUS_M, Plane

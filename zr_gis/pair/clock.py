@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..columns import column_groups
+from ..machine.columns import column_groups
 from ..messages.notices import Notices
 from ..messages.text import Text
 from .correlation import correlation_of

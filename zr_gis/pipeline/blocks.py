@@ -13,11 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ..machine.tuning import give_back_memory
 from ..messages.notices import Notices
 from ..messages.progress import Progress
 from ..messages.text import Text
 from ..timeline.hours import Hours
-from ..tuning import give_back_memory
 from .cluster import Arrays, Task, on_cluster
 from .helpers import Helpers
 

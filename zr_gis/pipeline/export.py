@@ -10,14 +10,14 @@ import numpy as np
 from ..basin.exact import by_thiessen
 from ..basin.gaps import tell_basin_gaps
 from ..basin.means import basin_rain, block_means
+from ..machine.paths import reachable
 from ..messages.notices import Notices
 from ..messages.progress import Progress, Stages
 from ..messages.text import Text
-from ..paths import reachable
-from ..read.background import read_background
-from ..read.basins import read_basins
 from ..read.context import Context
 from ..read.inputs import events_in, shares_on
+from ..read.places.background import read_background
+from ..read.places.basins import read_basins
 from ..result.analysis import Analysis
 from ..result.read import read_result
 from ..study.settings import Reading

@@ -16,15 +16,15 @@ from ..calibrate.pairs import Pairs
 from ..calibrate.pixels import Pixels
 from ..calibrate.scores import Validation
 from ..calibrate.validation import validate
+from ..machine.tuning import give_back_memory
 from ..messages.notices import Notices
 from ..messages.progress import Stages
 from ..pair.clock import TELLING_HOURS
 from ..pair.join import join_gauges
 from ..pair.windows import rows_of_events
-from ..read.heights import read_heights
 from ..read.inputs import Inputs, gauges_apart
+from ..read.places.heights import read_heights
 from ..study.settings import Fitting
-from ..tuning import give_back_memory
 from ..zr import STANDARD
 from .blocks import Blocks
 from .first_pass import AtGauges

@@ -11,10 +11,10 @@ from ..calibrate.alone.relief import DemRelief
 from ..calibrate.alone.screen import lone_downpours, screen
 from ..calibrate.alone.telling import tell_downpours, tell_what_was_learnt
 from ..calibrate.alone.validation import left_out
+from ..calibrate.alone.weighted import Weighted
 from ..calibrate.gauge_rain import gauge_rain, tell_suspects
 from ..calibrate.pixels import Pixels
 from ..calibrate.scores import FOLDS, SCORED, Validation, score_methods
-from ..calibrate.weighted import Weighted
 from ..errors import InputError
 from ..mesh import Mesh
 from ..messages.notices import Notices
@@ -23,7 +23,7 @@ from ..pair.gauges import Gauges
 from ..pair.join import Join, join_gauges, named, tell_unused
 from ..rainfall.fields import Block
 from ..read.context import Context
-from ..read.heights import read_heights
+from ..read.places.heights import read_heights
 from ..study.settings import Fitting
 from .gauge_stage import GaugeStage
 from .second_pass import Source

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import InputError, OutputError
-from ..tuning import import_pyogrio_alone, tune_process
+from ..machine.tuning import import_pyogrio_alone, tune_process
 
 T = TypeVar("T")
 

@@ -7,10 +7,10 @@ from importlib import import_module
 from pathlib import Path
 
 from ..errors import UnavailableError
+from ..machine.paths import reachable
 from ..messages.notices import Notices
 from ..messages.progress import Progress
 from ..messages.text import Text
-from ..paths import reachable
 from ..result.analysis import Analysis
 from ..result.figures import Job
 from ..study import Study
@@ -28,8 +28,8 @@ _WRITERS = {
     "dss": "exports.models.dss",
     "swmm": "exports.models.swmm",
     "iric": "exports.models.iric",
-    "maxima": "exports.maxima",
-    "dad": "exports.dad",
+    "maxima": "report.maxima_files",
+    "dad": "report.dad_files",
     "qgis": "exports.qgis",
     "pdf": "report.pdf",
     "gpkg": "result.write",

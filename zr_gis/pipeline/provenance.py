@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from ..read.files import list_files
-from ..read.vector import SIDECARS
+from ..read.places.vector import SIDECARS
 from ..result.analysis import InputFile
 from ..study import Study
 from ..study.file import plain_settings

@@ -14,18 +14,18 @@ from ..basin.means import basin_rain
 from ..calibrate.gauge_rain import GaugeRain
 from ..calibrate.methods import method_of
 from ..calibrate.scores import verdict
-from ..cores import usable_cores
 from ..correct.record import columns_of, tell_of
 from ..errors import InputError
+from ..machine.cores import usable_cores
 from ..mesh import Mesh
 from ..messages.notices import Notices
 from ..messages.progress import Stages
 from ..rainfall.fine import parts_of_an_hour
 from ..rainfall.gaps import tell_radar_gaps
 from ..rainfall.shortfalls import tell_shortfalls
-from ..read.background import read_background
 from ..read.context import Context
 from ..read.inputs import basins_over, events_in, load_inputs, shares_on
+from ..read.places.background import read_background
 from ..read.radar.corrected import CorrectedSeries
 from ..read.radar.series import FileSeries
 from ..read.without_radar import gauges_alone, grid_about

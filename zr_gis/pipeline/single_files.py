@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError
+from ..machine.paths import folder_beside, new_layers, reachable
 from ..messages.notices import Notices
 from ..pair.join import join_gauges, tell_unused
-from ..paths import folder_beside, new_layers, reachable
 from ..read.context import Context
 from ..read.gauges import period_of, read_series, to_gauges
-from ..read.heights import read_terrain
 from ..read.inputs import require_positions
+from ..read.places.heights import read_terrain
 from ..result.layers import write_join_file, write_mesh_file
 from ..study import Study
 from ..study.settings import Reading

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError, OutputError
-from ..paths import reachable, shown
+from ..machine.paths import reachable, shown
 
 _ROOM = 120  # for the longest name in the work folder: that of an unpacked member
 

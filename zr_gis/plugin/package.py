@@ -12,8 +12,8 @@ from pprint import pformat
 import polib
 
 from ..errors import InputError, OutputError
+from ..machine.paths import folder_beside, reachable
 from ..messages.catalogue import CATALOGUES
-from ..paths import folder_beside, reachable
 from .description import description
 from .libraries import check_wheels, download_wheels, read_lock, requirements_text
 

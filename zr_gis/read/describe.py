@@ -9,26 +9,26 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
+from ..machine.paths import reachable
 from ..mesh import GridMesh, PolarMesh
 from ..mesh.plane import geodesic_area_km2
 from ..messages.notices import Notices
 from ..messages.text import Text, clauses, sentences, some_of
-from ..paths import reachable
 from ..timeline.hours import clock_phase_s
-from .archives import plain_files
-from .basins import read_basins
 from .context import Context
 from .events import find_event_header, read_events
 from .files import File
+from .files.archives import plain_files
+from .files.netcdf import is_netcdf
 from .gauges import NotGaugesError, period_of, read_series, read_station_tables, to_gauges
 from .gauges.jma import is_amedas_json
 from .gauges.preview import Preview, preview
-from .netcdf import is_netcdf
+from .places.basins import read_basins
+from .places.vector import is_vector, read_layers
 from .radar import NotRadarError, open_radars
 from .radar.formats import unknown_format
 from .radar.sense import with_sense_checked
 from .tables import could_be_table, load_tables
-from .vector import is_vector, read_layers
 
 _QUANTITIES = {"counts": "0-255", "reflectivity": "dBZ", "rate": "mm/h", "amount": "mm"}
 _STEP, _UNITS, _GAPS, _NAMES = (Text("step"), Text("units"), Text("gaps"), Text("names"))

@@ -10,27 +10,27 @@ from scipy import sparse
 from ..basin.basins import Basins
 from ..basin.means import basin_shares
 from ..errors import InputError
-from ..limits import MAX_PERIOD_YEARS, MAX_SERIES_VALUES
+from ..machine.limits import MAX_PERIOD_YEARS, MAX_SERIES_VALUES
+from ..machine.paths import reachable
 from ..mesh import Mesh
 from ..messages.text import Text, sentences
 from ..pair.clock import LONGEST_SHIFT_H
 from ..pair.gauges import NO_GAUGES, DailyTotals, Gauges
 from ..pair.minutes import FineRecord
-from ..paths import reachable
 from ..study.settings import Reading
 from ..timeline.events import Event
 from ..timeline.hours import HOUR, Hours, clock_phase_s, show_period
 from ..timeline.scans import RadarSource
-from .basins import read_basins
 from .context import Context
-from .dates import parse_setting_time
 from .events import read_events
 from .files import File
 from .gauges import Period, period_of, read_series, to_gauges
 from .gauges.series import Series
 from .long_steps import as_days, whole_steps
+from .places.basins import read_basins
 from .radar.series import FileSeries
 from .radar.several import on_the_studys_mesh, open_source
+from .times.dates import parse_setting_time
 
 _SLIVER = np.timedelta64(10, "m")
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .name_times import span_in
+from .times.name_times import span_in
 
 _CUMULATIVE = re.compile(
     r"(?<!ac)cumulat|running[ _-]?(total|sum)|(?<![a-z])cum(ul)?_|_cum(?![a-z])|累加|累計|累積",

@@ -9,7 +9,7 @@ from ..basin.basins import Basins
 from ..calibrate.alone.network import REACH_KM
 from ..calibrate.daily import shared_out, sum_by_day
 from ..errors import InputError
-from ..limits import MAX_MESH_CELLS
+from ..machine.limits import MAX_MESH_CELLS
 from ..mesh import GridMesh, Plane
 from ..mesh.map_crs import MapCrs
 from ..mesh.plane import GEOD
@@ -17,9 +17,9 @@ from ..messages.text import some_of
 from ..pair.gauges import DailyTotals, Gauges
 from ..timeline.hours import HOUR, Hours, clock_phase_s, show_period, to_local
 from .context import Context
-from .dates import parse_setting_time
 from .gauges import period_of, read_series, to_gauges
 from .inputs import check_length, days_in, require_positions
+from .times.dates import parse_setting_time
 
 _CELL_M, _MARGIN_M = 1000, 15_000
 

@@ -6,15 +6,15 @@ from ..calibrate.alone.telling import LEARNT
 from ..calibrate.fits import ALL
 from ..calibrate.paper import approximation_ratio, shape_of_variability
 from ..calibrate.scores import FOLDS, wet_hours
-from ..columns import column_groups
+from ..machine.columns import column_groups
 from ..messages.text import Text
+from ..present.document import Block, Bullets, Fold, Heading, Paragraph
+from ..present.view import View
 from ..result.naming import product_name
 from ..version import __version__
 from . import basin_tables
 from . import check_tables as tables
-from .document import Block, Bullets, Fold, Heading, Paragraph
 from .pictures import picture
-from .view import View
 
 _MOST_RADAR_FILES, _FEW_ROWS = 20, 70
 _OF_GAUGES = {

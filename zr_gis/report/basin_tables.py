@@ -7,8 +7,8 @@ import shapely
 
 from ..basin.periods import DURATIONS_H
 from ..conventions import DRY_BELOW_MM, WHOLE
-from .document import Cell, Number, Table, amount, share, volume
-from .view import Period, View
+from ..present.document import Cell, Number, Table, amount, share, volume
+from ..present.view import Period, View
 
 _MOST_PATTERN_COLUMNS, _MOST_SPANS = 5, 20
 

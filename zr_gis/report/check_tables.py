@@ -8,11 +8,11 @@ from ..calibrate.fits import ALL, FLAGS, Fit
 from ..calibrate.scores import SCORED, Score
 from ..messages.text import Text
 from ..pair.join import STATUS
+from ..present.document import Cell, Number, Table, amount, share, significant
+from ..present.view import View
 from ..study.file import PATH_SETTINGS, plain_settings
 from ..study.settings import SETTINGS
 from ..timeline.averaging import total
-from .document import Cell, Number, Table, amount, share, significant
-from .view import View
 
 _FIT_METHODS = {
     "paper": Text("equation (25)"),

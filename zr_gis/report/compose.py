@@ -2,12 +2,12 @@
 
 from weakref import WeakKeyDictionary
 
+from ..present.document import Document
+from ..present.view import View
 from ..result.figures import Job
 from ..version import __version__
 from . import back, front, long_record
 from .corrections import corrections
-from .document import Document
-from .view import View
 
 _SECTIONS = (
     front.summary,

@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.colors import ListedColormap
 
+from ..present.document import Picture
+from ..present.view import View
 from ..rainfall.surface import Raster, bounds_of, painted
 from ..result.styles import CORRECTION_TITLES, correction_classes
 from . import map_frame
-from .document import Picture
 from .drawing import figure, finished
-from .view import View
 
 
 def corrections(view: View) -> Picture:

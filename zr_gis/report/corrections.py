@@ -4,10 +4,10 @@ import numpy as np
 
 from ..correct.record import STAGE_NAMES
 from ..mesh import PolarMesh
+from ..present.document import Block, Cell, Fold, Heading, Number, Paragraph, Table, amount
+from ..present.view import View
 from ..timeline.averaging import total
-from .document import Block, Cell, Fold, Heading, Number, Paragraph, Table, amount
 from .pictures import picture
-from .view import View
 
 _BAND_KM, _FEW_GAUGES = 20, 70
 

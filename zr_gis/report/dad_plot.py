@@ -9,13 +9,13 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import FormatStrFormatter
 
 from ..conventions import even_breaks
+from ..present.document import Picture
+from ..present.view import View
 from ..rainfall.dad import DURATIONS_H
 from ..rainfall.surface import Raster, bounds_of, painted
 from ..result.dad import EventDad
 from . import map_frame
-from .document import Picture
 from .drawing import figure, finished
-from .view import View
 
 _COLOURS = dict(
     zip(

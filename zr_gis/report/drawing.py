@@ -12,8 +12,8 @@ from matplotlib import font_manager
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
-from .document import Picture, font_file
-from .view import View
+from ..present.document import Picture, font_file
+from ..present.view import View
 
 WIDTH_IN, _DPI = 7.2, 150
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
 
-from ..exports.tables import file_stem, write_csv
+from ..present.csv_files import file_stem, write_csv
+from ..present.document import Block, Fold, Picture, Sketch, font_file
 from ..result.figures import Job
 from .compose import compose
-from .document import Block, Fold, Picture, Sketch, font_file
 from .html import svg_file
 
 _PIXELS_PER_UNIT, _SMOOTHING = 2, 2

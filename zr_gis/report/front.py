@@ -4,13 +4,13 @@ import numpy as np
 
 from ..basin.periods import DRY_SPELL_H, LEAST_EVENT_MM
 from ..conventions import WHOLE
+from ..present.document import Block, Bullets, Fold, Heading, Paragraph, amount, share
+from ..present.view import View
 from ..result.naming import method_name
 from . import basin_tables as tables
-from .document import Block, Bullets, Fold, Heading, Paragraph, amount, share
 from .hyetograph import fine_hyetograph, hyetograph
 from .pictures import picture
 from .shortfalls import missed_peaks
-from .view import View
 
 _FIRST_PAGE_BASINS, _FIRST_PAGE_WARNINGS, _FEW_BASINS = 10, 6, 12
 _MOST_HOURLY_CELLS, _MOST_DAILY_ROWS, _MOST_DAYS = 320_000, 40_000, 400

@@ -10,9 +10,9 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from ..present.document import Cell, Document, Number, Sketch, Table, show
 from ..result.figures import Job
 from .compose import compose
-from .document import Cell, Document, Number, Sketch, Table, show
 
 
 def write(job: Job, folder: Path) -> None:

@@ -7,8 +7,8 @@ from datetime import datetime
 import numpy as np
 
 from ..conventions import WHOLE
-from .document import Sketch
-from .view import Period, View
+from ..present.document import Sketch
+from ..present.view import Period, View
 
 _WIDTH, _HEIGHT = 720, 215
 _LEFT, _RIGHT, _TOP, _FOOT = 44, 676, 22, 180

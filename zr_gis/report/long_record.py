@@ -4,11 +4,11 @@ import numpy as np
 
 from ..basin.annual import durations_for, ranked_storms
 from ..conventions import WHOLE
+from ..present.document import Block, Cell, Fold, Heading, Number, Paragraph, Table, amount, share
+from ..present.view import View
 from ..result.dad import EventDad
-from .document import Block, Cell, Fold, Heading, Number, Paragraph, Table, amount, share
 from .pictures import picture
 from .shortfalls import missed_peaks
-from .view import View
 
 _FEW_BASINS, _STORMS_SHOWN = 12, 10
 

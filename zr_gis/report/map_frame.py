@@ -13,8 +13,8 @@ from matplotlib.patheffects import withStroke
 from .. import geography
 from ..conventions import DRY_BELOW_MM, DRY_COLOUR, MISSING_COLOUR, colours_for, round_step
 from ..mesh import Plane
+from ..present.view import View
 from ..rainfall.surface import Raster
-from .view import View
 
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 Layer = tuple[np.ndarray, str, float]  # lines in km, colour, width

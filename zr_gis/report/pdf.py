@@ -15,9 +15,7 @@ from reportlab.lib.units import mm
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
-from ..result.figures import Job
-from .compose import compose
-from .document import (
+from ..present.document import (
     Block,
     Bullets,
     Document,
@@ -31,6 +29,8 @@ from .document import (
     font_file,
     show,
 )
+from ..result.figures import Job
+from .compose import compose
 
 _FONT, _MARGIN = "IPAexGothic", 15 * mm
 _WIDTH = A4[0] - 2 * _MARGIN - 12  # the frame's padding

@@ -7,12 +7,12 @@ import numpy as np
 import shapely
 
 from ..conventions import RATE_BREAKS, even_breaks
+from ..present.document import Picture
+from ..present.view import View
 from ..rainfall.surface import Raster, bounds_of, painted
 from ..result.analysis import unpack
 from . import map_frame
-from .document import Picture
 from .drawing import WIDTH_IN, Margins, colour_bar, figure, finished, panels
-from .view import View
 
 _COLUMNS, _ROWS, _PIXELS = 4, 3, 200
 _GAPS_PX = np.array([6, 26])  # between maps, across and down

@@ -2,9 +2,9 @@
 
 from importlib import import_module
 
+from ..present.document import Picture
+from ..present.view import View
 from ..result.figures import Job
-from .document import Picture
-from .view import View
 
 _MODULES = {
     "rain_map": "rain_map",

@@ -7,14 +7,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.dates import AutoDateLocator, DateFormatter, date2num, num2date
 from matplotlib.ticker import FixedLocator, FormatStrFormatter, NullLocator
 
+from ..calibrate.alone.weighted import NEAREST_GAUGES
 from ..calibrate.paper import graphical_lines
 from ..calibrate.scores import SCORED
-from ..calibrate.weighted import NEAREST_GAUGES
 from ..pair.windows import rows_of_events
+from ..present.document import Picture
+from ..present.view import View
 from ..zr import MIYAMA_E0, STANDARD
-from .document import Picture
 from .drawing import Margins, figure, finished, panels
-from .view import View
 
 _MOST_POINTS, _MOST_LINES, _MOST_EVENT_MARKERS = 4000, 60, 6
 _MOST_TICKS, _MOST_WINDOWS = 6, 200_000

@@ -12,11 +12,11 @@ from matplotlib.patches import Circle, Patch
 from ..conventions import MISSING_COLOUR
 from ..geography import CREDIT, KINDS, outlines
 from ..mesh import PolarMesh
+from ..present.document import Picture
+from ..present.view import View
 from ..rainfall.surface import Raster, bounds_of, painted
 from . import map_frame
-from .document import Picture
 from .drawing import Margins, colour_bar, figure, finished, panels
-from .view import View
 
 _PIXELS, _MOST_LABELS, _LETTERS_IN_A_LINE = 520, 15, 22
 _ISOHYET = "#5a3a1a"

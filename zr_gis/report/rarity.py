@@ -4,10 +4,10 @@ from itertools import groupby
 
 from ..calibrate.fits import ALL
 from ..design.rarity import Curves, Period
+from ..present.document import MISSING_MARK, Block, Cell, Heading, Number, Paragraph, Table
+from ..present.view import View
 from ..result.design import duration_name
 from ..result.rarity import Peak, peaks_of
-from .document import MISSING_MARK, Block, Cell, Heading, Number, Paragraph, Table
-from .view import View
 
 
 def period_cell(period: Period) -> Cell:

@@ -1,8 +1,8 @@
 """Beside maxima and depth-area-duration: the gauges whose peaks the map falls short of."""
 
+from ..present.document import Block, Cell, Number, Paragraph, Table, share
+from ..present.view import View
 from ..rainfall.shortfalls import shortfalls
-from .document import Block, Cell, Number, Paragraph, Table, share
-from .view import View
 
 _MOST_SHOWN = 8
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..basin.periods import DURATIONS_H
+from ..present.document import Cell, Number, Table, amount, share
+from ..present.sheets import Book, new_book
+from ..present.view import View
 from ..result.figures import Job
 from ..version import __version__
 from . import basin_tables, check_tables, long_record
-from .document import Cell, Number, Table, amount, share
 from .front import marks_explained, what_fell
-from .sheets import Book, new_book
-from .view import View
 
 
 def write(job: Job, folder: Path) -> None:

@@ -15,7 +15,7 @@ from ..basin.thiessen import Thiessen, WeightSet
 from ..calibrate.daily import sum_by_day
 from ..calibrate.fits import ALL
 from ..calibrate.gauge_rain import givers_of
-from ..columns import columns_of
+from ..machine.columns import columns_of
 from ..messages.notices import Notice, Notices
 from ..rainfall.surface import isohyets
 from ..timeline.events import Event

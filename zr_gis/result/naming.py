@@ -1,7 +1,7 @@
 """What a result's rain is called on maps and in the report."""
 
+from ..calibrate.alone.weighted import NEAREST_GAUGES
 from ..calibrate.scores import SCORED
-from ..calibrate.weighted import NEAREST_GAUGES
 from ..messages.text import Text
 from ..zr import STANDARD, ZR
 from .analysis import Analysis

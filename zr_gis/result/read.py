@@ -20,12 +20,12 @@ from ..calibrate.gauge_rain import GaugeRain
 from ..calibrate.scores import WITH_INTERVALS, Score, Validation
 from ..correct.record import COLUMNS
 from ..errors import InputError
+from ..machine.paths import reachable
 from ..mesh import Mesh, mesh_from_json
 from ..mesh.map_crs import MapCrs
 from ..messages.notices import Notice
 from ..messages.text import Text
 from ..pair.gauges import DailyTotals, Gauges
-from ..paths import reachable
 from ..rainfall.totals import MeshTotals
 from ..study import Study
 from ..study.file import check_format_version

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..calibrate.scores import WITH_INTERVALS
 from ..conventions import STORED_DECIMALS
-from ..paths import new_layers
+from ..machine.paths import new_layers
 from ..study.file import plain_settings
 from ..timeline.averaging import total
 from ..version import __version__

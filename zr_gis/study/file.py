@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..paths import reachable
+from ..machine.paths import reachable
 from . import Study, check_setting_names
 from .settings import SETTINGS, convert_setting
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..paths import folder_beside, new_layers, reachable
+from ..machine.paths import folder_beside, new_layers, reachable
 
 
 def is_frame(value: object) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..columns import column_groups
+from ..machine.columns import column_groups
 from .hours import SECOND, Hours
 from .scans import RadarSource, Scans
 

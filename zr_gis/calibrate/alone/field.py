@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...columns import patterns
+from ...machine.columns import patterns
 from ..kriging import Reduced, Tile, tiles_of
 from .pattern import Apart, Pattern, over_hours
 

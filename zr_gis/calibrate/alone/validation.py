@@ -5,11 +5,11 @@ import numpy as np
 from ...messages.progress import Progress
 from ...messages.text import Text
 from ..best.uncertainty import interval
-from ..weighted import Weighted
 from .kriged import krige
 from .network import Network
 from .relief import DemRelief
 from .screen import screen
+from .weighted import Weighted
 
 
 def left_out(

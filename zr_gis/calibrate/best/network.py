@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...cores import in_threads
+from ...machine.cores import in_threads
 from ..kriging import Neighbours, Tile, tiles_of
 from .align import SHIFTS
 from .observations import Chunk, Observations

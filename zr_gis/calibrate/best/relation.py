@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...columns import column_groups
 from ...conventions import WET_MM
+from ...machine.columns import column_groups
 from ...pair.correlation import correlation_of, pair_sums
 from ...zr import STANDARD, ZR
 from ..fits import ALL, Fit, Schedule

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...columns import column_groups
+from ...machine.columns import column_groups
 from ...messages.text import Text, clauses
 from ...pair.correlation import correlation
 from ..screening import LEAST_WET_STEPS, NEIGHBOURS, Screening, agreements, most_about, wrong_clock

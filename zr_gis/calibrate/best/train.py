@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from ...tuning import give_back_memory
+from ...machine.tuning import give_back_memory
 from ..fits import Fit, Schedule
 from ..screening import Screening
 from .adjustment import Adjustment

@@ -8,12 +8,12 @@ from ...conventions import flag_of
 from ...errors import InputError
 from ...messages.notices import Notices
 from ...study.settings import METHOD_OF_SETTING, Fitting
+from ..alone.weighted import NEAREST_GAUGES
 from ..calibration import Calibrated
 from ..fits import Fit
 from ..gauge_rain import tell_suspects
 from ..pairs import Pairs
 from ..presets import fixed_relation
-from ..weighted import NEAREST_GAUGES
 from . import best, fixed, paper
 from .prescribed import Prescribed
 

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...columns import column_groups
 from ...errors import InputError
+from ...machine.columns import column_groups
 from ...messages.notices import Notices
 from ...pair.windows import windows_of
 from ...study.settings import Fitting

@@ -8,11 +8,11 @@ from ...errors import InputError
 from ...messages.notices import Notices
 from ...study.settings import METHOD_NAMES, Fitting
 from ...zr import STANDARD
+from ..alone.weighted import Weighted
 from ..calibration import Calibrated, Calibration
 from ..fits import Fit, Schedule
 from ..gauge_rain import givers_of
 from ..pairs import Pairs
-from ..weighted import Weighted
 
 
 @dataclass

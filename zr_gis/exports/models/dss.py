@@ -12,8 +12,8 @@ import numpy as np
 from ...errors import UnavailableError
 from ...mesh.map_crs import MapCrs
 from ...messages.notices import Notices
+from ...present.csv_files import write_rows
 from ...result.figures import Job
-from ..tables import write_rows
 from . import Clock, Maps, ModelRain, ascii_names, maps_within
 from .square_grid import SquareGrid
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...paths import reachable
-from ...report.view import Period
-from ...report.view import View as Reader
+from ...machine.paths import reachable
+from ...present.view import Period
+from ...present.view import View as Reader
 from ...result.figures import Job
 from ...result.naming import method_name, source_names
 from ...views import CONTENTS, DEFINITION, LAYERS_FOLDER, View

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...messages.text import Text
-from ...report.view import View as Reader
+from ...present.view import View as Reader
 from ...result.naming import format_name, method_name, source_names
 from ...timeline.hours import show_period, to_local
 from ...views import View

@@ -13,7 +13,7 @@ import shapely
 
 from ...conventions import WHOLE
 from ...messages.text import Text
-from ...report.view import View as Reader
+from ...present.view import View as Reader
 from ...result import qml, styles
 from ...result.container import write_layer
 from ...result.qml import Rule, element

@@ -11,11 +11,11 @@ import shapely
 
 from ...conventions import WHOLE, Class
 from ...errors import InputError
+from ...machine.paths import new_layers
 from ...mesh import GridMesh
 from ...messages.text import Text, some_of
-from ...paths import new_layers
-from ...report.view import Period
-from ...report.view import View as Reader
+from ...present.view import Period
+from ...present.view import View as Reader
 from ...result import qml, styles
 from ...result.container import write_layer
 from ...result.layers import place_columns

@@ -9,10 +9,10 @@ import shapely
 
 from ... import geography
 from ...conventions import round_step
+from ...machine.paths import new_layers
 from ...mesh import Mesh, PolarMesh
 from ...messages.text import Text
-from ...paths import new_layers
-from ...report.view import View as Reader
+from ...present.view import View as Reader
 from ...result import qml, styles
 from ...result.container import write_layer
 from ...result.qml import Rule

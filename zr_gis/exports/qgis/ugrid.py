@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...paths import new_netcdf
+from ...machine.paths import new_netcdf
 from ...result.analysis import Analysis
 from ...result.figures import SYNTHETIC
 from .cells import Faces

@@ -8,10 +8,10 @@ from ...errors import UnavailableError
 from ...exports.design_storms import storm_folders
 from ...exports.design_tables import write_tables
 from ...exports.models import ModelRain
+from ...machine.paths import reachable
 from ...messages.notices import Notices
 from ...messages.progress import Progress
 from ...messages.text import Text
-from ...paths import reachable
 from ...result.design import Design
 from ...study.design import DESIGN_SETTINGS, MODEL_OUTPUTS, DesignStudy
 from ..workspace import Workspace, check_not_inputs

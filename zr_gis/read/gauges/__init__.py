@@ -10,13 +10,13 @@ from ...errors import InputError
 from ...messages.text import Text, some_of
 from ...pair.gauges import Gauges
 from ...timeline.hours import SECOND
-from ..archives import plain_files
 from ..context import Context
 from ..files import File, leave_out
-from ..netcdf import is_netcdf
+from ..files.archives import plain_files
+from ..files.netcdf import is_netcdf
+from ..places.vector import is_sidecar
 from ..tables import Table, could_be_table
 from ..tables.table import narrow
-from ..vector import is_sidecar
 from . import jma, loggers
 from .agencies import AGENCIES
 from .described import read_described

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from ...errors import InputError
-from ..mesh_codes import CODE_TITLE, is_mesh_code
 from ..tables import Table
 from ..tables.beside import FLAGS
+from ..tables.mesh_codes import CODE_TITLE, is_mesh_code
 from ..tables.table import find_column, header_key
 
 REMARKS = "no|index|unnamed0|備考|notes?|remarks?|comments?"

@@ -9,8 +9,8 @@ from itertools import chain, repeat
 import numpy as np
 
 from ..context import Context
-from ..encoding import encoding_of, is_text
 from ..files import File
+from ..files.encoding import encoding_of, is_text
 from ..tables import Table, load_tables
 from ..tables.table import Column
 

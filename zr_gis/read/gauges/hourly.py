@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from ...errors import InputError
-from ...limits import MAX_GAUGE_HOURS
+from ...machine.limits import MAX_GAUGE_HOURS
 from ...messages.text import some_of
 from ...pair.gauges import DailyTotals
 from ...timeline.hours import Hours

@@ -8,8 +8,8 @@ from datetime import timedelta
 from ...errors import InputError
 from ...messages.text import some_of
 from ..context import Context
-from ..encoding import encoding_of
 from ..files import File
+from ..files.encoding import encoding_of
 from ..tables import Table
 from ..tables.stamps import find_time_columns
 from ..tables.table import find_column, header_key, narrow

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..cf_times import read_times
 from ..context import Context
 from ..files import File
-from ..netcdf import opened
+from ..files.netcdf import opened
 from ..running import says_running
+from ..times.cf_times import read_times
 from ..units import rain_unit
 from .places import height_of
 from .series import Series

@@ -8,8 +8,8 @@ import pyproj
 
 from ...messages.text import Text, some_of
 from ..context import Context
-from ..crs import parse_crs, to_lonlat, unknown_crs
 from ..files import File
+from ..places.crs import parse_crs, to_lonlat, unknown_crs
 from ..tables.numbers import is_missing, parse_degrees, parse_number
 from ..tables.table import Table, find_column, narrow
 

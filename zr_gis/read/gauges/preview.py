@@ -7,9 +7,9 @@ import numpy as np
 from ...errors import InputError
 from ...messages.notices import Notices
 from ...messages.text import Text
-from ..archives import plain_files
 from ..context import Context
 from ..files import File
+from ..files.archives import plain_files
 from ..tables import Table
 from . import Period, description_of, gauge_tables, period_of, read_series
 from .roles import column_named

@@ -4,11 +4,11 @@ import re
 from dataclasses import replace
 
 from ..context import Context
-from ..dates import form_of, is_time
 from ..tables import Table
 from ..tables.beside import heading_of
 from ..tables.stamps import TimeColumns, find_time_columns, zone_column, zone_in
 from ..tables.table import as_code, find_column, header_key, narrow
+from ..times.dates import form_of, is_time
 from ..units import rain_unit
 from .description import Description
 from .places import ID, NAME, has_positions, place_columns

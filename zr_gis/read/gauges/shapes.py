@@ -8,11 +8,11 @@ from itertools import chain, pairwise
 import numpy as np
 
 from ..context import Context
-from ..dates import is_time, parse_moment
 from ..tables import Table
 from ..tables.numbers import is_missing
 from ..tables.stamps import find_time_columns
 from ..tables.table import Column, narrow
+from ..times.dates import is_time, parse_moment
 
 _HOUR = re.compile(r"(?i)(\d\d?)(?:時|h|[:時](\d\d)(?::00|分)?)|h(\d\d?)")
 _HOUR_FROM = re.compile(r"HR(\d\d)Val")  # NOAA's, named after its start

@@ -16,12 +16,12 @@ from ...messages.notices import Notices
 from ...messages.text import Text, some_of
 from ...timeline.hours import HOUR
 from ..context import Context
-from ..encoding import encoding_of
 from ..files import File
+from ..files.encoding import encoding_of
+from ..places.vector import is_vector
 from ..tables import Table
 from ..tables.stamps import read_stamps
 from ..tables.table import Column, as_code, find_column, narrow
-from ..vector import is_vector
 from .fixed_width import load_with_fixed_width
 from .places import ID, NAME, has_positions, height_of, place_columns, read_heights, read_positions
 

@@ -2,11 +2,11 @@
 
 import re
 
-from ..name_times import span_in
 from ..running import says_running
 from ..tables import Table
 from ..tables.stamps import TimeColumns
 from ..tables.table import find_column, header_key, narrow
+from ..times.name_times import span_in
 from ..units import RainUnit, rain_unit, unit_in
 from .columns import REMARKS
 from .series import DAY_S

@@ -9,9 +9,9 @@ from ...mesh import Mesh
 from ...messages.text import Text, some_of
 from ...timeline.scans import RadarInfo
 from ...zr import STANDARD, ZR
-from ..archives import plain_files
 from ..context import Context
 from ..files import File, leave_out
+from ..files.archives import plain_files
 from .alike import SAME_SITE_DEG, common_mesh
 from .base import NotRadarError, NotRainError, RadarFile
 from .forecasts import observed_frames

@@ -12,9 +12,9 @@ from ...messages.text import Message, about
 from ...timeline.hours import to_minute
 from ...timeline.scans import Scans
 from ..files import File
-from ..name_times import whole_span_s
-from ..netcdf import open_dataset
+from ..files.netcdf import open_dataset
 from ..running import says_running
+from ..times.name_times import whole_span_s
 
 Quantity = Literal["counts", "reflectivity", "rate", "amount"]
 

@@ -12,7 +12,7 @@ from ...messages.text import Text
 from ...study.settings import Correcting
 from ...timeline.scans import RadarInfo, RadarSource, Scans
 from ..context import Context
-from ..heights import read_terrain
+from ..places.heights import read_terrain
 from .polar.channels import Pool
 from .polar.sweeps import SweepFile
 from .series import FileSeries

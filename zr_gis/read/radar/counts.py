@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from ...limits import MAX_SERIES_VALUES
+from ...machine.limits import MAX_SERIES_VALUES
 from ...mesh import MIYAMA, Mesh, PolarMesh, Site
 from ...messages.text import Text
 from ...timeline.hours import show_time
 from ...timeline.scans import Scans
 from ...zr import MIYAMA_E0, z_of_counts
-from ..cf_times import read_times
 from ..context import Context
 from ..files import File
-from ..netcdf import cache_chunk_row, is_synthetic
+from ..files.netcdf import cache_chunk_row, is_synthetic
 from ..tables import Table
 from ..tables.numbers import is_missing, parse_whole
 from ..tables.stamps import find_time_columns, read_stamps
 from ..tables.table import find_column
+from ..times.cf_times import read_times
 from .base import NetCdfFile, RadarFile, Stamps, as_index
 from .site import site_mesh
 

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ...basin.basins import Basins
 from ...errors import InputError
-from ...limits import MAX_MESH_CELLS
+from ...machine.limits import MAX_MESH_CELLS
 from ...mesh import GridMesh, Mesh, Plane
 from ...mesh.overlap import overlap_shares
 from ...mesh.sweep import LEAST_MEASURED_SHARE

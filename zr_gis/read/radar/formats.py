@@ -5,10 +5,10 @@ import re
 from ...errors import InputError
 from ...messages.text import Text, about, sentences
 from ..context import Context
-from ..encoding import is_text
 from ..files import File
-from ..grads_control import Control
-from ..netcdf import is_hdf5, is_netcdf, opened, opened_hdf5
+from ..files.encoding import is_text
+from ..files.grads_control import Control
+from ..files.netcdf import is_hdf5, is_netcdf, opened, opened_hdf5
 from ..tables import load_tables
 from .base import NotRadarError, RadarFile, not_rain
 from .counts import open_count_netcdf, open_count_table

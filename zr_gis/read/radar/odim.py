@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..files import File
-from ..netcdf import number_of, text_of
+from ..files.netcdf import number_of, text_of
 from .packing import Packing
 
 _REQUIRED = object()

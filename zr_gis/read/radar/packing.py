@@ -9,7 +9,7 @@ import numpy as np
 
 from ..context import Context
 from ..files import File
-from ..netcdf import text_of
+from ..files.netcdf import text_of
 
 NO_ECHO = -np.inf
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...messages.text import Text, sentences
 from ..context import Context
-from ..name_times import FORECAST
+from ..times.name_times import FORECAST
 from .numbers import MISSING_MARKS
 from .stamps import TimeColumns
 from .table import Table, find_column, narrow

@@ -15,11 +15,11 @@ import numpy as np
 import shapely
 
 from ...errors import InputError
-from ...limits import MAX_TABLE_BYTES
+from ...machine.limits import MAX_TABLE_BYTES
 from ..context import Context
-from ..encoding import encoding_of, is_text
 from ..files import File
-from ..vector import is_vector, read_layers
+from ..files.encoding import encoding_of, is_text
+from ..places.vector import is_vector, read_layers
 from .table import Column, Table
 
 _INVISIBLE = " \t\r\n\u3000\xa0\ufeff\u200b\u200e\u200f\x1a"

@@ -10,8 +10,8 @@ from ...messages.text import Text, sentences
 from ...timeline.hours import to_utc
 from ...timeline.time_zones import time_zone
 from ..context import Context
-from ..dates import AmbiguousDateError, form_of, has_short_year, parse_moment
-from ..zone_names import ABBREVIATION, OFFSET, UnknownZoneError, unknown_zone, written_zone
+from ..times.dates import AmbiguousDateError, form_of, has_short_year, parse_moment
+from ..times.zone_names import ABBREVIATION, OFFSET, UnknownZoneError, unknown_zone, written_zone
 from .clock_change import second_passes
 from .table import Column, Table, as_code, find_column, narrow
 

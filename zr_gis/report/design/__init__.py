@@ -4,9 +4,9 @@ from importlib import import_module
 from pathlib import Path
 
 from ...messages.notices import Notice
+from ...present.sheets import new_book
 from ...result.design import Design
 from ...version import __version__
-from ..sheets import new_book
 from . import tables
 from .reader import Reader
 from .sections import compose, maxima_note, method_notes, provenance

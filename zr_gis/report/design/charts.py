@@ -11,9 +11,9 @@ from ...design.distributions import DISTRIBUTIONS
 from ...design.families import gumbel_variate
 from ...design.frequency import plotting_positions
 from ...design.intensity import Formula
+from ...present.document import Sketch
 from ...result.design import Analysed
 from ...study.design import FORMULA_NAMES
-from ..document import Sketch
 from .reader import Reader
 
 _WIDTH, _LEFT, _TOP, _BELOW = 720, 52, 40, 36

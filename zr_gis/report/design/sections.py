@@ -4,10 +4,10 @@ from ...design.frequency import MOST_SLSC
 from ...design.intensity import GIVEN
 from ...design.intervals import DRAWS
 from ...messages.notices import Notice
+from ...present.document import Block, Bullets, Cell, Document, Fold, Heading, Paragraph, Table
 from ...result.design import Analysed
 from ...study.design import DESIGN_SETTINGS
 from ...version import __version__
-from ..document import Block, Bullets, Cell, Document, Fold, Heading, Paragraph, Table
 from . import charts, tables
 from .reader import Reader
 from .words import basin_name, headlines, storm_line

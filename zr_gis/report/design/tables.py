@@ -7,9 +7,9 @@ import numpy as np
 from ...design.distributions import DISTRIBUTIONS
 from ...design.frequency import Fit
 from ...messages.text import Text, clauses
+from ...present.document import MISSING_MARK, Cell, Number, Table, amount, significant
 from ...result.design import Analysed, DesignStorm, RankedStorm
 from ...study.design import DISTRIBUTION_NAMES, FORMULA_NAMES
-from ..document import MISSING_MARK, Cell, Number, Table, amount, significant
 from ..rarity import period_cell
 from .reader import Reader
 from .words import basin_name, planned

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ....limits import MAX_GRID_CELLS
+from ....machine.limits import MAX_GRID_CELLS
 from ....mesh import GridMesh, Mesh
 from ....timeline.scans import Scans
 from ...files import File

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...context import Context
 from ...files import File
-from ...netcdf import cache_chunk_row, is_synthetic
+from ...files.netcdf import cache_chunk_row, is_synthetic
 from ..base import NetCdfFile, RadarFile, as_index
 from ..packing import packing_of_variable
 from .base import GridFile, flipped

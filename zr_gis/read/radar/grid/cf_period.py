@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ....timeline.hours import to_utc
-from ...cf_times import decode_times, is_time, read_times
 from ...context import Context
-from ...dates import parse_moment
 from ...files import File
-from ...name_times import span_in
-from ...netcdf import neighbours
+from ...files.netcdf import neighbours
+from ...times.cf_times import decode_times, is_time, read_times
+from ...times.dates import parse_moment
+from ...times.name_times import span_in
 from ...units import RainUnit, seconds_in
 from ..base import Stamps
 from .evidence import one_time

@@ -11,7 +11,7 @@ from ....mesh import GridMesh
 from ....messages.text import Text, sentences
 from ...context import Context
 from ...files import File
-from ...netcdf import neighbours
+from ...files.netcdf import neighbours
 from ...units import metres_in
 from ..base import Stamps
 from .base import check_grid, check_size

@@ -8,9 +8,9 @@ import pyproj
 
 from ....messages.text import Message, Text, as_text, sentences
 from ...context import Context
-from ...crs import parse_crs
 from ...files import File
-from ...name_times import span_in
+from ...places.crs import parse_crs
+from ...times.name_times import span_in
 from ...units import MM, RainUnit, rain_unit
 from ..base import Stamps
 from ..packing import Packing, with_masked_bins

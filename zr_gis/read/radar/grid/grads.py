@@ -11,7 +11,14 @@ from ....mesh import GridMesh
 from ....timeline.hours import HOUR, SECOND
 from ...context import Context
 from ...files import File
-from ...grads_control import Control, DataNames, Layout, NotUnderstoodError, parse_control, text_of
+from ...files.grads_control import (
+    Control,
+    DataNames,
+    Layout,
+    NotUnderstoodError,
+    parse_control,
+    text_of,
+)
 from ...units import RainUnit, unit_in
 from ..base import RadarFile, Stamps
 from ..packing import Packing

@@ -10,7 +10,7 @@ import pyproj
 
 from ...context import Context
 from ...files import File
-from ...name_times import span_in
+from ...times.name_times import span_in
 from ...units import DBZ, RainUnit
 from ..base import RadarFile, Stamps
 from ..packing import Packing

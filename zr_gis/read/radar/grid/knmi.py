@@ -9,9 +9,9 @@ import numpy as np
 from ....mesh import GridMesh
 from ....timeline.hours import to_utc
 from ...context import Context
-from ...dates import parse_moment
 from ...files import File
-from ...netcdf import number_of, opened_hdf5, text_of
+from ...files.netcdf import number_of, opened_hdf5, text_of
+from ...times.dates import parse_moment
 from ...units import rain_unit
 from ..base import RadarFile, Stamps
 from ..forecasts import tell_forecasts_dropped

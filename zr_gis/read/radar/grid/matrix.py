@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...context import Context
-from ...encoding import encoding_of, is_text
 from ...files import File
+from ...files.encoding import encoding_of, is_text
 from ...units import MM_PER_H
 from ..base import RadarFile
 from ..packing import Packing

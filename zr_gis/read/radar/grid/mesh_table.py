@@ -8,10 +8,7 @@ import numpy as np
 from ....mesh import GridMesh
 from ....messages.text import Text
 from ...context import Context
-from ...dates import parse_moment
 from ...files import File
-from ...mesh_codes import CODE_TITLE, is_mesh_code, mesh_cell
-from ...name_times import FORECAST
 from ...running import says_running
 from ...tables import Table
 from ...tables.beside import (
@@ -21,9 +18,12 @@ from ...tables.beside import (
     usable_rows,
     without_forecasts,
 )
+from ...tables.mesh_codes import CODE_TITLE, is_mesh_code, mesh_cell
 from ...tables.numbers import parse_number
 from ...tables.stamps import TimeColumns, find_time_columns, read_stamps
 from ...tables.table import Column, find_column, header_key, narrow
+from ...times.dates import parse_moment
+from ...times.name_times import FORECAST
 from ...units import MM, MM_PER_H, RainUnit, unit_in
 from ..base import RadarFile, Stamps
 from ..forecasts import all_forecast

@@ -9,7 +9,7 @@ from ....errors import InputError
 from ....mesh import GridMesh
 from ....messages.text import Text, some_of
 from ...context import Context
-from ...netcdf import opened_hdf5
+from ...files.netcdf import opened_hdf5
 from ...units import DBZ, MM, MM_PER_H
 from ..base import RadarFile, Stamps, not_rain
 from ..odim import Level

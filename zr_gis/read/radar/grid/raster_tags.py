@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ...cf_times import decode_times
 from ...context import Context
-from ...dates import parse_moment
 from ...files import File
-from ...zone_names import UnknownZoneError, unknown_zone, written_zone
+from ...times.cf_times import decode_times
+from ...times.dates import parse_moment
+from ...times.zone_names import UnknownZoneError, unknown_zone, written_zone
 from ..base import Stamps
 from .fields import Field
 from .written_times import WrittenTimes

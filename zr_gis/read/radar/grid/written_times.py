@@ -9,10 +9,10 @@ from ....messages.text import Text
 from ....timeline.hours import HOUR, to_local
 from ....timeline.time_zones import time_zone
 from ...context import Context
-from ...dates import AmbiguousClockError, unambiguous_utc
 from ...files import File
-from ...name_times import NameTime, time_in_name
-from ...zone_names import UnknownZoneError, unknown_zone
+from ...times.dates import AmbiguousClockError, unambiguous_utc
+from ...times.name_times import NameTime, time_in_name
+from ...times.zone_names import UnknownZoneError, unknown_zone
 from ..base import Stamps
 
 _FAR_FROM_ZONE_H = 3.5

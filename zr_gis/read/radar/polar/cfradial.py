@@ -9,10 +9,10 @@ import numpy as np
 
 from ....mesh import Site
 from ....mesh.sweep import Sweep
-from ...cf_times import decode_times, is_time
 from ...context import Context
 from ...files import File
-from ...netcdf import opened, text_of
+from ...files.netcdf import opened, text_of
+from ...times.cf_times import decode_times, is_time
 from ...units import metres_in
 from ..base import RadarFile
 from ..packing import packing_of_variable

@@ -1,20 +1,27 @@
 """The other moments and the higher sweeps that go with each scan, in its own file or in others."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from ....correct.chain import Moments
 from ....mesh.sweep import Sweep
 from ....timeline.hours import SECOND
-
-if TYPE_CHECKING:
-    from .sweeps import SweepFile
+from ...files import File
+from .moments import Moment
 
 SAME_ELEVATION_DEG, HIGHEST_STAND_IN_DEG = 0.075, 7.0
 _SAME_SWEEP_S, _SAME_VOLUME_S = 30, 600
+
+
+class MomentReader(Protocol):
+    file: File
+    variable: str
+    moment: Moment
+
+    def sweeps(self, keys: list[str]) -> Iterable[Sweep]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +32,7 @@ class Channel:
     elevation_deg: float
     time: np.datetime64
     key: str
-    reader: "SweepFile"
+    reader: MomentReader
 
     def read(self) -> Sweep:
         return next(iter(self.reader.sweeps([self.key])))

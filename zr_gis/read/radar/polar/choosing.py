@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ....limits import MAX_SWEEP_BINS
+from ....machine.limits import MAX_SWEEP_BINS
 from ....mesh import Site
 from ....messages.text import Text, sentences
 from ....timeline.hours import SECOND

@@ -11,9 +11,9 @@ from ....mesh import Site
 from ....mesh.sweep import Sweep
 from ....timeline.hours import to_utc
 from ...context import Context
-from ...dates import parse_moment
 from ...files import File
-from ...netcdf import number_of, opened_hdf5, text_of
+from ...files.netcdf import number_of, opened_hdf5, text_of
+from ...times.dates import parse_moment
 from ..base import RadarFile
 from ..packing import Packing
 from .choosing import describe_sweeps

@@ -8,7 +8,7 @@ import numpy as np
 from ....mesh import Site
 from ....mesh.sweep import Sweep
 from ...context import Context
-from ...netcdf import opened_hdf5, text_of
+from ...files.netcdf import opened_hdf5, text_of
 from ..base import RadarFile, Stamps
 from ..odim import Level, level_at
 from .choosing import describe_sweeps

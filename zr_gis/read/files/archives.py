@@ -16,11 +16,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..limits import MAX_INFLATED_BYTES, MAX_UNPACKED_BYTES
-from ..messages.text import Text
-from .context import Context
-from .files import File, is_wanted, leave_out, list_files
+from ...errors import InputError
+from ...machine.limits import MAX_INFLATED_BYTES, MAX_UNPACKED_BYTES
+from ...messages.text import Text
+from ..context import Context
+from . import File, is_wanted, leave_out, list_files
 
 _DEEPEST_NESTING = 4
 _COMPRESSED: dict[bytes, Callable[..., Any]] = {

@@ -7,12 +7,12 @@ from typing import Any
 from ..basin.annual import durations_for, ranked_storms
 from ..conventions import WHOLE, for_rounding
 from ..messages.text import some_of
-from ..report import long_record
-from ..report.sheets import write_tables
-from ..report.view import View
+from ..present.csv_files import Value, file_stem, write_csv
+from ..present.sheets import write_tables
+from ..present.view import View
 from ..result.figures import Job
 from ..timeline.hours import to_local
-from .tables import Value, file_stem, write_csv
+from . import long_record
 
 
 def write(job: Job, folder: Path) -> None:

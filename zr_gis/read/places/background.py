@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ..errors import InputError
-from ..messages.text import some_of
-from .archives import plain_files
-from .context import Context
+from ...errors import InputError
+from ...messages.text import some_of
+from ..context import Context
+from ..files.archives import plain_files
 from .vector import is_sidecar, is_vector, read_layers
 
 _FINEST_DEG = 1e-4

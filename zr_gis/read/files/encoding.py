@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from .context import Context
-from .files import File
+from ..context import Context
+from . import File
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

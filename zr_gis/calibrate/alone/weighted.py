@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..columns import patterns
-from ..pair.join import mean_by_mesh
-from .alone.network import REACH_KM
-from .inverse_distance import InverseDistance
+from ...machine.columns import patterns
+from ...pair.join import mean_by_mesh
+from ..inverse_distance import InverseDistance
+from .network import REACH_KM
 
 NEAREST_GAUGES = {"thiessen": 1, "idw": 4}  # that each method weighs
 
@@ -32,5 +32,5 @@ class Weighted:
         for reporting, steps in patterns(gauge_mm):
             if reporting.any():
                 between = InverseDistance(self.xy[reporting], xy, 1000 * REACH_KM, self.count)
-                rain_mm[steps] = between.of_all(gauge_mm[np.ix_(steps, reporting)])
+                rain_mm[steps] = between.of_all(gauge_mm[steps][:, reporting])
         return rain_mm

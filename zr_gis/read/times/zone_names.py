@@ -3,9 +3,9 @@
 import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
-from ..errors import InputError
-from ..messages.text import Text
-from ..timeline.time_zones import time_zone
+from ...errors import InputError
+from ...messages.text import Text
+from ...timeline.time_zones import time_zone
 
 _HOURS_EAST = {
     **dict.fromkeys(("Z", "UT", "UTC", "GMT", "WET"), 0),

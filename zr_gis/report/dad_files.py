@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from ..messages.text import some_of
-from ..report.pictures import draw
+from ..present.csv_files import Value, file_stem, write_csv
 from ..result.figures import Job
 from ..timeline.hours import to_local
-from .tables import Value, file_stem, write_csv
+from .pictures import draw
 
 
 def write(job: Job, folder: Path) -> None:

@@ -2,7 +2,7 @@
 
 import re
 
-from .tables.table import narrow
+from .table import narrow
 
 CODE_TITLE = (
     r"(標準|基準)?(地域)?([1-6一二三四五六]次|\d+k?m)?(地域)?メッシュ(コード|番号|code|id|no)?"

@@ -10,20 +10,20 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from .engine.client import Client, Reply
-from .engine.jobs import Worker
-from .engine.locate import EngineMissing
-from .engine.process import Cancelled
-from .engine.profile import environment_folder
-from .maps.held_files import HeldFiles, outputs_in
-from .maps.layers import crs_named, facts_of, view_of
-from .maps.old_projects import bring_up_to_date
-from .maps.rain_map import RainMap
-from .maps.timeline import Timeline
-from .maps.tree import open_legend_of
-from .result.captions import hours_shown
-from .text import Problem, tr
-from .ui.messages import Messages
+from ..engine.client import Client, Reply
+from ..engine.jobs import Worker
+from ..engine.locate import EngineMissing
+from ..engine.process import Cancelled
+from ..engine.profile import environment_folder
+from ..maps.held_files import HeldFiles, outputs_in
+from ..maps.layers import crs_named, facts_of, view_of
+from ..maps.old_projects import bring_up_to_date
+from ..maps.rain_map import RainMap
+from ..maps.timeline import Timeline
+from ..maps.tree import open_legend_of
+from ..result.captions import hours_shown
+from ..text import Problem, tr
+from .messages import Messages
 
 
 class App(QObject):

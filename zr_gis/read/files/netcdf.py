@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..paths import suits_netcdf
-from .files import File
+from ...errors import InputError
+from ...machine.paths import suits_netcdf
+from . import File
 
 _MOST_CACHE_BYTES, _SMALL_BYTES = 256 * 2**20, 8 * 2**20
 

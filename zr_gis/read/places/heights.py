@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pyproj
 
-from ..calibrate.pixels import Pixels
-from ..correct.blockage import Terrain, terrain_axes
-from ..errors import InputError
-from ..mesh import PolarMesh
-from ..messages.notices import Notices
-from ..paths import reachable
+from ...calibrate.pixels import Pixels
+from ...correct.blockage import Terrain, terrain_axes
+from ...errors import InputError
+from ...machine.paths import reachable
+from ...mesh import PolarMesh
+from ...messages.notices import Notices
 
 _MOST_PIXELS_ACROSS, _DEEPEST_ANTENNA_M = 4000, 30
 _LOWEST_M, _HIGHEST_M = -500, 9000

@@ -8,11 +8,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import InputError
-from ..messages.text import Message, about, as_text
-from ..paths import reachable
-from ..study.settings import FINE_CSV, OUTPUT_FILES, OUTPUT_FOLDERS
-from .context import Context
+from ...errors import InputError
+from ...machine.paths import reachable
+from ...messages.text import Message, about, as_text
+from ...study.settings import FINE_CSV, OUTPUT_FILES, OUTPUT_FOLDERS
+from ..context import Context
 from .grads_control import DataNames, text_of
 
 _ANY_LENGTH = 1000

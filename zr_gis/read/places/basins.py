@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 import numpy as np
 import shapely
 
-from ..basin.basins import NO_BASINS, Basins
-from ..errors import InputError
-from ..messages.text import some_of
-from .archives import plain_files
-from .context import Context
-from .files import File, leave_out
+from ...basin.basins import NO_BASINS, Basins
+from ...errors import InputError
+from ...messages.text import some_of
+from ..context import Context
+from ..files import File, leave_out
+from ..files.archives import plain_files
 from .vector import Layer, is_sidecar, is_vector, read_layers
 
 _NAME_FIELDS = (

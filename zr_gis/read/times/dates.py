@@ -8,9 +8,9 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from ..errors import InputError
-from ..timeline.hours import to_utc
-from ..timeline.time_zones import time_zone
+from ...errors import InputError
+from ...timeline.hours import to_utc
+from ...timeline.time_zones import time_zone
 from .zone_names import ABBREVIATION, OFFSET, UnknownZoneError, written_zone
 
 _ERAS = {"令": 2018, "R": 2018, "平": 1988, "H": 1988, "昭": 1925, "S": 1925, "大": 1911, "T": 1911}

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..maps.layer_input import write_geojson
-from .client import Reply
+from ..engine.client import Reply
+from .layer_input import write_geojson
 
 
 def average_command(

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .files import File
-from .units import seconds_in
+from ..files import File
+from ..units import seconds_in
 from .zone_names import ABBREVIATION, OFFSET, UnknownZoneError, unknown_zone, written_zone
 
 _SINCE = re.compile(r"(.+?)(?:\s+(?:since|after|from|ref)\s+|\s*@\s*)([+-]?\d.*)", re.I)

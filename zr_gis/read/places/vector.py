@@ -10,13 +10,13 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..errors import InputError
-from ..messages.text import Text
-from ..paths import suits_pyogrio
-from .context import Context
+from ...errors import InputError
+from ...machine.paths import suits_pyogrio
+from ...messages.text import Text
+from ..context import Context
+from ..files import File
+from ..files.encoding import encoding_of
 from .crs import parse_crs, to_lonlat, unknown_crs
-from .encoding import encoding_of
-from .files import File
 
 _SHAPEFILE = b"\x00\x00\x27\x0a"
 SIDECARS = {".dbf", ".shx", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd", ".qml", ".qpj", ".xsd"}

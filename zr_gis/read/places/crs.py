@@ -3,8 +3,8 @@
 import numpy as np
 import pyproj
 
-from ..errors import InputError
-from .files import File
+from ...errors import InputError
+from ..files import File
 
 
 def parse_crs(text: str, flag: str) -> pyproj.CRS:

@@ -1,0 +1,1 @@
+"""What the computer asks of the engine: paths, cores, sizes, and long arrays in parts."""

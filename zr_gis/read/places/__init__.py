@@ -1,0 +1,1 @@
+"""Where things are: basins, background lines and ground heights."""

@@ -1,0 +1,1 @@
+"""Times as files, their names and people write them."""
