@@ -69,7 +69,14 @@ def out(tmp_path_factory):
 def test_the_folder_holds_the_outputs_and_nothing_else(out):
     assert {path.name for path in out.iterdir()} == {
         *("result.gpkg", "basin_rain.csv", "total.tif", "coverage.tif", "study.toml", "rain.nc"),
-        *("report.html", "report.pdf", "report.xlsx", "rri_rain.dat", "rri_grid.txt"),
+        *(
+            "report.html",
+            "report.pdf",
+            "report.docx",
+            "report.xlsx",
+            "rri_rain.dat",
+            "rri_grid.txt",
+        ),
         *("layers.qlr", "qgis", "figures", "figures.csv", "dad", "dad.csv", "iric", "iric.txt"),
         *("annual_maxima.csv", "annual_maxima.xlsx", "ranked_storms.csv", "suimon"),
         *("rain.dss", "dss_names.csv", "dss.txt", "swmm_rain.dat", "swmm_raingages.txt"),

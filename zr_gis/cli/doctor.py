@@ -20,7 +20,7 @@ from ..version import __version__
 LIBRARIES = (
     *("numpy", "scipy", "pandas", "shapely", "pyproj", "pyogrio", "rasterio", "netCDF4", "cftime"),
     *("h5py", "xradar", "pint", "contourpy", "matplotlib", "PIL", "reportlab", "openpyxl"),
-    *("xlsxwriter", "jinja2", "sqlite3", "bz2", "lzma"),
+    *("xlsxwriter", "docx", "jinja2", "sqlite3", "bz2", "lzma"),
 )
 # With letters that Japanese Windows's code page has, and one that it lacks.
 _FOLDER = "雨量 点検（𠮷）"

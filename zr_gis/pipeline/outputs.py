@@ -1,7 +1,7 @@
 """Writing the outputs that a study asks for."""
 
 from collections.abc import Iterable
-from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -32,13 +32,13 @@ _WRITERS = {
     "dad": "report.dad_files",
     "qgis": "exports.qgis",
     "pdf": "report.pdf",
+    "docx": "report.docx",
     "gpkg": "result.write",
     "xlsx": "report.workbook",
     "html": "report.html",
     "figures": "report.figure_files",
 }
-_NAMING_BASINS = {"swmm", "iric", "maxima"}
-WITH_PICTURES = {"html", "pdf", "figures"}
+WITH_PICTURES = {"html", "pdf", "docx", "figures"}
 _LISTING = ".zr-gis-files"  # in a folder of outputs: those that are ours, and not the user's
 
 
@@ -74,15 +74,15 @@ def _write(output: str, job: Job, space: Workspace) -> None:
     """Of `--outputs all`, what cannot be given is left out."""
     try:
         _check_available(output, bool(len(job.analysis.basins.basins)))
-        # Such notices name basins, and must go if an export brings others.
-        with job.notices.about("basins") if output in _NAMING_BASINS else nullcontext():
+        with job.notices.about(output):
             import_module(f"zr_gis.{_WRITERS[output]}").write(job, space.staging)
     except UnavailableError as error:
         if job.analysis.study.outputs != OUTPUTS:
             raise
-        job.notices.warn(
-            "The output {output} was left out. {cause}", output=output, cause=error.text
-        )
+        with job.notices.about(output):
+            job.notices.warn(
+                "The output {output} was left out. {cause}", output=output, cause=error.text
+            )
         return
     job.written.add(output)
     if output in OUTPUT_FOLDERS:
@@ -94,6 +94,9 @@ def _write(output: str, job: Job, space: Workspace) -> None:
 
 def job_for(analysis: Analysis, notices: Notices, stored_in: Path | None = None) -> Job:
     """`stored_in` is a result file that holds just this analysis."""
+    # What an earlier run said of its files is said anew of those that are written now.
+    lasting = tuple(one for one in analysis.notices if one.subject not in OUTPUTS)
+    analysis = replace(analysis, notices=lasting)
     if "gpkg" in analysis.study.outputs:
         from ..result.write import stamp_for
 

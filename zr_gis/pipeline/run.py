@@ -46,7 +46,7 @@ from .provenance import checksums, fingerprint, input_files
 from .second_pass import Rainfall, make_rainfall, radar_source
 from .workspace import Workspace, claimed
 
-_WITH_PROVENANCE = {"gpkg", "html", "xlsx", "pdf"}
+_WITH_PROVENANCE = {"gpkg", "html", "xlsx", "pdf", "docx"}
 _OF_BASINS_ALONE = {"csv", "maxima", "swmm"}
 # Smaller studies are done by the time that a helper has started.
 _VALUES_OF_A_SMALL_STUDY, _VALUES_READ_IN_A_SECOND = 5_000_000, 150_000_000
