@@ -6,7 +6,7 @@ from ..present.document import Document
 from ..present.view import View
 from ..result.figures import Job
 from ..version import __version__
-from . import back, front, long_record
+from . import annual, back, dad, front
 from .corrections import corrections
 
 _SECTIONS = (
@@ -14,8 +14,8 @@ _SECTIONS = (
     front.events,
     front.peaks,
     front.basins,
-    long_record.depth_area_duration,
-    long_record.annual_maxima,
+    dad.depth_area_duration,
+    annual.annual_maxima,
     corrections,
     back.calibration,
     back.validation,

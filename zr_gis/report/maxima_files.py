@@ -12,7 +12,7 @@ from ..present.sheets import write_tables
 from ..present.view import View
 from ..result.figures import Job
 from ..timeline.hours import to_local
-from . import long_record
+from . import annual
 
 
 def write(job: Job, folder: Path) -> None:
@@ -41,7 +41,7 @@ def write(job: Job, folder: Path) -> None:
         for rank, one in enumerate(ranked_storms(view.rain, view.hours, basin), 1)
     )
     write_csv(job, folder / "ranked_storms.csv", header, storms)
-    write_tables(long_record.sheets(view), folder / "annual_maxima.xlsx", view.synthetic_label)
+    write_tables(annual.sheets(view), folder / "annual_maxima.xlsx", view.synthetic_label)
     (folder / "suimon").mkdir()
     for basin in range(len(names)):
         for duration_h in durations:

@@ -14,7 +14,7 @@ from ..present.sheets import Book, new_book
 from ..present.view import View
 from ..result.figures import Job
 from ..version import __version__
-from . import basin_tables, check_tables, long_record
+from . import annual, basin_tables, check_tables
 from .front import marks_explained, what_fell
 
 
@@ -37,7 +37,7 @@ def write(job: Job, folder: Path) -> None:
                 map(view.local, analysis.finest_ends),
             )
             add_series(title, view.names, "mm", *view.rain.finest(), ends)
-        for name, table in long_record.sheets(view).items() if "maxima" in job.written else ():
+        for name, table in annual.sheets(view).items() if "maxima" in job.written else ():
             book.table(name, table)
         days = (
             [day, *map(amount, totals.total_mm, totals.coverage)]
