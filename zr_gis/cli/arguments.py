@@ -8,6 +8,7 @@ from typing import Any
 
 from ..conventions import flag_of
 from ..study import EXPORT_SETTINGS, kinds
+from ..study.catchments import TRACING_SETTINGS
 from ..study.design import DESIGN_SETTINGS
 from ..study.settings import (
     SETTINGS,
@@ -126,7 +127,14 @@ def build_parser() -> argparse.ArgumentParser:
         "mesh", "write the polar mesh, and with --dem its blockage", (*_MESH, "dem", "beam_width")
     )
     join = command("join", "find each gauge's mesh", ("gauges", *_GAUGES, *_MESH))
-    for sub in (mesh, join):
+    basins = command(
+        "basins",
+        "trace the catchments above outlets, on flow directions",
+        ("station_crs", "encoding"),
+    )
+    for name, setting in TRACING_SETTINGS.items():
+        _add_setting(basins, name, setting)
+    for sub in (mesh, join, basins):
         sub.add_argument("--out", type=Path, required=True, metavar="FILE.gpkg")
 
     plugin = commands.add_parser("plugin", help="install or pack the QGIS plugin")

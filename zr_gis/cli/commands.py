@@ -11,6 +11,7 @@ from ..messages.catalogue import default_language
 from ..messages.notices import Notices
 from ..messages.text import Text
 from ..study import Study, check_setting_names
+from ..study.catchments import TRACING_SETTINGS, Tracing
 from ..study.design import DESIGN_SETTINGS, DesignStudy
 from ..study.file import plain_settings, read_settings, write_settings
 from ..study.settings import METHOD_OF_SETTING, SETTINGS, Reading, convert_setting
@@ -149,6 +150,27 @@ def join(arguments: Namespace, console: Console) -> None:
     console.done(
         [write_join(Study.of({"radar": (), **_flags(arguments)}), Notices(console.notice))]
     )
+
+
+def basins(arguments: Namespace, console: Console) -> None:
+    from ..pipeline.catchments import write_catchments
+
+    given = {name: value for name, value in vars(arguments).items() if name in TRACING_SETTINGS}
+    if not {"directions", "outlets"} <= set(given):
+        raise InputError("Give --directions and --outlets.")
+    tracing, study = Tracing(**given), Study.of({"radar": (), **_flags(arguments)})
+    notices = Notices(console.notice)
+    for one in write_catchments(tracing, study.part(Reading), study.out, console.lang, notices):
+        line = Text(
+            "{name}: {area:,.1f} km²; the outlet was moved {moved:.0f} m.",
+            name=one.name,
+            area=one.area_km2,
+            moved=one.moved_m,
+        )
+        figures = {"area_km2": one.area_km2, "moved_m": one.moved_m, "is_cut": one.is_cut}
+        console.emit("catchment", name=one.name, **figures, message=line.get(console.lang))
+        console.say(line)
+    console.done([study.out])
 
 
 def plugin(arguments: Namespace, console: Console) -> None:

@@ -30,7 +30,7 @@ def write_mesh(study: Study, notices: Notices) -> Path:
         blockage = read_terrain(study.dem, mesh, study.beam_width or math.nan, notices).on_mesh(
             mesh.elevation_deg
         )
-    with _replacing(study.out) as path:
+    with replacing(study.out) as path:
         write_mesh_file(path, mesh, study.language, blockage)
     return study.out
 
@@ -38,7 +38,7 @@ def write_mesh(study: Study, notices: Notices) -> Path:
 def write_join(study: Study, notices: Notices) -> Path:
     mesh = study.polar_mesh()
     check_not_inputs([study.out], [path for _, path in input_files(study)])
-    with _replacing(study.out) as path:
+    with replacing(study.out) as path:
         context = Context(study.part(Reading), notices, path.parent)
         found = read_series(context)
         period = period_of(found)
@@ -51,7 +51,7 @@ def write_join(study: Study, notices: Notices) -> Path:
 
 
 @contextmanager
-def _replacing(target: Path) -> Iterator[Path]:
+def replacing(target: Path) -> Iterator[Path]:
     if target.suffix.lower() != ".gpkg":
         raise InputError("--out: {target} must end in .gpkg.", target=target)
     with disk_faults(target), folder_beside(target) as folder:

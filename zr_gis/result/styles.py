@@ -145,13 +145,16 @@ def scale_for_basins(area_km2: np.ndarray, across_mm: float) -> float:
     )
 
 
-def basin_style(area_km2: np.ndarray) -> Style:
+def basin_style(area_km2: np.ndarray, name_field: str = "basin") -> Style:
     """Hundreds of outlines would blot the rain, so they are thin and wait for a closer map."""
     outline = qml.single(qml.fill(None, outline="#000000", width=0.5))
     if scale := scale_for_basins(area_km2, 3):
         thin = qml.fill(None, outline="#96000000", width=0.12)
         outline = qml.by_rules(Rule("", "", thin, {"scalemaxdenom": f"{scale:.0f}"}))
-    return [outline, qml.labels("basin", 8, within_scale=scale_for_basins(area_km2, 30), **MIDDLE)]
+    return [
+        outline,
+        qml.labels(name_field, 8, within_scale=scale_for_basins(area_km2, 30), **MIDDLE),
+    ]
 
 
 def thiessen_style() -> Style:
