@@ -13,6 +13,7 @@ from ..conventions import WHOLE
 from ..timeline.hours import Hours
 
 TREND_LEVEL = 0.05
+SLIDING, FIXED_DAYS, MIXED = "sliding", "fixed_days", "mixed"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,6 +26,7 @@ class Series:
     rain_mm: np.ndarray  # NaN for a year that has none
     has_gaps: np.ndarray
     coverage: np.ndarray  # NaN where it is not known
+    is_fixed: np.ndarray  # of days with fixed ends, which hold less than the wettest such hours
     is_excluded: np.ndarray | None = None
 
     @property
@@ -37,16 +39,26 @@ class Series:
         return self.rain_mm[self.is_used]
 
     @property
+    def window(self) -> str:
+        """Of the years that are used."""
+        is_fixed = self.is_fixed[self.is_used]
+        return FIXED_DAYS if is_fixed.all() else MIXED if is_fixed.any() else SLIDING
+
+    @property
     def lacking_years(self) -> np.ndarray:
         """Between its first and its last. A year's maximum of 0 mm stands for none."""
         return np.setdiff1d(
             np.arange(self.years[0], self.years[-1] + 1), self.years[self.rain_mm > 0]
         )
 
-    def excluding(self, years: Collection[int], gaps: bool, sparse: bool) -> "Series":
+    def excluding(
+        self, years: Collection[int], gaps: bool, sparse: bool, fixed: bool = False
+    ) -> "Series":
         excluded = np.isin(self.years, list(years))
         if gaps:
             excluded |= self.has_gaps
+        if fixed:
+            excluded |= self.is_fixed
         if sparse:
             excluded |= self._is_sparse()
         return replace(self, is_excluded=excluded)
@@ -84,6 +96,7 @@ def series_of(rain: BasinRain, hours: Hours, tz: str, plan_duration_h: float) ->
             rain_mm=rain_mm[:, basin].astype(float),
             has_gaps=coverage[:, basin] < WHOLE,
             coverage=coverage[:, basin],
+            is_fixed=np.full(len(years), hours.step_h == 24),
         )
         for basin, name in enumerate(rain.basins.names)
         for duration, rain_mm in by_duration.items()

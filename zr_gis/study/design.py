@@ -65,7 +65,7 @@ def _periods(value: Any) -> tuple[float, ...]:
 def _years(value: Any) -> tuple[int | str, ...]:
     found: list[int | str] = []
     for item in _items(value):
-        if item in ("gaps", "none"):
+        if item in ("gaps", "fixed", "none"):
             found.append(item)
         elif (span := re.fullmatch(r"(\d{4})(?:[-~〜](\d{4}))?", item)) and (
             years := range(int(span[1]), int(span[2] or span[1]) + 1)
@@ -132,10 +132,10 @@ class DesignStudy(Settings):
         None,
     )
     exclude_years: tuple[int | str, ...] = setting(
-        Kind(_years, "YEAR,FIRST-LAST,gaps,none"),
+        Kind(_years, "YEAR,FIRST-LAST,gaps,fixed,none"),
         "Years to leave out",
-        "years to leave out; gaps: all with gaps (default: those with under half the usual data "
-        "and a low maximum, which none keeps)",
+        "years to leave out; gaps: all with gaps; fixed: all of days with fixed ends (default: "
+        "those with under half the usual data and a low maximum, which none keeps)",
         (),
         hint="such as 1945,2011-2025 or gaps",
     )

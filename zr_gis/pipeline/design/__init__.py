@@ -12,7 +12,7 @@ from ...read.context import Context
 from ...read.files import File, list_files
 from ...read.maxima import read_maxima
 from ...result.analysis import Analysis
-from ...result.design import Design, Record
+from ...result.design import Design, Record, duration_name
 from ...result.read import read_result
 from ...study.design import DesignStudy
 from ...study.settings import Reading
@@ -33,6 +33,7 @@ def run_design(
         given = _read(files, study, context)
         record = analyse_all(given.series, study, notices, stages.part(0.05, 0.6)) if files else {}
         reference = _reference(record, given.observed, study)
+        _tell_of_the_plan(record, reference, study, notices)
         formulas = intensity_formulas(record, study)
         observed = given.observed
         design = Design(
@@ -100,3 +101,13 @@ def _reference(record: Record, observed: Analysis | None, study: DesignStudy) ->
             known=some_of(list(record), 20),
         )
     return study.reference_basin
+
+
+def _tell_of_the_plan(record: Record, reference: str, study: DesignStudy, notices: Notices) -> None:
+    if record and study.duration_h not in record[reference]:
+        notices.warn(
+            "{name} has no annual maxima of the plan's {duration}, so the design rain shown is "
+            "that of the nearest duration. See --duration.",
+            name=reference,
+            duration=duration_name(study.duration_h),
+        )

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...design.distributions import DISTRIBUTIONS
 from ...design.frequency import MOST_SLSC, analyse
-from ...design.series import Series, mann_kendall
+from ...design.series import FIXED_DAYS, MIXED, Series, mann_kendall
 from ...errors import InputError
 from ...messages.notices import Notices
 from ...messages.progress import Progress
@@ -26,7 +26,12 @@ def analyse_all(
 ) -> Record:
     words = study.exclude_years
     years = [word for word in words if isinstance(word, int)]
-    chosen = [one.excluding(years, "gaps" in words, "none" not in words) for one in given]
+    chosen = [
+        one.excluding(
+            years, gaps="gaps" in words, sparse="none" not in words, fixed="fixed" in words
+        )
+        for one in given
+    ]
     _tell_of_years(chosen, notices)
     usable = _long_enough(chosen, notices)
     analysed, failed = [], []
@@ -52,6 +57,7 @@ def analyse_all(
     for one in analysed:
         record[one.series.basin][one.series.duration_h] = one
     _tell_of_records([one.series for one in analysed], study, notices)
+    _tell_of_fixed_days([one.series for one in analysed], notices)
     _tell_of_fits(analysed, study, notices)
     _tell_of_crossings(record, study, notices)
     return dict(record)
@@ -143,6 +149,23 @@ def _tell_of_records(series: list[Series], study: DesignStudy, notices: Notices)
             "and not a mark for missing.",
             times=_OUTLIER,
             series=_named(odd),
+        )
+
+
+def _tell_of_fixed_days(series: list[Series], notices: Notices) -> None:
+    if fixed := [one for one in series if one.window == FIXED_DAYS]:
+        notices.warn(
+            "These are maxima of days with fixed ends, though listed in hours: {series}. They are "
+            "lower than those of the wettest such hours, so do not compare the two.",
+            series=_named(fixed),
+        )
+    if mixed := [one for one in series if one.window == MIXED]:
+        notices.warn(
+            "Days with fixed ends are fitted together with sliding hours, which hold more, so the "
+            "T-year rain is too low: {years}; in {series}. Give --exclude-years fixed, or convert "
+            "those years in a table of your own.",
+            years=_spans(np.concatenate([one.years[one.is_used & one.is_fixed] for one in mixed])),
+            series=_named(mixed),
         )
 
 

@@ -17,7 +17,7 @@ from ..context import Context
 from ..files import File
 from ..tables import Table, load_tables
 from ..tables.table import header_key
-from .cells import duration_of, era_of, marked_rain, says_gaps, share_of, year_of
+from .cells import duration_of, era_of, marked_rain, says_fixed_days, says_gaps, share_of, year_of
 from .layout import Layout, Title, layout_of
 
 _SUMMARY = re.compile(
@@ -35,6 +35,7 @@ class _Value(NamedTuple):
     rain_mm: float
     has_gaps: bool
     coverage: float
+    is_fixed: bool
 
 
 _Found = dict[tuple[str, float], dict[int, _Value]]  # by place and duration, then by year
@@ -81,12 +82,6 @@ def _duration_h(title: Title, named: Title, plan_h: float, table: str, notices: 
             name=table,
             hours=plan_h,
         )
-    elif source.is_calendar_day:
-        notices.warn(
-            "{name}: daily rain is listed as 24 h. A day with fixed ends holds less than the "
-            "wettest 24 hours, so do not compare the two.",
-            name=table,
-        )
     elif source is named:
         notices.info(
             "{name}: by its name, its rain is that of {hours:g} h.",
@@ -113,9 +108,11 @@ def _add(
         coverage = body.parse(body.columns[layout.coverage], share_of, float, Text("a coverage"))
     marks = [body.columns[at].map(says_gaps, bool) for at in layout.gaps]
     has_gaps = np.any([coverage < WHOLE, *marks], axis=0)
+    says_days = [body.columns[at].map(says_fixed_days, bool) for at in layout.windows]
     for at, title in layout.rain.items():
-        hours = durations
+        hours, is_fixed = durations, np.any([np.full(len(body), title.is_of_days), *says_days], 0)
         if hours is None:
+            is_fixed |= named.is_of_days and not title.duration_h
             hours = np.full(
                 len(body), _duration_h(title, named, plan_duration_h, body.name, notices)
             )
@@ -123,7 +120,7 @@ def _add(
         _refuse_impossible(body, cells["f0"], hours)
         for row, (rain_mm, is_marked) in enumerate(cells.tolist()):
             name = " ".join(filter(None, (places[row], title.name))) or named.name
-            value = _Value(rain_mm, is_marked or has_gaps[row], coverage[row])
+            value = _Value(rain_mm, is_marked or has_gaps[row], coverage[row], is_fixed[row])
             if not _entered(found[name, float(hours[row])], years[row], value):
                 raise body.error(
                     "{name} has two values for {year} and {hours:g} h. Remove one, or give each "
@@ -219,7 +216,7 @@ def _refuse_impossible(body: Table, rain_mm: np.ndarray, hours: np.ndarray) -> N
 
 def _series(name: str, duration_h: float, by_year: dict[int, _Value]) -> Series:
     years = sorted(by_year)
-    rain_mm, has_gaps, coverage = np.array([by_year[year] for year in years], float).T
+    rain_mm, has_gaps, coverage, is_fixed = np.array([by_year[year] for year in years], float).T
     return Series(
         basin=name,
         duration_h=duration_h,
@@ -227,4 +224,5 @@ def _series(name: str, duration_h: float, by_year: dict[int, _Value]) -> Series:
         rain_mm=np.where(rain_mm >= 0, rain_mm, np.nan),
         has_gaps=has_gaps > 0,
         coverage=coverage,
+        is_fixed=is_fixed > 0,
     )

@@ -96,6 +96,18 @@ def says_gaps(text: str) -> bool:
     )
 
 
+def says_fixed_days(text: str) -> bool:
+    """Of a duration, or a window. A plan's 2日雨量 is of two fixed days, and its 48時間雨量 slides.
+
+    >>> [says_fixed_days(one) for one in ("2日", "48h", "fixed_days", "sliding", "daily")]
+    [True, False, True, False, True]
+    """
+    text = narrow(text).lower()
+    if span := _SPAN.search(text):
+        return unit_hours(span[2]) == 24
+    return bool(re.search(r"^(日|day$|daily)|fixed|固定", text))
+
+
 def share_of(text: str) -> float:
     """A coverage, from 0 to 1 or in percent."""
     value = parse_number(narrow(text).removesuffix("%"))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ..tables.table import Table, find_column, header_key, narrow
-from .cells import era_of, split_duration, unit_hours, year_of
+from .cells import era_of, says_fixed_days, split_duration, unit_hours, year_of
 
 _YEARS_TO_TELL = 5
 _YEAR = (
@@ -21,13 +21,14 @@ _BASIN = (
 _BASIN_ID = "(basin|station|gauge|site)(id|no|code)|(地点|観測所)(番号|記号)"
 _DURATION = "(?:duration|(?:降雨)?継続時間)(.*)"
 _GAPS = "hasgaps|shortofdata|remarks?|notes?|flag|備考|注記|欠測(あり|有無)?|参考値"
+_WINDOW = "window|集計方法|時間の区切り|区切り方?"
 _COVERAGE = "coverage|(データ)?取得率"
 _NOT_RAIN = re.compile(
-    rf"{'|'.join((*_YEAR, _BASIN_ID))}|no|id|index|unnamed\d+|rank|month|day|番号|順位"
+    rf"{'|'.join((*_YEAR, _BASIN_ID))}|source|no|id|index|unnamed\d+|rank|month|day|番号|順位"
     r"|月|日|lat(itude)?|lon(gitude)?|緯度|経度|標高"
     r"|(time)?(start|end)(time|[a-z]{3})?|time|(annual)?total(mm)?"
     r"|.*(月日|起日|日時|時刻|日付|[生起測]日|開始|終了|合計|年降水量|年間(降水|雨)量|日数|気温|風速|風向|湿度|日照"
-    r"|気圧|[降積]雪|品質情報|均質番号|現象なし|要因|原因).*"
+    r"|気圧|[降積]雪|品質情報|均質番号|現象なし|要因|原因|資料|出典).*"
 )
 _DATE = re.compile(r"(?<![a-z])date(?![a-z])", re.IGNORECASE)  # but not Hakodate
 _RAIN_WORDS = re.compile(
@@ -48,13 +49,13 @@ class Title:
     text: str
     name: str
     duration_h: float | None
-    is_calendar_day: bool
+    is_of_days: bool  # with fixed ends
 
     @classmethod
     def of(cls, text: str) -> "Title":
         """
         >>> Title.of("京都 年最大日雨量(mm)")
-        Title(text='京都 年最大日雨量(mm)', name='京都', duration_h=24, is_calendar_day=True)
+        Title(text='京都 年最大日雨量(mm)', name='京都', duration_h=24, is_of_days=True)
         """
         hours, rest = split_duration(narrow(text))
         is_day = hours is None and bool(_DAY.search(rest))
@@ -62,7 +63,9 @@ class Title:
         name = " ".join(re.sub(r"[(\[][\s_]*[)\]]", " ", rest).split()).strip(" _-:/,の")
         if name and name == narrow(text):
             name = text  # in its own letters, to match a basin's
-        return cls(text, name, 24 if is_day else hours, is_day)
+        return cls(
+            text, name, 24 if is_day else hours, is_day or bool(hours and says_fixed_days(text))
+        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -74,6 +77,7 @@ class Layout:
     duration: int | None
     duration_unit_h: float
     gaps: list[int]
+    windows: list[int]  # those that may say that a row is of fixed days
     coverage: int | None
     rain: dict[int, Title]
     passed_over: list[str]
@@ -95,7 +99,8 @@ def layout_of(table: Table) -> Layout | None:
     coverage = find_column(titles, _COVERAGE)
     gaps = [at for at, title in enumerate(titles) if re.fullmatch(_GAPS, header_key(title))]
     era = find_column(titles, "元号|年号")
-    known = (year, era, basin, duration, coverage, *gaps)
+    windows = [at for at in (duration, find_column(titles, _WINDOW)) if at is not None]
+    known = (year, era, basin, coverage, *gaps, *windows)
     others = {at: title for at, title in enumerate(titles) if title and at not in known}
     rain = _rain_columns({at: Title.of(one) for at, one in others.items() if _may_be_rain(one)})
     if basin is not None and len(rain) == 1:  # the rows name the places
@@ -113,6 +118,7 @@ def layout_of(table: Table) -> Layout | None:
         duration=duration,
         duration_unit_h=math.nan if duration is None else _duration_unit_h(titles[duration]),
         gaps=gaps,
+        windows=windows,
         coverage=coverage,
         rain=rain,
         passed_over=[title for at, title in others.items() if at not in rain],
@@ -191,14 +197,10 @@ def _duration_unit_h(title: str) -> float:
 def _rain_columns(titles: dict[int, Title]) -> dict[int, Title]:
     """Those that name a duration; else the one that says just rain; else each is a place."""
     if timed := {at: title for at, title in titles.items() if title.duration_h}:
-        sliding = {
-            one.name
-            for one in timed.values()
-            if (one.duration_h, one.is_calendar_day) == (24, False)
-        }
+        sliding = {(one.name, one.duration_h) for one in timed.values() if not one.is_of_days}
         return {
             at: one
             for at, one in timed.items()
-            if not (one.is_calendar_day and one.name in sliding)
+            if not (one.is_of_days and (one.name, one.duration_h) in sliding)
         }
     return {at: title for at, title in titles.items() if not title.name} or titles
