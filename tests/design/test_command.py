@@ -104,6 +104,21 @@ def test_storms_are_scaled_in_every_basin_and_cell_or_rejected_with_the_reason(o
     assert "rejected: the ratio is above 2" in (tmp_path / "design.html").read_text("utf-8")
 
 
+def test_a_long_duration_reaches_across_dry_hours_as_annual_maxima_do(observed, tmp_path):
+    """In the north, 14 hours hold 4 + 20 + 40 + 20 + 2 of one spell and 70 of the next."""
+    maxima = write_maxima(tmp_path / "maxima.csv", {("北", 14): 90})
+    settings = {"duration": "14h", "max_ratio": 9, "outputs": "rri"}
+    found = scaled([observed[0], maxima], tmp_path / "out", **settings)
+    storms = found.table("scaled_storms")
+    assert storms.observed_mm.tolist() == pytest.approx([156, 156, 98])
+    assert storms.reason[1:].tolist() == [f"it is part of the storm of rank {n}" for n in (1, 2)]
+    assert found.table("ranked_storm_rarity").rain_mm[0] == pytest.approx(156)
+    (folder,) = tmp_path.glob("out/scaled_0*")
+    north_mm = pd.read_csv(folder / "basin_rain.csv").query("basin == '北'").rain_mm.to_numpy()
+    assert [north_mm[:14].sum(), *north_mm[14:]] == pytest.approx([gumbel_mm(100, 90), 2, 2])
+    assert any("No storm is rejected for its short-time" in one for one in found.warnings)
+
+
 def test_a_rerun_with_other_limits_removes_the_storms_that_it_rejects(observed, tmp_path):
     scaled(observed, tmp_path, max_ratio=5, short_time_limit=10_000, short_durations="2h")
     assert len(list(tmp_path.glob("scaled_0*"))) == 3

@@ -10,7 +10,7 @@ import pytest
 from zr_gis import InputError, design_rainfall
 from zr_gis.cli import main
 from zr_gis.design.intensity import fit_formulas
-from zr_gis.design.scaling import Limit, scale
+from zr_gis.design.scaling import Limit, run_of_storm, scale
 
 
 @pytest.mark.parametrize(
@@ -99,8 +99,10 @@ def test_what_cannot_be_a_storm_is_refused(tmp_path, settings, cause):
 def test_scaling_keeps_the_pattern_and_finds_what_passes_a_limit():
     rain_mm = np.array([[1.0, 0], [10, 30], [20, 20], [2, 5]])
     limits = [Limit(0, 1, 41), Limit(1, 2, 99)]
-    found = scale(rain_mm, Limit(0, 2, 60), limits)
+    storm = slice(0, 4)
+    two, day = (run_of_storm(rain_mm[:, 0], storm, steps) for steps in (2, 24))
+    found = scale(rain_mm, storm, two, 60, limits)
     assert (found.ratio, found.factors.tolist()) == (2, [1, 2, 2, 1])
     assert found.exceeded == [(limits[1], 100)]
-    assert scale(rain_mm, Limit(0, 2, 60), [], whole_storm=True).factors.tolist() == [2] * 4
-    assert scale(rain_mm, Limit(0, 24, 66), []).factors.tolist() == [2] * 4
+    assert scale(rain_mm, storm, two, 60, [], whole_storm=True).factors.tolist() == [2] * 4
+    assert scale(rain_mm, storm, day, 66, []).factors.tolist() == [2] * 4

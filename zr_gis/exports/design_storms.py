@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import datetime
 from functools import partial
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -50,21 +49,18 @@ def storm_folders(
     if not (observed := design.observed):
         return
     tz, parts = observed.study.tz, observed.basins.parts
-    packed, passed = observed.fields.packed("fine" if parts > 1 else "rain"), 0
-    # In order of time, so that a long record's maps are gone through once.
-    for one in sorted(design.accepted, key=lambda one: one.rows.start):
-        maps = None
-        if with_maps:
-            hours = list(islice(packed, one.rows.start - passed, one.rows.stop - passed))
-            maps, passed = Maps.of(observed, partial(_fields, hours, one, parts)), one.rows.stop
-        inner = folder / f"scaled_{one.rank:02}_{to_local(one.storm.start, tz):%Y%m%d}"
+    storms = sorted(design.accepted, key=lambda one: one.rows.start)
+    packed = _packed_hours(observed.fields.packed("fine" if parts > 1 else "rain"), storms)
+    for one in storms:
+        maps = Maps.of(observed, partial(_fields, next(packed), one, parts)) if with_maps else None
+        inner = folder / f"scaled_{one.rank:02}_{to_local(one.start, tz):%Y%m%d}"
         inner.mkdir()
         steps = slice(one.rows.start * parts, one.rows.stop * parts)
         rain_mm, coverage = (values[steps] for values in observed.basins.finest())
         rain = ModelRain(
             names=observed.basins.basins.names,
             rain_mm=rain_mm * np.repeat(one.scaling.factors, parts)[:, None],
-            clock=Clock.standard(one.storm.start, observed.finest_step, tz),
+            clock=Clock.standard(one.start, observed.finest_step, tz),
             maps=maps,
             is_synthetic=design.is_synthetic,
             design=f"{scaled_label(design)}; ratio {one.scaling.ratio:.3f}",
@@ -86,6 +82,19 @@ def _design_rain(design: Design, storm: DesignStorm) -> ModelRain:
         design=storm_label(design),
         uniform_basin=names.index(design.reference) if design.reference in names else 0,
     )
+
+
+def _packed_hours(packed: Iterator[bytes], storms: list[ScaledStorm]) -> Iterator[list[bytes]]:
+    """Of storms in order of time, which may overlap. A long record is gone through once."""
+    numbered, held = enumerate(packed), dict[int, bytes]()
+    for storm in storms:
+        rows = range(storm.rows.start, storm.rows.stop)
+        held = {row: field for row, field in held.items() if row >= rows.start}
+        while rows[-1] not in held:
+            row, field = next(numbered)
+            if row in rows:
+                held[row] = field
+        yield [held[row] for row in rows]
 
 
 def _fields(hours: list[bytes], storm: ScaledStorm, parts: int) -> Iterator[np.ndarray]:

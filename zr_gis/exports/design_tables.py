@@ -107,18 +107,18 @@ def _rarities(design: Design, tz: str) -> Rows:
         storm = one.storm
         start = one.basin, one.rank, to_local(storm.start, tz), to_local(storm.end, tz)
         for hours, rarity in one.rarities.items():
-            yield *start, storm.coverage, hours, storm.maxima_mm[int(hours)], *map(str, rarity)
+            yield *start, storm.coverage, hours, one.maxima_mm[hours], *map(str, rarity)
 
 
 def _scaled(design: Design, tz: str) -> Rows:
     for one in design.scaled:
-        storm, scaling = one.storm, one.scaling
+        scaling = one.scaling
         yield (
             design.reference,
             one.rank,
-            to_local(storm.start, tz),
-            to_local(storm.end, tz),
-            storm.coverage,
+            to_local(one.start, tz),
+            to_local(one.end, tz),
+            one.coverage,
             scaling.observed_mm,
             scaling.observed_mm * scaling.ratio,
             scaling.ratio,

@@ -46,13 +46,16 @@ class RankedStorm:
     basin: str
     rank: int
     storm: Storm
-    rarities: dict[float, Rarity]  # by duration
+    maxima_mm: dict[float, float]  # by duration; they may reach beyond the storm's own spell
+    rarities: dict[float, Rarity]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ScaledStorm:
     rank: int
-    storm: Storm
+    start: np.datetime64
+    end: np.datetime64
+    coverage: float
     rows: slice  # of the result's hours
     scaling: Scaling
     reasons: list[Text]  # for which it is rejected

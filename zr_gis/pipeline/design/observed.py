@@ -4,13 +4,14 @@ import numpy as np
 import shapely
 
 from ...basin.annual import ranked_storms
+from ...basin.periods import find_events
 from ...conventions import WHOLE
-from ...design.scaling import Limit, Scaling, scale
+from ...design.scaling import Limit, Scaling, run_of_storm, scale, wettest_run
 from ...errors import InputError
 from ...messages.notices import Notices
 from ...messages.text import Text, some_of
 from ...result.analysis import Analysis
-from ...result.design import RankedStorm, Record, ScaledStorm, duration_name
+from ...result.design import Analysed, RankedStorm, Record, ScaledStorm, duration_name
 from ...study.design import DesignStudy
 
 _INSIDE = 0.98  # of a sub-basin's area, since outlines are drawn apart
@@ -25,26 +26,34 @@ def ranked_with_rarity(observed: Analysis, record: Record, notices: Notices) -> 
             names=some_of(lacking),
         )
     for basin, name in enumerate(names):
-        storms = (
-            list(ranked_storms(observed.basins, observed.hours, basin)) if name in record else []
-        )
-        rarities = {
-            hours: one.frequency.curve.rarities(
-                np.array([storm.maxima_mm[int(hours)] for storm in storms])
-            )
-            for hours, one in record.get(name, {}).items()
-            if storms and hours in storms[0].maxima_mm
-        }
-        ranked += [
-            RankedStorm(
-                basin=name,
-                rank=at + 1,
-                storm=storm,
-                rarities={hours: each[at] for hours, each in rarities.items()},
-            )
-            for at, storm in enumerate(storms)
-        ]
+        if name in record:
+            ranked += _ranked(observed, basin, record[name])
     return ranked
+
+
+def _ranked(
+    observed: Analysis, basin: int, by_duration: dict[float, Analysed]
+) -> list[RankedStorm]:
+    rain, hours = observed.basins, observed.hours
+    storms = list(ranked_storms(rain, hours, basin))
+    spells = [hours.within(storm.start, storm.end) for storm in storms]
+    maxima_mm, rarities = {}, {}
+    for duration_h, one in by_duration.items():
+        steps, rest = divmod(duration_h, hours.step_h)
+        if not rest:
+            runs = [run_of_storm(rain.rain_mm[:, basin], spell, int(steps)) for spell in spells]
+            maxima_mm[duration_h] = np.array([run.rain_mm for run in runs])
+            rarities[duration_h] = one.frequency.curve.rarities(maxima_mm[duration_h])
+    return [
+        RankedStorm(
+            basin=rain.basins.names[basin],
+            rank=at + 1,
+            storm=storm,
+            maxima_mm={duration_h: float(each[at]) for duration_h, each in maxima_mm.items()},
+            rarities={duration_h: each[at] for duration_h, each in rarities.items()},
+        )
+        for at, storm in enumerate(storms)
+    ]
 
 
 def scaled_storms(
@@ -64,17 +73,43 @@ def scaled_storms(
     design_mm = study.climate_factor * planned.adopted_mm(study.plan_period_y)
     target = Limit(basin, int(study.duration_h // hours.step_h), design_mm)
     limits = _short_time_limits(observed, record, target, study)
+    if not limits and target.steps > 1:
+        notices.warn(
+            "No storm is rejected for its short-time rain, since {name} has no annual maxima of a "
+            "shorter duration than the plan's.",
+            name=reference,
+        )
     limits += _sub_basin_limits(observed, record, target, study)
-    scaled = []
+    record_mm, scaled, peaks = rain.rain_mm[:, basin], list[ScaledStorm](), list[int]()
+    spells = [hours.within(one.start, one.end) for one in find_events(record_mm[:, None], hours)]
     for rank, storm in enumerate(ranked_storms(rain, hours, basin), 1):
-        rows = hours.within(storm.start, storm.end)
-        scaling = scale(rain.rain_mm[rows].astype(float), target, limits, study.scale_whole_storm)
+        own = hours.within(storm.start, storm.end)
+        run = run_of_storm(record_mm, own, target.steps)
+        rows = _with_spells(run.rows, spells)
+        scaling = scale(rain.rain_mm, rows, run, design_mm, limits, study.scale_whole_storm)
         reasons = _reasons(scaling, observed, basin, study)
+        if greater := next((at for at, peak in enumerate(peaks, 1) if run.holds(peak)), None):
+            reasons = [Text("it is part of the storm of rank {rank}", rank=greater)]
+        peaks.append(wettest_run(record_mm, own, target.steps).peak(record_mm))
         scaled.append(
-            ScaledStorm(rank=rank, storm=storm, rows=rows, scaling=scaling, reasons=reasons)
+            ScaledStorm(
+                rank=rank,
+                start=hours.part(rows).start,
+                end=hours.part(rows).end,
+                coverage=min(storm.coverage, float(rain.coverage[rows, basin].mean())),
+                rows=rows,
+                scaling=scaling,
+                reasons=reasons,
+            )
         )
     _tell_of_accepted([one for one in scaled if not one.reasons], notices)
     return scaled
+
+
+def _with_spells(run: slice, spells: list[slice]) -> slice:
+    """A run, and the whole of each spell that it reaches."""
+    reached = [run, *(one for one in spells if one.start < run.stop and run.start < one.stop)]
+    return slice(min(one.start for one in reached), max(one.stop for one in reached))
 
 
 def _short_time_limits(
@@ -143,7 +178,7 @@ def _tell_of_accepted(accepted: list[ScaledStorm], notices: Notices) -> None:
             "Consider running them as observed too.",
             ranks=some_of(shrunk, 20),
         )
-    if gapped := [str(one.rank) for one in accepted if one.storm.coverage < WHOLE]:
+    if gapped := [str(one.rank) for one in accepted if one.coverage < WHOLE]:
         notices.warn(
             "The scaled storms of rank {ranks} have gaps, so their ratios may be too high and "
             "their patterns false.",

@@ -158,7 +158,7 @@ def _scaled_storms(reader: Reader) -> list[Block]:
         title = reader.t(
             "Rank {rank}, from {start}, times {ratio:.3f}",
             rank=one.rank,
-            start=f"{reader.local(one.storm.start):%Y-%m-%d %H:%M}",
+            start=f"{reader.local(one.start):%Y-%m-%d %H:%M}",
             ratio=one.scaling.ratio,
         )
         rain_mm, step_min = observed.basins.rain_mm[one.rows, basin], 60 * observed.hours.step_h

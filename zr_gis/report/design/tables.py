@@ -217,7 +217,7 @@ def rarities(reader: Reader, storms: Sequence[RankedStorm], durations: Sequence[
     def cell(one: RankedStorm, hours: float) -> str:
         if hours not in one.rarities:
             return MISSING_MARK
-        rain = amount(one.storm.maxima_mm[int(hours)], one.storm.coverage)
+        rain = amount(one.maxima_mm[hours], one.storm.coverage)
         return f"{rain}\n{one.rarities[hours]}"
 
     t = reader.t
@@ -245,7 +245,7 @@ def all_rarities(reader: Reader) -> Table:
             Number(one.rank, 0),
             reader.local(one.storm.start),
             _plain(hours),
-            amount(one.storm.maxima_mm[int(hours)], one.storm.coverage),
+            amount(one.maxima_mm[hours], one.storm.coverage),
             *map(period_cell, rarity),
         ]
         for one in reader.design.ranked
@@ -269,8 +269,8 @@ def scaled_storms(reader: Reader) -> Table:
     rows: list[list[Cell]] = [
         [
             Number(one.rank, 0),
-            reader.local(one.storm.start),
-            amount(one.scaling.observed_mm, one.storm.coverage),
+            reader.local(one.start),
+            amount(one.scaling.observed_mm, one.coverage),
             Number(one.scaling.ratio, 3),
             verdict(one.reasons),
         ]
