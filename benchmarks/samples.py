@@ -45,8 +45,14 @@ GAUGE_STORMS: dict[str, dict[str, Any]] = {
 KII_YEAR: dict[str, Any] = {
     "gauges": JAPAN / "kii_year/hourly.csv",
     "stations": JAPAN / "kii_year/stations.csv",
-    "dem": JAPAN / "heights_kinki.tif",
+    "basins": JAPAN / "kii_year/areas.geojson",
     "gauge_unit": "mm",
+}
+# The year's five wettest spells.
+KII_STORMS: dict[str, dict[str, Any]] = {
+    f"kii {start}": KII_YEAR
+    | {"dem": JAPAN / "heights_kinki.tif", "start": start, "end": str(np.datetime64(start) + 3)}
+    for start in ("2024-08-29", "2024-11-01", "2025-05-23", "2025-06-09", "2025-07-15")
 }
 
 FEW = 11

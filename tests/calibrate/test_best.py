@@ -64,7 +64,7 @@ def test_one_hour_of_a_few_sound_gauges_raises_no_alarm_about_their_clock(data, 
     assert "clock" not in said(result)
 
 
-@pytest.mark.parametrize(("name", "most_mm"), [("knmi", 0.85), ("opera", 0.92)])
+@pytest.mark.parametrize(("name", "most_mm"), [("knmi", 0.74), ("opera", 0.92)])
 def test_the_other_real_storms(storms, tmp_path, name, most_mm):
     result = run(tmp_path, radar=storms / name / "radar.nc", gauges=storms / name / "gauges.csv")
     rmse, _, volume, held = scored(result)
@@ -283,6 +283,30 @@ def test_a_radar_that_was_adjusted_with_the_gauges_is_not_blurred(tmp_path, gaug
     assert ("The radar as it is fits the gauges better" in said(result)) == is_kept
     off, detail = np.abs(total_mm - radar_mm.sum(axis=0)).mean(), radar_mm.sum(axis=0).std()
     assert off < 0.05 * detail if is_kept else total_mm.std() < 0.5 * detail
+
+
+@pytest.mark.parametrize("early_min", [0, 15, -10])
+def test_gauges_that_close_their_hour_early_keep_their_hours(tmp_path, early_min):
+    rates = np.random.default_rng(0).gamma(0.5, 8, 12 * 26)
+    radar = write_grid(
+        tmp_path / "r.nc", np.tile(rates[:, None, None], (1, 20, 20)), 5 * np.arange(len(rates))
+    )
+    hourly_mm = rates[12 - early_min // 5 :][: 12 * 24].reshape(24, 12).mean(axis=1).round(2)
+    gauges = {f"G{n}": ((135.03 + 0.03 * n, 35.1), [np.nan, *hourly_mm]) for n in range(5)}
+    result = run(tmp_path, radar=radar, gauges=write_gauges(tmp_path / "g.csv", gauges))
+    when = f"about {abs(early_min)} minutes {'early' if early_min > 0 else 'late'}"
+    assert (when if early_min else "no clear offset") in said(result)
+    at_gauge = result.table("gauge_rain").query("gauge_id == 'G2'").dropna(subset="gauge_mm")
+    np.testing.assert_allclose(at_gauge.estimate_mm, hourly_mm, rtol=0.05)
+
+
+def test_a_map_that_falls_short_of_a_heavy_gauge_says_so_with_its_figure(tmp_path):
+    radar = write_grid(tmp_path / "r.nc", np.full((2, 20, 20), 10), [60, 120], "mm", bounds_min=60)
+    gauges = {"heavy": ((135.1, 35.1), [40, 10]), "fair": ((135.15, 35.1), [12, 12])}
+    given = {"radar": radar, "gauges": write_gauges(tmp_path / "g.csv", gauges), "method": "fixed"}
+    result = run(tmp_path, **given)
+    assert "short of 1 gauge(s)" in said(result)
+    assert "heavy had 40.0 mm in 1 h, and its mesh 10.0 mm" in said(result)
 
 
 def test_dense_kriging_systems_are_solved_as_lapack_solves_them():

@@ -27,6 +27,73 @@ def test_the_real_typhoon(data, tmp_path):
     assert written.rain_mm.isna().sum() == 1  # an hour that the file lacks
 
 
+def test_the_map_goes_through_its_gauges_and_so_do_its_isohyets(data, tmp_path):
+    gauges = data / "japan/gauges/kinki_2023-08-14_16_typhoon7.csv"
+    basins = write_basins(tmp_path / "b.geojson", {"綾部": shapely.box(135.2, 35.2, 135.6, 35.5)})
+    result = run(tmp_path, gauges=gauges, basins=basins, end="2023-08-15 00:00")
+    hourly = result.table("gauge_rain").dropna(subset="estimate_mm")
+    np.testing.assert_allclose(hourly.estimate_mm, hourly.gauge_mm, atol=0.01)
+    used = result.layer("gauges").query("status == 'used'").set_index("name")
+    cell = result.table("meshes").set_index("mesh_id").loc[used.mesh_id["睦寄"]]
+    assert cell.total_low_mm < cell.total_mm == pytest.approx(164.5, abs=0.01)
+    lines = result.layer("isohyets").set_index("rain_mm").geometry
+    level = lines.index[lines.index < 164.5].max()
+    rings = shapely.polygonize(shapely.get_parts(lines[level]))
+    assert level > 100 and rings.contains(used.geometry["睦寄"])
+    assert "falls over a fifth short" not in said(result)
+
+
+def sixteen(folder, rain_mm):
+    gauges = {
+        f"G{n}": ((135 + 0.07 * (n % 4), 35 + 0.07 * (n // 4)), rain_mm[:, n]) for n in range(16)
+    }
+    return {
+        "gauges": write_gauges(folder / "g.csv", gauges),
+        "basins": write_basins(folder / "b.geojson", {"川": BOX}),
+    }
+
+
+def test_one_downpour_among_dry_gauges_is_mapped_and_named(tmp_path):
+    rain_mm = np.zeros((3, 16))
+    rain_mm[1, 5] = 200
+    result = run(tmp_path, **sixteen(tmp_path, rain_mm))
+    assert result.table("meshes").total_mm.max() == pytest.approx(200, rel=0.01)
+    assert "Gauge G5 had 200.0 mm" in said(result)
+    without = run(tmp_path, **sixteen(tmp_path, rain_mm), exclude_gauges="G5")
+    assert without.table("meshes").total_mm.max() == 0
+
+
+def test_validation_is_the_map_of_a_run_that_never_saw_the_gauge(tmp_path):
+    rain_mm = np.random.default_rng(0).gamma(2, 4, (12, 16)).round(1)
+    whole = run(tmp_path, **sixteen(tmp_path, rain_mm)).table("validation")
+    blind = run(tmp_path, **sixteen(tmp_path, rain_mm), exclude_gauges="G7").table("gauge_rain")
+    scored = whole.query("method == 'kriging' and gauge_id == 'G7'").estimate_mm
+    np.testing.assert_allclose(scored, blind.query("gauge_id == 'G7'").estimate_mm, atol=1e-3)
+
+
+@pytest.mark.parametrize("has_radar", [False, True])
+def test_thiessen_has_weights_for_each_pattern_of_gauges(tmp_path, has_radar):
+    # The line between the two runs at 135.125, which gives the west three quarters of the box.
+    gauges = {"W": ((135.1, 35.1), [8, 4, np.nan]), "E": ((135.15, 35.1), [0, 12, 6])}
+    given = {"gauges": write_gauges(tmp_path / "g.csv", gauges), "method": "thiessen"}
+    if has_radar:
+        fields = np.full((3, 20, 20), 1)
+        given["radar"] = write_grid(tmp_path / "r.nc", fields, [60, 120, 180], "mm", bounds_min=60)
+    result = run(tmp_path, **given, basins=write_basins(tmp_path / "b.geojson", {"川": BOX}))
+    np.testing.assert_allclose(result.table("basin_rain").rain_mm, [6, 6, 6], atol=0.01)
+    assert set(result.table("meshes").total_mm.round(3)) == {18}
+    west = write_basins(tmp_path / "w.geojson", {"西": shapely.box(135.05, 35.05, 135.12, 35.15)})
+    export(tmp_path / "out/result.gpkg", tmp_path / "west", basins=west, outputs="csv")
+    assert pd.read_csv(tmp_path / "west/basin_rain.csv").rain_mm.tolist() == [8, 4, 6]
+
+
+def test_idw_weighs_by_the_inverse_square_of_distance(tmp_path):
+    gauges = {"S": ((135.1, 35.0), [10]), "N": ((135.1, 35.3), [0])}
+    spot = write_basins(tmp_path / "b.geojson", {"点": shapely.Point(135.1, 35.1).buffer(0.01)})
+    result = run(tmp_path, gauges=write_gauges(tmp_path / "g.csv", gauges), basins=spot, method="idw")
+    assert result.table("basins").total_mm[0] == pytest.approx(10 * 4 / (4 + 1), abs=0.05)
+
+
 def test_even_dry_missing_and_out_of_reach(tmp_path):
     gauges = {f"G{n}": ((135.06 + 0.04 * n, 35.1), [4, 0, np.nan]) for n in range(3)}
     shapes = {"near": BOX, "far": shapely.box(136, 35.05, 136.1, 35.15)}
@@ -118,7 +185,7 @@ def test_one_series_says_which_hours_came_from_what(tmp_path):
     ("settings", "cause"),
     [
         ({"method": "paper"}, "no Z–R to choose"),
-        ({"interval": "10min"}, "needs radar"),
+        ({"interval": "10min"}, "Remove --interval"),
         ({"start": "1970-01-01"}, "no gauge data"),
         ({"gauges": ()}, "--radar, --gauges or both"),
         ({"exclude_gauges": ["G0", "G1", "G2"]}, "No gauge within"),
