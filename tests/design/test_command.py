@@ -1,5 +1,7 @@
 """From a table or a result to the files."""
 
+from zipfile import ZipFile
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -9,7 +11,7 @@ from scipy import stats
 
 from tests.outside_programs import pdf_text
 from tests.support import run, write_basins, write_grid, write_text
-from zr_gis import InputError, design_rainfall
+from zr_gis import InputError, design_rainfall, export
 
 # Rain in the north for each hour of three storms, parted by dry hours. The south has half.
 STORMS_MM = [[4, 20, 40, 20, 2], [0.0] * 8, [70, 2, 2], [0.0] * 8, [8, 8, 8], [0.0] * 2]
@@ -56,7 +58,9 @@ def scaled(observed, out, **settings):
 
 def test_the_real_series_of_choshi_in_japanese(samples, tmp_path):
     source = samples / "frequency/duration_maxima.csv"
-    found = design_rainfall(source, out=tmp_path / "計画", lang="ja", outputs="csv,html,xlsx,pdf")
+    found = design_rainfall(
+        source, out=tmp_path / "計画", lang="ja", outputs="csv,html,xlsx,pdf,docx"
+    )
     table = found.table("frequency")
     assert " ".join(table) == (
         "basin duration_h distribution slsc return_period_y rain_mm jackknife_mm "
@@ -74,6 +78,8 @@ def test_the_real_series_of_choshi_in_japanese(samples, tmp_path):
     page = (tmp_path / "計画/design.html").read_text("utf-8")
     assert all(word in page for word in ("314.6", "LP3Rs†", "算定不能", "クリーブランド型"))
     assert "314.6" in pdf_text(tmp_path / "計画/design.pdf")
+    with ZipFile(tmp_path / "計画/design.docx") as word:
+        assert "314.6" in word.read("word/document.xml").decode()
 
 
 def test_storms_are_scaled_in_every_basin_and_cell_or_rejected_with_the_reason(observed, tmp_path):
@@ -162,6 +168,40 @@ def test_a_long_result_gives_its_own_annual_maxima(tmp_path):
         )
     with pytest.raises(InputError, match="10 years or more, and the longest series has 9"):
         design_rainfall(tmp_path / "out", out=tmp_path / "design", exclude_years="2001-2003")
+
+
+def test_a_run_tells_how_rare_its_maxima_are_and_its_result_keeps_the_curves(observed, tmp_path):
+    curves = scaled(observed[1:], tmp_path / "design").files[0].with_name("frequency.csv")
+    inputs = observed[1].parent
+    given = {"radar": inputs / "r.nc", "basins": inputs / "b.geojson", "outputs": "gpkg,csv"}
+    run(tmp_path, **given, frequency=curves)
+    export(observed[0], tmp_path / "added", frequency=curves, outputs="csv")
+    curves.unlink()
+    export(tmp_path / "out/result.gpkg", tmp_path / "again", outputs="csv")
+    table, *others = (
+        pd.read_csv(tmp_path / name / "storm_rarity.csv") for name in ("out", "added", "again")
+    )
+    assert all(other.equals(table) for other in others)
+    north = table[table.basin == "北"]
+    assert north.rain_mm.tolist() == pytest.approx([80, 80, 74, 24])
+    expected_y = 1 / stats.gumbel_r(55, 13.75).sf([80, 80, 74])
+    assert north.return_period_y[:3].astype(float).tolist() == pytest.approx(expected_y, abs=0.06)
+    assert north.return_period_y.iloc[3] == "<2"
+
+
+def test_fixed_days_never_meet_sliding_hours_in_silence(observed, tmp_path):
+    table = pd.read_csv(write_maxima(tmp_path / "maxima.csv", {("北", 24): 100}))
+    table["source"], table["window"] = "gauges", ["fixed_days"] * 15 + ["sliding"] * 25
+    table.to_csv(source := tmp_path / "maxima.csv", index=False)
+    hourly = design_rainfall(source, out=tmp_path / "a", exclude_years="fixed", outputs="csv")
+    assert set(hourly.table("fits").years) == {25} and "window" not in hourly.table("frequency")
+    assert not any("fixed ends" in one for one in hourly.warnings)
+    mixed = design_rainfall(source, out=tmp_path / "b", outputs="csv")
+    assert any("too low: 1980-1994; in 北 (24 h)" in one for one in mixed.warnings)
+    assert set(mixed.table("frequency").window) == {"mixed"}
+    said = export(observed[0], tmp_path, frequency=tmp_path / "b/frequency.csv", outputs="csv")
+    assert "does not name them: =全体, 南" in said.warnings[0]
+    assert "include days with fixed ends" in said.warnings[1]
 
 
 def test_an_input_is_never_overwritten(tmp_path):

@@ -1,7 +1,7 @@
 """The return period of a given rain, from a table of T-year rain."""
 
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +48,7 @@ class Curve:
     rain_mm: np.ndarray
     low_mm: np.ndarray
     high_mm: np.ndarray
+    has_fixed_days: bool = False  # among the annual maxima behind it
 
     def rarities(self, rain_mm: np.ndarray) -> list[Rarity]:
         """The more rain the true curve has, the commoner a storm is."""
@@ -67,11 +68,16 @@ Curves = dict[tuple[str, float], Curve]
 
 
 def curves_to_json(curves: Curves) -> list[Any]:
-    return [
-        [*key, [[None if math.isnan(one) else one for one in row] for row in astuple(curve)]]
-        for key, curve in curves.items()
-    ]
+    def rows(curve: Curve) -> list[Any]:
+        arrays = curve.periods_y, curve.rain_mm, curve.low_mm, curve.high_mm
+        return [[None if math.isnan(one) else one for one in row] for row in arrays]
+
+    return [[*key, rows(curve), curve.has_fixed_days] for key, curve in curves.items()]
 
 
 def curves_from_json(stored: list[Any]) -> Curves:
-    return {(basin, hours): Curve(*np.array(rows, float)) for basin, hours, rows in stored}
+    curves = {}
+    for basin, hours, rows, has_fixed_days in stored:
+        periods_y, rain_mm, low_mm, high_mm = np.array(rows, float)
+        curves[basin, hours] = Curve(periods_y, rain_mm, low_mm, high_mm, has_fixed_days)
+    return curves

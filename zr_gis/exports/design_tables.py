@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..design.distributions import DISTRIBUTIONS
+from ..design.series import SLIDING
 from ..messages.text import clauses
 from ..present.csv_files import Value, write_rows
 from ..result.design import Design, DesignStorm
@@ -22,11 +23,12 @@ def write_tables(design: Design, folder: Path) -> None:
         write_rows(folder / name, header, rows, "; ".join(filter(None, labels)))
 
     if design.record:
+        has_days = any(one.series.window != SLIDING for one in design.analysed)
         write(
             "frequency.csv",
             "basin,duration_h,distribution,slsc,return_period_y,rain_mm,jackknife_mm,"
-            "jackknife_error_mm,low_mm,high_mm,adopted",
-            _frequency(design),
+            "jackknife_error_mm,low_mm,high_mm,adopted" + (",window" if has_days else ""),
+            _frequency(design, has_days),
         )
         write(
             "fits.csv",
@@ -49,10 +51,11 @@ def write_tables(design: Design, folder: Path) -> None:
             write("scaled_storms.csv", header, _scaled(design, tz), scaled_label(design))
 
 
-def _frequency(design: Design) -> Rows:
+def _frequency(design: Design, with_window: bool) -> Rows:
     """A failed fit has its rows, without numbers."""
     listed = list(design.listed.values())
     for one in design.analysed:
+        window = [one.series.window] if with_window else []
         for name in DISTRIBUTIONS:
             slsc, values = None, np.full((len(listed), 5), np.nan)
             if fit := one.frequency.fits.get(name):
@@ -67,7 +70,7 @@ def _frequency(design: Design) -> Rows:
             start = one.series.basin, one.series.duration_h, name, slsc
             adopted = int(fit is one.frequency.adopted)
             for period, row in zip(design.listed, values.tolist(), strict=True):
-                yield *start, period, *row, adopted
+                yield *start, period, *row, adopted, *window
 
 
 def _fits(design: Design) -> Rows:

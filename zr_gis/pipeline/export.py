@@ -15,10 +15,12 @@ from ..messages.notices import Notices
 from ..messages.progress import Progress, Stages
 from ..messages.text import Text
 from ..read.context import Context
+from ..read.frequency import read_curves
 from ..read.inputs import events_in, shares_on
 from ..read.places.background import read_background
 from ..read.places.basins import read_basins
 from ..result.analysis import Analysis
+from ..result.rarity import RARITY, tell_of_curves
 from ..result.read import read_result
 from ..study.settings import Reading
 from ..views import View
@@ -48,6 +50,7 @@ def export_result(
         background=study.background if "background" in changes else (),
         basins=study.basins if "basins" in changes else (),
         events=changes.get("events"),
+        frequency=changes.get("frequency"),
     )
     files = input_files(new)
     with claimed(study.out) as space:
@@ -61,6 +64,12 @@ def export_result(
         if new.basins:
             with notices.about("basins"):
                 analysis = _with_new_basins(analysis, context, stages.part(0, 0.4))
+        if new.frequency:
+            analysis = replace(analysis, curves=read_curves(new.frequency, context))
+        if new.frequency or new.basins:
+            tell_of_curves(analysis.curves, analysis.basins, analysis.hours, notices)
+            kept = tuple(notice for notice in analysis.notices if notice.subject != RARITY)
+            analysis = replace(analysis, notices=kept)
         replaced = {role for role, _ in files}
         inputs = tuple(file for file in analysis.inputs if file.role not in replaced) + checksums(
             files

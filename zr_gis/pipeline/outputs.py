@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ..errors import UnavailableError
+from ..exports.rarity import write_rarity
 from ..machine.paths import reachable
 from ..messages.notices import Notices
 from ..messages.progress import Progress
@@ -14,7 +15,7 @@ from ..messages.text import Text
 from ..result.analysis import Analysis
 from ..result.figures import Job
 from ..study import Study
-from ..study.settings import FINE_CSV, OUTPUT_FILES, OUTPUT_FOLDERS, OUTPUTS
+from ..study.settings import FINE_CSV, OUTPUT_FILES, OUTPUT_FOLDERS, OUTPUTS, RARITY_CSV
 from .helpers import Helpers
 from .workspace import Workspace, check_not_inputs, check_replaceable, disk_faults
 
@@ -46,6 +47,7 @@ def check_targets(study: Study, inputs: list[Path]) -> None:
     """Refuse at the start what would otherwise fail at the end."""
     targets = [study.out / name for output in study.outputs for name in OUTPUT_FILES[output]]
     targets += [study.out / FINE_CSV] * bool(study.interval)
+    targets += [study.out / RARITY_CSV] * bool(study.frequency)
     check_not_inputs(targets + _listed_files(study.out, study.outputs), inputs)
     for output in study.outputs if study.outputs != OUTPUTS else ():
         _check_available(output, bool(study.basins))
@@ -76,6 +78,8 @@ def _write(output: str, job: Job, space: Workspace) -> None:
         _check_available(output, bool(len(job.analysis.basins.basins)))
         with job.notices.about(output):
             import_module(f"zr_gis.{_WRITERS[output]}").write(job, space.staging)
+        if output == "csv" and job.analysis.curves:
+            write_rarity(job, space.staging / RARITY_CSV)
     except UnavailableError as error:
         if job.analysis.study.outputs != OUTPUTS:
             raise
@@ -133,7 +137,7 @@ def write_outputs(
     files = space.publish(replaced + _listed_files(space.out, job.written))
     older = [
         name
-        for names in (*OUTPUT_FILES.values(), [FINE_CSV])
+        for names in (*OUTPUT_FILES.values(), [FINE_CSV, RARITY_CSV])
         for name in names
         if reachable(space.out / name).exists() and space.out / name not in files
     ]

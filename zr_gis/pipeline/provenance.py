@@ -23,6 +23,7 @@ def input_files(study: Study) -> list[tuple[str, Path]]:
         "events": events,
         "dem": (study.dem,) if study.dem else (),
         "background": study.background,
+        "frequency": (study.frequency,) if study.frequency else (),
     }
     found = []
     for role, paths in roles.items():

@@ -24,12 +24,14 @@ from ..rainfall.fine import parts_of_an_hour
 from ..rainfall.gaps import tell_radar_gaps
 from ..rainfall.shortfalls import tell_shortfalls
 from ..read.context import Context
+from ..read.frequency import read_curves
 from ..read.inputs import basins_over, events_in, load_inputs, shares_on
 from ..read.places.background import read_background
 from ..read.radar.corrected import CorrectedSeries
 from ..read.radar.series import FileSeries
 from ..read.without_radar import gauges_alone, grid_about
 from ..result.analysis import Analysis
+from ..result.rarity import tell_of_curves
 from ..study import Study
 from ..study.file import stage_study
 from ..study.settings import Fitting, Reading
@@ -71,6 +73,7 @@ def run_study(
         check_targets(study, [path for _, path in files])
         context = Context(study.part(Reading), notices, space.scratch, stages.part(0, 0.1))
         background = read_background(study.background, context)
+        curves = read_curves(study.frequency, context)
         run = _Run(study, context, stages, space, stack, workers, scheduler, files)
         found = run.with_radar(method) if study.radar else run.without_radar(method)
         rain, stage, mesh = found.rain, found.stage, found.mesh
@@ -82,6 +85,7 @@ def run_study(
             basins = by_thiessen(basins, stage.rain, mesh.plane)
         with notices.about("basins"):
             tell_basin_gaps(basins, notices)
+        tell_of_curves(curves, basins, found.hours, notices)
         gauges = replace(stage.rain, estimate_mm=rain.at_gauges_mm)
         tell_shortfalls(gauges, found.hours.step_h, notices)
         corrections = columns_of(rain.tallies, len(found.radar.sites))
@@ -94,7 +98,7 @@ def run_study(
             verdict=verdict(
                 stage.validation, stage.method, found.hours.step_h, found.radar.is_radar
             ),
-            notices=tuple(notices), background=background, corrections=corrections,
+            notices=tuple(notices), background=background, corrections=corrections, curves=curves,
             inputs=checksums(files) if _WITH_PROVENANCE & set(study.outputs) else (),
         )  # fmt: skip
         stage_study(study, space.staging / "study.toml")

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..design.rarity import Curve, Curves
+from ..design.series import FIXED_DAYS, MIXED
 from ..messages.text import Text
 from .context import Context
 from .files import File, list_files
@@ -28,7 +29,7 @@ def read_curves(path: Path | None, context: Context) -> Curves:
 
 def _read(file: File, context: Context) -> Curves:
     table = load_tables(file, context)[0]
-    names = (*_NEEDED, "low_mm", "high_mm", "adopted")
+    names = (*_NEEDED, "low_mm", "high_mm", "adopted", "window")
     for number, header in enumerate(table.top()):
         columns = {name: find_column(header, name.replace("_", "")) for name in names}
         if all(columns[name] is not None for name in _NEEDED):
@@ -44,11 +45,14 @@ def _read(file: File, context: Context) -> Curves:
         body.parse(found[name], parse_number, float, Text("a number"))
         if name in found
         else np.full(len(body), np.nan)
-        for name in names[1:-1]
+        for name in names[1:-2]
     )
     is_adopted = np.ones(len(body), bool)
     if "adopted" in found:
         is_adopted = found["adopted"].map(lambda text: text.lower() in ("1", "1.0", "true"), bool)
+    is_fixed = np.zeros(len(body), bool)
+    if "window" in found:
+        is_fixed = found["window"].map(lambda text: text in (FIXED_DAYS, MIXED), bool)
     basins = found["basin"].map(lambda name: name.removeprefix("'"), object)
     groups = defaultdict(list)
     for row in sorted(np.flatnonzero(is_adopted).tolist(), key=periods_y.__getitem__):
@@ -65,6 +69,8 @@ def _read(file: File, context: Context) -> Curves:
                 row=rows[0],
             )
     return {
-        key: Curve(periods_y[rows], rain_mm[rows], low_mm[rows], high_mm[rows])
+        key: Curve(
+            periods_y[rows], rain_mm[rows], low_mm[rows], high_mm[rows], bool(is_fixed[rows].any())
+        )
         for key, rows in groups.items()
     }

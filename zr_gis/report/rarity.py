@@ -1,21 +1,28 @@
 """Return periods beside a run's maxima."""
 
-from itertools import groupby
+from itertools import groupby, islice
 
 from ..calibrate.fits import ALL
-from ..design.rarity import Curves, Period
+from ..design.rarity import Period
 from ..present.document import MISSING_MARK, Block, Cell, Heading, Number, Paragraph, Table
 from ..present.view import View
 from ..result.design import duration_name
-from ..result.rarity import Peak, peaks_of
+from ..result.rarity import Peak, peaks_of, rarest
+
+_MOST_HEADLINES = 3
 
 
 def period_cell(period: Period) -> Cell:
     return str(period) if period.beyond else Number(period.years)
 
 
-def section(view: View, curves: Curves) -> list[Block]:
-    if not (peaks := list(peaks_of(view.job, curves))):
+def headlines(view: View) -> list[Block]:
+    """For the first page."""
+    return [Paragraph(view.say(line)) for line in islice(rarest(view.job), _MOST_HEADLINES)]
+
+
+def section(view: View) -> list[Block]:
+    if not (peaks := list(peaks_of(view.job))):
         return []
     t, durations = view.t, sorted({peak.duration_h for peak in peaks})
     rows: list[list[Cell]] = []
@@ -39,7 +46,7 @@ def section(view: View, curves: Curves) -> list[Block]:
     ]
 
 
-def sheet(view: View, curves: Curves) -> Table:
+def sheet(view: View) -> Table:
     t = view.t
     rows: list[list[Cell]] = [
         [
@@ -49,7 +56,7 @@ def sheet(view: View, curves: Curves) -> Table:
             _rain(peak),
             *map(period_cell, peak.rarity),
         ]
-        for peak in peaks_of(view.job, curves)
+        for peak in peaks_of(view.job)
     ]
     header = [t("Basin"), t("Period"), t("Duration (h)"), t("Rain") + " (mm)"]
     return Table([*header, t("Return period (years)"), t("90% low"), t("90% high")], rows)

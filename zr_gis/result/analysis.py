@@ -13,6 +13,7 @@ from ..calibrate.best.uncertainty import ErrorModel
 from ..calibrate.fits import Fit
 from ..calibrate.gauge_rain import GaugeRain
 from ..calibrate.scores import Validation
+from ..design.rarity import Curves
 from ..mesh import Mesh
 from ..messages.notices import Notice
 from ..messages.text import Text
@@ -66,6 +67,7 @@ class Analysis:
     isohyets_mm: tuple[float, ...] = ()  # the levels of a stored result, which it keeps
     background: tuple[shapely.Geometry, ...] = ()  # the user's own lines, in degrees
     corrections: dict[str, np.ndarray] = field(default_factory=dict)  # more columns of the meshes
+    curves: Curves = field(default_factory=dict)  # the T-year rain of --frequency
 
     @property
     def finest_ends(self) -> np.ndarray:

@@ -1,18 +1,21 @@
 """How rare a run's storms are, by the curves of `--frequency`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
+from ..basin.means import BasinRain
 from ..basin.periods import maximum
 from ..calibrate.fits import ALL
 from ..design.rarity import Curves, Rarity
 from ..messages.notices import Notices
 from ..messages.text import Text, some_of
 from ..timeline.events import Event
+from ..timeline.hours import Hours
 from .design import duration_name
 from .figures import Job
 
+RARITY = "rarity"  # the subject of its notices, which go when an export brings other curves
 _MOST_FOUND_EVENTS = 20
 
 
@@ -26,36 +29,67 @@ class Peak:
     rarity: Rarity
 
 
-def tell_unmatched(curves: Curves, names: Sequence[str], notices: Notices) -> None:
+def tell_of_curves(curves: Curves, rain: BasinRain, hours: Hours, notices: Notices) -> None:
+    if not curves:
+        return
+    names, step_min = rain.basins.names, 60 * hours.step_h // rain.parts
     known = dict.fromkeys(basin for basin, _ in curves)
-    if curves and not names:
-        notices.warn("--frequency needs --basins, so no return period is given.")
-    elif curves and (lacking := [name for name in names if name not in known]):
-        notices.warn(
-            "These basins have no return periods, since --frequency does not name them: "
-            "{lacking}. It names: {known}.",
-            lacking=some_of(lacking),
-            known=some_of(list(known)),
-        )
+    with notices.about(RARITY):
+        if not names:
+            notices.warn("--frequency needs --basins, so no return period is given.")
+        if lacking := [name for name in names if name not in known]:
+            notices.warn(
+                "These basins have no return periods, since --frequency does not name them: "
+                "{lacking}. It names: {known}.",
+                lacking=some_of(lacking),
+                known=some_of(list(known)),
+            )
+        used = {key: curve for key, curve in curves.items() if key[0] in names}
+        durations = sorted({duration_h for _, duration_h in used})
+        if uneven := [f"{one:.3g}" for one in durations if round(60 * one) % step_min]:
+            notices.warn(
+                "These durations of --frequency are not whole steps of the result, and have no "
+                "return periods: {hours} h.",
+                hours=", ".join(uneven),
+            )
+        of_days = [curve.has_fixed_days for curve in used.values()]
+        if hours.step_h < 24 and any(of_days):
+            notices.warn(
+                "The annual maxima behind --frequency include days with fixed ends, which hold "
+                "less than this result's sliding hours. Those return periods are too long."
+            )
+        if hours.step_h > 1 and not all(of_days):
+            notices.warn(
+                "The result is in fixed steps of {hours} h. Unless the annual maxima behind "
+                "--frequency are so too, its return periods are too short.",
+                hours=hours.step_h,
+            )
 
 
-def rarest(job: Job, curves: Curves) -> Iterator[Text]:
-    """A sentence for each basin."""
-    for name, peaks in groupby(peaks_of(job, curves), lambda peak: peak.basin):
-        peak = max(peaks, key=lambda one: (one.rarity.period.years, one.rarity.low.years))
+def rarest(job: Job) -> Iterator[Text]:
+    """A sentence for each basin, the rarest first."""
+    by_basin = groupby(peaks_of(job), lambda peak: peak.basin)
+    peaks = [max(own, key=_rank) for _, own in by_basin]
+    for peak in sorted(peaks, key=_rank, reverse=True):
         yield Text(
             "{name}: the rarest maximum is {rain:.1f} mm in {duration}, with a return period of "
             "{years} years.",
-            name=name,
+            name=peak.basin,
             rain=peak.rain_mm,
             duration=duration_name(peak.duration_h),
             years=str(peak.rarity),
         )
 
 
-def peaks_of(job: Job, curves: Curves) -> Iterator[Peak]:
+def _rank(peak: Peak) -> tuple[float, ...]:
+    """Beyond the table, the periods of all are alike, and their intervals tell them apart."""
+    period, low, _ = peak.rarity
+    return period.years, period.beyond == ">", low.years
+
+
+def peaks_of(job: Job) -> Iterator[Peak]:
     """Each basin's maxima in the whole period and in each event, where it has a curve."""
-    hours, rain = job.analysis.hours, job.analysis.basins
+    hours, rain, curves = job.analysis.hours, job.analysis.basins, job.analysis.curves
     events = [Event(ALL, hours.start, hours.end)]
     events += job.wettest_events(_MOST_FOUND_EVENTS) if curves and job.events else []
     for basin, name in enumerate(rain.basins.names):

@@ -19,6 +19,7 @@ from ..calibrate.fits import Fit
 from ..calibrate.gauge_rain import GaugeRain
 from ..calibrate.scores import WITH_INTERVALS, Score, Validation
 from ..correct.record import COLUMNS
+from ..design.rarity import curves_from_json
 from ..errors import InputError
 from ..machine.paths import reachable
 from ..mesh import Mesh, mesh_from_json
@@ -97,6 +98,7 @@ def read_result(path: Path) -> Analysis:
             notices=notices,
             corrections=_corrections(database),
             background=_background(database, mesh),
+            curves=curves_from_json(about.get("curves", [])),
             isohyets_mm=tuple(mm for (mm,) in _select(database, "isohyets", ("rain_mm",))),
         )
 

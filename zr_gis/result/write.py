@@ -12,6 +12,7 @@ import numpy as np
 
 from ..calibrate.scores import WITH_INTERVALS
 from ..conventions import STORED_DECIMALS
+from ..design.rarity import curves_to_json
 from ..machine.paths import new_layers
 from ..study.file import plain_settings
 from ..timeline.averaging import total
@@ -288,4 +289,6 @@ def _metadata(analysis: Analysis) -> Rows:
         "error_model": analysis.errors and asdict(analysis.errors),
         "verdict": analysis.verdict.to_json(),
     }
+    if analysis.curves:
+        values["curves"] = curves_to_json(analysis.curves)
     return ((key, json.dumps(value, ensure_ascii=False)) for key, value in values.items())

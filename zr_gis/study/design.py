@@ -41,10 +41,11 @@ SHAPE_NAMES = {
     "rear": Text("peak at the end"),
     "front": Text("peak at the start"),
 }
+REPORT_OUTPUTS = ("html", "xlsx", "pdf", "docx")
 MODEL_OUTPUTS = ("rri", "dss", "swmm", "iric")
 _OUTPUT_NAMES = {
     "csv": Text("Tables (CSV)"),
-    **{name: SETTINGS["outputs"].kind.choices[name] for name in ("html", "xlsx", "pdf")},
+    **{name: SETTINGS["outputs"].kind.choices[name] for name in REPORT_OUTPUTS},
     **{name: SETTINGS["outputs"].kind.choices[name] for name in MODEL_OUTPUTS},
 }
 _PERIOD, _SHAPE = between(1.01, 10_000, "YEARS"), choice(SHAPE_NAMES)

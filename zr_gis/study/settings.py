@@ -37,6 +37,7 @@ OUTPUT_FILES = {
     "iric": ("iric.txt",),
 }
 FINE_CSV = "basin_rain_fine.csv"  # with csv, if --interval is given
+RARITY_CSV = "storm_rarity.csv"  # with csv, if --frequency is given
 OUTPUT_FOLDERS = {"figures": "figures", "dad": "dad", "maxima": "suimon", "iric": "iric"}
 OUTPUTS = tuple(OUTPUT_FILES)
 METHOD_NAMES = {
@@ -423,6 +424,13 @@ class Reporting(Settings):
         "your own rivers or boundaries, for the report's maps",
         (),
         hint="optional: rivers, boundaries",
+    )
+    frequency: Path | None = setting(
+        kinds.PATH,
+        "T-year rain (frequency.csv)",
+        "frequency.csv of zr-gis design, for the return periods of the maxima",
+        None,
+        hint="optional: for return periods",
     )
     lang: str | None = setting(
         choice({lang: Text.worded(lang) for lang in LANGUAGES}),

@@ -13,7 +13,7 @@ from ...messages.notices import Notices
 from ...messages.progress import Progress
 from ...messages.text import Text
 from ...result.design import Design
-from ...study.design import DESIGN_SETTINGS, MODEL_OUTPUTS, DesignStudy
+from ...study.design import DESIGN_SETTINGS, MODEL_OUTPUTS, REPORT_OUTPUTS, DesignStudy
 from ..workspace import Workspace, check_not_inputs
 
 _MODELS = {"rri": "rri", "dss": "models.dss", "swmm": "models.swmm", "iric": "models.iric"}
@@ -35,7 +35,7 @@ def write_design(
                 _write_model(model, rain, folder, design.study, notices)
     if models and not (design.storm or design.accepted):
         notices.warn("There is no design storm or scaled storm, so no model's file is written.")
-    if {"html", "pdf", "xlsx"} & set(outputs):
+    if set(REPORT_OUTPUTS) & set(outputs):
         from ...report.design import write_reports
 
         progress(Text("Writing the report"), 2, 3)

@@ -1,4 +1,4 @@
-"""design.html, design.pdf and design.xlsx."""
+"""design.html, design.pdf, design.docx and design.xlsx."""
 
 from importlib import import_module
 from pathlib import Path
@@ -17,9 +17,11 @@ def write_reports(design: Design, notices: list[Notice], folder: Path) -> None:
     reader, outputs = Reader(design), design.study.outputs
     if "xlsx" in outputs:
         _write_workbook(reader, notices, folder / "design.xlsx")
-    for form in {"html", "pdf"} & set(outputs):
-        renderer = import_module(f"..{form}", __package__)
-        renderer.write_document(compose(reader, notices), folder / f"design.{form}")
+    if forms := [form for form in ("html", "pdf", "docx") if form in outputs]:
+        document = compose(reader, notices)
+        for form in forms:
+            renderer = import_module(f"..{form}", __package__)
+            renderer.write_document(document, folder / f"design.{form}")
 
 
 def _write_workbook(reader: Reader, notices: list[Notice], path: Path) -> None:
