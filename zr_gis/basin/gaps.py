@@ -5,6 +5,7 @@ import numpy as np
 from ..conventions import WHOLE, shown_share
 from ..messages.notices import Notices
 from ..messages.text import some_of
+from ..timeline.hours import Hours, to_local
 from .means import BasinRain
 
 
@@ -41,3 +42,23 @@ def tell_basin_gaps(rain: BasinRain, notices: Notices) -> None:
     )
     if names := listed(filled, filled > 0):
         notices.warn("Basin rain was partly filled in from gauges: {names}.", names=names)
+
+
+def spans_of(chosen: np.ndarray, hours: Hours, tz: str) -> str:
+    """The runs of some steps, longest first.
+
+    >>> hours = Hours(np.datetime64("2023-08-14T12:00:00"), 5)
+    >>> spans_of(np.array([True, False, True, True, False]), hours, "Asia/Tokyo")
+    '2023-08-14 23:00 – 08-15 01:00, 2023-08-14 21:00–22:00'
+    """
+    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+    longest = edges[np.argsort(-np.diff(edges)[:, 0], kind="stable")]
+    return some_of([brief_span(*(hours.start + run * hours.step), tz) for run in longest], 3)
+
+
+def brief_span(start: np.datetime64, end: np.datetime64, tz: str) -> str:
+    """Its end leaves out the year and the day that it shares with its start."""
+    first, last = to_local(start, tz), to_local(end, tz)
+    if first.date() == last.date():
+        return f"{first:%Y-%m-%d %H:%M}–{last:%H:%M}"
+    return f"{first:%Y-%m-%d %H:%M} – {last:{'%Y-' * (first.year != last.year)}%m-%d %H:%M}"
