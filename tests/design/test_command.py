@@ -125,6 +125,19 @@ def test_a_long_duration_reaches_across_dry_hours_as_annual_maxima_do(observed, 
     assert any("No storm is rejected for its short-time" in one for one in found.warnings)
 
 
+def test_a_design_storm_short_of_the_design_rain_is_told_and_can_be_matched(observed, tmp_path):
+    """3600 / (t + 60) gives 30, 10 and 5 mm in three hours."""
+    settings = {"intensity": "3600,60,1", "interval": "1h", "climate_factor": 1.1}
+    design_mm = 1.1 * gumbel_mm(100, 40)
+    short = scaled(observed[1:], tmp_path, **settings)
+    assert f"49.5 < {design_mm:.1f} mm. --match-design-rain" in short.warnings[-1]
+    matched = scaled(observed[1:], tmp_path, **settings, match_design_rain=True)
+    assert matched.table("design_storm").rain_mm.tolist() == pytest.approx(
+        np.array([5, 30, 10]) * design_mm / 45
+    )
+    assert not any("holds less" in one for one in matched.warnings)
+
+
 def test_a_rerun_with_other_limits_removes_the_storms_that_it_rejects(observed, tmp_path):
     scaled(observed, tmp_path, max_ratio=5, short_time_limit=10_000, short_durations="2h")
     assert len(list(tmp_path.glob("scaled_0*"))) == 3
@@ -196,7 +209,8 @@ def test_fixed_days_never_meet_sliding_hours_in_silence(observed, tmp_path):
     hourly = design_rainfall(source, out=tmp_path / "a", exclude_years="fixed", outputs="csv")
     assert set(hourly.table("fits").years) == {25} and "window" not in hourly.table("frequency")
     assert not any("fixed ends" in one for one in hourly.warnings)
-    mixed = design_rainfall(source, out=tmp_path / "b", outputs="csv")
+    mixed = design_rainfall(source, out=tmp_path / "b", outputs="csv,html")
+    assert "fixed days and sliding hours" in (tmp_path / "b/design.html").read_text("utf-8")
     assert any("too low: 1980-1994; in 北 (24 h)" in one for one in mixed.warnings)
     assert set(mixed.table("frequency").window) == {"mixed"}
     said = export(observed[0], tmp_path, frequency=tmp_path / "b/frequency.csv", outputs="csv")

@@ -83,6 +83,7 @@ def test_shapes_and_the_climate_factor(tmp_path, shape, expected_mm):
         ({"intensity": "1914,1/0,1"}, "Expected A,B,N"),
         ({"intensity": "1914,12.3,1.2"}, "does not rise"),
         ({"intensity": "400,-4,0.5"}, "does not rise"),
+        ({"intensity": "400,4,0.5", "match_design_rain": True}, "needs annual maxima of 24 h"),
         ({"intensity": "400,4,0.5", "interval": "7min"}, "must divide"),
         ({"intensity": "400,4,0.5", "duration": "0h"}, "whole minutes"),
         ({"intensity": "400,4,0.5", "interval": "8min", "outputs": "dss"}, "steps of 8 minutes"),

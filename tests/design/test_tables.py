@@ -83,6 +83,22 @@ def test_a_sheet_names_the_duration_and_other_sheets_are_passed_over(tmp_path):
     assert values(series) == TWO_DURATIONS and "[Sheet] holds no annual maxima" in said
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("a", "年,日雨量,2日雨量,72時間雨量\n1988,1,2,3", [[True], [True], [False]]),
+        ("a", "年,2日雨量,48時間雨量\n1988,2,3", [[False]]),
+        ("a", "年,継続時間,雨量\n1988,1日,1\n1989,24時間,2", [[True, False]]),
+        ("a", "year,24h,window\n1988,1,fixed_days\n1989,2,sliding", [[True, False]]),
+        ("年最大日雨量", "年,京都\n1988,1", [[True]]),
+        ("年最大日雨量", "年,24h\n1988,1", [[False]]),
+    ],
+)
+def test_days_are_told_from_sliding_hours(tmp_path, name, text, expected):
+    series, _ = read(write_text(tmp_path / f"{name}.csv", text))
+    assert [one.is_fixed.tolist() for one in series] == expected
+
+
 def test_marks_of_gaps_and_the_years_that_they_leave_out(tmp_path):
     rows = ["90,1,", "80 ],,", "70,,参考値", "10,0.2,", "300,30%,", "60 ),1,", "95,1,"]
     text = "year,rain_mm,coverage,備考\n" + "\n".join(

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from ..design.distributions import DISTRIBUTIONS
-from ..design.series import SLIDING
 from ..messages.text import clauses
 from ..present.csv_files import Value, write_rows
 from ..result.design import Design, DesignStorm
@@ -23,12 +22,12 @@ def write_tables(design: Design, folder: Path) -> None:
         write_rows(folder / name, header, rows, "; ".join(filter(None, labels)))
 
     if design.record:
-        has_days = any(one.series.window != SLIDING for one in design.analysed)
         write(
             "frequency.csv",
             "basin,duration_h,distribution,slsc,return_period_y,rain_mm,jackknife_mm,"
-            "jackknife_error_mm,low_mm,high_mm,adopted" + (",window" if has_days else ""),
-            _frequency(design, has_days),
+            "jackknife_error_mm,low_mm,high_mm,adopted"
+            + (",window" if design.has_fixed_days else ""),
+            _frequency(design),
         )
         write(
             "fits.csv",
@@ -51,11 +50,11 @@ def write_tables(design: Design, folder: Path) -> None:
             write("scaled_storms.csv", header, _scaled(design, tz), scaled_label(design))
 
 
-def _frequency(design: Design, with_window: bool) -> Rows:
+def _frequency(design: Design) -> Rows:
     """A failed fit has its rows, without numbers."""
     listed = list(design.listed.values())
     for one in design.analysed:
-        window = [one.series.window] if with_window else []
+        window = [one.series.window] if design.has_fixed_days else []
         for name in DISTRIBUTIONS:
             slsc, values = None, np.full((len(listed), 5), np.nan)
             if fit := one.frequency.fits.get(name):

@@ -10,7 +10,7 @@ from ..design.frequency import Frequency
 from ..design.intensity import Formula
 from ..design.rarity import Rarity
 from ..design.scaling import Scaling
-from ..design.series import Series, Trend
+from ..design.series import SLIDING, Series, Trend
 from ..messages.text import Text
 from ..study.design import DesignStudy
 from .analysis import Analysis, InputFile
@@ -33,7 +33,8 @@ Formulas = dict[str, dict[float, list[Formula]]]  # by basin, then by return per
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DesignStorm:
     formulas: dict[str, Formula]  # by basin
-    rain_mm: np.ndarray  # (steps, basins), with the climate factor
+    factors: dict[str, float]  # of each formula's rain: for the climate, or to the design rain
+    rain_mm: np.ndarray  # (steps, basins), with those factors
     step_min: int
     period_y: float | None  # not known of the user's own formula
 
@@ -83,6 +84,10 @@ class Design:
         """The return periods to show, each with its place in a fit's arrays."""
         periods_y = self.study.periods_y
         return {period: periods_y.index(period) for period in self.study.listed_periods_y}
+
+    @cached_property
+    def has_fixed_days(self) -> bool:
+        return any(one.series.window != SLIDING for one in self.analysed)
 
     @property
     def accepted(self) -> list[ScaledStorm]:

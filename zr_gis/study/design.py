@@ -163,6 +163,12 @@ class DesignStudy(Settings):
         None,
         hint="10min, or 1h",
     )
+    match_design_rain: bool = setting(
+        kinds.FLAG,
+        "Match the design rain",
+        "scale the design storm so that its total is the design rain",
+        False,
+    )
     max_ratio: float = setting(
         between(1, 100, "RATIO"), "Greatest ratio", "rejects a storm that needs a greater one", 2.0
     )

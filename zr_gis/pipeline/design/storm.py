@@ -6,7 +6,7 @@ from ...design.intensity import GIVEN, LEAST_DURATIONS, Formula, fit_formulas, h
 from ...errors import InputError
 from ...messages.notices import Notices
 from ...messages.text import some_of
-from ...result.design import DesignStorm, Formulas, Record
+from ...result.design import DesignStorm, Formulas, Record, duration_name
 from ...study.design import DesignStudy
 
 _TOLERATED_SHORTFALL = 0.02
@@ -36,15 +36,34 @@ def design_storm(
         chosen = {GIVEN: _given(study.intensity, step_min, steps)}
     else:
         chosen = _fitted(formulas, step_min, steps, study, notices)
-        _tell_of_misfit(chosen, record, step_min, study, notices)
+        _tell_of_reach(chosen, record, step_min, study, notices)
     if not chosen:
         return None
-    shaped = [hyetograph(one.blocks_mm(step_min, steps), study.shape) for one in chosen.values()]
+    blocks_mm = {name: one.blocks_mm(step_min, steps) for name, one in chosen.items()}
+    design_mm = {
+        name: study.climate_factor * planned.adopted_mm(study.plan_period_y)
+        for name in chosen
+        if (planned := record.get(reference if study.intensity else name, {}).get(study.duration_h))
+    }
+    factors = dict.fromkeys(chosen, study.climate_factor)
+    if study.match_design_rain:
+        if lacking := [name for name in chosen if name not in design_mm]:
+            raise InputError(
+                "--match-design-rain needs annual maxima of {duration}. They are lacking for: "
+                "{names}.",
+                duration=duration_name(study.duration_h),
+                names=some_of(lacking),
+            )
+        factors = {name: float(design_mm[name] / blocks_mm[name].sum()) for name in chosen}
+    shaped = {name: factors[name] * hyetograph(blocks_mm[name], study.shape) for name in chosen}
+    _tell_of_shortfalls({name: one.sum() for name, one in shaped.items()}, design_mm, notices)
+    is_of_the_plan = study.match_design_rain or not study.intensity
     return DesignStorm(
         formulas=chosen,
-        rain_mm=study.climate_factor * np.column_stack(shaped),
+        factors=factors,
+        rain_mm=np.column_stack(list(shaped.values())),
         step_min=step_min,
-        period_y=study.plan_period if study.intensity else study.plan_period_y,
+        period_y=study.plan_period_y if is_of_the_plan else study.plan_period,
     )
 
 
@@ -89,7 +108,7 @@ def _fitted(
     return chosen
 
 
-def _tell_of_misfit(
+def _tell_of_reach(
     chosen: dict[str, Formula], record: Record, step_min: int, study: DesignStudy, notices: Notices
 ) -> None:
     if stretched := [
@@ -102,16 +121,18 @@ def _tell_of_misfit(
             "it may be far off: {names}. See --interval and --duration.",
             names=some_of(stretched),
         )
-    low, factor = [], study.climate_factor
-    for basin, formula in chosen.items():
-        if planned := record[basin].get(study.duration_h):
-            total_mm = factor * formula.depth_mm(np.array(60 * study.duration_h))
-            design_mm = factor * planned.adopted_mm(study.plan_period_y)
-            if total_mm < (1 - _TOLERATED_SHORTFALL) * design_mm:
-                low.append(f"{basin} {total_mm:.1f} < {design_mm:.1f} mm")
-    if low:
+
+
+def _tell_of_shortfalls(
+    totals_mm: dict[str, float], design_mm: dict[str, float], notices: Notices
+) -> None:
+    if low := [
+        f"{basin} {total_mm:.1f} < {design_mm[basin]:.1f} mm"
+        for basin, total_mm in totals_mm.items()
+        if total_mm < (1 - _TOLERATED_SHORTFALL) * design_mm.get(basin, 0)
+    ]:
         notices.warn(
             "The design storm holds less than the design rain, since its formula does not pass "
-            "through every duration: {totals}. Look at its curve; --intensity takes your own.",
+            "through every duration: {totals}. --match-design-rain scales it to that.",
             totals=some_of(low, 5),
         )

@@ -172,7 +172,7 @@ def _annual_maxima(reader: Reader, basins: list[str]) -> list[Block]:
     if not basins:
         return []
     blocks: list[Block] = [
-        Heading(reader.t("Annual maxima")),
+        Heading(reader.t("Annual maxima"), new_page=True),
         Paragraph(maxima_note(reader), "note"),
     ]
     for basin in basins:
@@ -230,6 +230,8 @@ def method_notes(reader: Reader) -> list[str]:
                 "after it, the third before it, and so on."
             )
         )
+    if design.storm and study.match_design_rain:
+        notes.append(t("The design storm is scaled so that its total is the design rain."))
     if design.scaled:
         notes.append(
             t("The whole of each storm is scaled, by one ratio in every basin and cell.")

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...design.distributions import DISTRIBUTIONS
 from ...design.frequency import Fit
+from ...design.series import FIXED_DAYS, MIXED, SLIDING
 from ...messages.text import Text, clauses
 from ...present.document import MISSING_MARK, Cell, Number, Table, amount, significant
 from ...result.design import Analysed, DesignStorm, RankedStorm
@@ -20,6 +21,11 @@ _STATUS = {
     "passes": Text("passes"),
     "poor": Text("poor fit"),
     "failed": Text("fit failed"),
+}
+_WINDOWS = {
+    SLIDING: Text("sliding hours"),
+    FIXED_DAYS: Text("fixed days"),
+    MIXED: Text("fixed days and sliding hours"),
 }
 _MOST_REASONS = 3
 
@@ -76,6 +82,10 @@ def adopted_by_duration(reader: Reader, basin: str) -> Table:
         [t("Years of data"), *(Number(len(one.series.used_mm), 0) for one in analysed)],
         [t("Trend, p"), *(Number(one.trend.p, 3) for one in analysed)],
     ]
+    if reader.design.has_fixed_days:
+        rows.append(
+            [t("Maxima of"), *(reader.say(_WINDOWS[one.series.window]) for one in analysed)]
+        )
     rows += [
         [
             reader.years(period),
@@ -168,8 +178,11 @@ def _series_cells(one: Analysed) -> list[Cell]:
 def annual_maxima(reader: Reader, basin: str, durations: Sequence[float]) -> Table:
     """A value that was left out stands in brackets."""
     cells: dict[int, dict[float, Cell]] = {}
+    of_days: dict[int, list[str]] = {}
     for hours, one in reader.design.record[basin].items():
         series = one.series
+        for year in series.years[series.is_fixed & (series.rain_mm > 0)].tolist():
+            of_days.setdefault(year, []).append(reader.duration(hours))
         columns = series.years, series.rain_mm, series.has_gaps, series.is_used
         for year, rain_mm, has_gaps, is_used in zip(
             *(each.tolist() for each in columns), strict=True
@@ -182,7 +195,14 @@ def annual_maxima(reader: Reader, basin: str, durations: Sequence[float]) -> Tab
         [str(year), *(cells[year].get(hours, Number(np.nan)) for hours in durations)]
         for year in sorted(cells)
     ]
-    return Table([reader.t("Year"), *map(reader.duration, durations)], rows)
+    header = [reader.t("Year"), *map(reader.duration, durations)]
+    if reader.design.has_fixed_days:
+        header.append(reader.t("Of fixed days"))
+        rows = [
+            [*row, ", ".join(of_days.get(year, []))]
+            for year, row in zip(sorted(cells), rows, strict=True)
+        ]
+    return Table(header, rows)
 
 
 def formulas(reader: Reader, basin: str) -> Table:

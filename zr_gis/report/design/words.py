@@ -95,5 +95,5 @@ def storm_line(design: Design, basin: str) -> Text:
         step=duration_name(storm.step_min / 60),
         shape=SHAPE_NAMES[study.shape],
         formula=written_out(storm.formulas[basin]),
-        factor=study.climate_factor,
+        factor=round(storm.factors[basin], 3),
     )
