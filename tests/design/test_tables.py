@@ -64,6 +64,11 @@ def values(series):
         ),
         ("year,Hakodate,date of max\n1988,100,7/2", {("Hakodate", 24): {1988: 100}}),
         ("年,年間降水量,年間最大雨量\n1988,1500,100\n1989,1700,120.5", KYOTO),
+        ("生起年月日,24時間雨量\n1988/7/2,100\n平成元年9月3日,120.5", KYOTO),
+        ("No,年,雨量(mm/日),No,年,雨量(mm/日)\n1,1988,100,2,1989,120.5", KYOTO),
+        ("年,京都,年,大津\n1988,100,1989,80\n1989,120.5,1988,90", TWO_PLACES),
+        ("年,雨量(mm/24h)\n1988/89,100\nS64/H1,120.5", KYOTO),
+        ("年,時間雨量(mm/h)\n1988,40", {("京都", 1): {1988: 40}}),
         ('year,72h\n"1,988","1,317"', {("京都", 72): {1988: 1317}}),
     ],
 )
@@ -99,6 +104,19 @@ def test_days_are_told_from_sliding_hours(tmp_path, name, text, expected):
     assert [one.is_fixed.tolist() for one in series] == expected
 
 
+def test_jmas_codes_of_quality_hold_for_the_column_before_them(tmp_path):
+    header = ",京都,京都,京都,京都\n年,1時間降水量の最大,1時間降水量の最大,24h,24h\n,,品質情報,,品質情報\n"
+    text = header + "1988,40,8,100,4\n1989,30,2,90,5"
+    (hour, day), _ = read(write_text(tmp_path / "a.csv", text))
+    assert (hour.used_mm.tolist(), hour.has_gaps.any()) == ([40], False)
+    assert (day.used_mm.tolist(), day.has_gaps.tolist()) == ([100, 90], [True, False])
+
+
+def test_a_column_of_rain_that_is_not_read_is_warned_of(tmp_path):
+    _, said = read(write_text(tmp_path / "a.csv", "年,24h,園部雨量\n1988,100,90"))
+    assert "columns of rain were not read: 園部雨量" in said
+
+
 def test_marks_of_gaps_and_the_years_that_they_leave_out(tmp_path):
     rows = ["90,1,", "80 ],,", "70,,参考値", "10,0.2,", "300,30%,", "60 ),1,", "95,1,"]
     text = "year,rain_mm,coverage,備考\n" + "\n".join(
@@ -129,6 +147,9 @@ def test_marks_of_gaps_and_the_years_that_they_leave_out(tmp_path):
         ("year,24h (inch)\n1988,4", "not rain in mm"),
         ("年,10分 (mm/h)\n1988,120", "not rain in mm"),
         ("year,duration,rain_mm\n1988,60,40", "title the column duration_h"),
+        ("year,24h\n19B8,100\n1989,90", "line 2: '19B8' is not a year"),
+        ("date,rain_mm\n2020-12-31,3\n2021-01-01,4\n2021-01-02,5", "is not a table of annual"),
+        ("year,R1,R24\n1988,40,100", "may be durations or places"),
         ("year,1,3,24\n1988,40,60,100", "may be durations or places"),
     ],
 )

@@ -17,8 +17,17 @@ from ..context import Context
 from ..files import File
 from ..tables import Table, load_tables
 from ..tables.table import header_key
-from .cells import duration_of, era_of, marked_rain, says_fixed_days, says_gaps, share_of, year_of
-from .layout import Layout, Title, layout_of
+from .cells import (
+    duration_of,
+    era_of,
+    marked_rain,
+    quality_of,
+    says_fixed_days,
+    says_gaps,
+    share_of,
+    year_of,
+)
+from .layout import Layout, Title, layouts_of
 
 _SUMMARY = re.compile(
     r"(total|sum|mean|average|max|min|median|std|count|.*(計|平均|最[大小]|偏差|数)).*"
@@ -47,18 +56,18 @@ def read_maxima(files: Iterable[File], duration_h: float, context: Context) -> M
     is_synthetic = False
     for file in files:
         tables = load_tables(file, context)
-        layouts = {table.name: one for table in tables if (one := layout_of(table)) and one.rain}
-        if not layouts:
+        layouts = {table.name: layouts_of(table) for table in tables}
+        if not any(layouts.values()):
             raise file.error(
                 "is not a table of annual maxima. It needs a column of years and one of rain, "
                 "such as basin, year, duration_h, rain_mm."
             )
         for table in tables:
-            if layout := layouts.get(table.name):
+            for layout in layouts[table.name]:
                 sheet = table.name.removeprefix(file.name).strip(" []")
                 _add(found, layout, _named_by(file, sheet), duration_h, context.notices)
                 is_synthetic |= _says_synthetic(table)
-            else:
+            if not layouts[table.name]:
                 context.notices.info("{name} holds no annual maxima.", name=table.name)
     places = {name: place for place, name in enumerate(dict.fromkeys(name for name, _ in found))}
     keys = sorted(found, key=lambda key: (places[key[0]], key[1]))
@@ -117,6 +126,10 @@ def _add(
                 len(body), _duration_h(title, named, plan_duration_h, body.name, notices)
             )
         cells = body.parse(body.columns[at], marked_rain, "f8,?", Text("an amount of rain"))
+        if at in layout.qualities:
+            quality = body.columns[layout.qualities[at]].map(quality_of, "?,?")
+            cells["f0"][~quality["f0"]] = np.nan
+            cells["f1"] |= quality["f1"]
         _refuse_impossible(body, cells["f0"], hours)
         for row, (rain_mm, is_marked) in enumerate(cells.tolist()):
             name = " ".join(filter(None, (places[row], title.name))) or named.name
@@ -188,16 +201,22 @@ def _durations(body: Table, layout: Layout) -> np.ndarray:
 
 def _tell_of_columns(layout: Layout, notices: Notices) -> None:
     name, titles = layout.body.name, layout.rain.values()
-    if layout.duration is None and all(re.fullmatch(r"\d{1,3}", one.text) for one in titles):
+    number = r"R\d{1,3}" if any(one.text == "R24" for one in titles) else r"\d{1,3}"
+    if layout.duration is None and all(re.fullmatch(number, one.text) for one in titles):
         raise layout.body.error(
             "the titles {titles} may be durations or places. Write them like 24h, or as names.",
             titles=some_of([one.text for one in titles]),
         )
-    if layout.passed_over:
-        notices.info(
-            "{name}: these columns were passed over: {titles}.",
+    if layout.unused_rain:
+        notices.warn(
+            "{name}: these columns of rain were not read: {titles}. If they are wanted, title them "
+            "like the others, or give them a file of their own.",
             name=name,
-            titles=some_of(layout.passed_over),
+            titles=some_of(layout.unused_rain),
+        )
+    if others := [title for title in layout.passed_over if title not in layout.unused_rain]:
+        notices.info(
+            "{name}: these columns were passed over: {titles}.", name=name, titles=some_of(others)
         )
 
 

@@ -5,11 +5,13 @@ import re
 from functools import lru_cache
 
 from ..tables.numbers import is_missing, parse_number
-from ..tables.table import narrow
+from ..tables.table import as_code, narrow
+from ..times.dates import parse_moment
 
 _ERAS = {"明M": 1867, "大T": 1911, "昭S": 1925, "平H": 1988, "令R": 2018}
 _ERA = r"([明大昭平令MTSHR])[治正和成]?\.?\s*"
-_AFTER_A_YEAR = r"(?:\.0)?\s*(?:年度?)?\s*(?:\(.*\)|[*\])※])?"
+# Also a year's other name, as in H31/R1.
+_AFTER_A_YEAR = r"(?:\.0)?\s*(?:年度?)?\s*(?:\(.*\)|[*\])※]|[/・~-](?:[明大昭平令MTSHR]\D*\d*年?))?"
 _HOURS_IN = {r"min(?:ute)?s?|分間?": 1 / 60, r"h(?:ou)?rs?|h|時間": 1, r"days?|d|日間?": 24}
 _SPAN = re.compile(
     rf"(?<![\d.])(\d+(?:\.\d+)?)[\s_-]*({'|'.join(_HOURS_IN)})(?![a-z])", re.IGNORECASE
@@ -27,10 +29,22 @@ def year_of(text: str, era: str = "") -> int | None:
     text = re.sub(r"^([12])[,. ](?=\d{3}$)", r"\1", text)  # formatted as an amount
     if plain := re.fullmatch(rf"(1[789]\d\d|2[01]\d\d){_AFTER_A_YEAR}", text):
         return int(plain[1])
+    if (both := re.fullmatch(r"(\d{4})[/-](\d\d)?(\d\d)", text)) and (
+        (int(both[1]) + 1) % 100 == int(both[3])
+    ):
+        return int(both[1])  # a water year
     if not (dated := re.fullmatch(rf"(?:{_ERA})?(\d\d?|元){_AFTER_A_YEAR}", text)):
         return None
     era, count = dated[1] or era, 1 if dated[2] == "元" else int(dated[2])
     return next((zero + count for names, zero in _ERAS.items() if era and era in names), None)
+
+
+def year_of_date(text: str) -> int | None:
+    """Not of a bare number, which a spreadsheet's dates may be, but so may anything."""
+    try:
+        return None if re.fullmatch(r"[\d]{0,7}([.,]\d*)?", text) else parse_moment(text)[0].year
+    except ValueError:
+        return None
 
 
 def era_of(text: str) -> str:
@@ -92,8 +106,16 @@ def says_gaps(text: str) -> bool:
     """Of a cell in a column of marks."""
     text = narrow(text).lower()
     return bool(
-        re.fullmatch(r"1(\.0)?|true|yes|[*\]]", text) or re.search("gap|欠測|参考|不足", text)
+        re.fullmatch(r"1(\.0)?|true|yes|[*\]]", text)
+        or re.search("gap|insufficient|incomplete|欠測|参考|不足", text)
     )
+
+
+def quality_of(text: str) -> tuple[bool, bool]:
+    """Whether the value beside it is usable, and whether it has gaps. The codes are JMA's."""
+    if (code := as_code(text)).isdigit():
+        return code not in ("0", "1", "2"), code == "4"
+    return True, says_gaps(text)
 
 
 def says_fixed_days(text: str) -> bool:

@@ -3,18 +3,11 @@
 import math
 import re
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from ..tables.table import Table, find_column, header_key, narrow
+from .blocks import YEAR, are_years, blocks_of
 from .cells import era_of, says_fixed_days, split_duration, unit_hours, year_of
 
-_YEARS_TO_TELL = 5
-_YEAR = (
-    "西暦年?",
-    "(water|calendar)?years?|yr|yyyy",
-    "(観測|発生|生起|対象)?年[度次]?(西暦|和暦)?",
-    "和暦年?",
-)
 _BASIN = (
     "(sub)?basin(name)?|(station|gauge|site)(name)?|name|place|流域名?|(観測)?地点名?|観測所名?"
 )
@@ -24,11 +17,11 @@ _GAPS = "hasgaps|shortofdata|remarks?|notes?|flag|備考|注記|欠測(あり|�
 _WINDOW = "window|集計方法|時間の区切り|区切り方?"
 _COVERAGE = "coverage|(データ)?取得率"
 _NOT_RAIN = re.compile(
-    rf"{'|'.join((*_YEAR, _BASIN_ID))}|source|no|id|index|unnamed\d+|rank|month|day|番号|順位"
+    rf"{'|'.join((*YEAR, _BASIN_ID))}|source|no|id|index|unnamed\d+|rank|month|day|番号|順位"
     r"|月|日|lat(itude)?|lon(gitude)?|緯度|経度|標高"
     r"|(time)?(start|end)(time|[a-z]{3})?|time|(annual)?total(mm)?"
     r"|.*(月日|起日|日時|時刻|日付|[生起測]日|開始|終了|合計|年降水量|年間(降水|雨)量|日数|気温|風速|風向|湿度|日照"
-    r"|気圧|[降積]雪|品質情報|均質番号|現象なし|要因|原因|資料|出典).*"
+    r"|quality|気圧|[降積]雪|品質|品質情報|均質番号|現象なし|要因|原因|資料|出典).*"
 )
 _DATE = re.compile(r"(?<![a-z])date(?![a-z])", re.IGNORECASE)  # but not Hakodate
 _RAIN_WORDS = re.compile(
@@ -36,10 +29,15 @@ _RAIN_WORDS = re.compile(
     r"(?![a-z])|(年間?)?最大値?|流域平均|の?(降水量|降雨量|雨量)の?|の$",
     re.IGNORECASE,
 )
+_OF_RAIN = re.compile("rain|precip|雨量|降水量", re.IGNORECASE)
 _DAY = re.compile(r"(?<![a-z])daily(?![a-z])|日(?=最大|降水量|雨量)|(?<= )日(?= |$)", re.IGNORECASE)
-_OTHER_UNIT = re.compile(
-    r"inch|[(\[_](in|cm)(?![a-z])|0\.1 ?mm|mm ?[/_] ?h|intensity|強度", re.IGNORECASE
+_HOUR = re.compile(
+    r"(?<![a-z])hourly(?![a-z])|(?<!\d)(?<!\d )時間(?=最大|降水量|雨量)", re.IGNORECASE
 )
+_PER_SPAN = re.compile(r"mm ?/ ?(?=\d)|mm ?/ ?(日|day|d)(?![a-z])", re.IGNORECASE)  # as in mm/2日
+_RATE = re.compile(r"mm ?[/_] ?h(ou)?r?|intensity|(降雨)?強度", re.IGNORECASE)
+_OTHER_UNIT = re.compile(r"inch|[(\[_](in|cm)(?![a-z])|0\.1 ?mm", re.IGNORECASE)
+_QUALITY = ".*(品質(情報)?|quality)"
 
 
 @dataclass(frozen=True)
@@ -57,9 +55,14 @@ class Title:
         >>> Title.of("京都 年最大日雨量(mm)")
         Title(text='京都 年最大日雨量(mm)', name='京都', duration_h=24, is_of_days=True)
         """
-        hours, rest = split_duration(narrow(text))
+        spelt = _PER_SPAN.sub(
+            lambda per: " 日 " if per[1] else " ", _HOUR.sub(" 1h ", narrow(text))
+        )
+        hours, rest = split_duration(spelt)
+        while hours and (again := split_duration(rest))[0] == hours:
+            rest = again[1]
         is_day = hours is None and bool(_DAY.search(rest))
-        rest = _RAIN_WORDS.sub(" ", _DAY.sub(" ", rest))
+        rest = _RAIN_WORDS.sub(" ", _DAY.sub(" ", _RATE.sub(" ", rest)))
         name = " ".join(re.sub(r"[(\[][\s_]*[)\]]", " ", rest).split()).strip(" _-:/,の")
         if name and name == narrow(text):
             name = text  # in its own letters, to match a basin's
@@ -80,14 +83,18 @@ class Layout:
     windows: list[int]  # those that may say that a row is of fixed days
     coverage: int | None
     rain: dict[int, Title]
+    qualities: dict[int, int]  # the column that tells of a column of rain
     passed_over: list[str]
+    unused_rain: list[str]  # those of them that speak of rain
 
 
-def layout_of(table: Table) -> Layout | None:
-    """None for a table without years. They may run down or across."""
-    if any(_are_years(row) for row in table.top()):
-        rows = [list(row) for row in zip(*map(table.row, range(len(table))), strict=True)]
-        table = Table.of_rows(table.name, table.format, rows)
+def layouts_of(table: Table) -> list[Layout]:
+    """Of each block that has years and rain."""
+    layouts = map(_layout_of, blocks_of(table))
+    return [one for one in layouts if one and one.rain]
+
+
+def _layout_of(table: Table) -> Layout | None:
     if not (found := _year_column(table)):
         return None
     year, first = found
@@ -106,10 +113,18 @@ def layout_of(table: Table) -> Layout | None:
     if basin is not None and len(rain) == 1:  # the rows name the places
         rain = {at: replace(title, name="") for at, title in rain.items()}
     for title in rain.values():
-        if _OTHER_UNIT.search(narrow(title.text)):
+        text = narrow(title.text)
+        if _OTHER_UNIT.search(text) or (_RATE.search(text) and title.duration_h != 1):
             raise table.error(
                 "the column '{title}' is not rain in mm. Convert it.", title=title.text
             )
+    qualities = {
+        max(before): at
+        for at, title in others.items()
+        if re.fullmatch(_QUALITY, header_key(title))
+        and (before := [one for one in others if one < at and _may_be_rain(others[one])])
+    }
+    unused = [title for at, title in others.items() if at not in (*rain, *qualities.values())]
     return Layout(
         body=body,
         year=year,
@@ -121,18 +136,14 @@ def layout_of(table: Table) -> Layout | None:
         windows=windows,
         coverage=coverage,
         rain=rain,
-        passed_over=[title for at, title in others.items() if at not in rain],
+        qualities=qualities,
+        passed_over=unused,
+        unused_rain=[one for one in unused if _may_be_rain(one) and _OF_RAIN.search(one)],
     )
 
 
 def _may_be_rain(title: str) -> bool:
     return not (_NOT_RAIN.fullmatch(header_key(title)) or _DATE.search(title))
-
-
-def _are_years(cells: list[str]) -> bool:
-    """Several that follow one another, as no rain does."""
-    years = [year for cell in cells if (year := year_of(cell))]
-    return sum(abs(later - year) == 1 for year, later in pairwise(years)) >= _YEARS_TO_TELL
 
 
 def _year_column(table: Table) -> tuple[int, int] | None:
@@ -141,20 +152,26 @@ def _year_column(table: Table) -> tuple[int, int] | None:
     titled = (
         (at, number + 1)
         for number, row in enumerate(top)
-        if (at := find_column(row, *_YEAR)) is not None
+        if (at := find_column(row, *YEAR)) is not None
     )
-    untitled = ((at, 1) for at, cells in enumerate(zip(*top, strict=True)) if _are_years([*cells]))
+    untitled = ((at, 1) for at, cells in enumerate(zip(*top, strict=True)) if are_years([*cells]))
     for at, below in (*titled, *untitled):
         for number, row in enumerate(top[below:], below):
-            if year_of(row[at], era_of(row[at - 1]) if at else ""):
+            # A row of rain under something that is no year must be refused, not taken for titles.
+            is_of_rain = row[at] and not _names_columns(row, at) and _has_numbers(row[at + 1 :])
+            if is_of_rain or year_of(row[at], era_of(row[at - 1]) if at else ""):
                 return at, number
     return None
+
+
+def _has_numbers(cells: list[str]) -> bool:
+    return any(re.fullmatch(r"\d+(\.\d*)?", cell) for cell in cells)
 
 
 def _titles(above: list[list[str]], year: int) -> list[str]:
     """A header may have several rows, whose merged cells reach to the right."""
     rows = [row for row in above if any(row[1:]) and not row[0].startswith("#")]
-    titled = [at for at, row in enumerate(rows) if find_column(row, *_YEAR) is not None]
+    titled = [at for at, row in enumerate(rows) if find_column(row, *YEAR) is not None]
     first = titled[0] if titled else 0
     while first and _names_columns(rows[first - 1], year):
         first -= 1
@@ -174,7 +191,7 @@ def _joined(parts: list[str]) -> str:
     if (at := find_column(parts, _DURATION)) is not None:
         is_whole = not math.isnan(_duration_unit_h(parts[at]))
         return parts[at] if is_whole else " ".join(parts[at:])
-    at = find_column(parts, *_YEAR, _BASIN, _BASIN_ID, _GAPS, _COVERAGE)
+    at = find_column(parts, *YEAR, _BASIN, _BASIN_ID, _GAPS, _COVERAGE)
     return " ".join(parts) if at is None else parts[at]
 
 
