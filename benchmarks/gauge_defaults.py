@@ -38,7 +38,9 @@ def main() -> None:
     errors = np.array([[rmse_mm(storm, *one) for one in tried] for storm in storms.values()])
     ratios = errors / errors[:, :1]
     for (name, value), column in zip(tried[1:], ratios.T[1:], strict=True):
-        print(f"{name} = {value}: {column.mean():.3f} of today's error, {column.max():.3f} at worst")
+        print(
+            f"{name} = {value}: {column.mean():.3f} of today's error, {column.max():.3f} at worst"
+        )
     for row, storm in enumerate(storms):
         best = np.delete(ratios, row, axis=0).mean(axis=0).argmin()
         print(f"{storm}: the others choose {tried[best]}, which gives {ratios[row, best]:.3f}")

@@ -96,7 +96,7 @@ def test_radolan_from_the_untouched_files(data, tmp_path):
         {1},
         {"09:50"},
     )
-    assert (tmp_path / "out/report.html").read_text("utf-8").count("<svg") == 430
+    assert (tmp_path / "out/report.html").read_text("utf-8").count(": hyetograph</") == 430
 
 
 @pytest.fixture(scope="module")

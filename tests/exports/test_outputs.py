@@ -243,7 +243,7 @@ def test_html_in_chromium(out, tmp_path):
     assert all(text in printed for text in (NAMES[1], TOTAL, "Thiessen coefficients", "SHA-256"))
 
 
-@pytest.mark.parametrize(("lang", "words"), [("en", "Basin totals"), ("ja", "流域別の総雨量")])
+@pytest.mark.parametrize(("lang", "words"), [("en", "Totals by basin"), ("ja", "流域別の総雨量")])
 def test_pdf_from_the_result_alone(out, tmp_path, lang, words):
     (report,) = export(
         shutil.copy(out / "result.gpkg", tmp_path), tmp_path, outputs="pdf", lang=lang

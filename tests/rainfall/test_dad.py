@@ -62,12 +62,16 @@ def test_missing_cells_are_not_taken_as_dry():
     assert ("fixed_area", 1000) not in found
 
 
-def test_a_missing_hour_is_told(tmp_path):
+def test_a_missing_hour_adds_nothing_and_marks_the_runs_that_hold_it(tmp_path):
     rain_mm = np.multiply.outer([3, np.nan, 4], np.ones((9, 9)))
     result = run(
         tmp_path,
         radar=write_grid(tmp_path / "r.nc", rain_mm, [60, 120, 180], "mm"),
-        outputs="gpkg,dad",
+        outputs="gpkg,dad,html",
     )
-    assert set(pd.read_csv(tmp_path / "out/dad.csv").duration_h) == {1}
-    assert "leaves out each cell" in said(result)
+    table = pd.read_csv(tmp_path / "out/dad.csv")[["duration_h", "depth_mm", "has_gaps"]]
+    assert table.drop_duplicates().to_numpy().tolist() == [[1, 4, 0], [2, 4, 1], [3, 7, 1]]
+    assert "adds nothing for missing hours" in said(result)
+    assert '<td>4</td><td class="i">4*</td><td class="i">7*</td>' in (
+        tmp_path / "out/report.html"
+    ).read_text("utf-8")

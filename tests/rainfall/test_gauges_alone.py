@@ -90,7 +90,9 @@ def test_thiessen_has_weights_for_each_pattern_of_gauges(tmp_path, has_radar):
 def test_idw_weighs_by_the_inverse_square_of_distance(tmp_path):
     gauges = {"S": ((135.1, 35.0), [10]), "N": ((135.1, 35.3), [0])}
     spot = write_basins(tmp_path / "b.geojson", {"点": shapely.Point(135.1, 35.1).buffer(0.01)})
-    result = run(tmp_path, gauges=write_gauges(tmp_path / "g.csv", gauges), basins=spot, method="idw")
+    result = run(
+        tmp_path, gauges=write_gauges(tmp_path / "g.csv", gauges), basins=spot, method="idw"
+    )
     assert result.table("basins").total_mm[0] == pytest.approx(10 * 4 / (4 + 1), abs=0.05)
 
 

@@ -4,9 +4,15 @@ import numpy as np
 
 from ..conventions import WHOLE, shown_share
 from ..messages.notices import Notices
-from ..messages.text import some_of
+from ..messages.text import Text, some_of
 from ..timeline.hours import Hours, to_local
 from .means import BasinRain
+
+
+def incomplete_basins(names: str) -> Text:
+    return Text(
+        "Basin totals are incomplete; the share of area and time with data: {names}.", names=names
+    )
 
 
 def tell_basin_gaps(rain: BasinRain, notices: Notices) -> None:
@@ -21,10 +27,7 @@ def tell_basin_gaps(rain: BasinRain, notices: Notices) -> None:
 
     coverage = rain.coverage.mean(axis=0, dtype=float)
     if names := listed(coverage, coverage < WHOLE):
-        notices.warn(
-            "Basin totals are incomplete; the share of area and time with data: {names}.",
-            names=names,
-        )
+        notices.warn(incomplete_basins(names))
     if names := listed(rain.outside_share, rain.outside_share > 0):
         notices.warn(
             "Basins reach beyond the radar; their rain is that of the rest. Share outside: "
@@ -53,7 +56,8 @@ def spans_of(chosen: np.ndarray, hours: Hours, tz: str) -> str:
     """
     edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
     longest = edges[np.argsort(-np.diff(edges)[:, 0], kind="stable")]
-    return some_of([brief_span(*(hours.start + run * hours.step), tz) for run in longest], 3)
+    times = hours.start + longest * hours.step
+    return some_of([brief_span(start, end, tz) for start, end in times], 3)
 
 
 def brief_span(start: np.datetime64, end: np.datetime64, tz: str) -> str:

@@ -2,15 +2,20 @@
 
 import math
 import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ..conventions import WHOLE, for_rounding, shown_share
+from ..messages.text import Text
 
 INCOMPLETE_MARK, MISSING_MARK = "*", "–"
+_ROWS_KEPT_WHOLE = 12
 
 
 class Number(NamedTuple):
@@ -66,6 +71,8 @@ def show(cell: Cell) -> str:
 
 @dataclass(frozen=True)
 class Heading:
+    """Level 1 is the document's title, and level 2 a chapter."""
+
     text: str
     level: int = 2
     new_page: bool = False
@@ -93,6 +100,11 @@ class Table:
         default_factory=list
     )  # a row above the header: text, span
 
+    @property
+    def is_short(self) -> bool:
+        """Such a table is not split between pages."""
+        return len(self.rows) <= _ROWS_KEPT_WHOLE
+
     def wordy_columns(self) -> list[bool]:
         """Columns of words are set left and may wrap; those of figures are set right."""
         return [
@@ -110,7 +122,7 @@ class Picture:
     svg: bytes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sketch:
     """A light vector drawing, since a report may hold hundreds. The origin is top left."""
 
@@ -121,6 +133,10 @@ class Sketch:
     lines: list[tuple[str, float, list[tuple[float, float]]]]  # colour, width, points
     texts: list[tuple[float, float, str, str, str]]  # x, y, text, anchor, colour
 
+    @property
+    def caption(self) -> str:
+        return self.title
+
 
 @dataclass(frozen=True)
 class Fold:
@@ -129,6 +145,7 @@ class Fold:
     title: str
     blocks: list["Block"]
     open: bool
+    on_paper: bool = True  # else it is for looking up, and would only thicken a printed report
 
 
 Block = Heading | Paragraph | Bullets | Table | Picture | Sketch | Fold
@@ -140,6 +157,48 @@ class Document:
     lang: str
     footer: str
     blocks: list[Block]
+
+    @property
+    def chapters(self) -> list[Heading]:
+        return [one for one in self.blocks if isinstance(one, Heading) and one.level == 2]
+
+    @property
+    def contents_title(self) -> str:
+        return Text("Contents").get(self.lang)
+
+    def number(self, block: Block) -> int:
+        """Of a chapter, or of a printed figure or table with a caption; else 0."""
+        return self._numbers.get(id(block), 0)
+
+    def series(self, block: Block) -> str:
+        return (Text("Table") if isinstance(block, Table) else Text("Figure")).get(self.lang)
+
+    def numbered(self, block: Heading | Table | Picture | Sketch) -> str:
+        """Its heading or caption, after its number."""
+        number = self.number(block)
+        if isinstance(block, Heading):
+            return f"{number}. {block.text}" if number else block.text
+        return f"{self.series(block)} {number}\u2002{block.caption}" if number else block.caption
+
+    @cached_property
+    def _numbers(self) -> dict[int, int]:
+        numbers = {id(chapter): number for number, chapter in enumerate(self.chapters, 1)}
+        counts = Counter[str]()
+        for block in printed(self.blocks):
+            if isinstance(block, Table | Picture | Sketch) and block.caption:
+                counts[self.series(block)] += 1
+                numbers[id(block)] = counts[self.series(block)]
+        return numbers
+
+
+def printed(blocks: Iterable[Block]) -> Iterator[Block]:
+    """As on paper, where a fold is a heading and what follows it."""
+    for block in blocks:
+        if not isinstance(block, Fold):
+            yield block
+        elif block.on_paper:
+            yield Heading(block.title, 3)
+            yield from printed(block.blocks)
 
 
 def font_file() -> Path:

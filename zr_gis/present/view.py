@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import shapely
 
+from ..basin.gaps import brief_span
 from ..basin.periods import DURATIONS_H, Maximum, Totals, day_end_of, days_of, maxima, period_totals
 from ..calibrate.fits import ALL
 from ..conventions import rename_flags
@@ -14,13 +16,15 @@ from ..messages.notices import Notice
 from ..messages.text import Text, about
 from ..pair.join import mean_by_mesh
 from ..pair.windows import Moments, Windows, windows_of
+from ..rainfall.shortfalls import Shortfall, shortfalls
 from ..result.figures import Job
 from ..study.settings import SETTINGS
 from ..timeline.averaging import total
 from ..timeline.events import Event
-from ..timeline.hours import show_period, to_local
+from ..timeline.hours import to_local, to_utc
+from .style import in_written_style, without_advice
 
-_MOST_FOUND_EVENTS = 20
+_MOST_FOUND_EVENTS, _SLIGHT = 20, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +60,9 @@ class View:
         return self.say(Text(message, **values))
 
     def say(self, text: Text) -> str:
-        return text.get(self.lang)
+        return in_written_style(text.get(self.lang), self.lang)
 
-    def tell(self, notice: Notice) -> str:
+    def tell(self, notice: Notice, with_advice: bool = True) -> str:
         """With settings named as the form names them."""
 
         def labelled(name: str, word: str) -> tuple[str, bool] | None:
@@ -68,21 +72,30 @@ class View:
                 return self.t("“{place}”", place=label), bool(choice)
             return None
 
-        return rename_flags(self.say(notice.text), labelled)
+        told = self.say(notice.text)
+        return rename_flags(told if with_advice else without_advice(told), labelled)
 
     def local(self, time: np.datetime64) -> datetime:
         return to_local(time, self.tz).replace(tzinfo=None)
 
     def span(self, start: np.datetime64, end: np.datetime64) -> str:
-        return show_period(start, end, self.tz)
+        return brief_span(start, end, self.tz)
+
+    def edge(self, row: int) -> datetime:
+        """When a step starts, and the one before it ends."""
+        return self.local(self.hours.start + row * self.hours.step)
 
     def event_name(self, event: str) -> str:
         return self.t("all") if event == "all" else event
 
     def event_title(self, event: Event) -> str:
-        return (
-            self.t("Whole period") if event.name == ALL and not self.analysis.events else event.name
-        )
+        """One that was found has a name that only its time explains."""
+        if self.analysis.events:
+            return event.name
+        if event.name == ALL:
+            return self.t("Whole period")
+        span = self.span(event.start, event.end)
+        return self.t("{name} ({span})", name=event.name, span=span) if self.events else span
 
     @property
     def rate_unit(self) -> str:
@@ -109,10 +122,6 @@ class View:
         return [self.local(end) for end in self.hours.ends]
 
     @cached_property
-    def local_edges(self) -> list[datetime]:
-        return [self.local(self.hours.start), *self.local_ends]
-
-    @cached_property
     def periods(self) -> list[Period]:
         """The whole period, then the events."""
         events = self.job.wettest_events(_MOST_FOUND_EVENTS) if self.job.events else []
@@ -123,6 +132,41 @@ class View:
             self._period(event.name, event.start, event.end, self.job.event_totals(event))
             for event in events
         ]
+
+    @cached_property
+    def events(self) -> list[Period]:
+        """None if the period is one storm, for which they would only repeat it."""
+        whole, *events = self.periods
+        if len(events) == 1:
+            left_mm = np.nan_to_num(whole.totals.total_mm - events[0].totals.total_mm)
+            is_slight = left_mm <= _SLIGHT * np.nan_to_num(whole.totals.total_mm).max(initial=0)
+            if events[0].rows == whole.rows or (not self.analysis.events and is_slight.all()):
+                return []
+        return events
+
+    @cached_property
+    def wettest_first(self) -> list[int]:
+        """The basins."""
+        return np.argsort(-np.nan_to_num(self.job.totals.total_mm), kind="stable").tolist()
+
+    @cached_property
+    def shortfalls(self) -> list[Shortfall]:
+        rain = self.analysis.gauges
+        return shortfalls(rain.heard_mm, rain.estimate_mm, self.hours.step_h)
+
+    @cached_property
+    def in_basins(self) -> np.ndarray:
+        """Which cells lie in a basin and have a value."""
+        mesh, known = self.analysis.mesh, np.isfinite(self.job.scale.values)
+        inside = np.zeros(mesh.size, bool)
+        if len(outlines := self.job.outlines):
+            (west, south, east, north), (x, y) = shapely.total_bounds(outlines), mesh.centres.T
+            near = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
+            points = shapely.STRtree(shapely.points(mesh.centres[near]))
+            inside[near[points.query(outlines, "contains")[1]]] = True
+            cells = mesh.cells_at(shapely.get_coordinates(shapely.point_on_surface(outlines)))
+            inside[cells[cells >= 0]] = True  # a small basin may hold no cell's middle
+        return known & inside
 
     def _period(
         self, name: str, start: np.datetime64, end: np.datetime64, totals: Totals
@@ -170,6 +214,29 @@ class View:
                 ),
             )
             for day, rows in days.items()
+        }
+
+    @cached_property
+    def months(self) -> dict[int, list[Totals | None]]:
+        """Each year's twelve, then the year itself. A step is of the month in which it starts."""
+        hours = self.hours
+
+        def row(year: int, month: int) -> int:
+            first = to_utc(datetime(year + month // 12, month % 12 + 1, 1), self.tz)
+            return -int((hours.start - first) // hours.step)
+
+        def between(first: int, stop: int) -> Totals | None:
+            rows = slice(max(first, 0), min(stop, hours.count))
+            return (
+                period_totals(self.rain, rows, None, stop - first)
+                if rows.start < rows.stop
+                else None
+            )
+
+        spans = [*pairwise(range(13)), (0, 12)]
+        return {
+            year: [between(row(year, first), row(year, stop)) for first, stop in spans]
+            for year in range(self.edge(0).year, self.edge(hours.count - 1).year + 1)
         }
 
     @cached_property

@@ -24,6 +24,7 @@ class Point:
     depth_mm: float
     last_step: int  # of the steps given
     cell: int  # the circle's middle, or the patch's wettest
+    is_complete: bool  # else some cell lacks some of these hours, and the depth may be too low
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,10 +81,11 @@ class Board:
 
 
 def depth_area_duration(board: Board, rain_mm: np.ndarray, step_h: int) -> list[Point]:
-    """`rain_mm` is (steps, cells). A cell counts in a run of hours only if it has them all."""
+    """`rain_mm` is (steps, cells). A cell has the sum of those hours of a run that it has."""
     start = np.zeros((1, rain_mm.shape[1]))
     running = np.concatenate([start, np.nan_to_num(rain_mm)]).cumsum(axis=0)
     gaps = np.concatenate([start.astype(bool), np.isnan(rain_mm)]).cumsum(axis=0, dtype=np.int16)
+    is_mapped = np.isin(np.arange(rain_mm.shape[1]), board.cells) & (gaps[-1] < len(rain_mm))
     circles, points = _Circles(board), list[Point]()
     for duration_h in (one for one in DURATIONS_H if one % step_h == 0):
         steps = duration_h // step_h
@@ -93,9 +95,8 @@ def depth_area_duration(board: Board, rain_mm: np.ndarray, step_h: int) -> list[
             (running[stop] - running[stop - steps]).max() for stop in range(steps, len(running))
         ]
         for stop in (steps + np.argsort(-np.round(peaks, 4), kind="stable")).tolist():
-            sums = np.where(
-                gaps[stop] == gaps[stop - steps], running[stop] - running[stop - steps], np.nan
-            )
+            lacking = gaps[stop] - gaps[stop - steps]
+            sums = np.where(lacking < steps, running[stop] - running[stop - steps], np.nan)
             image = np.where(board.cells >= 0, sums[board.cells], np.nan).round(6)
             falling = -np.sort(-image[np.isfinite(image)])
             bounds = _bounds(falling, board)
@@ -119,6 +120,7 @@ def depth_area_duration(board: Board, rain_mm: np.ndarray, step_h: int) -> list[
                             depth_mm,
                             stop - 1,
                             int(board.cells.flat[pixel]),
+                            not lacking[is_mapped].any(),
                         )
         points += (point for point in best.values() if point.depth_mm > 0)
     return sorted(points, key=lambda point: (point.method, point.duration_h, point.area_km2))

@@ -54,12 +54,17 @@ def painted(values: np.ndarray, cells: np.ndarray) -> np.ndarray:
 
 
 def isohyets(
-    mesh: Mesh, total_mm: np.ndarray, levels_mm: np.ndarray, gauge_xy: np.ndarray | None = None
+    mesh: Mesh,
+    total_mm: np.ndarray,
+    levels_mm: np.ndarray,
+    gauge_xy: np.ndarray | None = None,
+    raster: Raster | None = None,
 ) -> dict[float, shapely.Geometry]:
     """Lines of equal rain on the plane. They stop at cells without a total.
 
     A map that goes through its gauges has them at its cells' middles; its lines are drawn as if
     each cell's rain lay at the gauge itself, so that none passes it on the wrong side.
+    They are traced on the `raster`, or else over all cells with a total.
     """
     from contourpy import contour_generator
 
@@ -67,7 +72,7 @@ def isohyets(
     if not known.any():
         return {}
     bounds = bounds_of(mesh, known)
-    raster = Raster.over(bounds, (bounds[2:] - bounds[:2]).max() / _ISOHYET_PIXELS)
+    raster = raster or Raster.over(bounds, (bounds[2:] - bounds[:2]).max() / _ISOHYET_PIXELS)
     (east_m, north_m), known_mm = raster.axes, np.nan_to_num(total_mm)
     smooth = np.ma.masked_all((raster.rows, raster.columns))
     for top in range(0, raster.rows, _ROWS_AT_ONCE):

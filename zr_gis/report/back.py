@@ -2,21 +2,22 @@
 
 import numpy as np
 
-from ..calibrate.alone.telling import LEARNT
 from ..calibrate.fits import ALL
 from ..calibrate.paper import approximation_ratio, shape_of_variability
 from ..calibrate.scores import FOLDS, wet_hours
 from ..machine.columns import column_groups
 from ..messages.text import Text
-from ..present.document import Block, Bullets, Fold, Heading, Paragraph
+from ..present.document import Block, Bullets, Fold, Heading, Paragraph, Table
 from ..present.view import View
 from ..result.naming import product_name
 from ..version import __version__
-from . import basin_tables
+from . import basin_tables, shortfalls
 from . import check_tables as tables
+from .basins import FEW_BASINS
+from .notes import Notes
 from .pictures import picture
 
-_MOST_RADAR_FILES, _FEW_ROWS = 20, 70
+_MOST_FILES, _FEW_ROWS, _MOST_PRINTED_ROWS = 20, 70, 250
 _OF_GAUGES = {
     "kriging": Text(
         "There is no radar. The gauges were screened by their neighbours, and kriged onto a 1 km "
@@ -41,7 +42,7 @@ def calibration(view: View) -> list[Block]:
     if analysis.method in _OF_GAUGES:
         return _method_of_gauges(view)
     blocks: list[Block] = [
-        Heading(t("Calibration"), new_page=True),
+        Heading(t("Calibration")),
         Paragraph(_method_explained(view)),
         tables.fit_list(
             view,
@@ -71,8 +72,8 @@ def calibration(view: View) -> list[Block]:
 
 def _method_of_gauges(view: View) -> list[Block]:
     t, analysis = view.t, view.analysis
-    blocks: list[Block] = [Heading(t("Method"), new_page=True)]
-    learnt = [view.tell(notice) for notice in analysis.notices if notice.subject == LEARNT]
+    blocks: list[Block] = [Heading(t("Method"))]
+    learnt = Notes.of(view).learnt
     if analysis.method == "kriging" and not learnt:  # a result of 0.3.1 or before
         text = t(
             "There is no radar. Each time step's gauge totals were kriged onto a 1 km grid, with "
@@ -159,9 +160,8 @@ def _error_bound(view: View) -> list[Block]:
 
 def validation(view: View) -> list[Block]:
     t, analysis = view.t, view.analysis
-    blocks: list[Block] = [Heading(t("Validation")), Paragraph(view.say(analysis.verdict))]
     if not analysis.validation or not analysis.validation.scores:
-        return blocks
+        return []  # as the first page has said
     scores = analysis.validation.scores
     note = t(
         "The gauges were split into up to {folds} groups, and each group was estimated without "
@@ -172,11 +172,13 @@ def validation(view: View) -> list[Block]:
         if analysis.radar.is_radar
         else Text("the nearest other gauge"),
     )
-    blocks += [
-        Paragraph(note + _interval_checked(view), "note"),
-        tables.score_table(view, (one for one in scores if one.scope == "all")),
+    overall = (one for one in scores if one.scope == "all")
+    blocks: list[Block] = [
+        Heading(t("Validation")),
+        Paragraph(note + _interval_checked(view)),
+        tables.score_table(view, overall, caption=t("Errors at gauges left out, by method")),
+        picture(view, "agreement"),
     ]
-    blocks.append(picture(view, "agreement"))
     if by_range := sorted(
         (one for one in scores if one.scope == "range"), key=lambda one: int(one.name.split("–")[0])
     ):
@@ -195,43 +197,48 @@ def _interval_checked(view: View) -> str:
 
 
 def quality(view: View) -> list[Block]:
-    t, notices = view.t, [one for one in view.job.all_notices if one.subject != LEARNT]
+    t, notes = view.t, Notes.of(view)
     blocks: list[Block] = [Heading(t("Data quality"))]
-    for level in ("warning", "info"):
-        if texts := [view.tell(notice) for notice in notices if notice.level == level]:
-            blocks.append(Bullets(texts, warning=level == "warning"))
+    blocks += [Bullets(notes.warnings, warning=True)] * bool(notes.warnings)
+    blocks += [Bullets(notes.choices)] * bool(notes.choices) + shortfalls.table(view)
     if view.rain.filled_share is not None and view.names:
         blocks.append(basin_tables.sources(view))
-    return blocks
+    advice = Fold(t("Settings that bear on these"), [Bullets(notes.in_full)], False, on_paper=False)
+    return blocks + [advice] * bool(notes.in_full)
 
 
 def appendix(view: View) -> list[Block]:
     """The long tables, of each gauge and mesh."""
-    t, analysis, parts = view.t, view.analysis, dict[str, list[Block]]()
-    if not (count := len(analysis.gauges.gauges)):
+    t, analysis, basins = view.t, view.analysis, range(len(view.names))
+    if not len(analysis.gauges.gauges):
         return []
-    parts[t("List of gauges")] = [tables.gauge_table(view)]
-    scores = analysis.validation.scores if analysis.validation else ()
-    shown = analysis.method if any(one.method == analysis.method for one in scores) else "standard"
-    if by_gauge := [one for one in scores if (one.scope, one.method) == ("gauge", shown)]:
-        parts[t("Validation by gauge")] = [tables.score_table(view, by_gauge, t("Gauge"))]
+
+    def fold(title: str, inside: list[Table], on_paper: bool = True) -> Fold:
+        rows = sum(len(table.rows) for table in inside)
+        on_paper &= rows <= _MOST_PRINTED_ROWS
+        return Fold(title, [*inside], on_paper and rows <= _FEW_ROWS, on_paper)
+
+    folds = [fold(t("List of gauges"), [tables.gauges_in_brief(view)])]
+    if by_gauge := tables.scores_by_gauge(view):
+        table = tables.score_table(view, by_gauge.values(), t("Gauge"))
+        folds.append(fold(t("Validation by gauge"), [table], on_paper=False))
     if analysis.gauges.gauges.daily:
-        parts[t("Daily gauges")] = [tables.daily_check_table(view)]
-    if view.job.thiessen and view.names:
-        parts[t("Thiessen coefficients")] = [
-            basin_tables.thiessen_coefficients(view, basin) for basin in range(len(view.names))
-        ]
+        folds.append(fold(t("Daily gauges"), [tables.daily_check_table(view)]))
+    if view.job.thiessen and basins:
+        weights = (
+            [basin_tables.thiessen_coefficients(view, basin) for basin in basins]
+            if len(basins) <= FEW_BASINS
+            else [basin_tables.usual_thiessen_coefficients(view)]
+        )
+        folds.append(fold(t("Thiessen coefficients"), weights))
     if any(fit.method == "paper" for fit in analysis.fits):
-        parts[t("The paper's fit by mesh")] = [*tables.tables_like_the_papers(view)]
+        by_mesh = tables.tables_like_the_papers(view)
+        folds.append(fold(t("The paper's fit by mesh"), by_mesh, analysis.method == "paper"))
     if by_basin := [fit for fit in analysis.fits if fit.method == "basin" and fit.event == ALL]:
-        parts[t("Basin-scale fits: k over space and time, against Thiessen rain")] = [
-            tables.fit_list(view, by_basin)
-        ]
-    folds = (
-        Fold(title, blocks, max(count, len(view.names)) <= _FEW_ROWS)
-        for title, blocks in parts.items()
-    )
-    return [Heading(t("Appendix"), new_page=True), *folds]
+        title = t("Basin-scale fits: k over space and time, against Thiessen rain")
+        folds.append(fold(title, [tables.fit_list(view, by_basin)], analysis.method == "paper"))
+    note = Paragraph(t("The Excel report has these and further tables in full."), "note")
+    return [Heading(t("Appendix")), note, *folds]
 
 
 def provenance(view: View) -> list[Block]:
@@ -254,5 +261,5 @@ def provenance(view: View) -> list[Block]:
         Heading(t("Provenance")),
         Paragraph(f"{about} {source}"),
         Paragraph(t("Settings: ") + tables.settings_text(view), "note"),
-        tables.input_table(view, _MOST_RADAR_FILES),
+        tables.input_table(view, _MOST_FILES),
     ]

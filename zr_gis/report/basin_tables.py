@@ -1,11 +1,11 @@
 """Tables of basin rain."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 import shapely
 
-from ..basin.periods import DURATIONS_H
 from ..conventions import DRY_BELOW_MM, WHOLE
 from ..present.document import Cell, Number, Table, amount, share, volume
 from ..present.view import Period, View
@@ -57,11 +57,42 @@ def totals_by_basin(view: View, period: Period, basins: Iterable[int], caption: 
     return Table(header, rows, caption)
 
 
-def totals_by_period(view: View, basin: int) -> Table:
+def events(view: View) -> Table:
+    t = view.t
+    header = [t("Event"), t("Start ({zone})", zone=view.zone), t("End ({zone})", zone=view.zone)]
     rows: list[list[Cell]] = [
-        [period.name, *totals_cells(view, period, basin)] for period in view.periods
+        [
+            one.name,
+            view.local(one.start),
+            view.local(one.end),
+            Number(one.length_h * view.hours.step_h, 0),
+        ]
+        for one in view.events
     ]
-    return Table([view.t("Period"), *totals_header(view)], rows)
+    return Table([*header, t("Hours")], rows, t("The events"))
+
+
+def _by_basin(
+    view: View,
+    periods: list[Period],
+    header: list[str],
+    cells: Callable[[Period, int], list[Cell]],
+    caption: str,
+) -> Table:
+    """A row for each basin, in the whole period or in each of some events."""
+    of_events = periods[0] is not view.periods[0]
+    rows = [
+        [*[period.name] * of_events, name, *cells(period, basin)]
+        for period in periods
+        for basin, name in enumerate(view.names)
+    ]
+    caption = view.t("{what}, by event", what=caption) if of_events else caption
+    return Table([*[view.t("Event")] * of_events, view.t("Basin"), *header], rows, caption)
+
+
+def totals_by_event(view: View, periods: list[Period]) -> Table:
+    cells = partial(totals_cells, view)
+    return _by_basin(view, periods, totals_header(view), cells, view.t("Totals"))
 
 
 def maximum_cells(view: View, period: Period, basin: int, duration_h: int) -> list[Cell]:
@@ -70,29 +101,28 @@ def maximum_cells(view: View, period: Period, basin: int, duration_h: int) -> li
     if peak is None or np.isnan(peak.rain_mm[basin]):
         return [Number(np.nan), "", ""]
     last = period.rows.start + int(peak.last_hour[basin])
-    edges = view.local_edges
     return [
         amount(peak.rain_mm[basin], peak.complete[basin]),
-        edges[last + 1 - duration_h // view.hours.step_h],
-        edges[last + 1],
+        view.edge(last + 1 - duration_h // view.hours.step_h),
+        view.edge(last + 1),
     ]
 
 
-def maxima(view: View, basin: int) -> Table:
-    rows: list[list[Cell]] = []
-    durations = [hours for hours in DURATIONS_H if hours % view.hours.step_h == 0]
-    form = "%m/%d %H:%M" if view.hours.length_h < 24 * 300 else "%y/%m/%d %H:%M"
-    for period in view.periods:
-        cells = [maximum_cells(view, period, basin, hours) for hours in durations]
-        rows.append(
-            [period.name, *(f"{rain}\n{end:{form}}" if end else rain for rain, _, end in cells)]
-        )
+def maxima(view: View, periods: list[Period]) -> Table:
+    durations = sorted({hours for period in periods for hours in period.maxima})
+
+    def cells(period: Period, basin: int) -> list[Cell]:
+        return [_with_end(view, maximum_cells(view, period, basin, one)) for one in durations]
+
+    header = [view.t("{hours} h", hours=hours) for hours in durations]
     caption = view.t("Maximum rain (mm), and when it ended ({zone})", zone=view.zone)
-    return Table(
-        [view.t("Period"), *(view.t("{hours} h", hours=hours) for hours in durations)],
-        rows,
-        caption,
-    )
+    return _by_basin(view, periods, header, cells, caption)
+
+
+def _with_end(view: View, maximum: list[Cell]) -> Cell:
+    rain, _, end = maximum
+    form = "%m/%d %H:%M" if view.hours.length_h < 24 * 300 else "%Y/%m/%d %H:%M"
+    return f"{rain}\n{end:{form}}" if end else rain
 
 
 def fine_maximum_cells(view: View, period: Period, basin: int, minutes: int) -> list[Cell]:
@@ -106,26 +136,28 @@ def fine_maximum_cells(view: View, period: Period, basin: int, minutes: int) -> 
     return [amount(peak.rain_mm[basin], peak.complete[basin]), view.local(start), view.local(end)]
 
 
-def fine_maxima(view: View, basin: int) -> Table:
-    durations, rows = list(view.periods[0].fine_maxima), list[list[Cell]]()
-    for period in view.periods:
-        cells = [fine_maximum_cells(view, period, basin, minutes) for minutes in durations]
-        rows.append(
-            [
-                period.name,
-                *(f"{rain}\n{end:%m/%d %H:%M}" if end else rain for rain, _, end in cells),
-            ]
-        )
+def fine_maxima(view: View, periods: list[Period]) -> Table:
+    durations = list(view.periods[0].fine_maxima)
+
+    def cells(period: Period, basin: int) -> list[Cell]:
+        return [_with_end(view, fine_maximum_cells(view, period, basin, one)) for one in durations]
+
     caption = view.t(
         "Maximum rain (mm) from {minutes}-minute values, and when it ended ({zone})",
         minutes=60 // view.rain.parts,
         zone=view.zone,
     )
-    return Table(
-        [view.t("Period"), *(view.t("{minutes} min", minutes=one) for one in durations)],
-        rows,
-        caption,
-    )
+    header = [view.t("{minutes} min", minutes=one) for one in durations]
+    return _by_basin(view, periods, header, cells, caption)
+
+
+def months_by_year(view: View, basin: int) -> Table:
+    rows: list[list[Cell]] = []
+    for year, spans in view.months.items():
+        cells = [amount(of.total_mm[basin], of.coverage[basin]) if of else "" for of in spans]
+        rows.append([str(year), *cells])
+    header = [view.t("Year"), *map(str, range(1, 13)), view.t("Sum")]
+    return Table(header, rows, view.t("{basin}: monthly rain (mm)", basin=view.names[basin][:40]))
 
 
 def sources(view: View) -> Table:
@@ -139,12 +171,7 @@ def sources(view: View) -> Table:
     spans = list(zip(firsts, [*firsts[1:], len(kinds)], strict=True))
     shown = sorted(sorted(spans, key=lambda span: span[0] - span[1])[:_MOST_SPANS])
     rows: list[list[Cell]] = [
-        [
-            names[kinds[first]],
-            view.local_edges[first],
-            view.local_edges[stop],
-            Number(stop - first, 0),
-        ]
+        [names[kinds[first]], view.edge(first), view.edge(stop), Number(stop - first, 0)]
         for first, stop in shown
     ]
     caption = t("Where the rain came from") + t(
@@ -224,6 +251,8 @@ def thiessen_patterns(view: View, basin: int) -> list[tuple[str, int, dict[int, 
 def thiessen_coefficients(view: View, basin: int) -> Table:
     t, names, area_km2 = view.t, view.analysis.gauges.gauges.names, view.rain.area_km2[basin]
     (_, usual_hours, usual), *others = thiessen_patterns(view, basin)
+    # Hours in which no gauge reported have no weights to show.
+    others = [pattern for pattern in others if pattern[2]]
     shown = sorted(others, key=lambda pattern: -pattern[1])[:_MOST_PATTERN_COLUMNS]
     columns = [usual, *(weights for _, _, weights in shown)]
     rows: list[list[Cell]] = []
@@ -256,7 +285,21 @@ def thiessen_coefficients(view: View, basin: int) -> Table:
         t("Without {missing} ({hours} h)", missing=missing[:40], hours=hours)
         for missing, hours, _ in shown
     ]
-    caption = view.names[basin]
+    caption = t("Thiessen coefficients of {basin}", basin=view.names[basin])
     if more := len(others) - len(shown):
         caption += t(" ({more} rarer patterns are in report.xlsx)", more=more)
     return Table(header, rows, caption)
+
+
+def usual_thiessen_coefficients(view: View) -> Table:
+    """Of many basins, in a line each."""
+    t, names = view.t, view.analysis.gauges.gauges.names
+    assert view.job.thiessen
+    weights, gauges = view.job.thiessen.weights, view.job.thiessen.gauges
+    rows: list[list[Cell]] = []
+    for basin, name in enumerate(view.names):
+        own = slice(*weights.indptr[basin : basin + 2])
+        pairs = sorted(zip(weights.data[own], gauges[weights.indices[own]], strict=True))[::-1]
+        rows.append([name, ", ".join(f"{names[at]}\xa0{weight:.4f}" for weight, at in pairs)])
+    caption = t("Thiessen coefficients with all gauges reporting (others are in report.xlsx)")
+    return Table([t("Basin"), t("Gauges and their weights")], rows, caption)

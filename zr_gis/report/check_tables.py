@@ -23,6 +23,7 @@ _FIT_METHODS = {
     "best": Text("equation (7), merging"),
 }
 _MESHES_PER_TABLE, _MOST_MESHES = 5, 14
+_OF_THE_REPORT = ("outputs", "lang", "title")
 
 
 def fit_list(view: View, fits: Iterable[Fit], caption: str = "") -> Table:
@@ -181,6 +182,34 @@ def gauge_table(view: View) -> Table:
     return Table(header, rows)
 
 
+def scores_by_gauge(view: View) -> dict[str, Score]:
+    """Of the method that was applied, by the gauge's id."""
+    analysis = view.analysis
+    scores = analysis.validation.scores if analysis.validation else ()
+    shown = analysis.method if any(one.method == analysis.method for one in scores) else "standard"
+    return {one.name: one for one in scores if (one.scope, one.method) == ("gauge", shown)}
+
+
+def gauges_in_brief(view: View) -> Table:
+    """Less those off the map, and with how well each was estimated without it."""
+    t, whole, scores = view.t, gauge_table(view), scores_by_gauge(view)
+    rain, rows = view.analysis.gauges, list[list[Cell]]()
+    has_meshes = any(fit.method == "paper" for fit in view.analysis.fits)
+    for (key, name, mesh, *figures, status), place in zip(whole.rows, rain.status, strict=True):
+        score = scores.get(str(key))
+        rmse, bias = (score.rmse_mm, score.bias) if score else (np.nan, np.nan)
+        errors = [Number(rmse, 2), Number(bias, 1, percent=True)] * bool(scores)
+        if place != "outside":
+            rows.append([key, name, *[mesh] * has_meshes, *figures, *errors, status])
+    key, name, mesh, *titles, status = whole.header
+    titles += ["RMSE (mm)", t("Bias")] * bool(scores)
+    caption = t("Totals at the gauges")
+    caption += t(", and the errors when each was left out") * bool(scores)
+    if far := len(whole.rows) - len(rows):
+        caption += t(" ({count} beyond the map are not listed)", count=far)
+    return Table([key, name, *[mesh] * has_meshes, *titles, status], rows, caption)
+
+
 def daily_check_table(view: View) -> Table:
     t, gauges, estimates_mm = view.t, view.analysis.gauges.gauges, view.job.daily_estimates_mm
     assert gauges.daily
@@ -206,14 +235,14 @@ def daily_check_table(view: View) -> Table:
 
 def input_table(view: View, most: int | None = None) -> Table:
     t, files = view.t, view.analysis.inputs
-    radar = [file for file in files if file.role == "radar"]
-    shown = radar[:most] + [file for file in files if file.role != "radar"]
+    roles = dict.fromkeys(file.role for file in files)
+    shown = [file for role in roles for file in [one for one in files if one.role == role][:most]]
     caption = t("Inputs")
     if len(shown) < len(files):
         caption += t(
-            " (the first {most} of {count} radar files; result.gpkg lists all)",
-            most=most,
-            count=len(radar),
+            " ({shown} of {count:,} files; result.gpkg lists all)",
+            shown=len(shown),
+            count=len(files),
         )
     rows: list[list[Cell]] = [
         [view.say(SETTINGS[file.role].label), file.name, Number(file.bytes, 0), file.sha256]
@@ -223,11 +252,12 @@ def input_table(view: View, most: int | None = None) -> Table:
 
 
 def settings_text(view: View) -> str:
-    """Those that are set, less the paths, which mean nothing to the report's reader."""
-    parts = []
-    for name, value in plain_settings(vars(view.analysis.study)).items():
-        if name not in PATH_SETTINGS and value not in (None, []) and value is not False:
-            setting, items = SETTINGS[name], value if isinstance(value, list) else [value]
+    """The clock, and what was changed of the defaults; less paths and the choice of outputs."""
+    parts, study = [], view.analysis.study
+    for name, value in plain_settings(vars(study)).items():
+        setting, items = SETTINGS[name], value if isinstance(value, list) else [value]
+        is_changed = getattr(study, name) != setting.default and name not in _OF_THE_REPORT
+        if name in ("tz", "day_end") or (is_changed and name not in PATH_SETTINGS):
             words = (
                 setting.kind.choices.get(str(item)) or Text.worded(str(item)) for item in items
             )

@@ -6,14 +6,16 @@ from ..present.document import Document
 from ..present.view import View
 from ..result.figures import Job
 from ..version import __version__
-from . import annual, back, dad, front
+from . import annual, back, basins, dad, front, rarity
 from .corrections import corrections
 
 _SECTIONS = (
     front.summary,
-    front.events,
-    front.peaks,
-    front.basins,
+    basins.totals,
+    basins.maxima,
+    rarity.section,
+    basins.peaks,
+    basins.hyetographs,
     dad.depth_area_duration,
     annual.annual_maxima,
     corrections,

@@ -16,7 +16,7 @@ def corrections(view: View) -> list[Block]:
     columns, t = view.analysis.corrections, view.t
     if not columns:
         return []
-    blocks: list[Block] = [Heading(t("Corrections of the radar"), new_page=True)]
+    blocks: list[Block] = [Heading(t("Corrections of the radar"))]
     blocks += [picture(view, "corrections")] if view.job.mapped_corrections else []
     if stages := {
         view.say(name): columns[f"{stage}_mm"]
@@ -86,4 +86,8 @@ def _at_gauges(view: View, stages: dict[str, np.ndarray]) -> Table:
         for gauge, (name, cell) in enumerate(zip(rain.gauges.names, rain.cells, strict=True))
         if cell >= 0
     ]
-    return Table([view.t("Gauge"), view.t("Gauge (mm)"), *stages], rows)
+    return Table(
+        [view.t("Gauge"), view.t("Gauge (mm)"), *stages],
+        rows,
+        view.t("Each correction at the gauges"),
+    )

@@ -17,24 +17,33 @@ def depth_area_duration(view: View) -> list[Block]:
         "Over the whole map, not the basins alone. Fixed area: the wettest circle of each area. "
         "Fixed depth: the wettest patch within one isohyet that has at least that area."
     )
-    blocks: list[Block] = [
-        Heading(t("Depth-area-duration"), new_page=True),
-        Paragraph(note, "note"),
-    ]
-    for number, found in enumerate(view.job.dad):
+    dad = view.job.dad
+    if any(not point.is_complete for found in dad for point in found.points):
+        note += t(" * lacks some of its hours, and may be too low.")
+    if not view.analysis.events and len(dad) < len(view.job.events):
+        note += t(
+            " The {shown} wettest of {found} are shown.", shown=len(dad), found=len(view.job.events)
+        )
+    blocks: list[Block] = [Heading(t("Depth-area-duration")), Paragraph(note)]
+    blocks += missed_peaks(view, view.periods[0].rows)
+    for number, found in enumerate(dad):
         blocks += [picture(view, "dad", number), _dad_table(view, found)]
-        blocks += missed_peaks(view, found.rows)
     return blocks
 
 
 def _dad_table(view: View, found: EventDad) -> Table:
-    depths = {(one.area_km2, one.duration_h, one.method): one.depth_mm for one in found.points}
+    depths = {
+        (one.area_km2, one.duration_h, one.method): Number(
+            one.depth_mm, 0, False, not one.is_complete
+        )
+        for one in found.points
+    }
     areas, durations = sorted({key[0] for key in depths}), sorted({key[1] for key in depths})
     rows: list[list[Cell]] = [
         [
             f"{area:,g}",
             *(
-                Number(depths.get((area, hours, method), np.nan), 0)
+                depths.get((area, hours, method), Number(np.nan))
                 for method in ("fixed_area", "fixed_depth")
                 for hours in durations
             ),
@@ -49,4 +58,7 @@ def _dad_table(view: View, found: EventDad) -> Table:
             for name in (view.t("fixed area"), view.t("fixed depth"))
         ),
     ]
-    return Table(header, rows, view.event_title(found.event), groups=groups * bool(durations))
+    caption = view.t(
+        "{event}: the most rain by area and duration", event=view.event_title(found.event)
+    )
+    return Table(header, rows, caption, groups=groups * bool(durations))

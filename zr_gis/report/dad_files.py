@@ -27,15 +27,19 @@ def write(job: Job, folder: Path) -> None:
                     end,
                     lon,
                     lat,
+                    int(not point.is_complete),
                 ]
             )
     write_csv(
-        job, folder / "dad.csv", "event,method,duration_h,area_km2,depth_mm,time_end,lon,lat", rows
+        job,
+        folder / "dad.csv",
+        "event,method,duration_h,area_km2,depth_mm,time_end,lon,lat,has_gaps",
+        rows,
     )
     if names := [found.event.name for found in job.dad if found.has_gaps]:
         job.notices.warn(
-            "Depth-area-duration leaves out each cell in the runs of hours in which it has a gap, "
-            "so it may be too low or lack the longer durations: {names}.",
+            "Depth-area-duration adds nothing for missing hours, so it may be too low: {names}. "
+            "dad.csv marks the maxima that lack some.",
             names=some_of(names),
         )
     if not analysis.events and len(job.dad) < len(job.events):

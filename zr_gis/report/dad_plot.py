@@ -1,5 +1,7 @@
 """An event's depth-area curves, and where each maximum fell."""
 
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -9,13 +11,13 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import FormatStrFormatter
 
 from ..conventions import even_breaks
-from ..present.document import Picture
+from ..present.document import INCOMPLETE_MARK, Picture
 from ..present.view import View
 from ..rainfall.dad import DURATIONS_H
 from ..rainfall.surface import Raster, bounds_of, painted
 from ..result.dad import EventDad
 from . import map_frame
-from .drawing import figure, finished
+from .drawing import Margins, colour_bar, figure, finished, panels
 
 _COLOURS = dict(
     zip(
@@ -29,14 +31,13 @@ _CIRCLED_KM2 = 1000
 
 def dad(view: View, number: int) -> Picture:
     found = view.job.dad[number]
-    with figure(3.9, is_laid_out=False) as drawn:
-        curves, where = drawn.subplots(1, 2, width_ratios=(1, 1.1))
+    with figure(3.5) as drawn:
+        curves, where = panels(drawn, 1, 2, Margins(0.55, 0.7, 0.8, 0.25), 0.55)
         keys = _curves(curves, view, found)
-        image, breaks = _places(where, view, found)
-        drawn.colorbar(image, ax=where, ticks=breaks, format="%g", shrink=0.8, pad=0.02).set_label(
-            view.t("Total rain (mm)")
+        colour_bar(where, *_places(where, view, found), view.t("Total rain (mm)"))
+        drawn.legend(
+            keys.values(), keys, loc="lower center", ncols=6, frameon=False, borderpad=0, fontsize=7
         )
-        drawn.legend(keys.values(), keys, loc="outside lower center", ncols=5, frameon=False)
         caption = view.t(
             "{event}: depth-area-duration. The map has the middle of each fixed-area maximum (•), "
             "the circle of {area:,} km², and the wettest cell of each fixed-depth one (×).",
@@ -47,30 +48,30 @@ def dad(view: View, number: int) -> Picture:
 
 
 def _curves(axes: Any, view: View, found: EventDad) -> dict[str, Any]:
-    keys = {}
+    keys, incomplete = {}, {one.duration_h for one in found.points if not one.is_complete}
     for duration_h, colour in _COLOURS.items():
         for method, style in (("fixed_area", "-"), ("fixed_depth", "--")):
             points = [
-                (one.area_km2, one.depth_mm)
-                for one in found.points
-                if (one.method, one.duration_h) == (method, duration_h)
+                one for one in found.points if (one.method, one.duration_h) == (method, duration_h)
             ]
             if points:
                 axes.plot(
-                    *np.transpose(points),
+                    *np.transpose([(one.area_km2, one.depth_mm) for one in points]),
                     style,
                     color=colour,
                     linewidth=0.9,
                     marker=".",
                     markersize=2,
                 )
-                keys[view.t("{hours} h", hours=duration_h)] = Line2D([], [], color=colour)
+                mark = INCOMPLETE_MARK * (duration_h in incomplete)
+                keys[view.t("{hours} h", hours=duration_h) + mark] = Line2D([], [], color=colour)
     for label, style in ((view.t("fixed area"), "-"), (view.t("fixed depth"), "--")):
         keys[label] = axes.plot([], [], style, color="#555555", linewidth=0.9)[0]
     axes.set(
         xscale="log", ylim=(0, None), xlabel=view.t("Area (km²)"), ylabel=view.t("Rain") + " (mm)"
     )
     axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+    axes.minorticks_off()
     axes.grid(linewidth=0.3)
     return keys
 
@@ -86,13 +87,12 @@ def _places(axes: Any, view: View, found: EventDad) -> tuple[Any, list[float]]:
     layers = map_frame.background(view, bounds)
     layers[""] = (map_frame.lines_km(shapely.boundary(view.job.outlines)), "black", 0.4)
     map_frame.draw_lines(axes, layers, {})
-    for point in found.points:
-        xy, colour = mesh.centres[point.cell] / 1000, _COLOURS[point.duration_h]
-        is_circle = point.method == "fixed_area"
-        axes.plot(*xy, "." if is_circle else "x", color=colour, markersize=4, markeredgewidth=0.7)
-        if is_circle and point.area_km2 == _CIRCLED_KM2:
-            axes.add_patch(
-                Circle(xy, np.sqrt(point.area_km2 / np.pi), fill=False, color=colour, linewidth=0.8)
-            )
+    for (method, duration_h), group in groupby(found.points, attrgetter("method", "duration_h")):
+        points, colour, is_circle = list(group), _COLOURS[duration_h], method == "fixed_area"
+        xy = mesh.centres[[one.cell for one in points]] / 1000
+        axes.plot(*xy.T, "." if is_circle else "x", color=colour, markersize=4, markeredgewidth=0.7)
+        for middle in xy[[is_circle and one.area_km2 == _CIRCLED_KM2 for one in points]]:
+            radius = np.sqrt(_CIRCLED_KM2 / np.pi)
+            axes.add_patch(Circle(middle, radius, fill=False, color=colour, linewidth=0.8))
     map_frame.frame(axes, mesh.plane, bounds)
     return image, breaks

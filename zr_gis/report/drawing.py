@@ -1,6 +1,7 @@
 """What the matplotlib figures share."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from ..present.document import Picture, font_file
 from ..present.view import View
 
 WIDTH_IN, _DPI = 7.2, 150
+_NOT_IN_XML = re.compile(rb"[\x00-\x08\x0b-\x1f]")  # which a name may hold
 
 
 @cache
@@ -87,4 +89,4 @@ def finished(drawn: Figure, view: View, name: str, caption: str) -> Picture:
             drawn.savefig(
                 svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
             )
-    return Picture(name, caption, png.getvalue(), svg.getvalue())
+    return Picture(name, caption, png.getvalue(), _NOT_IN_XML.sub(b" ", svg.getvalue()))

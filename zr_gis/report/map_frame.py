@@ -125,6 +125,10 @@ def _graticule(axes: Any, plane: Plane, bounds: np.ndarray) -> None:
     axes.add_collection(LineCollection(lines, colors="#00000040", linewidths=0.3), autolim=False)
 
 
+def places_of_scale_and_north(bounds: np.ndarray) -> np.ndarray:
+    return bounds[:2] + (bounds[2:] - bounds[:2]) * [(0.08, 0.05), (0.16, 0.05), (0.94, 0.9)]
+
+
 def scale_and_north(axes: Any, plane: Plane, bounds: np.ndarray) -> None:
     (west, south), (width, height) = bounds[:2] / 1000, (bounds[2:] - bounds[:2]) / 1000
     km, left, low = round_step(width / 9), west + 0.05 * width, south + 0.04 * height

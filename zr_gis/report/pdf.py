@@ -2,57 +2,30 @@
 
 import io
 from collections.abc import Iterator
-from html import escape
 from pathlib import Path
 from typing import Any
 
-from reportlab import platypus
-from reportlab.graphics import shapes
+from reportlab import platypus, rl_config
 from reportlab.lib.colors import HexColor
-from reportlab.lib.pagesizes import A4
-from reportlab.lib.styles import ParagraphStyle
-from reportlab.lib.units import mm
-from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.ttfonts import TTFont
 
 from ..present.document import (
     Block,
     Bullets,
     Document,
-    Fold,
     Heading,
     Number,
     Paragraph,
     Picture,
     Sketch,
     Table,
-    font_file,
-    show,
+    printed,
 )
 from ..result.figures import Job
+from . import paper
 from .compose import compose
+from .paper import MARGIN, PAGE, STYLES, WIDTH, Style
 
-_FONT, _MARGIN = "IPAexGothic", 15 * mm
-_WIDTH = A4[0] - 2 * _MARGIN - 12  # the frame's padding
-_BLUE, _GREY = HexColor("#1f5fa8"), HexColor("#555555")
-_STYLES: dict[str, dict[str, Any]] = {
-    "h1": {"size": 18, "spaceAfter": 6},
-    "h2": {"size": 13, "spaceBefore": 10, "textColor": _BLUE},
-    "h3": {"size": 11, "spaceBefore": 10},
-    "plain": {"size": 8.5},
-    "lead": {"size": 10},
-    "note": {"size": 7.5, "textColor": _GREY},
-    "caption": {"size": 8, "spaceBefore": 4, "spaceAfter": 2},
-    "banner": {
-        "size": 9.5,
-        "textColor": HexColor("#ffffff"),
-        "backColor": HexColor("#b00020"),
-        "borderPadding": 2,
-        "spaceAfter": 6,
-    },
-    "info": {"size": 7.5, "spaceAfter": 1, "leftIndent": 8},
-    "warning": {"size": 7.5, "spaceAfter": 0, "leftIndent": 8, "backColor": HexColor("#fff5dd")},
-}
+_LONG_TABLES_START = 110  # the room that is left on a page, for one to begin there
 
 
 def write(job: Job, folder: Path) -> None:
@@ -60,121 +33,197 @@ def write(job: Job, folder: Path) -> None:
 
 
 def write_document(document: Document, path: Path) -> None:
-    pdfmetrics.registerFont(TTFont(_FONT, font_file()))
+    rl_config.useA85 = 0  # pictures as bytes: smaller, and several times as fast
 
     def footer(canvas: Any, template: Any) -> None:
-        canvas.setFont(_FONT, 7)
-        canvas.setFillColor(_GREY)
-        canvas.drawString(_MARGIN + 6, 9 * mm, document.footer)
-        canvas.drawRightString(A4[0] - _MARGIN - 6, 9 * mm, str(template.page))
+        _set_type(canvas, STYLES["footer"])
+        canvas.drawString(MARGIN, MARGIN / 2, document.footer)
+        canvas.drawRightString(MARGIN + WIDTH, MARGIN / 2, str(template.page))
 
-    margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), _MARGIN)
-    template = platypus.SimpleDocTemplate(
+    frame = platypus.Frame(MARGIN, MARGIN, WIDTH, PAGE[1] - 2 * MARGIN, 0, 0, 0, 0)
+    template = platypus.BaseDocTemplate(
         str(path),
-        pagesize=A4,
+        pagesize=PAGE,
+        pageTemplates=[platypus.PageTemplate(frames=[frame], onPage=footer)],
         title=document.title,
         author="",
         lang=document.lang,
-        initialFontName=_FONT,
-        **margins,
+        initialFontName=paper.font().fontName,
     )
-    story = [flowable for block in document.blocks for flowable in _flowables(block)]
-    template.build(story, onFirstPage=footer, onLaterPages=footer)
+    template.build([*_story(document)])
 
 
-def _text(text: str, size: float, bullet: str | None = None, **style: Any) -> Any:
-    japanese = any(ord(letter) >= 0x3000 for letter in text)
-    options = {
-        "spaceAfter": 4,
-        "wordWrap": "CJK" if japanese else None,
-        "bulletFontName": _FONT,
-        "bulletFontSize": size,
-    } | style
-    look = ParagraphStyle("", fontName=_FONT, fontSize=size, leading=1.4 * size, **options)
-    return platypus.Paragraph(escape(text).replace("\n", "<br/>"), look, bullet)
+def _story(document: Document) -> Iterator[Any]:
+    """A heading waits for what follows it, so as to stay on its page."""
+    waiting: list[Any] = []
+    for block in printed(document.blocks):
+        if isinstance(block, Heading):
+            if document.number(block) == 1:
+                yield from [platypus.PageBreak(), *_contents(document)]
+            elif block.new_page:
+                yield from [*waiting, platypus.PageBreak()]
+                waiting = []
+            waiting.append(_heading(document, block))
+        elif isinstance(block, Paragraph) and waiting:
+            waiting += _flowables(document, block)
+        else:
+            parts, waiting = [*waiting, *_flowables(document, block)], []
+            if isinstance(block, Bullets) or (isinstance(block, Table) and not block.is_short):
+                yield from [platypus.CondPageBreak(_LONG_TABLES_START), *parts]
+            else:
+                yield platypus.KeepTogether(parts)
+    yield from waiting
 
 
-def _flowables(block: Block) -> Iterator[Any]:
+def _flowables(document: Document, block: Block) -> list[Any]:
     match block:
-        case Heading(text, level, new_page):
-            yield platypus.PageBreak() if new_page else platypus.CondPageBreak(45 * mm)
-            yield _text(text, **_STYLES[f"h{level}"])
         case Paragraph(text, style):
-            yield _text(text, **_STYLES[style])
+            return [_Lines(text, STYLES[style])]
         case Bullets(items, warning):
-            yield from (
-                _text(item, bullet="•", **_STYLES["warning" if warning else "info"])
-                for item in items
-            )
-            yield platypus.Spacer(0, 5)
-        case Picture(png=png, caption=caption):
-            image = platypus.Image(io.BytesIO(png), _WIDTH, A4[1], "proportional")
-            yield platypus.KeepTogether([image, _text(caption, **_STYLES["note"])])
+            look = STYLES["warning" if warning else "info"]
+            return [*(_Lines(item, look, "•") for item in items), platypus.Spacer(0, 4)]
+        case Picture(png=png):
+            image = platypus.Image(io.BytesIO(png), WIDTH, PAGE[1], "proportional", mask=None)
+            return [image, *_caption(document, block)]
         case Sketch():
-            yield _drawing(block)
+            return [_Drawing(block), *_caption(document, block)]
         case Table():
-            yield platypus.CondPageBreak(
-                min(16 + 4.5 * len(block.rows), 95 if block.groups else 40) * mm
-            )
-            yield from [_text(block.caption, **_STYLES["caption"])] * bool(block.caption)
-            yield _table(block)
-        case Fold(title, blocks):
-            yield platypus.CondPageBreak(
-                (125 if any(isinstance(one, Sketch) for one in blocks) else 55) * mm
-            )
-            yield _text(title, **_STYLES["h3"])
-            yield from (flowable for inner in blocks for flowable in _flowables(inner))
+            return [*_caption(document, block), _table(block)]
+    return []
+
+
+def _caption(document: Document, block: Table | Picture | Sketch) -> list[Any]:
+    return [_Lines(document.numbered(block), STYLES["caption"])] * bool(block.caption)
+
+
+def _colour(digits: str) -> Any:
+    return HexColor(f"#{digits.lstrip('#')}")
+
+
+def _set_type(canvas: Any, style: Style) -> None:
+    canvas.setFont(paper.font().fontName, style.size)
+    canvas.setFillColor(_colour(style.colour))
+
+
+class _Lines(platypus.Flowable):
+    """ReportLab's own paragraph would begin a line with a Japanese comma."""
+
+    def __init__(self, text: str, style: Style, bullet: str = "") -> None:
+        super().__init__()
+        self.look, self.bullet, self.indent = style, bullet, paper.BULLET_INDENT * bool(bullet)
+        self.lines = paper.lines_of(text, style.size, WIDTH - self.indent)
+        self.width, self.height = WIDTH, len(self.lines) * style.leading
+        self.spaceBefore, self.spaceAfter = style.before, style.after
+
+    def draw(self) -> None:
+        canvas, style = self.canv, self.look
+        if style.shade:
+            canvas.setFillColor(_colour(style.shade))
+            canvas.rect(0, 0, WIDTH, self.height, stroke=0, fill=1)
+        _set_type(canvas, style)
+        top = self.height - 1.1 * style.size
+        canvas.drawString(2, top, self.bullet)
+        for number, line in enumerate(self.lines):
+            canvas.drawString(self.indent, top - number * style.leading, line)
+
+
+def _heading(document: Document, heading: Heading) -> _Lines:
+    text, style = document.numbered(heading), STYLES[f"h{heading.level}"]
+    number = document.number(heading)
+    return _Chapter(text, style, f"chapter{number}") if number else _Lines(text, style)
+
+
+def _contents(document: Document) -> Iterator[_Lines]:
+    yield _Lines(document.contents_title, STYLES["h2"])
+    for number, chapter in enumerate(document.chapters, 1):
+        yield _Entry(document.numbered(chapter), STYLES["contents"], f"chapter{number}")
+
+
+class _Keyed(_Lines):
+    def __init__(self, text: str, style: Style, key: str) -> None:
+        super().__init__(text, style)
+        self.text, self.key = text, key
+
+
+class _Entry(_Keyed):
+    """Its page number is a form that its chapter fills in later, which saves a second pass."""
+
+    def draw(self) -> None:
+        super().draw()
+        canvas = self.canv
+        canvas.doForm(self.key)
+        canvas.linkRect("", self.key, (0, 0, WIDTH, self.height), relative=1, thickness=0)
+        canvas.setStrokeColor(_colour(paper.GREY))
+        canvas.setLineWidth(0.5)
+        canvas.setDash(0.5, 2)
+        canvas.line(canvas.stringWidth(self.lines[-1]) + 4, 3, WIDTH - 18, 3)
+
+
+class _Chapter(_Keyed):
+    def draw(self) -> None:
+        super().draw()
+        canvas, page = self.canv, self.canv.getPageNumber()
+        canvas.bookmarkHorizontal(self.key, 0, self.height)
+        canvas.addOutlineEntry(self.text, self.key)
+        canvas.beginForm(self.key)
+        _set_type(canvas, STYLES["contents"])
+        canvas.drawRightString(WIDTH, 3, str(page))
+        canvas.endForm()
+
+
+class _Drawing(platypus.Flowable):
+    def __init__(self, sketch: Sketch) -> None:
+        super().__init__()
+        self.sketch, self.spaceBefore = sketch, 4
+        self.width, self.height = WIDTH, WIDTH * sketch.height / sketch.width
+
+    def draw(self) -> None:
+        canvas, sketch, top = self.canv, self.sketch, self.sketch.height
+        canvas.scale(WIDTH / sketch.width, WIDTH / sketch.width)
+        for colour, boxes in sketch.boxes.items():
+            canvas.setFillColor(_colour(colour))
+            for x, y, width, height in boxes:
+                canvas.rect(x, top - y - height, width, height, stroke=0, fill=1)
+        for colour, width, points in filter(lambda line: line[2], sketch.lines):
+            path = canvas.beginPath()
+            for number, (x, y) in enumerate(points):
+                (path.lineTo if number else path.moveTo)(x, top - y)
+            canvas.setStrokeColor(_colour(colour))
+            canvas.setLineWidth(width)
+            canvas.drawPath(path)
+        anchored = {
+            "start": canvas.drawString,
+            "middle": canvas.drawCentredString,
+            "end": canvas.drawRightString,
+        }
+        for x, y, text, anchor, colour in sketch.texts:
+            _set_type(canvas, Style(10, colour=colour))
+            anchored[anchor](x, top - y, text)
 
 
 def _table(table: Table) -> Any:
-    size, padding = (5.2, 1.0) if table.dense else (7, 3.0)
-    texts, wordy = [[show(cell) for cell in row] for row in table.rows], table.wordy_columns()
+    texts, wordy, widths, size, padding = paper.grid_of(table)
 
-    def width(text: str) -> float:
-        return (
-            max(pdfmetrics.stringWidth(line, _FONT, size) for line in text.split("\n"))
-            + 2 * padding
-            + 0.5
-        )
-
-    columns = list(zip(*texts, strict=True)) or [()] * len(table.header)
-    needed = [
-        max(
-            [min(width(word), 62) for word in title.split(" ")]
-            + [width(text) for text in set(column)]
-        )
-        for title, column in zip(table.header, columns, strict=True)
-    ]
-    widths = _fitted(needed, wordy)
-    if (scale := min(_WIDTH / sum(widths), 1)) < 1:  # figures never wrap, so the type shrinks
-        size, padding, widths = size * scale, padding * scale, [scale * one for one in widths]
-    header = [
-        _text(title, size, alignment=0 if left else 2, wordWrap=None)
-        for title, left in zip(table.header, wordy, strict=True)
-    ]
-    rows = [
-        [
-            _text(text, size) if left and width(text) > room else text
-            for text, left, room in zip(row, wordy, widths, strict=True)
+    def wrapped(row: list[str], columns: list[bool]) -> list[str]:
+        return [
+            "\n".join(paper.lines_of(text, size, room - 2 * padding)) if wraps else text
+            for text, wraps, room in zip(row, columns, widths, strict=True)
         ]
-        for row in texts
-    ]
-    above = [[part for text, span in table.groups for part in [text] + [""] * (span - 1)]] * bool(
-        table.groups
-    )
-    heads = len(above) + 1
+
+    above = [part for text, span in table.groups for part in [text] + [""] * (span - 1)]
+    heads = [above] * bool(above) + [wrapped(table.header, [True] * len(widths))]
     style: list[tuple[Any, ...]] = [
-        ("FONT", (0, 0), (-1, -1), _FONT, size, 1.25 * size),
+        ("FONT", (0, 0), (-1, -1), paper.font().fontName, size, 1.25 * size),
         ("ALIGN", (0, 0), (-1, -1), "RIGHT"),
         ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
-        ("BACKGROUND", (0, 0), (-1, heads - 1), HexColor("#eaf0f8")),
-        ("LINEBELOW", (0, heads - 1), (-1, -1), 0.3, HexColor("#d5d5d5")),
+        ("BACKGROUND", (0, 0), (-1, len(heads) - 1), _colour(paper.HEADER)),
+        ("LINEBELOW", (0, len(heads) - 1), (-1, -1), 0.3, _colour(paper.RULE)),
         *((f"{side}PADDING", (0, 0), (-1, -1), padding) for side in ("LEFT", "RIGHT")),
         *((f"{side}PADDING", (0, 0), (-1, -1), 1.6) for side in ("TOP", "BOTTOM")),
         *(("ALIGN", (index, 0), (index, -1), "LEFT") for index, left in enumerate(wordy) if left),
         *(
-            ("TEXTCOLOR", (x, y), (x, y), HexColor("#a85800"))
-            for y, row in enumerate(table.rows, heads)
+            ("TEXTCOLOR", (x, y), (x, y), _colour(paper.INCOMPLETE))
+            for y, row in enumerate(table.rows, len(heads))
             for x, cell in enumerate(row)
             if isinstance(cell, Number) and cell.incomplete
         ),
@@ -186,54 +235,5 @@ def _table(table: Table) -> Any:
             ("ALIGN", (first, 0), (first, 0), "CENTER"),
         ]
         first += span
-    return platypus.LongTable(
-        [*above, header, *rows], widths, style=style, repeatRows=heads, spaceAfter=6
-    )
-
-
-def _fitted(needed: list[float], wordy: list[bool]) -> list[float]:
-    """Widths that fill the page: spare room is shared, and a shortage is borne by the words."""
-    limit = max(needed)
-    while True:
-        widths = [
-            min(width, limit) if left else width for width, left in zip(needed, wordy, strict=True)
-        ]
-        if sum(widths) <= _WIDTH or limit < 55:
-            spare = max(_WIDTH - sum(widths), 0) / len(widths)
-            return [width + spare for width in widths]
-        limit *= 0.95
-
-
-def _drawing(sketch: Sketch) -> Any:
-    scale = _WIDTH / sketch.width
-    drawing = shapes.Drawing(
-        _WIDTH, scale * sketch.height + 4, transform=(scale, 0, 0, scale, 0, 4)
-    )
-    for colour, boxes in sketch.boxes.items():
-        for x, y, width, height in boxes:
-            drawing.add(
-                shapes.Rect(
-                    x,
-                    sketch.height - y - height,
-                    width,
-                    height,
-                    fillColor=HexColor(colour),
-                    strokeColor=None,
-                )
-            )
-    for colour, width, points in sketch.lines:
-        flat = [value for x, y in points for value in (x, sketch.height - y)]
-        drawing.add(shapes.PolyLine(flat, strokeColor=HexColor(colour), strokeWidth=width))
-    for x, y, text, anchor, colour in sketch.texts:
-        drawing.add(
-            shapes.String(
-                x,
-                sketch.height - y,
-                text,
-                textAnchor=anchor,
-                fontName=_FONT,
-                fontSize=10,
-                fillColor=HexColor(colour),
-            )
-        )
-    return drawing
+    rows = [*heads, *(wrapped(row, wordy) for row in texts)]
+    return platypus.LongTable(rows, widths, style=style, repeatRows=len(heads), spaceAfter=6)

@@ -14,8 +14,8 @@ from ..result.analysis import unpack
 from . import map_frame
 from .drawing import WIDTH_IN, Margins, colour_bar, figure, finished, panels
 
-_COLUMNS, _ROWS, _PIXELS = 4, 3, 200
-_GAPS_PX = np.array([6, 26])  # between maps, across and down
+_COLUMNS, _ROWS, _PIXELS = 6, 2, 170
+_GAPS_PX = np.array([5, 26])  # between maps, across and down
 
 
 def peak_hours(view: View, number: int) -> Picture:
@@ -51,20 +51,20 @@ def peak_hours(view: View, number: int) -> Picture:
     whole_sheet = replace(raster, rows=sheet.shape[0], columns=sheet.shape[1])
     shifts = [place * (1, -1) * side / _PIXELS for place in places]
     layers[""] = map_frame.lines_km(shapely.box(*bounds).boundary), "black", 0.6
-    margins = Margins(0.04, 0.75, 0.04, 0.36) if count > 1 else Margins(1.7, 2.1, 0.04, 0.36)
+    margins = Margins(0.04, 0.72, 0.04, 0.36) if count > 1 else Margins(1.7, 2.1, 0.04, 0.36)
     height_in = (WIDTH_IN - margins.left - margins.right) * sheet.shape[0] / sheet.shape[1]
     with figure(height_in + margins.bottom + margins.top) as drawn:
         (axes,) = panels(drawn, 1, 1, margins)
         colours = map_frame.show_rain(axes, sheet, breaks, map_frame.extent_km(whole_sheet))
         for panel, shift in enumerate(shifts):
-            start, end = view.local_edges[first + panel : first + panel + 2]
+            start, end = view.edge(first + panel), view.edge(first + panel + 1)
             title = (
                 f"{start:%m/%d %H:%M}–{end:%H:%M}"
                 if view.hours.step_h < 24
                 else f"{start:%Y/%m/%d}"
             )
             corner = bounds[[0, 3]] / 1000 + shift + (0, 0.015 * side)
-            axes.text(*corner, title + " ★" * (first + panel == peak), fontsize=7, va="bottom")
+            axes.text(*corner, title + " ★" * (first + panel == peak), fontsize=6.5, va="bottom")
         repeated = {
             label: (np.concatenate([lines + shift for shift in shifts]), colour, 0.7 * width)
             for label, (lines, colour, width) in layers.items()

@@ -29,11 +29,12 @@ def time_series(view: View) -> Picture:
         view.mesh_windows(1, np.array([*view.analysis.scans])),
     )
     counted = analysis.radar.quantity == "counts"
-    edges = date2num(view.local_edges)
+    rows_shown = _about_the_scans(view)
+    edges = date2num([view.edge(row) for row in range(rows_shown.start, rows_shown.stop + 1)])
     with figure(0.75 + 1.15 * len(analysis.scans)) as drawn:
         rows = panels(drawn, len(analysis.scans), 1, Margins(0.55, 0.55, 0.58), 0.27, sharex=True)
         for axes, (cell, (starts, z)) in zip(rows, analysis.scans.items(), strict=True):
-            gauge_mm = windows.gauge_mm_h[:, np.flatnonzero(cells == cell)[0]]
+            gauge_mm = windows.gauge_mm_h[rows_shown, np.flatnonzero(cells == cell)[0]]
             sides = np.column_stack([edges[:-1], edges[1:]]).ravel()
             axes.fill_between(sides, gauge_mm.repeat(2), color="#9cc4ee", linewidth=0)
             axes.set_ylabel("mm/h", color="#1f6fc0")
@@ -74,6 +75,13 @@ def time_series(view: View) -> Picture:
             "time_series",
             caption + ("" if counted else view.t(" E is worked back from Z by equation (5).")),
         )
+
+
+def _about_the_scans(view: View) -> slice:
+    times = np.concatenate([starts for starts, _ in view.analysis.scans.values()])
+    if not len(times):
+        return slice(0, 0)
+    return view.hours.within(times.min() - view.hours.step, times.max() + view.hours.step)
 
 
 def regression(view: View) -> Picture:
@@ -188,15 +196,11 @@ def agreement(view: View) -> Picture:
         drawn.axes[0].set_ylabel(view.t("Estimate ({unit})", unit=view.rate_unit))
         if _events(view) and drawn.axes[0].get_legend_handles_labels()[0]:
             drawn.axes[0].legend(fontsize=6, loc="upper left", framealpha=0.7)
-        return finished(
-            drawn,
-            view,
-            "agreement",
-            view.t(
-                "Estimates at gauges left out, with lines at ratios 3, 2, 1, 1/2 and 1/3, after "
-                "the paper's Fig. 4. Zeros cannot be shown."
-            ),
+        caption = view.t(
+            "Estimates at gauges left out, with lines at ratios 3, 2, 1, 1/2 and 1/3. Zeros cannot "
+            "be shown."
         )
+        return finished(drawn, view, "agreement", caption)
 
 
 def _events(view: View) -> dict[str, slice]:

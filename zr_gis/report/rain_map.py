@@ -1,7 +1,6 @@
-"""The report's map."""
+"""The report's map: of the basins, in extent and in colours, with the region as an inset."""
 
 import io
-import textwrap
 from typing import Any
 
 import numpy as np
@@ -9,39 +8,63 @@ import shapely
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch
 
-from ..conventions import MISSING_COLOUR
+from ..conventions import MISSING_COLOUR, SPAN_PERCENTILES, even_breaks
 from ..geography import CREDIT, KINDS, outlines
 from ..mesh import PolarMesh
-from ..present.document import Picture
+from ..present.document import Number, Picture
 from ..present.view import View
-from ..rainfall.surface import Raster, bounds_of, painted
+from ..rainfall.surface import Raster, bounds_of, isohyets, painted
+from ..timeline.averaging import total
 from . import map_frame
-from .drawing import Margins, colour_bar, figure, finished, panels
+from .drawing import WIDTH_IN, figure, finished
+from .map_labels import BESIDE, ON, Labels
 
-_PIXELS, _MOST_LABELS, _LETTERS_IN_A_LINE = 520, 15, 22
-_ISOHYET = "#5a3a1a"
+_PIXELS, _INSET_PIXELS, _ISOHYET_PIXELS = 600, 180, 300
+_MOST_NAMES, _MOST_NAMED_GAUGES, _MOST_TOTALS = 15, 30, 80
+_ISOHYET, _FRAME = "#5a3a1a", "#c0262d"
+# Left, bottom, width and height, in inches.
+_HEIGHT_IN, _MAP = 4.75, (0.5, 0.22, 4.5, 4.3)
+_BAR, _INSET = (5.1, 0.22, 0.13, 4.3), (5.78, 3.12, 1.4, 1.4)
 
 
 def rain_map(view: View) -> Picture:
     job, mesh, scale = view.job, view.analysis.mesh, view.job.scale
-    frames = [bounds_of(mesh, np.isfinite(scale.values))]
-    if len(job.outlines):
-        near = map_frame.square_about(job.outlines)
-        frames += [near] * bool(near[2] - near[0] < 0.5 * (frames[0][2:] - frames[0][:2]).max())
-    with figure(5.4 if len(frames) == 1 else 3.75) as drawn:
-        maps = panels(drawn, 1, len(frames), Margins(0.55, 0.85, 0.8, 0.22), 0.55)
-        keys: dict[str, Any] = {}
-        for axes, bounds in zip(maps, frames, strict=True):
-            colours = _draw_rain(axes, view, bounds, keys)
-            axes.set(xlim=bounds[::2] / 1000, ylim=bounds[1::2] / 1000)
-            _draw_features(axes, view, bounds, keys, labelled=axes is maps[-1])
-            map_frame.frame(axes, mesh.plane, bounds)
-        colour_bar(maps[-1], colours, scale.breaks.tolist(), view.say(scale.title))
-        drawn.legend(
-            keys.values(), keys, loc="lower center", ncols=5, frameon=False, columnspacing=1.2
-        )
-        caption = view.t("{what}. Outlines: {credit}.", what=scale.title, credit=CREDIT)
+    region = bounds_of(mesh, np.isfinite(scale.values))
+    of_basins = view.in_basins.any()
+    bounds = map_frame.square_about(job.outlines, 1.15) if of_basins else region
+    breaks = breaks_for(view)
+    with figure(_HEIGHT_IN) as drawn:
+
+        def axes_at(inches: tuple[float, ...]) -> Any:
+            return drawn.add_axes(tuple(np.divide(inches, (WIDTH_IN, _HEIGHT_IN) * 2)))
+
+        axes, keys = axes_at(_MAP), dict[str, Any]()
+        colours = _draw_rain(axes, view, bounds, breaks, keys)
+        _draw_features(axes, view, bounds, breaks, keys)
+        map_frame.frame(axes, mesh.plane, bounds)
+        drawn.colorbar(colours, axes_at(_BAR), ticks=breaks, format="%g")
+        drawn.axes[1].set_title(scale.unit, fontsize=7.5, loc="left", pad=3)
+        if of_basins:
+            _draw_region(axes_at(_INSET), view, region, bounds, breaks)
+        corner = (_INSET[0] - 0.08) / WIDTH_IN, 0.02
+        drawn.legend(keys.values(), keys, loc=corner, frameon=False, fontsize=6.5, handlelength=1.4)
+        caption = view.say(scale.title)
+        if scale.column == "total_mm" and len(job.gauge_xy):
+            caption = view.t("{what}, with each gauge's own", what=caption)
+        caption = view.t("{what}. Outlines: {credit}.", what=caption, credit=CREDIT)
         return finished(drawn, view, "total", caption)
+
+
+def breaks_for(view: View) -> list[float]:
+    scale = view.job.scale
+    if scale.column != "total_mm" or not view.in_basins.any():
+        return scale.breaks.tolist()
+    low, high = np.percentile(scale.values[view.in_basins], SPAN_PERCENTILES).tolist()
+    breaks = np.array(even_breaks(low, high))
+    # Classes above the basins' rain serve better below it, where the palest would hide a part.
+    step = breaks[1] - breaks[0]
+    spare = min((breaks > high).sum(), round(breaks[0] / step) - 1)
+    return (breaks - spare * step).round(6).tolist()
 
 
 def warm_up() -> None:
@@ -53,13 +76,37 @@ def warm_up() -> None:
         drawn.savefig(io.BytesIO(), format="png")
 
 
-def _draw_rain(axes: Any, view: View, bounds: np.ndarray, keys: dict[str, Any]) -> Any:
-    mesh, scale, coverage = view.analysis.mesh, view.job.scale, view.analysis.totals.coverage
-    raster = Raster.over(bounds, (bounds[2:] - bounds[:2]).max() / _PIXELS)
-    cells, place = raster.cells(mesh), {"extent": map_frame.extent_km(raster), "origin": "upper"}
-    values = painted(scale.values, cells)
-    image = map_frame.show_rain(axes, values, scale.breaks.tolist(), map_frame.extent_km(raster))
-    if (missing := np.isnan(values)).any():
+def _raster(bounds: np.ndarray, pixels: int) -> Raster:
+    return Raster.over(bounds, (bounds[2:] - bounds[:2]).max() / pixels)
+
+
+def _draw_region(
+    axes: Any, view: View, region: np.ndarray, shown: np.ndarray, breaks: list[float]
+) -> None:
+    bounds = map_frame.square_about(shapely.box(*np.transpose([region, shown])), 1.02)
+    raster = _raster(bounds, _INSET_PIXELS)
+    values = painted(view.job.scale.values, raster.cells(view.analysis.mesh))
+    map_frame.show_rain(axes, np.ma.masked_invalid(values), breaks, map_frame.extent_km(raster))
+    layers = {
+        label: (lines, colour, 0.6 * width)
+        for label, (lines, colour, width) in map_frame.background(view, bounds).items()
+    }
+    layers[""] = map_frame.lines_km(shapely.box(*shown).boundary), _FRAME, 0.9
+    map_frame.draw_lines(axes, layers, {})
+    axes.set(xlim=bounds[::2] / 1000, ylim=bounds[1::2] / 1000, xticks=[], yticks=[])
+
+
+def _draw_rain(
+    axes: Any, view: View, bounds: np.ndarray, breaks: list[float], keys: dict[str, Any]
+) -> Any:
+    mesh, coverage = view.analysis.mesh, view.analysis.totals.coverage
+    raster = _raster(bounds, _PIXELS)
+    cells, extent = raster.cells(mesh), map_frame.extent_km(raster)
+    values = painted(view.job.scale.values, cells)
+    # Beyond the mesh nothing is missing, since nothing was asked for.
+    image = map_frame.show_rain(axes, np.ma.array(values, mask=cells < 0), breaks, extent)
+    missing = np.isnan(values)
+    if (missing & (cells >= 0)).any():
         keys[view.t("no data")] = Patch(color=MISSING_COLOUR)
     marks = {
         view.t("qualitative zone"): (~mesh.quantitative, "....."),
@@ -67,6 +114,7 @@ def _draw_rain(axes: Any, view: View, bounds: np.ndarray, keys: dict[str, Any]) 
     }
     for label, (marked, hatch) in marks.items():
         if (area := (painted(marked, cells) == 1) & ~missing).any():
+            place = {"extent": extent, "origin": "upper"}
             hatched = axes.contourf(area, [0.5, 1.5], colors="none", hatches=[hatch], **place)
             hatched.set(edgecolor="#00000055", linewidth=0)
             keys[label] = Patch(facecolor="white", edgecolor="#777777", hatch=hatch)
@@ -74,79 +122,80 @@ def _draw_rain(axes: Any, view: View, bounds: np.ndarray, keys: dict[str, Any]) 
 
 
 def _draw_features(
-    axes: Any, view: View, bounds: np.ndarray, keys: dict[str, Any], labelled: bool
+    axes: Any, view: View, bounds: np.ndarray, breaks: list[float], keys: dict[str, Any]
 ) -> None:
-    job, mesh, gauges = view.job, view.analysis.mesh, view.analysis.gauges
-
-    def outline(shapes: Any, label: str, colour: str, width: float) -> None:
-        map_frame.draw_lines(axes, {label: (map_frame.lines_km(shapes), colour, width)}, keys)
-
-    def name(xy: np.ndarray, text: str, **style: Any) -> None:
-        """Whole, since '250' cut at the frame would read '50'."""
-        if (xy > bounds[:2]).all() and (xy < bounds[2:]).all():
-            widths = 1 + any(ord(letter) > 0x2E80 for letter in text)  # kanji are twice as wide
-            lines = textwrap.wrap(text, _LETTERS_IN_A_LINE // widths, max_lines=3, placeholder="…")
-            letters = np.array([0.55 * widths * max(map(len, lines), default=0), 1.4 * len(lines)])
-            half = letters * style["fontsize"] / 72 / 2 * metres_per_inch
-            spot = np.minimum(np.maximum(xy, bounds[:2] + half), bounds[2:] - half)
-            axes.text(
-                *spot / 1000, "\n".join(lines), ha="center", path_effects=map_frame.HALO, **style
-            )
-
-    room_in = axes.get_position().size * axes.figure.get_size_inches()
-    metres_per_inch = ((bounds[2:] - bounds[:2]) / room_in).max()
-    map_frame.draw_lines(axes, map_frame.background(view, bounds), keys)
-    # On a wide map of a fine grid the lines would only blot the colours.
-    if (bounds[2] - bounds[0]) / 1000 / np.sqrt(np.median(mesh.area_km2)) < 250:
-        spots: list[np.ndarray] = []
-        for level, lines in reversed(job.isohyets.items()):
-            parts = shapely.get_parts(shapely.clip_by_rect(lines, *bounds))
-            outline(parts, view.t("isohyets"), _ISOHYET, 0.35)
-            if len(parts):
-                spots.append(_spot_apart(parts[shapely.length(parts).argmax()], spots))
-                name(spots[-1], f"{level:g}", fontsize=6, color=_ISOHYET, va="center")
-    few = len(job.outlines) <= _MOST_LABELS
-    outline(shapely.boundary(job.outlines), view.t("Basins"), "black", 1.0 if few else 0.25)
+    job, mesh, labels = view.job, view.analysis.mesh, Labels(axes, bounds)
+    contours = _isohyets(view, bounds, breaks)
+    layers = map_frame.background(view, bounds) | {
+        view.t("isohyets"): (map_frame.lines_km([*contours.values()]), _ISOHYET, 0.35),
+        view.t("Basins"): (
+            map_frame.lines_km(map_frame.within(shapely.boundary(job.outlines), bounds)),
+            "black",
+            1.0 if len(view.names) <= _MOST_NAMES else 0.5 if len(view.names) < 100 else 0.25,
+        ),
+    }
+    map_frame.draw_lines(axes, layers, keys)
     if isinstance(mesh, PolarMesh):
         axes.plot(0, 0, "+", color="black", markersize=7)
         keys[view.t("radar")] = Line2D([], [], color="black", marker="+", linestyle="")
         axes.add_patch(Circle((0, 0), mesh.max_range_km, fill=False, linewidth=0.5))
-    used = gauges.status == "used"
+    labels.keep_clear(map_frame.places_of_scale_and_north(bounds), 16)
+    gauges = np.flatnonzero(((job.gauge_xy > bounds[:2]) & (job.gauge_xy < bounds[2:])).all(axis=1))
+    _draw_gauges(axes, view, gauges, keys)
+    labels.keep_clear(job.gauge_xy[gauges[: _MOST_TOTALS * (len(gauges) <= _MOST_TOTALS)]], 2)
+    _name_basins(labels, view)
+    if job.scale.column == "total_mm":
+        _write_totals(labels, view, gauges)
+    for level, lines in reversed(contours.items()):
+        longest = max(shapely.get_parts(lines), key=shapely.length)
+        along = shapely.line_interpolate_point(
+            longest, [0.5, 0.3, 0.7, 0.15, 0.85], normalized=True
+        )
+        labels.put(f"{level:g}", shapely.get_coordinates(along), ON[:1], 5.5, color=_ISOHYET)
+
+
+def _isohyets(view: View, bounds: np.ndarray, breaks: list[float]) -> dict[float, Any]:
+    analysis, (mesh, totals) = view.analysis, (view.analysis.mesh, view.analysis.totals)
+    # On a wide map of a fine grid the lines would only blot the colours.
+    if (bounds[2] - bounds[0]) / 1000 / np.sqrt(np.median(mesh.area_km2)) >= 250:
+        return {}
+    # A line between a complete total and an incomplete one would be an artefact.
+    comparable = np.where(totals.coverage >= 0.9 * totals.coverage.max(), totals.total_mm, np.nan)
+    passed = view.job.gauge_xy[analysis.gauges.fitted & (not analysis.radar.is_radar)]
+    return isohyets(mesh, comparable, np.array(breaks), passed, _raster(bounds, _ISOHYET_PIXELS))
+
+
+def _draw_gauges(axes: Any, view: View, gauges: np.ndarray, keys: dict[str, Any]) -> None:
+    used, size = view.analysis.gauges.status[gauges] == "used", 3.8 if len(gauges) < 300 else 1.3
     for chosen, colour, edge, label in (
-        (used, "black", "white", view.t("Rain gauges")),
-        (~used, "white", "black", view.t("gauges not fully used")),
+        (gauges[used], "black", "white", view.t("Rain gauges")),
+        (gauges[~used], "white", "black", view.t("gauges not fully used")),
     ):
-        if chosen.any():
-            size = 3.8 if len(used) < 300 or (labelled and len(axes.figure.axes) > 1) else 1.3
-            style = {
-                "color": colour,
-                "markeredgecolor": edge,
-                "markeredgewidth": size / 7,
-                "markersize": size,
-            }
-            (keys[label],) = axes.plot(*job.gauge_xy[chosen].T / 1000, "o", **style)
-    named: list[np.ndarray] = []
-    if labelled and few:
-        for basin, (shape, text) in enumerate(zip(job.outlines, view.names, strict=True)):
-            own = shape.difference(
-                shapely.union_all(
-                    [
-                        job.outlines[child]
-                        for child, parent in view.parents.items()
-                        if parent == basin
-                    ]
-                ).buffer(0)
-            )
-            spot = shapely.get_coordinates((shape if own.is_empty else own).point_on_surface())[0]
-            room = metres_per_inch * np.array([1.2, 0.14])
-            while any((np.abs(spot - other) < room).all() for other in named):
-                spot[1] -= room[1] / 2
-            named.append(spot)
-            name(spot, text, fontsize=7.5, va="center")
+        if len(chosen):
+            style = {"markeredgecolor": edge, "markeredgewidth": size / 7, "markersize": size}
+            (keys[label],) = axes.plot(*view.job.gauge_xy[chosen].T / 1000, "o", c=colour, **style)
 
 
-def _spot_apart(line: shapely.Geometry, taken: list[np.ndarray]) -> np.ndarray:
-    """A place for a label along a line, as far as may be from the other labels."""
-    along = shapely.line_interpolate_point(line, np.linspace(0.15, 0.85, 8), normalized=True)
-    spots = shapely.get_coordinates(along)
-    return max(spots, key=lambda spot: min((np.hypot(*spot - other) for other in taken), default=0))
+def _name_basins(labels: Labels, view: View) -> None:
+    """Of many, those of the first page's table."""
+    outlines, few = view.job.outlines, len(view.names) <= _MOST_NAMES
+    for basin in view.wettest_first[: None if few else _MOST_NAMES // 2 + 1]:
+        parts = [outlines[child] for child, parent in view.parents.items() if parent == basin]
+        own = outlines[basin].difference(shapely.union_all(parts).buffer(0))
+        spot = (outlines[basin] if own.is_empty else own).point_on_surface()
+        shifts, size = (ON, 8) if few else (ON[:3], 7)
+        labels.put(view.names[basin], shapely.get_coordinates(spot), shifts, size)
+
+
+def _write_totals(labels: Labels, view: View, gauges: np.ndarray) -> None:
+    """The wettest first, for where there is not room for all."""
+    record = view.analysis.gauges.gauges
+    rain_mm = record.rain_mm[:, gauges]
+    totals_mm, are_whole = total(rain_mm), np.isfinite(rain_mm).all(axis=0)
+    for at in np.argsort(-totals_mm)[: min(np.isfinite(totals_mm).sum(), _MOST_TOTALS)]:
+        figure = str(
+            Number(totals_mm[at], int(np.nanmax(totals_mm) < 50), False, not are_whole[at])
+        )
+        named = [f"{record.names[gauges[at]][:10]} {figure}"] * (len(gauges) <= _MOST_NAMED_GAUGES)
+        place = [view.job.gauge_xy[gauges[at]]]
+        any(labels.put(text, place, BESIDE, 6) for text in (*named, figure))

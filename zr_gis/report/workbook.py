@@ -14,7 +14,7 @@ from ..present.sheets import Book, new_book
 from ..present.view import View
 from ..result.figures import Job
 from ..version import __version__
-from . import annual, basin_tables, check_tables
+from . import annual, basin_tables, check_tables, rarity
 from .front import marks_explained, what_fell
 
 
@@ -28,6 +28,8 @@ def write(job: Job, folder: Path) -> None:
         )
         book.table(t("Events"), _by_period(view))
         book.table(t("Maxima"), _maxima(view))
+        if analysis.curves:
+            book.table(t("Return periods"), rarity.sheet(view))
         is_hourly = view.hours.step_h == 1
         series = t("Hourly") if is_hourly else t("Series")
         hourly = add_series(series, view.names, "mm", view.rain.rain_mm, view.rain.coverage)
@@ -212,7 +214,7 @@ def _thiessen_weights(view: View) -> Table:
 
 def _notes(view: View) -> Iterator[str]:
     yield from (
-        view.span(view.hours.start, view.hours.end),
+        f"{view.span(view.hours.start, view.hours.end)} {view.zone}",
         what_fell(view),
         view.say(view.analysis.verdict),
     )

@@ -1,0 +1,47 @@
+"""Where in the report each notice of a run belongs, by its subject. None is told twice."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..basin.gaps import incomplete_basins
+from ..calibrate.alone.telling import LEARNT
+from ..messages.notices import Notice
+from ..present.view import View
+from ..study.settings import OUTPUTS
+
+_ON_THE_FIRST_PAGE = 4
+_URGENCY = {"doubt": 0, "basins": 1}
+
+
+class Notes(NamedTuple):
+    first: list[str]  # the warnings of the first page
+    warnings: list[str]  # the others
+    choices: list[str]
+    learnt: list[str]
+    in_full: list[str]  # those that lost their advice on settings above, with it
+
+    @classmethod
+    def of(cls, view: View) -> "Notes":
+        notices = [one for one in view.job.all_notices if _is_for_the_reader(view, one)]
+        notices.sort(key=lambda one: _URGENCY.get(one.subject, len(_URGENCY)))
+        told = {one: view.tell(one, with_advice=False) for one in notices}
+        warnings = [text for one, text in told.items() if one.level == "warning"]
+        infos = {one: text for one, text in told.items() if one.level == "info"}
+        # A line that only counts one more warning might as well be that warning.
+        first = _ON_THE_FIRST_PAGE + (len(warnings) == _ON_THE_FIRST_PAGE + 1)
+        return cls(
+            warnings[:first],
+            warnings[first:],
+            [text for one, text in infos.items() if one.subject != LEARNT],
+            [text for one, text in infos.items() if one.subject == LEARNT],
+            [whole for one, text in told.items() if (whole := view.tell(one)) != text],
+        )
+
+
+def _is_for_the_reader(view: View, notice: Notice) -> bool:
+    """Not a note on another file; nor a list of basins that all lack the same hours."""
+    if notice.text.message == incomplete_basins("").message:
+        is_told = any(one.subject == "doubt" for one in view.job.all_notices)
+        return not (is_told and np.isin(view.rain.coverage.mean(axis=1).round(4), (0, 1)).all())
+    return notice.subject not in OUTPUTS
