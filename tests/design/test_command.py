@@ -1,5 +1,8 @@
 """From a table or a result to the files."""
 
+import shutil
+import sqlite3
+from contextlib import closing
 from zipfile import ZipFile
 
 import numpy as np
@@ -216,6 +219,14 @@ def test_fixed_days_never_meet_sliding_hours_in_silence(observed, tmp_path):
     said = export(observed[0], tmp_path, frequency=tmp_path / "b/frequency.csv", outputs="csv")
     assert "does not name them: =全体, 南" in said.warnings[0]
     assert "include days with fixed ends" in said.warnings[1]
+
+
+def test_what_puts_a_result_in_doubt_is_said_of_its_design(observed, tmp_path):
+    result = shutil.copy(observed[0], tmp_path)
+    with closing(sqlite3.connect(result)) as database, database:
+        database.execute("UPDATE notices SET subject = 'doubt' WHERE fid = 1")
+        (said,) = database.execute("SELECT message_en FROM notices WHERE fid = 1").fetchone()
+    assert f"result.gpkg: {said}" in scaled([result, observed[1]], tmp_path / "out").warnings
 
 
 def test_an_input_is_never_overwritten(tmp_path):

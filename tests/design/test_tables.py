@@ -105,8 +105,8 @@ def test_days_are_told_from_sliding_hours(tmp_path, name, text, expected):
 
 
 def test_jmas_codes_of_quality_hold_for_the_column_before_them(tmp_path):
-    header = ",京都,京都,京都,京都\n年,1時間降水量の最大,1時間降水量の最大,24h,24h\n,,品質情報,,品質情報\n"
-    text = header + "1988,40,8,100,4\n1989,30,2,90,5"
+    header = ",京都,京都,京都,京都\n年,1時間降水量の最大,1時間降水量の最大,24h,24h\n"
+    text = header + ",,品質情報,,品質情報\n1988,40,8,100,4\n1989,30,2,90,5"
     (hour, day), _ = read(write_text(tmp_path / "a.csv", text))
     assert (hour.used_mm.tolist(), hour.has_gaps.any()) == ([40], False)
     assert (day.used_mm.tolist(), day.has_gaps.tolist()) == ([100, 90], [True, False])

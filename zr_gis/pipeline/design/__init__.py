@@ -7,7 +7,7 @@ from ...design.series import Series, series_of
 from ...errors import InputError
 from ...messages.notices import Notices
 from ...messages.progress import Stages
-from ...messages.text import some_of
+from ...messages.text import about, some_of
 from ...read.context import Context
 from ...read.files import File, list_files
 from ...read.maxima import read_maxima
@@ -75,6 +75,9 @@ def _read(files: list[File], study: DesignStudy, context: Context) -> _Given:
         if not len(observed.basins.basins):
             raise results[0].error("has no basins. Add them with zr-gis export --basins.")
         is_synthetic |= observed.radar.synthetic
+        for notice in observed.notices:
+            if notice.subject == "doubt":  # what puts the result in doubt does so to its design
+                context.notices.warn(about(results[0].name, notice.text))
         series = series or series_of(
             observed.basins, observed.hours, observed.study.tz, study.duration_h
         )

@@ -9,6 +9,7 @@ from ...messages.notices import Notice
 from ...messages.text import Text
 from ...result.design import Design, duration_name
 from ...study.design import DESIGN_SETTINGS
+from ...study.settings import SETTINGS
 from ...timeline.hours import to_local
 
 
@@ -27,7 +28,7 @@ class Reader:
         """With settings named as the form names them."""
 
         def labelled(name: str, _: str) -> tuple[str, bool] | None:
-            setting = DESIGN_SETTINGS.get(name)
+            setting = DESIGN_SETTINGS.get(name) or SETTINGS.get(name)
             return (self.t("“{place}”", place=setting.label), False) if setting else None
 
         return rename_flags(self.say(notice.text), labelled)

@@ -119,7 +119,17 @@ def _rarity(reader: Reader, basins: list[str]) -> list[Block]:
         if storms := [one for one in reader.design.ranked if one.basin == basin][:_STORMS_SHOWN]:
             table = tables.rarities(reader, storms, list(storms[0].rarities))
             blocks.append(Fold(basin, [table], open=basin == basins[0]))
+    if blocks:
+        blocks.append(_storms_note(reader))
     return _headed(reader.t("How rare the storms were"), blocks)
+
+
+def _storms_note(reader: Reader) -> Paragraph:
+    note = reader.t(
+        "Each amount is of the wettest hours through the storm's peak, which may reach into the "
+        "next storm. * marks a storm with gaps, whose rain may be too low."
+    )
+    return Paragraph(note, "note")
 
 
 def _formulas(reader: Reader, basins: list[str]) -> list[Block]:
@@ -165,7 +175,8 @@ def _scaled_storms(reader: Reader) -> list[Block]:
         drawn.append(
             charts.hyetograph(reader, title, rain_mm * one.scaling.factors, step_min, rain_mm)
         )
-    return [Heading(reader.t("Scaled storms")), tables.scaled_storms(reader), *drawn]
+    table = tables.scaled_storms(reader)
+    return [Heading(reader.t("Scaled storms")), table, _storms_note(reader), *drawn]
 
 
 def _annual_maxima(reader: Reader, basins: list[str]) -> list[Block]:

@@ -26,16 +26,19 @@ def basin_name(name: str) -> Text:
     return Text("Your formula") if name == GIVEN else Text.worded(name)
 
 
-def written_out(formula: Formula) -> str:
+def written_out(formula: Formula, factor: float = 1) -> str:
     """
     >>> written_out(Formula("Cleveland", 1914.04, -0.3, 0.75))
     'I = 1914.04 / (t^0.75 - 0.3)'
+    >>> written_out(Formula("Talbot", 5000, 40, 1), 1.1)
+    'I = 1.1 × 5000 / (t + 40)'
     """
     power = "t" if formula.n == 1 else f"t^{formula.n:.4g}"
     below = (
         f"({power} {'-' if formula.b < 0 else '+'} {abs(formula.b):.5g})" if formula.b else power
     )
-    return f"I = {formula.a:.6g} / {below}"
+    times = "" if factor == 1 else f"{factor:.4g} × "
+    return f"I = {times}{formula.a:.6g} / {below}"
 
 
 def headlines(design: Design) -> list[Text]:
@@ -88,12 +91,11 @@ def storm_line(design: Design, basin: str) -> Text:
     rain_mm = storm.of(basin)
     return Text(
         "Design storm: {total:.1f} mm in {duration}, at most {peak:.1f} mm in {step}; {shape}; "
-        "{formula}, times {factor:g}.",
+        "{formula}.",
         total=rain_mm.sum(),
         duration=duration_name(study.duration_h),
         peak=rain_mm.max(),
         step=duration_name(storm.step_min / 60),
         shape=SHAPE_NAMES[study.shape],
-        formula=written_out(storm.formulas[basin]),
-        factor=round(storm.factors[basin], 3),
+        formula=written_out(storm.formulas[basin], storm.factors[basin]),
     )
