@@ -11,10 +11,11 @@ import pytest
 from tests.read.made_files import write_cf
 from tests.read.test_gauge_agencies import check, rows, series_of
 from tests.read.test_gauge_files import from_text, read, wide
-from tests.support import run, said, write_text
+from tests.support import context, run, said, told, write_text
 from zr_gis import InputError
 from zr_gis.cli import main
 from zr_gis.cli.arguments import build_parser
+from zr_gis.read.gauges import read_series
 from zr_gis.study.file import read_settings
 
 nan = np.nan
@@ -51,6 +52,13 @@ def hourly(header, pattern="2023-08-14 0{}:00,{}", values=(2, 0, 5)):
         hourly("date,dateTime,value", "2023-08-14,2023-08-14T0{}:00,{}"),
         hourly("Date,Time,Rain", "8/14/23,{}:00 a,{}"),
         hourly("令和5年8月14日 日報\n時,雨量", "{},{}"),
+        hourly("令和5年 宇治\n月日,時刻,時間雨量", "08/14,0{}:00,{}"),
+        hourly("年,2023\n日時,時間雨量", "8月14日 {}:00,{}"),
+        hourly("time,rain_0p1mm", values=(20, 0, 50)),
+        hourly("日時,雨量(×0.1mm)", values=(20, 0, 50)),
+        hourly("Year,Month,Day,Time (LST),Precip. Amount (mm)", "2023,08,14,0{}:00,{}"),
+        hourly("site_no,datetime,tz_cd,rain", "7,2023-08-13 1{}:00,CDT,{}"),
+        hourly("LAT:;-23,4\nData;Hora;Chuva, total (mm)", "2023/08/14;0{}:00;{},0"),
         "dt,rain\n1691942400,2\n1691946000,0\n1691949600,5",
         "time,rain\n1691942400000,2\n1691946000000,0\n1691949600000,5",
         "start,rain\n2023-08-14 00:00,2\n2023-08-14 01:00,0\n2023-08-14 02:00,5",
@@ -60,6 +68,27 @@ def hourly(header, pattern="2023-08-14 0{}:00,{}", values=(2, 0, 5)):
 )
 def test_habits(tmp_path, text):
     check(tmp_path, text, ONE_JST, [2, 0, 5])
+
+
+@pytest.mark.parametrize(
+    ("title", "value"),
+    [("HourlyPrecipIn", 0.1), ('"Rain ("")"', 0.1), ("Precip (hundredths of inches)", 10)],
+)
+def test_inches_as_titles_spell_them(tmp_path, title, value):
+    check(tmp_path, hourly(f"time,{title}", values=(value, 0)), ONE_JST, [2.54, 0])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "月日,雨量\n8/14,2\n8/15,3",
+        "2023年度\n月日,雨量\n2/14,2\n2/15,3",
+        "2023年\n月日,雨量\n12/31,2\n1/1,3",
+    ],
+)
+def test_a_year_is_not_guessed(tmp_path, text):
+    with pytest.raises(InputError, match="its dates have no year"):
+        series_of(tmp_path, text)
 
 
 def test_two_digit_years_go_by_the_order_that_keeps_the_days_together(tmp_path):
@@ -144,7 +173,7 @@ def flags_as_settings(flags):
             [2],
         ),
         (
-            "time,element,value\n2023-08-14 01:00,TA,25\n2023-08-14 01:00,RR,2",
+            "time,element,value_mm\n2023-08-14 01:00,TA,25\n2023-08-14 01:00,RR,2",
             "--gauge-rows element=RR",
             ONE_JST,
             [2],
@@ -162,6 +191,31 @@ def flags_as_settings(flags):
         (hourly("time,rain", values=(2, "Sp")), "--gauge-trace Sp", ONE_JST, [2, 0]),
         (hourly("time,rain", values=(2, "--")), "--gauge-trace=--,T", ONE_JST, [2, 0]),
         (hourly("time,rain"), "--gauge-unit inch", ONE_JST, [50.8, 0, 127]),
+        (hourly("time,rain_mm_x10"), "--gauge-unit 0.1mm", ONE_JST, [0.2, 0, 0.5]),
+        (
+            hourly("Times are GMT\ntime,rain", "2023-08-13 1{}:00,{}"),
+            "--gauge-tz UTC",
+            "2023-08-13T11",
+            [2, 0, 5],
+        ),
+        (
+            hourly("abbr,time,rre150h0", "BER,2023-08-14 0{}:00,{}"),
+            "--gauge-columns id=1 rain=3",
+            ONE_JST,
+            [2, 0, 5],
+        ),
+        (
+            hourly("id,time,N\n,,mm", "A,2023-08-14 0{}:00,{}"),
+            "--gauge-columns rain=N",
+            ONE_JST,
+            [2, 0, 5],
+        ),
+        (
+            hourly("date,HHMM,rain", "20230814,0{}00,{}"),
+            "--gauge-columns date=1 time=2",
+            ONE_JST,
+            [2, 0, 5],
+        ),
         (DAYS, "--gauge-day-end 09:00+1", "2023-08-14T00", [2, 5]),
         (DAYS, "--gauge-day-end 09:00", "2023-08-13T00", [2, 5]),
         (
@@ -203,6 +257,27 @@ def test_advice_is_given_and_works(tmp_path, text, flags, first_end, rain_mm):
         advice = str(refusal)
     assert re.match("[a-z-]+", flags)[0] in advice
     check(tmp_path, text, first_end, rain_mm, **flags_as_settings(flags))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        hourly("time,rain (mm×10)"),
+        hourly("time,precipitation (m)"),
+        hourly("time,datatype,value", "2023-08-14 0{}:00,PRCP,{}"),
+    ],
+)
+def test_millimetres_are_not_assumed_against_a_sign_of_another_unit(tmp_path, text):
+    with pytest.raises(InputError, match="Give --gauge-unit"):
+        series_of(tmp_path, text)
+
+
+def test_an_opensense_file_without_a_unit_takes_the_flags(data, tmp_path):
+    path = data / "openmrg/openmrg_smhi_gauge_8d.nc"
+    assumed, stated = (context(tmp_path, gauges=path, gauge_unit=unit) for unit in (None, "cm"))
+    (in_mm,), (in_cm,) = read_series(assumed), read_series(stated)
+    assert "Give --gauge-unit" in told(assumed) and "--gauge-unit" not in told(stated)
+    assert np.nansum(in_cm.rain_mm) == pytest.approx(10 * np.nansum(in_mm.rain_mm))
 
 
 def test_advice_on_daylight_saving_is_given_only_where_it_works(tmp_path):

@@ -52,8 +52,8 @@ def refuse_hidden_series(
 def _hidden(body: Table, header: list[str], index: int, count: int) -> InputError:
     return body.error(
         "the column '{title}' separates {count} series that share their times. If it names "
-        "gauges, give --gauge-columns id={number}; otherwise choose "
-        "one series with --gauge-rows {number}=VALUE.",
+        "gauges, give --gauge-columns id={number}; if it is the time of day, date=COLUMN "
+        "time={number}; otherwise choose one series with --gauge-rows {number}=VALUE.",
         title=header[index],
         number=index + 1,
         count=count,

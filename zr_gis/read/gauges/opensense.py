@@ -30,7 +30,8 @@ def read_opensense(file: File, context: Context) -> list[Series]:
             raise file.error(
                 "is not an OpenSense gauge file: it needs rainfall_amount(id, time), lon and lat."
             )
-        unit = rain_unit(units := str(getattr(rain, "units", "mm")))
+        stated = getattr(rain, "units", context.settings.gauge_unit)
+        unit = rain_unit(units := str(stated or "mm"))
         if not unit or unit.quantity != "amount":
             raise file.error("has rain in '{units}', not as an amount such as mm.", units=units)
         kind = "running" if says_running(str(getattr(rain, "long_name", ""))) else None
@@ -52,7 +53,7 @@ def read_opensense(file: File, context: Context) -> list[Series]:
             Series(
                 source=file.name, format="OpenSense NetCDF", id=gauge, name=name, lon=x, lat=y,
                 height_m=height_of(height), ends=ends, span_s=unit.span_s, rain_mm=rain_mm,
-                kind=kind, has_unit=hasattr(rain, "units"),
+                kind=kind, has_unit=bool(stated),
             )
             for gauge, name, rain_mm, x, y, height in zip(
                 ids, names, rows, *places, heights_m, strict=True

@@ -5,14 +5,21 @@ from dataclasses import replace
 
 from ..context import Context
 from ..tables import Table
-from ..tables.beside import heading_of
+from ..tables.beside import element_column, heading_of
 from ..tables.stamps import TimeColumns, find_time_columns, zone_column, zone_in
 from ..tables.table import as_code, find_column, header_key, narrow
 from ..times.dates import form_of, is_time
 from ..units import rain_unit
 from .description import Description
 from .places import ID, NAME, has_positions, place_columns
-from .titles import gauge_columns, hides_its_unit, rain_column, rain_like, two_rows_as_one
+from .titles import (
+    gauge_columns,
+    needs_its_unit,
+    rain_column,
+    rain_like,
+    two_rows_as_one,
+    without_unit,
+)
 
 _DAY, _CLOCK = ("date", "year", "month", "day"), ("time", "hour", "minute")
 _TIME_SEARCH_COLUMNS = 12
@@ -84,6 +91,8 @@ def with_roles(
         if lacks("rain") and not is_long:
             give("gauge", *gauge_columns(free))
     rain = [titles[at] for at, role in roles.items() if role in ("rain", "gauge")]
+    if (element := element_column(titles)) is not None:  # its cells are the rain's true titles
+        rain += table.columns[element].texts()
     starts = any(
         role in _DAY + _CLOCK and re.search(_START, header_key(titles[at]))
         for at, role in roles.items()
@@ -94,7 +103,7 @@ def with_roles(
         rows=tuple((at, re.escape(as_code(value))) for at, value in _told_rows(titles, context)),
         stamp=context.settings.gauge_stamp or ("start" if starts else None),
         unit_by_evidence=(lambda _: None)
-        if any(map(hides_its_unit, rain))
+        if any(map(needs_its_unit, rain))
         else description.unit_by_evidence,
     )
 
@@ -124,7 +133,10 @@ def column_named(name: str, titles: list[str]) -> int | None:
         return titles.index(name)
     if number := re.fullmatch(r"#?(\d+)", narrow(name)):
         return int(number[1]) - 1 if 0 < int(number[1]) <= len(titles) else None
-    return find_column(titles, re.escape(header_key(name))) if header_key(name) else None
+    # A row of units has been added to the titles, which the user knows without.
+    key = re.escape(header_key(name))
+    found = (find_column(each, key) for each in (titles, list(map(without_unit, titles))))
+    return next((at for at in found if at is not None), None) if key else None
 
 
 def told_roles(titles: list[str], context: Context) -> dict[int, str]:
@@ -233,10 +245,10 @@ def _time_roles(
         ] or list(times.day if times else ())
         found.sort(key=lambda at: not re.search(_END, header_key(titles[at])))
         roles = dict.fromkeys(found[:1], "date") | dict.fromkeys(found[1:], "skip")
-    if set(roles.values()) - {"skip"} == {"date"}:
-        date = next(iter(roles))
-        if _TIME_OF_DAY.fullmatch("".join(first[date + 1 : date + 2])):
-            roles[date + 1] = "time"
-        elif ":" in first[date]:
-            roles[date] = "time"
+    if days := [at for at, role in roles.items() if role in _DAY]:
+        last = max(days)
+        if _TIME_OF_DAY.fullmatch("".join(first[last + 1 : last + 2])):
+            roles[last + 1] = "time"
+        elif ":" in first[last]:
+            roles[last] = "time"
     return roles

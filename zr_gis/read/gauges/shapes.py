@@ -3,6 +3,7 @@
 import calendar
 import re
 from dataclasses import replace
+from functools import partial
 from itertools import chain, pairwise
 
 import numpy as np
@@ -20,12 +21,17 @@ _DATE_IN_TEXT = re.compile(
     r"(?<!\d)((?:19|20)\d\d|(?:令和|平成|昭和)(?:\d\d?|元))"
     r"(?:(\d\d)(\d\d)?|[-_./年] ?(\d\d?)(?:[-_./月] ?(\d\d?))?)(?!\d)"
 )
+_YEAR_IN_TEXT = re.compile(
+    r"(?<![\d.])((?:19|20)\d\d|(?:令和|平成|昭和)(?:\d\d?|元))(?=(?:[01]\d(?:[0-3]\d)?)?(?![\d.]\d|\d|年度))"
+)
+_MONTH_AND_DAY = re.compile(r"(\d\d?)[/月](\d\d?)(?:日|(?![\d/]))")
 _LEAST_HOURS = 12
 _DAY = re.compile(r"(?i)(?:d|day ?)?(\d\d?)日?")
 
 
 def with_whole_times(table: Table, context: Context) -> Table:
-    return _with_named_date(_with_times_in_rows(table, context), context)
+    table = _with_named_date(_with_times_in_rows(table, context), context)
+    return _with_named_year(table, context)
 
 
 def _with_times_in_rows(table: Table, context: Context) -> Table:
@@ -160,6 +166,43 @@ def _with_named_date(table: Table, context: Context) -> Table:
             _with_parts(table, row, dict(zip(lacking, date, strict=True)), own[0]), row
         )
     return table
+
+
+def _with_named_year(table: Table, context: Context) -> Table:
+    """Japanese lists often give only 月日."""
+    for row, (titles, below) in enumerate(pairwise(table.top())):
+        if not (times := find_time_columns(titles)):
+            continue
+        at, told = times.day[0], " ".join(context.settings.gauge_columns)
+        if titles[at].isascii() or "year=" in told or not _MONTH_AND_DAY.match(narrow(below[at])):
+            continue
+        dates = table.columns[at].map(lambda text: _MONTH_AND_DAY.match(narrow(text)), object)
+        months = [int(date[1]) for date in dates[row + 1 :] if date]
+        year = _one_year(table.name) or _one_year(" ".join(chain(*table.top()[:row])))
+        if not year or np.abs(np.diff(months)).max(initial=0) > 6:
+            raise table.error(
+                "its dates have no year. Put it in the file's name, as in uji_2023.csv, with a "
+                "file for each calendar year; or write it in each date."
+            )
+        context.notices.info(
+            "{table}: its rows have no whole date, and are taken to be of {date}.",
+            table=table.name,
+            date=year,
+        )
+        columns = list(table.columns)
+        columns[at] = columns[at].rewritten(partial(_in_year, year))
+        return replace(table, columns=columns)
+    return table
+
+
+def _one_year(text: str) -> str | None:
+    years = {found[1] for found in _YEAR_IN_TEXT.finditer(narrow(text))}
+    return str(parse_moment(f"{years.pop()}年1月1日")[0].year) if len(years) == 1 else None
+
+
+def _in_year(year: str, text: str) -> str:
+    date = _MONTH_AND_DAY.match(text := narrow(text))
+    return f"{year}/{date[1]}/{date[2]} {text[date.end() :].strip()}".strip() if date else text
 
 
 def _one_date(text: str, parts: int) -> tuple[str, ...] | None:

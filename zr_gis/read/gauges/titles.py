@@ -45,14 +45,22 @@ _NOT_RAIN = (
     f"|^({REMARKS}|合計|平均|total|mean|average|units?|単位|種別|区分)$"
 )
 _CODES = "prcp|[hq]pcp|qgag|tpcp|p01i|hourlyprecipitation|rr"
-_TENTHS = r"(tenths?|10ths?|1/10|(?<![\d.])0[.,]1)( of)?( a)? ?(mm|millim)"
+_TENTHS = r"(tenths?|10ths?|1/10|(?<![\d.])0[.,p]1)( of)?( a)? ?(mm|millim)"
+_HUNDREDTHS = r"(hundredths?|100ths?|1/100)( of)?( an)? ?in"
+_INCHES = rf'[(\[]["”″\']+[)\]]$|{_WORD}in$'
+# Millimetres times ten may be tenths or tens, and metres are seldom rain.
+_UNCLEAR_UNIT = r"mm[\s_]*[x×*]\s*10+(?!\d)|[x×*]\s*10+[\s_(]*mm|[(\[]m[)\]]"
 _OTHER_UNIT = r"[(\[](°|deg|%|hpa|m/s|km/h|w/m|m3/s|v[)\]])"
 _UNIT_AFTER = r"(?i)(?<=[a-z\d])(?:_|,? )(in|inch|inches|cm)$"
 
 
 def without_unit(title: str) -> str:
     bracketed = re.search(r"[\s_]*[(\[]([^)\]]*)[)\]]$", title := narrow(title))
-    is_unit = bracketed and (unit_in(bracketed[0]) or rain_unit(bracketed[1]))
+    is_unit = bracketed and (
+        unit_in(bracketed[0])
+        or rain_unit(bracketed[1])
+        or re.search(f"{_TENTHS}|{_HUNDREDTHS}|{_UNCLEAR_UNIT}", bracketed[0], re.I)
+    )
     return title[: bracketed.start()] if bracketed and is_unit else re.sub(_UNIT_AFTER, "", title)
 
 
@@ -61,11 +69,14 @@ def unit_of(title: str) -> str | None:
     >>> [unit_of(title) for title in ("rain_in", "Rain_mm_Tot", "PRCP (tenths of mm)", "PRCP")]
     ['in', 'mm', '0.1mm', None]
     """
-    if re.search(_TENTHS, title := narrow(title), re.I):
-        return "0.1mm"
+    if re.search(_UNCLEAR_UNIT, title := narrow(title), re.I):
+        return None
+    for pattern, known in ((_TENTHS, "0.1mm"), (_HUNDREDTHS, "0.01inch"), (_INCHES, "inch")):
+        if re.search(pattern, title, re.I):
+            return known
     if unit := unit_in(title):
         return unit
-    if after := re.search(_UNIT_AFTER, title) or re.search(r"_(in|inch|mm)_", title):
+    if after := re.search(_UNIT_AFTER, title) or re.search(r"(?:_|, )(in|inch|mm)[_,]", title):
         return after[1].lower()
     return "mm" if rain_column([title]) == 0 and header_key(title).endswith("mm") else None
 
@@ -80,6 +91,11 @@ def unit_of_heading(heading: str) -> str | None:
 def hides_its_unit(title: str) -> bool:
     """Agencies use these for tenths of a millimetre, for inches, or for hundredths of them."""
     return bool(re.fullmatch(_CODES, header_key(title)))
+
+
+def needs_its_unit(title: str) -> bool:
+    """Whether millimetres must not be assumed."""
+    return hides_its_unit(title) or bool(re.search(_UNCLEAR_UNIT, narrow(title), re.I))
 
 
 def rain_column(header: list[str]) -> int | None:

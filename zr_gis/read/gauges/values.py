@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...messages.text import Text, clauses, some_of
+from ...messages.text import Text, clauses, sentences, some_of
 from ..context import Context
 from ..tables import Table
 from ..tables.beside import FLAGS, usable_rows
@@ -34,12 +34,8 @@ def read_values(
         unit = _unit(body, described, at, unit_of(title) or unit_cell, context)
         factor = unit.factor if unit else 1.0
         parser = _Parser(described, factor)
-        cure = not described.is_agencys and Text(
-            "Or name the mark with --gauge-missing, or with --gauge-trace if it counts as 0 mm."
-        )
-        values = body.parse(
-            column, parser, float, Text("rain in mm, or a missing mark"), cure or None
-        )
+        cure = _cure(body, described, at)
+        values = body.parse(column, parser, float, Text("rain in mm, or a missing mark"), cure)
         codes, counts = np.unique(column.codes[np.isnan(values)], return_counts=True)
         for code, count in zip(codes, counts.tolist(), strict=True):
             missing[column.labels[code]] += count
@@ -57,6 +53,23 @@ def read_values(
         found.append(series)
     _tell_marks(body, missing, traces, context)
     return found
+
+
+def _cure(body: Table, described: Description, at: int) -> Text | None:
+    """For a cell that is no rain."""
+    if described.is_agencys:
+        return None
+    as_mark = Text(
+        "Or name the mark with --gauge-missing, or with --gauge-trace if it counts as 0 mm."
+    )
+    if described.roles[at] == "rain" or body.columns[at].matches(r"[-+\d.,]+").any():
+        return as_mark
+    as_column = Text(
+        "If the column names the gauge, give --gauge-columns id={number}; to pass it over, "
+        "skip={number}.",
+        number=at + 1,
+    )
+    return sentences(as_column, as_mark)
 
 
 def _unit(

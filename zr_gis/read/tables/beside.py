@@ -36,7 +36,7 @@ def heading_of(table: Table, row: int, times: TimeColumns | None, context: Conte
     ):
         context.notices.warn(
             "{table}: its heading speaks of {named}, but times without a zone are read as {tz}. "
-            "If they are UTC, head their column 'time (UTC)'.",
+            "If they are UTC, head their column 'time (UTC)', or for gauges give --gauge-tz UTC.",
             table=table.name,
             named=named[0],
             tz=context.settings.tz,
@@ -55,6 +55,11 @@ def unit_beside(body: Table, header: list[str]) -> str | None:
             units=", ".join(units[:5]),
         )
     return next(iter(units), None)
+
+
+def element_column(header: list[str]) -> int | None:
+    """Where rows say what they are of."""
+    return find_column(header, _ELEMENT, "datatype")
 
 
 def refuse_mixed_elements(body: Table, header: list[str], cure: Text | None = None) -> None:

@@ -152,7 +152,10 @@ def _layout(sample: str) -> tuple[str, int]:
     lines = re.split(r"\r\n|\r|\n", sample)[:400]
     best, layout = (0.0, 0), (",", int(any(lines)))
     weights = dict.fromkeys("\t;,|", 1.0)
-    if not set(weights) & set(next(filter(str.strip, reversed(lines)), "")):
+    last = next(filter(str.strip, reversed(lines)), "")
+    if last.count(";") > last.count(","):
+        weights[","] = 0.4  # they are decimal commas, which a heading may have too
+    if not set(weights) & set(last):
         weights[" "] = 0.4  # they also stand inside times, names and notes
     for separator, weight in weights.items():
         widths = [

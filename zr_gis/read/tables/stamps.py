@@ -21,7 +21,7 @@ _MOMENT = (
 )
 _DAY = "date|(観測)?(日付|年月日)|観測日|月日"
 _PARTS = ("year|yr|年|現在時刻年", "month|mon?|月|現在時刻月", "day|dy|日|現在時刻日")
-_HOUR, _MINUTE = "hour|hr|時|現在時刻時", "minute|min|分|現在時刻分"
+_HOUR, _MINUTE = "hour|hr|hh|時|現在時刻時", "minute|min|分|現在時刻分"
 _CONTINENTS = "Asia|Europe|America|Australia|Africa|Pacific"
 _ZONE_IN_TITLE = re.compile(
     rf"(?:(?<![a-z])({OFFSET}|{ABBREVIATION}|(?:{_CONTINENTS})/[a-z_]+)"
@@ -75,7 +75,7 @@ def find_time_columns(header: list[str]) -> TimeColumns | None:
 
 
 def zone_column(header: list[str]) -> int | None:
-    return find_column(header, "tz|timezone|utcoffset|タイムゾーン|時差")
+    return find_column(header, "tz(cd)?|timezone|utcoffset|タイムゾーン|時差")
 
 
 def zone_in(title: str) -> str | None:
