@@ -75,3 +75,13 @@ def test_a_missing_hour_adds_nothing_and_marks_the_runs_that_hold_it(tmp_path):
     assert '<td>4</td><td class="i">4*</td><td class="i">7*</td>' in (
         tmp_path / "out/report.html"
     ).read_text("utf-8")
+
+
+def test_a_gap_marks_only_the_maxima_that_hold_it():
+    rain_mm = np.ones((2, 30, 30))
+    rain_mm[:, 4:9, 4:9], rain_mm[0, 15, 15] = 10, np.nan
+    board = Board(np.arange(900).reshape(30, 30), 1, 1)
+    points = depth_area_duration(board, rain_mm.reshape(2, -1), 1)
+    whole = {(one.method, one.area_km2): one.is_complete for one in points if one.duration_h == 2}
+    for method in ("fixed_area", "fixed_depth"):
+        assert (whole[method, 10], whole[method, 500]) == (True, method == "fixed_depth")

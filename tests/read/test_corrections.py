@@ -78,6 +78,9 @@ def test_behind_a_mountain_the_next_clear_sweep_stands_in(tmp_path, in_one_file)
         (rate(25), rate(30)), rel=1e-4
     )
     assert (behind.blockage, behind.raw_mm) == (0, 0)
+    told = said(result)
+    lowest = run(tmp_path, radar=radar, dem=tmp_path / "d.tif", **SMALL).table("meshes")
+    assert f"In {(lowest.blockage > 0.5).sum()} mesh(es) blocked by more, a higher sweep" in told
 
 
 def test_with_no_clear_sweep_it_is_missing_and_never_dry(tmp_path):
@@ -172,6 +175,16 @@ def test_okinawas_moments_come_from_a_file_each(data, samples, tmp_path):
     assert found[0].kdp_mm.mean() == pytest.approx(found[1].kdp_mm.mean(), rel=0.1)
     plain = run(tmp_path, radar=ours).table("meshes").query("ring < 40")
     np.testing.assert_allclose(found[0].raw_mm * 12, plain.mean_rate_mm_h, rtol=1e-4)
+
+
+def test_the_mesh_ends_with_the_sweep_and_only_what_was_done_is_told(corpus, samples, tmp_path):
+    """Bonn's radar reaches 100 km, all of it on the DEM, and its file holds one sweep."""
+    dem = samples / "terrain/bonn_gtopo.tif"
+    result = run(tmp_path, radar=corpus / "gamic/*.mvol", dem=dem, correct_blockage=True)
+    rates = result.table("meshes").mean_rate_mm_h
+    assert (len(rates), rates.isna().sum()) == (99 // 3 * 128, 0)
+    assert "Blocked power was restored" in said(result)
+    assert not any(words in said(result) for words in ("DEM has no height", "higher sweep"))
 
 
 def test_bonns_whole_chain_is_reported_also_from_the_result(corpus, samples, tmp_path):

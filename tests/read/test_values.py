@@ -185,7 +185,8 @@ def test_two_fields_of_rain_need_a_choice_which_is_named_everywhere(tmp_path):
     assert result.table("meshes").total_mm.max() == pytest.approx(9)
     assert "the field adjusted" in said(result)
     assert "CF NetCDF grid (adjusted)" in (tmp_path / "out/report.html").read_text("utf-8")
-    assert "mm (adjusted)" in command("inspect", radar, "--step=1h", "--variable=adjusted").stdout
+    told = command("inspect", radar, "--step=1h", "--variable=adjusted").stdout
+    assert "units: mm\n  field: adjusted\n" in told
 
 
 def test_a_rasters_quality_band_and_a_folders_quality_files_are_passed_over(tmp_path):

@@ -49,8 +49,10 @@ class Chain:
         """Each mesh's Z, and its tallies. Higher `levels` are read only while some are blocked."""
         found: Tallies = {}
         blocked = np.ones(mesh.size, bool)
-        for level in levels:
+        for number, level in enumerate(levels):
             own = self._level(level, mesh)
+            if self.settings.correct_blockage:
+                own["raised"] = (own["share_blocked"] <= MOST_RESTORED) * float(number > 0)
             # What came before the blockage's correction stays that of the lowest sweep.
             found = own | {
                 name: values if name in ("raw", "rhohv") else np.where(blocked, own[name], values)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..messages.notices import Notices
-from ..messages.text import Text
+from ..messages.text import Text, sentences
 from .attenuation import MOST_BY_ECHO_DB
 from .blockage import MOST_RESTORED
 from .chain import STAGES, Tallies
@@ -69,6 +69,10 @@ def tell_of(
     is_restored: bool,
     notices: Notices,
 ) -> None:
+    if is_restored:
+        raised = int((sums["raised"][0] > 0).sum()) if "raised" in sums else 0
+        higher = Text("In {count} mesh(es) blocked by more, a higher sweep was used.", count=raised)
+        notices.info(sentences(Text("Blocked power was restored up to a half."), raised and higher))
     if hidden := int((columns.get("blockage", np.zeros(0)) > MOST_RESTORED).sum()):
         if is_restored:
             notices.warn(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ METHODS = ("fixed_area", "fixed_depth")
 _LEAST_MEASURED = 0.95  # of a circle
 _THRESHOLD_STEP = 1.06  # between the areas above one threshold and the next
 _UNEVEN_CELLS = 0.1
+_NEIGHBOURS = np.ones((3, 3), bool)
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,9 @@ class Point:
     depth_mm: float
     last_step: int  # of the steps given
     cell: int  # the circle's middle, or the patch's wettest
-    is_complete: bool  # else some cell lacks some of these hours, and the depth may be too low
+    is_complete: (
+        bool  # else one of its cells lacks some of these hours, and the depth may be too low
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +84,17 @@ class Board:
         return inside.sum(axis=(1, 3)) / inside.sum()
 
 
+class _Found(NamedTuple):
+    depth_mm: float
+    pixel: int  # the circle's middle, or the patch's wettest
+    pixels: np.ndarray
+
+
 def depth_area_duration(board: Board, rain_mm: np.ndarray, step_h: int) -> list[Point]:
     """`rain_mm` is (steps, cells). A cell has the sum of those hours of a run that it has."""
     start = np.zeros((1, rain_mm.shape[1]))
     running = np.concatenate([start, np.nan_to_num(rain_mm)]).cumsum(axis=0)
     gaps = np.concatenate([start.astype(bool), np.isnan(rain_mm)]).cumsum(axis=0, dtype=np.int16)
-    is_mapped = np.isin(np.arange(rain_mm.shape[1]), board.cells) & (gaps[-1] < len(rain_mm))
     circles, points = _Circles(board), list[Point]()
     for duration_h in (one for one in DURATIONS_H if one % step_h == 0):
         steps = duration_h // step_h
@@ -95,34 +104,30 @@ def depth_area_duration(board: Board, rain_mm: np.ndarray, step_h: int) -> list[
             (running[stop] - running[stop - steps]).max() for stop in range(steps, len(running))
         ]
         for stop in (steps + np.argsort(-np.round(peaks, 4), kind="stable")).tolist():
-            lacking = gaps[stop] - gaps[stop - steps]
-            sums = np.where(lacking < steps, running[stop] - running[stop - steps], np.nan)
-            image = np.where(board.cells >= 0, sums[board.cells], np.nan).round(6)
+            lacking = (gaps[stop] - gaps[stop - steps])[board.cells]
+            sums = (running[stop] - running[stop - steps])[board.cells].round(6)
+            image = np.where((board.cells >= 0) & (lacking < steps), sums, np.nan)
+            is_partial = np.isfinite(image) & (lacking > 0)
             falling = -np.sort(-image[np.isfinite(image)])
             bounds = _bounds(falling, board)
             for method in METHODS:
-                hopeful = [
-                    area
+                to_beat = {
+                    area: beat
                     for area, most in bounds.items()
-                    if (method, area) not in best or most > best[method, area].depth_mm + 1e-5
-                ]
+                    if most
+                    > (beat := best[method, area].depth_mm + 1e-4 if (method, area) in best else 0)
+                }
                 found = (
-                    circles(image, hopeful)
+                    circles(image, to_beat)
                     if method == "fixed_area"
-                    else _patches(image, falling, hopeful, board)
+                    else _patches(image, falling, to_beat, board)
                 )
-                for area, (depth_mm, pixel) in found.items():
-                    if (method, area) not in best or depth_mm > best[method, area].depth_mm + 1e-4:
-                        best[method, area] = Point(
-                            method,
-                            duration_h,
-                            area,
-                            depth_mm,
-                            stop - 1,
-                            int(board.cells.flat[pixel]),
-                            not lacking[is_mapped].any(),
-                        )
-        points += (point for point in best.values() if point.depth_mm > 0)
+                for area, (depth_mm, pixel, own) in found.items():
+                    cell, is_complete = int(board.cells.flat[pixel]), not is_partial.flat[own].any()
+                    best[method, area] = Point(
+                        method, duration_h, area, depth_mm, stop - 1, cell, is_complete
+                    )
+        points += best.values()
     return sorted(points, key=lambda point: (point.method, point.duration_h, point.area_km2))
 
 
@@ -163,53 +168,65 @@ class _Circles:
         rows, columns = self._board.cells.shape
         return irfft2(spectrum * self._filters[area_km2], self._shape)[:rows, :columns]
 
-    def __call__(self, image: np.ndarray, areas_km2: list[float]) -> dict[float, tuple[float, int]]:
+    def __call__(self, image: np.ndarray, to_beat: dict[float, float]) -> dict[float, _Found]:
+        """For each area, the wettest if it beats a depth."""
         from scipy.fft import rfft2
 
-        present, found = np.isfinite(image), {}
+        if not to_beat:
+            return {}
+        present, found, board = np.isfinite(image), {}, self._board
         if not np.array_equal(present, self._present):
             self._present, self._measured = present, {}
-        spectrum = rfft2(np.nan_to_num(image), self._shape) if areas_km2 else image
-        for area in areas_km2:
+        spectrum = rfft2(np.nan_to_num(image), self._shape)
+        for area, beat in to_beat.items():
             if area not in self._measured:
                 share = self._mean(rfft2(present.astype(float), self._shape), area)
-                self._measured[area] = np.where(
-                    (share >= _LEAST_MEASURED) & (self._board.cells >= 0), share, np.nan
-                )
-            if np.isfinite(self._measured[area]).any():
-                means = (self._mean(spectrum, area) / self._measured[area]).round(6)
-                pixel = int(np.nanargmax(means))
-                found[area] = max(float(means.flat[pixel]), 0.0), pixel
+                is_enough = (share >= _LEAST_MEASURED) & (board.cells >= 0)
+                self._measured[area] = np.where(is_enough, share, np.inf)
+            means = (self._mean(spectrum, area) / self._measured[area]).round(6)
+            if (depth_mm := float(means.flat[pixel := int(means.argmax())])) > beat:
+                found[area] = _Found(depth_mm, pixel, self._pixels_within(pixel, area))
         return found
+
+    def _pixels_within(self, middle: int, area_km2: float) -> np.ndarray:
+        board, (rows, columns) = self._board, self._board.cells.shape
+        down = (np.arange(rows) - middle // columns) * board.height_km
+        across = (np.arange(columns) - middle % columns) * board.width_km
+        return np.flatnonzero(down[:, None] ** 2 + across**2 <= area_km2 / np.pi)
 
 
 def _patches(
-    image: np.ndarray, falling: np.ndarray, areas_km2: list[float], board: Board
-) -> dict[float, tuple[float, int]]:
-    """Fixed depth: of the patches within any isohyet that have at least each area, the wettest."""
+    image: np.ndarray, falling: np.ndarray, to_beat: dict[float, float], board: Board
+) -> dict[float, _Found]:
+    """Fixed depth: of the patches within any isohyet that have at least each area, the wettest.
+
+    Only those that beat a depth.
+    """
     from scipy.ndimage import label
 
-    needs = {area: _pixels(area, board) for area in areas_km2}
+    needs = {area: _pixels(area, board) for area in to_beat}
     wet = int((falling > 0).sum())
     if not (needs := {area: count for area, count in needs.items() if count <= wet}):
         return {}
     least = min(needs.values())
     ladder = least * _THRESHOLD_STEP ** np.arange(np.log(wet / least) / np.log(_THRESHOLD_STEP))
     ranks = np.concatenate([ladder.astype(int), [*needs.values(), wet]])
-    found: dict[float, tuple[float, int]] = {}
+    found: dict[float, _Found] = {}
     for threshold in np.unique(falling[ranks - 1])[::-1]:
-        labels = label(image >= threshold, np.ones((3, 3)))[0].ravel()
-        pixels = np.flatnonzero(labels)
-        owners, values = labels[pixels] - 1, image.ravel()[pixels]
+        above = image >= threshold
+        if np.count_nonzero(above) < min(needs.values()):
+            continue
+        pixels = np.flatnonzero(above)
+        owners, values = label(above, _NEIGHBOURS)[0].ravel()[pixels] - 1, image.ravel()[pixels]
         sizes = np.bincount(owners)
         means = np.bincount(owners, values) / sizes
         for area, count in list(needs.items()):
-            large = sizes >= count
-            if large.any() and means[large].max() > found.get(area, (0, 0))[0]:
-                own = owners == np.where(large, means, -1).argmax()
-                found[area] = float(means[large].max()), int(pixels[own][values[own].argmax()])
+            large, beat = sizes >= count, found[area].depth_mm if area in found else to_beat[area]
+            if (depth_mm := float(means[large].max(initial=0))) > beat:
+                own = pixels[owners == np.where(large, means, -1).argmax()]
+                found[area] = _Found(depth_mm, int(own[image.flat[own].argmax()]), own)
             # Patches only thin as they grow, so a small one matters only if it is wetter now.
-            if area in found and found[area][0] >= max(means[~large].max(initial=0), threshold):
+            if max(depth_mm, beat) >= max(means[~large].max(initial=0), threshold):
                 del needs[area]
         if not needs:
             break

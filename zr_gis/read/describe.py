@@ -136,7 +136,8 @@ def _radar(context: Context) -> Summary:
     facts: list[tuple[Text, Text | str]] = [
         (Text("scans"), str(len(series.starts))),
         (_STEP, f"{info.step_s / 60:g} min"),
-        (_UNITS, f"{_QUANTITIES[info.quantity]} ({info.variable})"),
+        (_UNITS, _QUANTITIES[info.quantity]),
+        *[(Text("field"), info.variable)] * bool(info.variable),
         (
             Text("gaps between scans"),
             Text("{count}, {minutes:g} minutes in all", count=count, minutes=minutes),

@@ -41,15 +41,10 @@ def calibration(view: View) -> list[Block]:
     t, analysis = view.t, view.analysis
     if analysis.method in _OF_GAUGES:
         return _method_of_gauges(view)
-    blocks: list[Block] = [
-        Heading(t("Calibration")),
-        Paragraph(_method_explained(view)),
-        tables.fit_list(
-            view,
-            (fit for fit in analysis.fits if fit.applied),
-            t("Relations Z = B R^β that were applied"),
-        ),
-    ]
+    blocks: list[Block] = [Heading(t("Calibration")), Paragraph(_method_explained(view))]
+    if not product_name(analysis):
+        applied = (fit for fit in analysis.fits if fit.applied)
+        blocks.append(tables.fit_list(view, applied, t("Relations Z = B R^β that were applied")))
     if not any(fit.method == "paper" for fit in analysis.fits):
         return blocks
     others = [
@@ -254,9 +249,9 @@ def provenance(view: View) -> list[Block]:
     source = t(
         "Method: K. Tomosugi, A study on improvement of consistency between rainfalls estimated "
         "by radar and by rain gauges."
-    )
+    ) * any(fit.method == "paper" for fit in view.analysis.fits)
     if not radar.is_radar:
-        about, source = t("Made with zr-gis {version}, from gauges alone.", version=__version__), ""
+        about = t("Made with zr-gis {version}, from gauges alone.", version=__version__)
     return [
         Heading(t("Provenance")),
         Paragraph(f"{about} {source}"),

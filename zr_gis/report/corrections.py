@@ -70,7 +70,7 @@ def _by_range(view: View, stages: dict[str, np.ndarray]) -> Table:
         view.t("Corrected (mm)"),
         view.t("Meshes made missing"),
     ]
-    return Table(header, rows, view.t("By range from the radar"))
+    return Table(header, rows, view.t("Mean depth of rain over the scans present, by range"))
 
 
 def _at_gauges(view: View, stages: dict[str, np.ndarray]) -> Table:

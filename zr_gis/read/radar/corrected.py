@@ -110,10 +110,6 @@ def _tell(chain: Chain, roles: list[set[str]], context: Context) -> None:
             found=correlated,
             count=count,
         )
-    if asked.correct_blockage:
-        notices.info(
-            "Blocked power was restored up to a half. Beyond that, the next clear sweep was used."
-        )
     if asked.attenuation and (band := band_of(chain.wavelength_cm)):
         ways = (
             (phased, Text("the differential phase"), MOST_BY_PHASE_DB),

@@ -94,7 +94,7 @@ def open_jma_grib(every: list[Field], file: File, context: Context) -> RadarFile
         mesh=_grid(fields),
         unit=product.unit,
         stamps=Stamps(np.unique([field.end for field in fields]), fields[0].span_s, "end"),
-        variable="1/{}".format(*fields[0].parameter[1:]),
+        variable=f"var0_1_{fields[0].parameter[1]}",
         gauge_adjusted=product.gauge_adjusted,
     )
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from ....machine.limits import MAX_SWEEP_BINS
-from ....mesh import Site
+from ....mesh import PolarMesh, Site
 from ....messages.text import Text, sentences
 from ....timeline.hours import SECOND
 from ...context import Context
@@ -21,6 +21,7 @@ from .sweeps import SweepFile, SweepHeader
 
 _HIGHEST_USABLE_DEG, _HIGH_DEG = 45.0, 3.0
 _SHORTEST_CYCLE = 270 * SECOND
+_LONGEST_HALF_GATE_KM = 0.25  # some formats give the reach to the last gate's middle
 
 
 Kind = TypeVar("Kind", bound=SweepFile)
@@ -70,6 +71,7 @@ def describe_sweeps(
         },
         clutter_filter=context.settings.clutter_filter,
         site=site,
+        reach_m=max(header.reach_m for header in chosen),
         beam_width_deg=beam_width_deg,
         wavelength_cm=wavelength_cm,
     )
@@ -211,4 +213,22 @@ def lowest_of_each_volume(files: list[SweepFile], context: Context) -> list[Swee
         context.notices.warn(
             "This reflectivity has not been cleared of ground clutter; see --clutter-filter."
         )
+    _end_mesh_at_reach(kept, context)
     return kept
+
+
+def _end_mesh_at_reach(files: list[SweepFile], context: Context) -> None:
+    """Rings that no sweep half measures would be missing for ever. A range that was given stays."""
+    mesh, reach_km = files[0].mesh, max(file.reach_m for file in files) / 1000
+    assert isinstance(mesh, PolarMesh)
+    if mesh.max_range_km != PolarMesh.max_range_km or not 0 < reach_km < mesh.max_range_km:
+        return
+    rings = max(round((reach_km + _LONGEST_HALF_GATE_KM) / mesh.ring_width_km), 1)
+    if (edge_km := rings * mesh.ring_width_km) < mesh.max_range_km:
+        context.notices.info(
+            "The mesh ends at {edge_km:g} km, since the sweeps reach {reach_km:.0f} km.",
+            edge_km=edge_km,
+            reach_km=reach_km,
+        )
+        for file in files:
+            file.mesh = replace(mesh, max_range_km=edge_km)

@@ -65,7 +65,7 @@ def _header(key: str, scan: Any) -> SweepHeader:
         time=to_utc(parse_moment(text_of(how["timestamp"]))[0], "UTC"),
         moments=tuple(map(Moment, moments)),
         bins=int(np.prod(shape)),
-        reach_m=shape[-1] * _gate_m(how),
+        reach_m=number_of(how.get("range_start", 0)) + shape[-1] * _gate_m(how),
         is_ppi=kind.upper() != "RHI",
     )
 

@@ -16,6 +16,12 @@ from .moments import Moment
 from .sweeps import SweepFile, SweepHeader
 
 
+def _first_m(level: Level) -> float:
+    """Where the first gate begins. ODIM 2.4 changed the unit of that from km to m."""
+    is_in_metres = text_of(level.groups[-1].attrs.get("Conventions", "")) >= "ODIM_H5/V2_4"
+    return level.number("where/rstart", 0) * (1 if is_in_metres else 1000)
+
+
 @dataclass(kw_only=True, eq=False)
 class _Odim(SweepFile):
     def sweeps(self, keys: list[str]) -> Iterator[Sweep]:
@@ -24,10 +30,7 @@ class _Odim(SweepFile):
                 data = _fields(level_at(root, key, self.file))[self.variable]
                 stored = data.groups[0]["data"][...]
                 rays, gates = stored.shape
-                # ODIM 2.4 changed the unit of rstart from km to m.
-                metres = 1 if text_of(root.attrs.get("Conventions", "")) >= "ODIM_H5/V2_4" else 1000
-                first_m = data.number("where/rstart", 0) * metres
-                range_m = first_m + (np.arange(gates) + 0.5) * data.number("where/rscale")
+                range_m = _first_m(data) + (np.arange(gates) + 0.5) * data.number("where/rscale")
                 elevation_deg = data.number("where/elangle")
                 yield Sweep(self.z(key, stored), _azimuths(data, rays), range_m, elevation_deg)
 
@@ -79,7 +82,7 @@ def _header(dataset: Level, nominal: np.datetime64) -> SweepHeader:
         time=dataset.time("start") or nominal,
         moments=tuple(map(Moment, fields)),
         bins=int(np.prod(shape)),
-        reach_m=shape[-1] * dataset.number("where/rscale", 0),
+        reach_m=_first_m(dataset) + shape[-1] * dataset.number("where/rscale", 0),
         is_ppi=dataset.text("what/product", "SCAN") != "RHI",
     )
 

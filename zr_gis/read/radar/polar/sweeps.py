@@ -34,6 +34,7 @@ class SweepFile(RadarFile):
     moment: Moment
     clutter_filter: bool
     site: Site  # as the file has it
+    reach_m: float
     beam_width_deg: float = np.nan
     wavelength_cm: float = np.nan
     # Only where corrections are asked for.
