@@ -8,6 +8,7 @@ from ..present.document import MISSING_MARK, Block, Cell, Heading, Number, Parag
 from ..present.view import View
 from ..result.design import duration_name
 from ..result.rarity import Peak, peaks_of, rarest
+from ..timeline.events import Event
 
 _MOST_HEADLINES = 3
 
@@ -26,18 +27,20 @@ def section(view: View) -> list[Block]:
         return []
     t, durations = view.t, sorted({peak.duration_h for peak in peaks})
     rows: list[list[Cell]] = []
-    for (basin, _), own in groupby(peaks, lambda peak: (peak.basin, peak.event)):
+    for (basin, event), own in groupby(peaks, lambda peak: (peak.basin, peak.event)):
         found = {peak.duration_h: peak for peak in own}
         cells = {hours: f"{_rain(one)}\n{one.rarity}" for hours, one in found.items()}
-        period = _period_name(view, next(iter(found.values())))
-        rows.append([basin, period, *(cells.get(hours, MISSING_MARK) for hours in durations)])
+        # A long record has many events, and most are commoner than the table's first row.
+        if event.name == ALL or any(one.rarity.period.beyond != "<" for one in found.values()):
+            by_duration = (cells.get(hours, MISSING_MARK) for hours in durations)
+            rows.append([basin, _period_name(view, event), *by_duration])
     header = [t("Basin"), t("Period"), *(view.say(duration_name(hours)) for hours in durations)]
     note = t(
         "By the adopted fits of the table of T-year rain; beyond its ends, only < or > is given. "
         "* marks a maximum that lacks some of its hours, and may be rarer. The comparison holds "
         "only if the annual maxima are of the same area and the same kind of hours: not of a "
         "single gauge, or of calendar days."
-    )
+    ) + t(" Events that are below the table in every duration are not listed.")
     caption = t("Maximum rain (mm), over its return period in years with the 90% interval")
     return [
         Heading(t("How rare the storms were")),
@@ -51,7 +54,7 @@ def sheet(view: View) -> Table:
     rows: list[list[Cell]] = [
         [
             peak.basin,
-            _period_name(view, peak),
+            _period_name(view, peak.event),
             Number(peak.duration_h, 2 if peak.duration_h % 1 else 0),
             _rain(peak),
             *map(period_cell, peak.rarity),
@@ -66,5 +69,5 @@ def _rain(peak: Peak) -> Number:
     return Number(peak.rain_mm, incomplete=not peak.is_complete)
 
 
-def _period_name(view: View, peak: Peak) -> str:
-    return view.t("Whole period") if peak.event.name == ALL else peak.event.name
+def _period_name(view: View, event: Event) -> str:
+    return view.t("Whole period") if event.name == ALL else view.event_title(event)

@@ -16,7 +16,7 @@ from ...result.design import Analysed
 from ...study.design import FORMULA_NAMES
 from .reader import Reader
 
-_WIDTH, _LEFT, _TOP, _BELOW = 720, 52, 40, 36
+_WIDTH, _LEFT, _TOP, _BELOW = 720, 52, 24, 36
 _INK, _GRID, _BAR, _CURVE, _BAND, _PARTIAL = (
     "#333333", "#e2e2e2", "#2b7bd6", "#c0262d", "#e9a3a6", "#f0a030",
 )  # fmt: skip
@@ -42,11 +42,16 @@ class _Chart:
 
     @classmethod
     def blank(
-        cls, title: str, height: float, x_span: tuple[float, float], y_span: tuple[float, float]
+        cls,
+        title: str,
+        label: str,
+        height: float,
+        x_span: tuple[float, float],
+        y_span: tuple[float, float],
     ) -> "_Chart":
-        return cls(
-            Sketch(_WIDTH, height, title, {}, [], [(0, 12, title, "start", _INK)]), x_span, y_span
-        )
+        """The `label` is drawn in it, so that a copy of the figure keeps it."""
+        texts = [(cls.right, _TOP - 9.0, label, "end", _INK)] if label else []
+        return cls(Sketch(_WIDTH, height, title, {}, [], texts), x_span, y_span)
 
     @property
     def foot(self) -> float:
@@ -113,8 +118,10 @@ def probability_paper(reader: Reader, one: Analysed) -> Sketch:
     variates = np.linspace(min(observed[0] - 0.2, -1.6), max(known[-1], observed[-1]) + 0.3, 40)
     most_mm = max(rain_mm[-1] * 1.03, min(adopted.high_mm[-1], 1.5 * adopted.rain_mm[-1]))
     across = _even_ticks(most_mm, 10)
-    title = f"{series.basin[:40]}, {reader.duration(series.duration_h)} {reader.synthetic_label}"
-    chart = _Chart.blank(title, 440, (0, across[-1][0]), (variates[0], variates[-1]))
+    title = f"{t('Probability paper')}: {series.basin}, {reader.duration(series.duration_h)}"
+    chart = _Chart.blank(
+        title, reader.synthetic_label, 420, (0, across[-1][0]), (variates[0], variates[-1])
+    )
     up = [(float(gumbel_variate(np.array(1 - 1 / one))), f"{one:g}") for one in _PAPER_PERIODS_Y]
     chart.axes(across, up, t("Rain") + " (mm)", t("Return period (years)"))
     periods_y = -1 / np.expm1(-np.exp(-variates))
@@ -140,7 +147,7 @@ def formula_curves(reader: Reader, basin: str) -> Sketch:
     period_y = reader.study.plan_period_y
     formulas = reader.design.formulas[basin][period_y]
     curves = [(reader.say(FORMULA_NAMES[one.name]), period_y, one) for one in formulas]
-    return _intensities(reader, basin, f"{basin[:40]}, {reader.years(period_y)}", curves)
+    return _intensities(reader, basin, f"{basin}, {reader.years(period_y)}", curves)
 
 
 def period_curves(reader: Reader, basin: str, form: str) -> Sketch:
@@ -153,7 +160,7 @@ def period_curves(reader: Reader, basin: str, form: str) -> Sketch:
         for one in by_period[period]
         if one.name == form
     ]
-    return _intensities(reader, basin, f"{basin[:40]}, {reader.say(FORMULA_NAMES[form])}", curves)
+    return _intensities(reader, basin, f"{basin}, {reader.say(FORMULA_NAMES[form])}", curves)
 
 
 def _intensities(
@@ -169,8 +176,10 @@ def _intensities(
         ]
     )
     x_span = np.log(hours[0]) - 0.15, np.log(hours[-1]) + 0.15
-    title = f"{title} {reader.synthetic_label}"
-    chart = _Chart.blank(title, 260, x_span, (points.min() - 0.4, points.max() + 0.4))
+    title = f"{reader.t('Intensity formulas')}: {title}"
+    chart = _Chart.blank(
+        title, reader.synthetic_label, 245, x_span, (points.min() - 0.4, points.max() + 0.4)
+    )
     rates = np.outer(10.0 ** np.arange(-2, 4), (1, 2, 5)).ravel()
     chart.axes(
         [(np.log(one), reader.duration(one)) for one in hours.tolist()],
@@ -199,7 +208,7 @@ def hyetograph(
     up = _even_ticks(
         1.05 * np.nanmax([rain_mm, rain_mm if observed_mm is None else observed_mm]), 5
     )
-    chart = _Chart.blank(f"{title} · {reader.label}", 200, (0, edges_h[-1]), (0, up[-1][0]))
+    chart = _Chart.blank(title, reader.label, 185, (0, edges_h[-1]), (0, up[-1][0]))
     tick_h = next((one for one in (0.25, 0.5, 1, 2, 3, 6, 12) if edges_h[-1] / one <= 12), 24)
     across = [(hour, f"{hour:g}") for hour in np.arange(0, edges_h[-1] + 1e-6, tick_h)]
     unit = t("Rain (mm in {step})", step=reader.duration(step_min / 60))

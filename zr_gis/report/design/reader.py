@@ -7,6 +7,7 @@ import numpy as np
 from ...conventions import rename_flags
 from ...messages.notices import Notice
 from ...messages.text import Text
+from ...present.style import in_written_style
 from ...result.design import Design, duration_name
 from ...study.design import DESIGN_SETTINGS
 from ...study.settings import SETTINGS
@@ -22,7 +23,7 @@ class Reader:
         return self.say(Text(message, **values))
 
     def say(self, text: Text) -> str:
-        return text.get(self.lang)
+        return in_written_style(text.get(self.lang), self.lang)
 
     def tell(self, notice: Notice) -> str:
         """With settings named as the form names them."""

@@ -10,7 +10,7 @@ from ...study.design import DESIGN_SETTINGS
 from ...version import __version__
 from . import charts, tables
 from .reader import Reader
-from .words import basin_name, headlines, storm_line
+from .words import basin_name, headlines, planned, storm_line
 
 _MOST_SERIES, _STORMS_SHOWN = 32, 10
 
@@ -53,6 +53,7 @@ def _summary(reader: Reader, notices: list[Notice], basins: list[str]) -> list[B
         blocks.append(Bullets(warnings, warning=True))
     if design.record:
         blocks += [tables.design_rain(reader, design.record), Paragraph(_marks(reader), "note")]
+        blocks.append(charts.probability_paper(reader, planned(design, design.reference)))
     if len(basins) < len(design.record):
         note = t(
             "The pages below show {count} of {total} basins, from the reference basin on. The "
@@ -91,11 +92,12 @@ def _fits(reader: Reader, basins: list[str]) -> list[Block]:
             ]
             is_planned = hours == reader.study.duration_h or len(by_duration) == 1
             blocks.append(Fold(f"{basin}, {reader.duration(hours)}", inside, open=is_planned))
-    return _headed(reader.t("Probability paper"), blocks, new_page=True)
+    # From the top of a page, each paper shares one with its table.
+    return [Heading(reader.t("Probability paper"), new_page=True), *blocks] if blocks else []
 
 
-def _headed(title: str, blocks: list[Block], new_page: bool = False) -> list[Block]:
-    return [Heading(title, new_page=new_page), *blocks] if blocks else []
+def _headed(title: str, blocks: list[Block]) -> list[Block]:
+    return [Heading(title), *blocks] if blocks else []
 
 
 def _facts(reader: Reader, one: Analysed) -> str:
@@ -135,16 +137,16 @@ def _storms_note(reader: Reader) -> Paragraph:
 def _formulas(reader: Reader, basins: list[str]) -> list[Block]:
     design, blocks = reader.design, list[Block]()
     for basin in basins:
-        if planned := design.formulas.get(basin, {}).get(reader.study.plan_period_y):
+        if fitted := design.formulas.get(basin, {}).get(reader.study.plan_period_y):
             used = design.storm and design.storm.formulas.get(basin)
-            form = (used or min(planned, key=lambda one: one.rms_error)).name
+            form = (used or min(fitted, key=lambda one: one.rms_error)).name
             inside: list[Block] = [
                 charts.formula_curves(reader, basin),
                 charts.period_curves(reader, basin, form),
                 tables.formulas(reader, basin),
             ]
             blocks.append(Fold(basin, inside, open=basin == basins[0]))
-    return _headed(reader.t("Intensity formulas"), blocks, new_page=True)
+    return _headed(reader.t("Intensity formulas"), blocks)
 
 
 def _design_storm(reader: Reader, basins: list[str]) -> list[Block]:
@@ -153,7 +155,7 @@ def _design_storm(reader: Reader, basins: list[str]) -> list[Block]:
     blocks: list[Block] = []
     for name in (GIVEN, *basins):
         if name in storm.formulas:
-            title = reader.say(basin_name(name))[:40]
+            title = f"{reader.t('Design storm')}: {reader.say(basin_name(name))}"
             blocks.append(charts.hyetograph(reader, title, storm.of(name), storm.step_min))
             blocks.append(Paragraph(reader.say(storm_line(reader.design, name)), "note"))
     return _headed(reader.t("Design storm"), blocks)
@@ -182,14 +184,11 @@ def _scaled_storms(reader: Reader) -> list[Block]:
 def _annual_maxima(reader: Reader, basins: list[str]) -> list[Block]:
     if not basins:
         return []
-    blocks: list[Block] = [
-        Heading(reader.t("Annual maxima"), new_page=True),
-        Paragraph(maxima_note(reader), "note"),
-    ]
+    blocks: list[Block] = [Heading(reader.t("Annual maxima"))]
     for basin in basins:
         table = tables.annual_maxima(reader, basin, list(reader.design.record[basin]))
         blocks.append(Fold(basin, [table], open=False))
-    return blocks
+    return [*blocks, Paragraph(maxima_note(reader), "note")]
 
 
 def maxima_note(reader: Reader) -> str:

@@ -304,7 +304,7 @@ def scaled_storms(reader: Reader) -> Table:
         t("Scaling ratio"),
         t("Verdict"),
     ]
-    return Table(header, rows, reader.design.reference)
+    return Table(header, rows, f"{t('Scaled storms')}: {reader.design.reference}")
 
 
 def distributions(reader: Reader) -> Table:
