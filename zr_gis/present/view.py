@@ -94,8 +94,9 @@ class View:
             return event.name
         if event.name == ALL:
             return self.t("Whole period")
-        span = self.span(event.start, event.end)
-        return self.t("{name} ({span})", name=event.name, span=span) if self.events else span
+        if not self.events:
+            return self.t("This storm")
+        return self.t("{name} ({span})", name=event.name, span=self.span(event.start, event.end))
 
     @property
     def rate_unit(self) -> str:

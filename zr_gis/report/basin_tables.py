@@ -10,7 +10,7 @@ from ..conventions import DRY_BELOW_MM, WHOLE
 from ..present.document import Cell, Number, Table, amount, share, volume
 from ..present.view import Period, View
 
-_MOST_PATTERN_COLUMNS, _MOST_SPANS = 5, 20
+_MOST_PATTERN_COLUMNS, _MOST_SPANS, _MAXIMA_IN_A_LINE = 5, 20, 5
 
 
 def totals_header(view: View) -> list[str]:
@@ -112,17 +112,19 @@ def maxima(view: View, periods: list[Period]) -> Table:
     durations = sorted({hours for period in periods for hours in period.maxima})
 
     def cells(period: Period, basin: int) -> list[Cell]:
-        return [_with_end(view, maximum_cells(view, period, basin, one)) for one in durations]
+        return _with_ends(view, [maximum_cells(view, period, basin, one) for one in durations])
 
     header = [view.t("{hours} h", hours=hours) for hours in durations]
     caption = view.t("Maximum rain (mm), and when it ended ({zone})", zone=view.zone)
     return _by_basin(view, periods, header, cells, caption)
 
 
-def _with_end(view: View, maximum: list[Cell]) -> Cell:
-    rain, _, end = maximum
-    form = "%m/%d %H:%M" if view.hours.length_h < 24 * 300 else "%Y/%m/%d %H:%M"
-    return f"{rain}\n{end:{form}}" if end else rain
+def _with_ends(view: View, maxima: list[list[Cell]]) -> list[Cell]:
+    """Each time stands beside its rain, or under it where there is no room."""
+    has_years = view.hours.length_h >= 24 * 300
+    form = "%Y/" * has_years + "%m/%d %H:%M"
+    form = f"\n{form}" if has_years or len(maxima) > _MAXIMA_IN_A_LINE else f" ({form})"
+    return [f"{rain}{end:{form}}" if end else rain for rain, _, end in maxima]
 
 
 def fine_maximum_cells(view: View, period: Period, basin: int, minutes: int) -> list[Cell]:
@@ -140,7 +142,7 @@ def fine_maxima(view: View, periods: list[Period]) -> Table:
     durations = list(view.periods[0].fine_maxima)
 
     def cells(period: Period, basin: int) -> list[Cell]:
-        return [_with_end(view, fine_maximum_cells(view, period, basin, one)) for one in durations]
+        return _with_ends(view, [fine_maximum_cells(view, period, basin, one) for one in durations])
 
     caption = view.t(
         "Maximum rain (mm) from {minutes}-minute values, and when it ended ({zone})",

@@ -12,7 +12,7 @@ from .hyetograph import fine_hyetograph, hyetograph, side_by_side
 from .pictures import picture
 from .shortfalls import missed_peaks
 
-FEW_BASINS, _MOST_SIDE_BY_SIDE, _ON_A_SHEET = 12, 48, 12
+FEW_BASINS, _MOST_SIDE_BY_SIDE, _ON_A_SHEET = 12, 45, 9
 _MOST_PRINTED_ROWS, _MOST_PRINTED_DAYS, _MOST_EVENT_CHARTS = 80, 31, 3
 _MOST_HOURLY_CELLS, _MOST_DAILY_ROWS, _MOST_DAYS = 320_000, 40_000, 400
 _MOST_EVENT_ROWS, _LEAST_DAYS_FOR_MONTHS, _STORM_H = 10_000, 60, 96

@@ -39,7 +39,7 @@ STYLES = {
     "h3": Style(10.5, 8, 2),
     "plain": Style(9),
     "lead": Style(10.5),
-    "note": Style(8, colour=GREY),
+    "note": Style(8, 3, colour=GREY),
     "caption": Style(8.5, 5, 3),
     "banner": Style(9.5, colour="FFFFFF", shade="B00020"),
     "info": Style(8.5, after=2),

@@ -21,6 +21,7 @@ from .map_labels import BESIDE, ON, Labels
 
 _PIXELS, _INSET_PIXELS, _ISOHYET_PIXELS = 600, 180, 300
 _MOST_NAMES, _MOST_NAMED_GAUGES, _MOST_TOTALS = 15, 30, 80
+_COMPARABLE = 0.9  # of the hours that the best mesh has
 _ISOHYET, _FRAME = "#5a3a1a", "#c0262d"
 # Left, bottom, width and height, in inches.
 _HEIGHT_IN, _MAP = 4.75, (0.5, 0.22, 4.5, 4.3)
@@ -145,7 +146,7 @@ def _draw_features(
     labels.keep_clear(job.gauge_xy[gauges[: _MOST_TOTALS * (len(gauges) <= _MOST_TOTALS)]], 2)
     _name_basins(labels, view)
     if job.scale.column == "total_mm":
-        _write_totals(labels, view, gauges)
+        _write_totals(labels, view, gauges, keys)
     for level, lines in reversed(contours.items()):
         longest = max(shapely.get_parts(lines), key=shapely.length)
         along = shapely.line_interpolate_point(
@@ -160,7 +161,9 @@ def _isohyets(view: View, bounds: np.ndarray, breaks: list[float]) -> dict[float
     if (bounds[2] - bounds[0]) / 1000 / np.sqrt(np.median(mesh.area_km2)) >= 250:
         return {}
     # A line between a complete total and an incomplete one would be an artefact.
-    comparable = np.where(totals.coverage >= 0.9 * totals.coverage.max(), totals.total_mm, np.nan)
+    comparable = np.where(
+        totals.coverage >= _COMPARABLE * totals.coverage.max(), totals.total_mm, np.nan
+    )
     passed = view.job.gauge_xy[analysis.gauges.fitted & (not analysis.radar.is_radar)]
     return isohyets(mesh, comparable, np.array(breaks), passed, _raster(bounds, _ISOHYET_PIXELS))
 
@@ -187,15 +190,19 @@ def _name_basins(labels: Labels, view: View) -> None:
         labels.put(view.names[basin], shapely.get_coordinates(spot), shifts, size)
 
 
-def _write_totals(labels: Labels, view: View, gauges: np.ndarray) -> None:
+def _write_totals(labels: Labels, view: View, gauges: np.ndarray, keys: dict[str, Any]) -> None:
     """The wettest first, for where there is not room for all."""
     record = view.analysis.gauges.gauges
     rain_mm = record.rain_mm[:, gauges]
-    totals_mm, are_whole = total(rain_mm), np.isfinite(rain_mm).all(axis=0)
+    totals_mm, shares = total(rain_mm), np.isfinite(rain_mm).mean(axis=0)
+    are_whole, are_patchy = shares == 1, shares < _COMPARABLE * view.analysis.totals.coverage.max()
     for at in np.argsort(-totals_mm)[: min(np.isfinite(totals_mm).sum(), _MOST_TOTALS)]:
         figure = str(
             Number(totals_mm[at], int(np.nanmax(totals_mm) < 50), False, not are_whole[at])
         )
+        figure = f"({figure})" if are_patchy[at] else figure
         named = [f"{record.names[gauges[at]][:10]} {figure}"] * (len(gauges) <= _MOST_NAMED_GAUGES)
         place = [view.job.gauge_xy[gauges[at]]]
         any(labels.put(text, place, BESIDE, 6) for text in (*named, figure))
+    if (are_patchy & np.isfinite(totals_mm)).any():
+        keys[view.t("( ) a gauge with long gaps")] = Patch(visible=False)

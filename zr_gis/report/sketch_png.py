@@ -41,5 +41,5 @@ def _drawn(sketch: Sketch) -> bytes:
         place = (_PIXELS_PER_UNIT * x, _PIXELS_PER_UNIT * y)
         pen.text(place, " ".join(text.split()), colour, _font(), _ANCHORS[anchor])
     content = io.BytesIO()
-    image.save(content, "png", dpi=(200, 200), compress_level=3)
+    image.save(content, "png", dpi=(200, 200), compress_level=1)
     return content.getvalue()
