@@ -101,7 +101,7 @@ class Grid(NamedTuple):
 
 
 def grid_of(table: Table) -> Grid:
-    size, padding = (6, 1.0) if table.dense else (TABLE_SIZE, 3.0)
+    size, padding = 6 if table.dense else TABLE_SIZE, 1.0 if len(table.header) > 20 else 3.0
     texts, wordy = [[show(cell) for cell in row] for row in table.rows], table.wordy_columns()
 
     def width(text: str) -> float:
