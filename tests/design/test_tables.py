@@ -8,8 +8,11 @@ import pytest
 
 from tests.support import context, told, write_text
 from zr_gis import InputError
+from zr_gis.messages.text import Text
+from zr_gis.present.style import in_written_style
 from zr_gis.read.files import list_files
 from zr_gis.read.maxima import read_maxima
+from zr_gis.result.figures import SYNTHETIC
 
 KYOTO = {("京都", 24): {1988: 100, 1989: 120.5}}
 TWO_PLACES = KYOTO | {("大津", 24): {1988: 90, 1989: 80}}
@@ -156,3 +159,10 @@ def test_marks_of_gaps_and_the_years_that_they_leave_out(tmp_path):
 def test_refusals_name_their_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=re.escape(cause)):
         read(write_text(tmp_path / "a.csv", text))
+
+
+@pytest.mark.parametrize("lang", ["en", "ja"])
+def test_synthetic_maxima_stay_labelled_as_a_workbook_words_it(tmp_path, lang):
+    label = in_written_style(Text(SYNTHETIC).get(lang), lang)
+    path = write_text(tmp_path / "a.csv", f"{label},\nyear,24h\n1988,100")
+    assert read_maxima(list_files([path]), 24, context(tmp_path)).is_synthetic

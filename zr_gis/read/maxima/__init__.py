@@ -32,6 +32,7 @@ from .layout import Layout, Title, layouts_of
 _SUMMARY = re.compile(
     r"(total|sum|mean|average|max|min|median|std|count|.*(計|平均|最[大小]|偏差|数)).*"
 )
+_SYNTHETIC = re.compile("SYNTHETIC data|合成データ（架空")  # how our own files' labels begin
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +102,7 @@ def _duration_h(title: Title, named: Title, plan_h: float, table: str, notices: 
 
 
 def _says_synthetic(table: Table) -> bool:
-    label = Text("SYNTHETIC data, not observations")
-    return any({label.en, label.ja} & set(column.labels) for column in table.columns)
+    return any(_SYNTHETIC.match(text) for column in table.columns for text in column.labels)
 
 
 def _add(

@@ -270,6 +270,8 @@ def provenance(reader: Reader) -> Table:
     def typed(value: object) -> str:
         if isinstance(value, tuple):
             return ", ".join(map(typed, value))
+        if value is True:
+            return reader.t("yes")
         return f"{value:g}" if isinstance(value, float) else str(value)
 
     rows: list[list[Cell]] = [
