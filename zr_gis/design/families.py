@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from .rarity import gumbel_variate
+
 
 @dataclass(frozen=True)
 class Family:
@@ -18,10 +20,6 @@ class Family:
     shapes: tuple[float, ...] = (0.0,)
     is_of_logarithms: bool = False
     has_location: bool = True
-
-
-def gumbel_variate(p: np.ndarray) -> np.ndarray:
-    return -np.log(-np.log(p))
 
 
 def _gev(k: np.ndarray, p: np.ndarray) -> np.ndarray:

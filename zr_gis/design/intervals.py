@@ -37,7 +37,7 @@ def possible_rain(family: Family, sorted_mm: np.ndarray, p: tuple[float, ...]) -
 
 def middle_90(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     tail = draws.shape[1] // 20
-    ordered = np.partition(draws, (tail - 1, -tail))
+    ordered = np.sort(draws)
     return ordered[:, tail - 1].astype(float), ordered[:, -tail].astype(float)
 
 

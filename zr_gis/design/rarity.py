@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .families import gumbel_variate
+
+def gumbel_variate(p: np.ndarray) -> np.ndarray:
+    return -np.log(-np.log(p))
 
 
 class Period(NamedTuple):

@@ -6,7 +6,7 @@ from ..calibrate.fits import ALL
 from ..design.rarity import Period
 from ..present.document import MISSING_MARK, Block, Cell, Heading, Number, Paragraph, Table
 from ..present.view import View
-from ..result.design import duration_name
+from ..result.durations import duration_name
 from ..result.rarity import Peak, peaks_of, rarest
 from ..timeline.events import Event
 

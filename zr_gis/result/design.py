@@ -92,9 +92,3 @@ class Design:
     @property
     def accepted(self) -> list[ScaledStorm]:
         return [one for one in self.scaled if not one.reasons]
-
-
-def duration_name(hours: float) -> Text:
-    if hours % 1:
-        return Text("{minutes} min", minutes=round(hours * 60))
-    return Text("{hours} h", hours=int(hours))

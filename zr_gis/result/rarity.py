@@ -12,7 +12,7 @@ from ..messages.notices import Notices
 from ..messages.text import Text, some_of
 from ..timeline.events import Event
 from ..timeline.hours import Hours
-from .design import duration_name
+from .durations import duration_name
 from .figures import Job
 
 RARITY = "rarity"  # the subject of its notices, which go when an export brings other curves

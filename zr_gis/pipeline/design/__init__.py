@@ -12,7 +12,8 @@ from ...read.context import Context
 from ...read.files import File, list_files
 from ...read.maxima import read_maxima
 from ...result.analysis import Analysis
-from ...result.design import Design, Record, duration_name
+from ...result.design import Design, Record
+from ...result.durations import duration_name
 from ...result.read import read_result
 from ...study.design import DesignStudy
 from ...study.settings import Reading

@@ -11,7 +11,8 @@ from ...errors import InputError
 from ...messages.notices import Notices
 from ...messages.text import Text, some_of
 from ...result.analysis import Analysis
-from ...result.design import Analysed, RankedStorm, Record, ScaledStorm, duration_name
+from ...result.design import Analysed, RankedStorm, Record, ScaledStorm
+from ...result.durations import duration_name
 from ...study.design import DesignStudy
 
 _INSIDE = 0.98  # of a sub-basin's area, since outlines are drawn apart

@@ -6,7 +6,8 @@ from ...design.intensity import GIVEN, LEAST_DURATIONS, Formula, fit_formulas, h
 from ...errors import InputError
 from ...messages.notices import Notices
 from ...messages.text import some_of
-from ...result.design import DesignStorm, Formulas, Record, duration_name
+from ...result.design import DesignStorm, Formulas, Record
+from ...result.durations import duration_name
 from ...study.design import DesignStudy
 
 _TOLERATED_SHORTFALL = 0.02

@@ -18,6 +18,7 @@ from .series import DAY_S
 from .stations import StationList, stations_in_heading
 
 _OPTIONAL_ROLES = ("name", "lat", "lon", "height")
+_LETTER = re.compile(r"[^\W\d]")
 _MOST_INCHES, _ID_SEARCH_COLUMNS = 25, 60
 
 
@@ -35,6 +36,8 @@ class Agency:
         needed = [title for role, title in self.roles.items() if role not in _OPTIONAL_ROLES]
         top = table.top()
         for row, titles in enumerate(top):
+            if not _LETTER.search("".join(titles[1:])):  # as in the rows of values
+                continue
             if find_column(titles[:_ID_SEARCH_COLUMNS], self.roles["id"]) is not None and all(
                 find_column(titles, title) is not None for title in (*needed, *self.signs)
             ):

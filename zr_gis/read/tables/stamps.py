@@ -22,6 +22,7 @@ _MOMENT = (
 _DAY = "date|(観測)?(日付|年月日)|観測日|月日"
 _PARTS = ("year|yr|年|現在時刻年", "month|mon?|月|現在時刻月", "day|dy|日|現在時刻日")
 _HOUR, _MINUTE = "hour|hr|hh|時|現在時刻時", "minute|min|分|現在時刻分"
+_PLAIN_TIME = re.compile(r"(19|20)\d\d[-/]\d\d[-/]\d\d[ T]\d\d:\d\d(:00)?", re.ASCII)
 _CONTINENTS = "Asia|Europe|America|Australia|Africa|Pacific"
 _ZONE_IN_TITLE = re.compile(
     rf"(?:(?<![a-z])({OFFSET}|{ABBREVIATION}|(?:{_CONTINENTS})/[a-z_]+)"
@@ -108,7 +109,6 @@ def read_stamps(
     is further advice for a time that cannot be read.
     """
     texts, tz = column.texts(), context.settings.tz
-    form = form or form_of(list(map(narrow, texts)))
     moments: dict[str, tuple[datetime, bool]] = {}
 
     def row_of(text: str) -> int:
@@ -118,6 +118,11 @@ def read_stamps(
         local = written_zone(zone, tz) if zone else time_zone(tz)
     except UnknownZoneError as error:
         raise table.error(unknown_zone(str(zone), error)) from None
+    if not form and (times := _plain_times(column, local)) is not None:
+        if not zone:
+            _tell_of_the_zone(table, context)
+        return times, False
+    form = form or form_of(list(map(narrow, texts)))
     for text in texts:
         try:
             moments[text] = parse_moment(text, form, tz)
@@ -149,9 +154,7 @@ def read_stamps(
             day=moments[text][0].date(),
         )
     if not zone and any(moment.tzinfo is None for moment, _ in moments.values()):
-        context.notices.info(
-            "{table}: times without a zone were read as {tz} (--tz).", table=table.name, tz=tz
-        )
+        _tell_of_the_zone(table, context)
     if (first == second).all():
         return first.copy(), dates_alone
     try:
@@ -174,6 +177,27 @@ def read_stamps(
         table=table.name,
     )
     return np.where(later, second, first), dates_alone
+
+
+def _plain_times(column: Column, local: tzinfo) -> np.ndarray | None:
+    """All at once, if each is like 2023-08-14 09:00 on a clock that never changes."""
+    texts, offset = column.texts(), local.utcoffset(None)
+    if offset is None or not all(map(_PLAIN_TIME.fullmatch, texts)):
+        return None
+    times = np.empty(len(column.labels), "datetime64[s]")
+    try:
+        times[column.used()] = [text.replace("/", "-") for text in texts]
+    except ValueError:  # such as 24:00 and 30 February, which the general way reads or refuses
+        return None
+    return times[column.codes] - np.timedelta64(int(offset.total_seconds()), "s")
+
+
+def _tell_of_the_zone(table: Table, context: Context) -> None:
+    context.notices.info(
+        "{table}: times without a zone were read as {tz} (--tz).",
+        table=table.name,
+        tz=context.settings.tz,
+    )
 
 
 def _passes(moment: datetime, local: tzinfo) -> list[np.datetime64]:

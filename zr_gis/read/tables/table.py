@@ -193,8 +193,8 @@ def header_key(title: str) -> str:
 
 def find_column(header: list[str], *patterns: str) -> int | None:
     """The first column whose `header_key` matches; earlier patterns win."""
-    keys = [header_key(title) for title in header]
-    matches = (
-        i for pattern in patterns for i, key in enumerate(keys) if re.fullmatch(pattern, key)
-    )
-    return next(matches, None)
+    keys = list(map(header_key, header))
+    for pattern in map(re.compile, patterns):
+        if (key := next(filter(pattern.fullmatch, keys), None)) is not None:
+            return keys.index(key)
+    return None

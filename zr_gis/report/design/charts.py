@@ -8,9 +8,9 @@ import shapely
 
 from ...conventions import round_step
 from ...design.distributions import DISTRIBUTIONS
-from ...design.families import gumbel_variate
 from ...design.frequency import plotting_positions
 from ...design.intensity import Formula
+from ...design.rarity import gumbel_variate
 from ...present.document import Sketch
 from ...result.design import Analysed
 from ...study.design import FORMULA_NAMES

@@ -8,7 +8,8 @@ from ...conventions import rename_flags
 from ...messages.notices import Notice
 from ...messages.text import Text
 from ...present.style import in_written_style
-from ...result.design import Design, duration_name
+from ...result.design import Design
+from ...result.durations import duration_name
 from ...study.design import DESIGN_SETTINGS
 from ...study.settings import SETTINGS
 from ...timeline.hours import to_local

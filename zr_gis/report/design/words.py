@@ -2,7 +2,8 @@
 
 from ...design.intensity import GIVEN, Formula
 from ...messages.text import Text
-from ...result.design import Analysed, Design, duration_name
+from ...result.design import Analysed, Design
+from ...result.durations import duration_name
 from ...study.design import SHAPE_NAMES
 
 
