@@ -5,6 +5,7 @@ The plugin's ZIP holds a copy of this file, so it is Python 3.9 and the standard
 
 from __future__ import annotations
 
+import base64
 import math
 import re
 from collections.abc import Callable, Sequence
@@ -99,6 +100,26 @@ def rain_classes(
 def difference_classes(greatest_mm: float) -> list[Class]:
     step = round_step(max(greatest_mm / 12, 0.1), (1, 2, 5))
     return classes([round(step * n, 6) for n in (-5, -2, -1, 1, 2, 5)], DIVERGING, "mm")
+
+
+def colour_key(breaks: Sequence[float], colours: Sequence[str], unit: str) -> str:
+    """A bar of the colours with their breaks: an SVG picture, as a QGIS symbol embeds one."""
+    cell, end = 36, 4 + 36 * len(colours)
+    parts = [f'<rect width="{end + 44}" height="30" fill="#fff" fill-opacity="0.85"/>']
+    parts += [
+        f'<rect x="{4 + cell * n}" y="3" width="{cell}" height="11" fill="{colour}" '
+        'stroke="#666" stroke-width="0.5"/>'
+        for n, colour in enumerate(colours)
+    ]
+    parts += [
+        f'<text x="{4 + cell * n}" y="26" text-anchor="middle">{edge:g}</text>'
+        for n, edge in enumerate(breaks, 1)
+    ]
+    picture = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {end + 44} 30" font-size="11" '
+        f'font-family="sans-serif">{"".join(parts)}<text x="{end + 4}" y="13">{unit}</text></svg>'
+    )
+    return "base64:" + base64.b64encode(picture.encode()).decode()
 
 
 def flag_of(name: str) -> str:

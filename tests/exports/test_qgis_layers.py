@@ -183,3 +183,25 @@ def test_the_coast_has_lake_biwa_awaji_and_fiji_across_the_180th_meridian():
     assert all(shores.intersects(shapely.Point(at)) for at in ((136.1, 35.3), (134.83, 34.35)))
     assert shapely.bounds(outlines("coast", 179, -18, 182, -16))[:, 2].max() > 180.5
     assert len(outlines("prefecture", 135, 34.5, 136, 35.5)) > 3
+
+
+def test_a_long_record_is_mapped_a_storm_at_a_time(tmp_path, capsys):
+    """70 days with two storms: 4 mm in hours 100 to 102, and 9 mm in hours 1500 and 1501."""
+    rain_mm = np.zeros((70 * 24, 3, 3))
+    rain_mm[100:103], rain_mm[1500:1502] = 4, 9
+    radar = write_grid(tmp_path / "r.nc", rain_mm, 60 * np.arange(len(rain_mm)))
+    basins = write_basins(tmp_path / "b.json", {"流域": shapely.box(135, 35, 135.01, 35.01)})
+    run(tmp_path, radar=radar, basins=basins, outputs="gpkg,qgis", lang="en")
+    out = tmp_path / "out"
+    with opened(out / "qgis" / "hour-rain.nc") as mesh:
+        assert mesh["time"].units == "hours since 2023-10-15 12:00:00"
+        assert list(mesh["rain"][:-1, 0]) == pytest.approx([9, 9])
+    assert ET.parse(out / "layers.qlr").find("*/*").get("name") == "流域 2023-08-14 – 2023-10-23"
+    with opened(out / "qgis" / "hour-100-103-rain.nc") as mesh:
+        assert list(mesh["rain"][:-1, 0]) == pytest.approx([4, 4, 4])
+    layer = ["layer", str(out / "result.gpkg"), "--show=running", "--hours=2", "--steps"]
+    assert main([*layer, "102", "105"]) == 0
+    with opened(out / "qgis" / "running2h-102-105-rain.nc") as mesh:
+        assert list(mesh["rain"][:-1, 0]) == pytest.approx([8, 4, 0])
+    assert main([*layer, "0", "1680"]) == 2
+    assert "at most 1488" in capsys.readouterr().err

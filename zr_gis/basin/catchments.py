@@ -124,4 +124,5 @@ def contradicted_share(directions: np.ndarray) -> float:
         | ((top_left == east) & (top_right == west))
         | ((top_left == south) & (low_left == north))
     )
-    return 2 * np.count_nonzero(clashes) / max(np.count_nonzero(directions < NOWHERE), 1)
+    flowing = int(np.count_nonzero(directions < NOWHERE))
+    return 2 * int(np.count_nonzero(clashes)) / max(flowing, 1)

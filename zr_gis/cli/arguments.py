@@ -121,6 +121,14 @@ def build_parser() -> argparse.ArgumentParser:
     layer.add_argument("--source", choices=SOURCES, default="rain", help="default: rain")
     layer.add_argument("--event", default="", metavar="NAME", help="of total and basins")
     layer.add_argument("--hours", type=int, default=3, metavar="N", help="of running (default: 3)")
+    layer.add_argument(
+        "--steps",
+        type=int,
+        nargs=2,
+        default=(),
+        metavar=("FIRST", "STOP"),
+        help="of hour and running, from 0 (default: all; of a long record, its wettest storm)",
+    )
     layer.add_argument("--out", type=Path, metavar="DIR", help="default: the result's folder")
 
     mesh = command(

@@ -127,9 +127,11 @@ def design(arguments: Namespace, console: Console) -> None:
 def layer(arguments: Namespace, console: Console) -> None:
     from ..pipeline.export import add_view
 
-    view = View(arguments.show, arguments.source, arguments.event, arguments.hours)
+    view = View(arguments.show, arguments.source, arguments.event, arguments.hours, arguments.steps)
     if view.event != arguments.event:
         raise InputError("--event goes with --show total or --show basins.")
+    if arguments.steps and not view.is_timed:
+        raise InputError("--steps goes with --show hour or --show running.")
     out = arguments.out or arguments.result.parent
     console.done(add_view(arguments.result, out, view, getattr(arguments, "lang", None)))
 
@@ -168,7 +170,8 @@ def basins(arguments: Namespace, console: Console) -> None:
             moved=one.moved_m,
         )
         figures = {"area_km2": one.area_km2, "moved_m": one.moved_m, "is_cut": one.is_cut}
-        console.emit("catchment", name=one.name, **figures, message=line.get(console.lang))
+        console.emit("catchment", name=one.name, **figures)
+        console.emit("headline", message=line.get(console.lang))
         console.say(line)
     console.done([study.out])
 

@@ -9,7 +9,9 @@ from ..calibrate.scores import SCORED
 from ..messages.catalogue import LANGUAGES
 from ..messages.text import Text
 from ..pair.join import STATUS
+from ..result.analysis import RESULT_FORMAT_VERSION
 from ..study import settings
+from ..study.catchments import TRACING_SETTINGS
 from ..study.design import DESIGN_SETTINGS
 from ..study.kinds import Setting
 
@@ -29,8 +31,10 @@ def description() -> dict[str, Any]:
     } | {"en": "English"}
     words = {"statuses": STATUS, "methods": SCORED, "flags": FLAGS}
     return {
+        "format_version": RESULT_FORMAT_VERSION,
         "settings": described,
         "design": {name: _described(name, setting) for name, setting in DESIGN_SETTINGS.items()},
+        "basins": {name: _described(name, setting) for name, setting in TRACING_SETTINGS.items()},
         "groups": {group.__name__: settings.names_in(group) for group in _GROUPS},
         **{name: {key: text.en for key, text in table.items()} for name, table in words.items()},
     }

@@ -44,7 +44,7 @@ def _contents() -> dict[str, bytes]:
     """The plugin's files. The engine goes as source; set-up installs only its libraries."""
     source = _source()
     docs, lock = source / "docs", read_lock(source / "qgis_plugin")
-    manual = sorted([*docs.glob("plugin*.md"), *docs.glob("images/qgis-*.png")])
+    manual = sorted([*docs.glob("*.md"), *docs.glob("images/*.png")])
     return {
         **_files_under(source / "qgis_plugin", ""),
         **{path.relative_to(source).as_posix(): path.read_bytes() for path in manual},

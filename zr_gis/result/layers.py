@@ -47,7 +47,8 @@ def write_gauges(
 
 def write_mesh_file(path: Path, mesh: Mesh, lang: str, blockage: np.ndarray | None = None) -> None:
     write_meshes(path, mesh, {} if blockage is None else {"blockage": blockage})
-    visibility = [qml.graduated("blockage", styles.correction_classes("blockage"))]
+    classes = styles.see_through(styles.correction_classes("blockage"))
+    visibility = [qml.graduated("blockage", classes)]
     with tables_of(path) as database:
         styles.write_styles(
             database, {"meshes": styles.mesh_style(lang) if blockage is None else visibility}, lang

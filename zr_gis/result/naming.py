@@ -3,6 +3,8 @@
 from ..calibrate.alone.weighted import NEAREST_GAUGES
 from ..calibrate.scores import SCORED
 from ..messages.text import Text
+from ..timeline.hours import to_local
+from ..views import MOST_STEPS
 from ..zr import STANDARD, ZR
 from .analysis import Analysis
 
@@ -30,6 +32,21 @@ def format_name(format: str, lang: str) -> str:
     for word in _FORMAT_WORDS:
         format = format.replace(word.en, word.get(lang))
     return format
+
+
+def result_name(analysis: Analysis) -> Text:
+    """Its title; else its largest basin and its dates."""
+    if analysis.study.title:
+        return Text.worded(analysis.study.title)
+    hours, rain = analysis.hours, analysis.basins
+    first, last = (to_local(time, analysis.study.tz).date() for time in (hours.start, hours.end))
+    when = f"{first} – {last}" if hours.count > MOST_STEPS else f"{first}"
+    if not len(rain.basins):
+        return Text("Rain of {when}", when=when)
+    largest, others = rain.basins.names[rain.area_km2.argmax()], len(rain.basins) - 1
+    if not others:
+        return Text.worded(f"{largest} {when}")
+    return Text("{largest} and {others} more, {when}", largest=largest, others=others, when=when)
 
 
 def _fixed_relation(analysis: Analysis) -> ZR | None:

@@ -9,6 +9,7 @@ from ..conventions import Class
 
 _KINDS = {"SimpleFill": "fill", "SimpleLine": "line", "SimpleMarker": "marker"}
 _BOLD_FROM = 8  # points
+_FONT = "Arial"  # or its likeness; with no name, any font may come, also one of symbols
 # A symbol layer's class and properties.
 Symbol = tuple[str, dict[str, str]]
 
@@ -71,11 +72,21 @@ def writing(field: str, place: str, size: float) -> ET.Element:
         look = {"color": colour, "outline_color": colour, "outline_width": str(outline_mm)}
         where = {"offset": f"0,{size}"}
         return _symbol_layer(
-            "FontMarker", {"font": "", "chr": "?", "size": str(size), **look, **where}, defined
+            "FontMarker", {"font": _FONT, "chr": "?", "size": str(size), **look, **where}, defined
         )
 
-    halo_and_text = letters("#ffffff", 1.2), letters("#000000", 0)
-    inner = element("symbol", *halo_and_text, name="@writing@0", type="marker", alpha=1)
+    return _at(place, letters("#ffffff", 1.2), letters("#000000", 0))
+
+
+def picture(svg: str, place: str, width_mm: float) -> ET.Element:
+    """A symbol that draws a picture up and to the left of the point that an expression gives."""
+    anchor = {"horizontal_anchor_point": "2", "vertical_anchor_point": "2", "offset": "-1,-1"}
+    look = {"name": svg, "size": str(width_mm), **anchor}
+    return _at(place, _symbol_layer("SvgMarker", look))
+
+
+def _at(place: str, *markers: ET.Element) -> ET.Element:
+    inner = element("symbol", *markers, name="@marker@0", type="marker", alpha=1)
     return _symbol_layer(
         "GeometryGenerator", {"geometryModifier": place, "SymbolType": "Marker"}, inner
     )

@@ -106,6 +106,14 @@ def correction_classes(column: str, sites: tuple[str, ...] = ()) -> list[Class]:
     ]
 
 
+def see_through(classes: list[Class]) -> list[Class]:
+    """For a layer over other maps. Where next to nothing was corrected, it is not painted."""
+    return [
+        one._replace(colour=None if one.low == 0 else f"#80{str(one.colour)[1:]}")
+        for one in classes
+    ]
+
+
 def mesh_style(lang: str) -> Style:
     zones = {
         "quantitative": (Text("quantitative zone"), "#1f5fa8"),
@@ -131,7 +139,7 @@ def gauge_style(count: int, lang: str) -> Style:
             Text("left out"),
             qml.marker("triangle", "#e00000", "#ffffff", 3),
         ),
-        "ELSE": (Text("not fitted on"), qml.marker("circle", "#ffffff", "#000000", size)),
+        "ELSE": (Text("not used"), qml.marker("circle", "#ffffff", "#000000", size)),
     }
     rules = (Rule(text.get(lang), test, symbol) for test, (text, symbol) in kinds.items())
     name = 'coalesce(nullif("name", \'\'), "gauge_id")'

@@ -12,7 +12,7 @@ from ...machine.paths import reachable
 from ...present.view import Period
 from ...present.view import View as Reader
 from ...result.figures import Job
-from ...result.naming import method_name, source_names
+from ...result.naming import method_name, result_name, source_names
 from ...views import CONTENTS, DEFINITION, LAYERS_FOLDER, View
 from .definition import Group, Layer, facts_in, write_definition
 from .maps import Maps
@@ -26,13 +26,13 @@ def write(job: Job, folder: Path) -> None:
     first = View("total" if job.scale.column == "total_mm" else "rate")
     usual = [first, View("hour"), *[View("basins")] * bool(reader.names)]
     rain = [_write_view(maps, view, checked=view == first) for view in usual]
-    for view, _ in _views_in(out):
+    for view in dict.fromkeys([*maps.storm_views(), *(view for view, _ in _views_in(out))]):
         with suppress(InputError):  # such as an event that is no more
             if view not in usual:
                 _write_view(maps, view)
     one_map = Group(key="rain", name=reader.t("Rain"), children=rain, one_at_a_time=True)
     children: list[Group | Layer] = [*write_overlays(reader, folder, job.is_in_folder), one_map]
-    name = job.analysis.study.title or out.name
+    name = result_name(job.analysis).get(reader.lang)
     write_definition(
         folder, DEFINITION, Group(key="result", name=name, children=children), job.stamp
     )
@@ -76,6 +76,7 @@ def _contents(maps: Maps, first: View) -> dict[str, Any]:
         "first_mode": first.mode,
         "crs": maps.mesh.map_crs.definition,
         "wettest_hour": maps.wettest_hour,
+        "name": result_name(maps.analysis).get(reader.lang),
         "method": method_name(maps.analysis).to_json(),
         "sources": {key: text.to_json() for key, text in source_names(maps.analysis).items()},
         "periods": {"": _figures(whole), **{event.name: _figures(event) for event in events}},

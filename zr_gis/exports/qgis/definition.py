@@ -113,9 +113,10 @@ def _node(node: Group | Layer) -> ET.Element:
     common = {"name": node.name, "checked": "Qt::Checked" if node.checked else "Qt::Unchecked"}
     if isinstance(node, Layer):
         order = ",".join(map(str, range(node.facts.get("legend_rows") or 0)))
-        properties = element(
-            "customproperties", qml.options({"legend/node-order": order} if order else {})
-        )
+        legend = {"legend/node-order": order} if order else {}
+        if node.file.endswith(".tif"):  # or the legend would begin with the name of its band
+            legend["legend/label-0"] = node.facts["classes"][-1].label.split()[-1]
+        properties = element("customproperties", qml.options(legend))
         return element(
             "layer-tree-layer", properties, id=_id(node), expanded=int(node.expanded), **common
         )

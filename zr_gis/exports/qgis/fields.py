@@ -15,17 +15,17 @@ from ...conventions import (
     even_breaks,
     rain_classes,
 )
-from ...result.analysis import Analysis
+from ...result.analysis import Analysis, unpack
 from ...views import View
 
 # Values and their coverage, for each cell.
 Field = tuple[np.ndarray, np.ndarray]
 
 
-def _hourly(analysis: Analysis, source: str) -> Iterator[np.ndarray]:
-    if source != "difference":
-        return analysis.fields.hourly(source)
-    return map(np.subtract, analysis.fields.hourly("rain"), analysis.fields.hourly("standard"))
+def _hourly(analysis: Analysis, source: str, rows: slice) -> Iterator[np.ndarray]:
+    if source == "difference":
+        return map(np.subtract, *(_hourly(analysis, kind, rows) for kind in ("rain", "standard")))
+    return map(unpack, islice(analysis.fields.packed(source), rows.start, rows.stop))
 
 
 def _field(sums: np.ndarray, present: np.ndarray, hours: int) -> Field:
@@ -37,23 +37,25 @@ def summed(analysis: Analysis, source: str, rows: slice, hours: int) -> Field:
     if source == "rain" and rows.stop - rows.start == hours == analysis.hours.count:
         return analysis.totals.total_mm, analysis.totals.coverage
     sums, present = np.zeros((2, analysis.mesh.size))
-    for values in islice(_hourly(analysis, source), rows.start, rows.stop):
+    for values in _hourly(analysis, source, rows):
         sums += np.nan_to_num(values)
         present += np.isfinite(values)
     return _field(sums, present, max(hours, 1))
 
 
-def running(analysis: Analysis, source: str, window_h: int) -> Iterator[Field]:
-    """For each hour, the sum of the hours that end with it."""
+def running(analysis: Analysis, source: str, window_h: int, rows: slice) -> Iterator[Field]:
+    """For each of some hours, the sum of the hours that end with it."""
     sums, present = np.zeros((2, analysis.mesh.size))
     window: deque[np.ndarray] = deque()
-    for values in _hourly(analysis, source):
+    first = max(rows.start + 1 - window_h, 0)
+    for row, values in enumerate(_hourly(analysis, source, slice(first, rows.stop)), first):
         window.append(values)
         leaving = [(-1, window.popleft())] if len(window) > window_h else []
         for sign, hour in (*leaving, (1, values)):
             sums += sign * np.nan_to_num(hour)
             present += sign * np.isfinite(hour)
-        yield _field(sums, present, window_h)
+        if row >= rows.start:
+            yield _field(sums, present, window_h)
 
 
 def _span(values: np.ndarray) -> np.ndarray:

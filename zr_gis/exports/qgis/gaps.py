@@ -4,7 +4,7 @@ A mesh layer draws nothing where a value is missing, which would read as dry.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,24 +17,26 @@ from ...present.view import View as Reader
 from ...result import qml, styles
 from ...result.container import write_layer
 from ...result.qml import Rule, element
+from ...timeline.hours import Hours
 from .captions import marked, short_period
 from .cells import outline
 from .fields import Field
 
-_UNTITLED = "(@zr_gis_titled IS NULL OR \"caption\" LIKE '%(%')"
+_UNTITLED = "@zr_gis_titled IS NULL"
 _FOR_EVER_H = 10**7
 # The middle of the top of whatever map is being drawn; failing that, of the result.
 _TOP = (
     "coalesce(try(transform(make_point(x(@map_extent_center), y_max(@map_extent)), @map_crs, "
     "@layer_crs)), make_point(x(centroid($geometry)), y_max($geometry)))"
 )
+_CORNER = "transform(make_point(x_max(@map_extent), y_min(@map_extent)), @map_crs, @layer_crs)"
 
 
 @dataclass
 class Mark:
     kind: str  # no_data, some_hours or time
     shape: shapely.Geometry
-    first: int = 0  # the hours of the result that it holds for
+    first: int = 0  # the hours of the layer that it holds for
     stop: int = 1
     caption: str = ""
 
@@ -50,14 +52,17 @@ def lacking(values: np.ndarray, coverage: np.ndarray) -> dict[str, np.ndarray]:
 class HourlyMarks:
     """Collects the marks of a timed view as its fields pass."""
 
-    def __init__(self, reader: Reader, window_h: int) -> None:
+    def __init__(self, reader: Reader, hours: Hours, window_h: int) -> None:
+        self._hours = hours
         self._reader, self._window_h, self._mesh = reader, window_h, reader.analysis.mesh
         self._whole = outline(self._mesh, np.ones(self._mesh.size, bool))
         self._latest: dict[str, tuple[np.ndarray, Mark]] = {}
         self.marks: list[Mark] = []
         outside = reader.t("outside the result's period")
-        for hours in ((-_FOR_EVER_H, 0), (reader.hours.count, _FOR_EVER_H)):
-            self.marks += [Mark("no_data", self._whole, *hours), self._time(*hours, outside)]
+        if hours != reader.hours:
+            outside = reader.t("outside this layer's period")
+        for beyond in ((-_FOR_EVER_H, 0), (hours.count, _FOR_EVER_H)):
+            self.marks += [Mark("no_data", self._whole, *beyond), self._time(*beyond, outside)]
 
     def _time(self, first: int, stop: int, caption: str) -> Mark:
         return Mark("time", self._whole.envelope, first, stop, marked(self._reader, caption))
@@ -65,7 +70,7 @@ class HourlyMarks:
     def passing(self, fields: Iterable[Field]) -> Iterator[np.ndarray]:
         reader, window_h = self._reader, self._window_h
         for hour, (end, (values, coverage)) in enumerate(
-            zip(reader.hours.ends, fields, strict=True)
+            zip(self._hours.ends, fields, strict=True)
         ):
             caption = short_period(end - window_h * reader.hours.step, end, reader.tz)
             if 0 < coverage.max() < WHOLE:
@@ -103,7 +108,6 @@ def rules_for(marks: list[Mark], lang: str, when: str = "TRUE") -> list[Rule]:
     looks: dict[str, tuple[Text, Any]] = {
         "no_data": (Text("no data"), styles.NO_DATA),
         "some_hours": (Text("hours missing"), styles.SOME_HOURS),
-        "time": (Text(""), qml.writing("caption", _TOP, 3.6)),
     }
     return [
         Rule(text.get(lang), f"\"kind\" = '{kind}' AND {when}", symbol)
@@ -112,13 +116,28 @@ def rules_for(marks: list[Mark], lang: str, when: str = "TRUE") -> list[Rule]:
     ]
 
 
-def timed_style(marks: list[Mark], reader: Reader, resting_hour: int) -> tuple[styles.Style, int]:
-    """Also how many rows of its legend say something. It picks its hour as the mesh layer does."""
-    start_s = int(reader.hours.start.astype(int))
-    since_start = f"(epoch(@map_start_time) / 1000 - {start_s}) / {3600 * reader.hours.step_h}"
+def timed_style(
+    marks: list[Mark], hours: Hours, resting_hour: int, key: str, lang: str
+) -> tuple[styles.Style, int]:
+    """Also how many rows of its legend say something. It picks its hour as the mesh layer does.
+
+    It draws the colour `key` too, since the frames of an animation have no legend.
+    """
+    start_s = int(hours.start.astype(int))
+    since_start = f"(epoch(@map_start_time) / 1000 - {start_s}) / {3600 * hours.step_h}"
     hour = f"if(@map_start_time IS NULL, {resting_hour}, {since_start})"
-    rules = rules_for(marks, reader.lang, f'"first_hour" <= {hour} AND {hour} < "stop_hour"')
+    when = f'"first_hour" <= {hour} AND {hour} < "stop_hour"'
+    gaps, is_time = rules_for(marks, lang, when), f"\"kind\" = 'time' AND {when}"
     # A page with a title needs the hour only where it comes with a remark.
-    rules[-1] = replace(rules[-1], filter=f"{rules[-1].filter} AND {_UNTITLED}")
-    redrawn = element("temporal", enabled=1, mode=5)
-    return [qml.by_rules(*rules), redrawn], len(rules) - 1
+    is_wanted = f"({_UNTITLED} OR \"caption\" LIKE '%(%')"
+    renderer = qml.by_rules(
+        *gaps,
+        Rule("", f"{is_time} AND {is_wanted}", qml.writing("caption", _TOP, 3.6)),
+        Rule(
+            Text("Colour key").get(lang),
+            f"{is_time} AND {_UNTITLED}",
+            qml.picture(key, _CORNER, 70),
+        ),
+    )
+    qml.draw_in_order(renderer, "\"kind\" = 'time'")  # or a missing hour's grey would hide it
+    return [renderer, element("temporal", enabled=1, mode=5)], len(gaps)

@@ -9,7 +9,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from ...conventions import WHOLE, Class
+from ...conventions import WHOLE, Class, colour_key
 from ...errors import InputError
 from ...machine.paths import new_layers
 from ...mesh import GridMesh
@@ -20,15 +20,17 @@ from ...result import qml, styles
 from ...result.container import write_layer
 from ...result.layers import place_columns
 from ...result.naming import source_names
-from ...views import LAYERS_FOLDER, View
+from ...views import LAYERS_FOLDER, MOST_STEPS, View, stretch_about
 from ..geotiff import Image
 from . import captions, fields, gaps
-from .cells import Faces, faces_of, outline
+from .cells import faces_of, outline
 from .definition import Group, Layer, mesh_style, raster_style
 from .ugrid import write_ugrid
 
-# Above this, a polygon for each cell draws too slowly, and a total is a raster.
+# Above this, a polygon for each cell draws too slowly, and a total is a raster. So are those of
+# the many storms of a long record.
 _MOST_POLYGONS = 40_000
+_MOST_STORMS = 20
 
 
 def _column(view: View) -> str:
@@ -37,12 +39,19 @@ def _column(view: View) -> str:
     return "difference_mm" if view.source == "difference" else "total_mm"
 
 
+def _key_of(classes: list[Class]) -> str:
+    painted = [one for one in classes if one.colour]
+    breaks = [float(f"{one.low:.5g}") for one in painted[1:]]
+    return colour_key(breaks, [str(one.colour) for one in painted], classes[-1].label.split()[-1])
+
+
 class Maps:
     """`linked` is whether layers may read the result.gpkg in the folder, or need their own copy."""
 
     def __init__(self, reader: Reader, folder: Path, linked: bool) -> None:
         self.reader, self.folder, self.linked = reader, folder, linked
         self.analysis, self.mesh = reader.analysis, reader.analysis.mesh
+        self.is_long = self.analysis.hours.count > MOST_STEPS
         (folder / LAYERS_FOLDER).mkdir(exist_ok=True)
 
     @cached_property
@@ -50,8 +59,19 @@ class Maps:
         return self.analysis.wettest_hour(slice(None))
 
     @cached_property
-    def _faces(self) -> Faces:
-        return faces_of(self.mesh, self.analysis.hours.count, self.analysis.basins.basins.polygons)
+    def usual_steps(self) -> range:
+        """Those of a timed view that names none."""
+        events = (range(one.rows.start, one.rows.stop) for one in self.reader.periods)
+        return stretch_about(self.wettest_hour, self.analysis.hours.count, events)
+
+    def storm_views(self) -> list[View]:
+        """Of a long record, which would take long to read again for each."""
+        views = []
+        for storm in self.reader.periods[1 : 1 + _MOST_STORMS] if self.is_long else ():
+            if steps := range(storm.rows.start, storm.rows.stop)[:MOST_STEPS]:
+                named = () if steps == self.usual_steps else (steps.start, steps.stop)
+                views += [View("total", event=storm.name), View("hour", steps=named)]
+        return views
 
     def period_of(self, view: View) -> Period:
         """Refuses a view that this result cannot give."""
@@ -68,6 +88,14 @@ class Maps:
             raise InputError("This result has no basins.")
         if not 1 <= view.window_h <= self.analysis.hours.count:
             raise InputError("A sum can be of 1 to {count} hours.", count=self.analysis.hours.count)
+        if view.steps:
+            (first, stop), count = view.steps, self.analysis.hours.count
+            if not 0 <= first < stop <= min(count, first + MOST_STEPS):
+                raise InputError(
+                    "--steps must rise, lie from 0 to {count}, and span at most {most}.",
+                    count=count,
+                    most=MOST_STEPS,
+                )
         return periods[view.event]
 
     def make(self, view: View, checked: bool = True) -> Group | Layer:
@@ -79,13 +107,13 @@ class Maps:
                 if view.is_timed
                 else self._still(view, period, what, tables)
             )
-        rain.facts |= {"view": asdict(view), "what": what}
+        rain.facts = {"title": what, **rain.facts, "view": asdict(view), "what": what}
         if over is None:
             rain.checked, rain.expanded = checked, checked
             return rain
         return Group(
             key=view.key,
-            name=captions.marked(self.reader, what),
+            name=captions.marked(self.reader, rain.facts["title"]),
             children=[over, rain],
             checked=checked,
         )
@@ -117,24 +145,39 @@ class Maps:
         )
 
     def _timed(self, view: View, what: str, tables: Path) -> tuple[Layer, Layer]:
-        analysis, reader, faces = self.analysis, self.reader, self._faces
-        file, marks = f"{LAYERS_FOLDER}/{view.key}.nc", gaps.HourlyMarks(reader, view.window_h)
-        hourly = marks.passing(fields.running(analysis, view.source, view.window_h))
+        analysis, reader = self.analysis, self.reader
+        steps = range(*view.steps) if view.steps else self.usual_steps
+        hours = analysis.hours.part(rows := slice(steps.start, steps.stop))
+        faces = faces_of(self.mesh, hours.count, analysis.basins.basins.polygons)
+        file, marks = (
+            f"{LAYERS_FOLDER}/{view.key}.nc",
+            gaps.HourlyMarks(reader, hours, view.window_h),
+        )
+        hourly = marks.passing(fields.running(analysis, view.source, view.window_h, rows))
         # Not `what`: QGIS takes some words in this name for the parts of a vector.
-        dataset = reader.t("Rainfall (mm)")
-        write_ugrid(self.folder / file, analysis, faces, dataset, hourly)
+        dataset = reader.t("Rainfall")
+        write_ugrid(self.folder / file, analysis, hours, faces, dataset, hourly)
         gaps.write_marks(tables, marks.marks, self.mesh.map_crs.definition)
         classes = fields.classes_for(
             view, analysis.totals.total_mm, reader.t("dry"), analysis.hours.step_h
         )
-        start, end = (f"{time}Z" for time in (analysis.hours.start, analysis.hours.end))
-        style = mesh_style(classes, dataset, start, end, self.wettest_hour)
+        start, end = (f"{time}Z" for time in (hours.start, hours.end))
+        resting = analysis.wettest_hour(rows) if view.steps else self.wettest_hour - steps.start
+        style = mesh_style(classes, dataset, start, end, resting)
         blocks = ""
         if faces.block > 1:
             where = Text(", outside the basins") if faces.basins_are_exact else ""
             blocks = reader.t("(means of {n} × {n} cells{where})", n=faces.block, where=where)
-        rain = self._rain_layer(view, what, blocks, classes, file=file, style=style)
-        over = gaps.timed_style(marks.marks, reader, self.wettest_hour)
+        title = what
+        if hours != analysis.hours:
+            title += f"  {captions.short_period(hours.start, hours.end, reader.tz)}"
+        rain = self._rain_layer(view, title, blocks, classes, file=file, style=style)
+        rain.facts |= {
+            "title": title,
+            "steps": [steps.start, steps.stop],
+            "resting": steps.start + resting,
+        }
+        over = gaps.timed_style(marks.marks, hours, resting, _key_of(classes), reader.lang)
         return rain, self._gaps_layer(view, Text("Time and gaps"), *over)
 
     def _values(self, view: View, period: Period, source: str) -> fields.Field:
@@ -193,7 +236,8 @@ class Maps:
         """Writes the values; gives their layer's file and style."""
         mesh, stem = self.mesh, f"{LAYERS_FOLDER}/{view.key}"
         column, unit = _column(view), "mm/h" if view.mode == "rate" else "mm"
-        if view.mode != "basins" and isinstance(mesh, GridMesh) and mesh.size > _MOST_POLYGONS:
+        is_raster = mesh.size > _MOST_POLYGONS or (self.is_long and bool(view.event))
+        if view.mode != "basins" and isinstance(mesh, GridMesh) and is_raster:
             image = Image(mesh)
             image.write(self.folder / f"{stem}.tif", values, column, self.analysis, overviews=False)
             return {

@@ -118,12 +118,12 @@ def write_overlays(reader: Reader, folder: Path, linked: bool) -> list[Layer]:
         for column in job.mapped_corrections:
             values, classes = (
                 job.analysis.corrections[column],
-                styles.correction_classes(column, job.analysis.radar.sites),
+                styles.see_through(styles.correction_classes(column, job.analysis.radar.sites)),
             )
             chosen = {one.label: (values >= one.low) & (values < one.high) for one in classes}
             areas = {label: outline(mesh, cells) for label, cells in chosen.items() if cells.any()}
             rules = (
-                Rule(one.label, f"\"name\" = '{one.label}'", qml.solid(one.colour))
+                Rule(one.label, f"\"name\" = '{one.label}'", qml.fill(one.colour))
                 for one in classes
             )
             add(

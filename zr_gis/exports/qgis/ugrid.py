@@ -8,19 +8,26 @@ import numpy as np
 from ...machine.paths import new_netcdf
 from ...result.analysis import Analysis
 from ...result.figures import SYNTHETIC
+from ...timeline.hours import Hours
 from .cells import Faces
 
 _FILL = -9999.0
-# The classic format opens four times as fast, and takes no lock; but it cannot be compressed.
+# The classic format opens four times as fast, and takes no lock; but it cannot be compressed,
+# as the many storms of a long record must be.
 _MOST_PLAIN_VALUES = 25_000_000
 
 
 def write_ugrid(
-    path: Path, analysis: Analysis, faces: Faces, name: str, hourly: Iterable[np.ndarray]
+    path: Path,
+    analysis: Analysis,
+    hours: Hours,
+    faces: Faces,
+    name: str,
+    hourly: Iterable[np.ndarray],
 ) -> None:
     """QGIS shows the last step at or before the start of a range, so steps are hours' starts."""
-    hours, count, crs = analysis.hours, len(faces.corners), analysis.mesh.map_crs.crs
-    is_plain = count * hours.count <= _MOST_PLAIN_VALUES
+    count, crs = len(faces.corners), analysis.mesh.map_crs.crs
+    is_plain = count * hours.count <= _MOST_PLAIN_VALUES and hours == analysis.hours
     with new_netcdf(path, "NETCDF3_64BIT_OFFSET" if is_plain else "NETCDF4_CLASSIC") as dataset:
         dataset.Conventions = "CF-1.8 UGRID-1.0"
         dataset.title = SYNTHETIC if analysis.radar.synthetic else "Rainfall, for QGIS"
