@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtWidgets import QDialog, QFileDialog
+from qgis.PyQt.QtWidgets import QFileDialog
 
 from .engine.client import Reply
 from .engine.jobs import Worker
@@ -20,6 +20,7 @@ from .ui.dock import Dock
 from .ui.export_dialog import ExportDialog
 from .ui.help_dialog import HelpDialog
 from .ui.hourly_images import HourlyImages
+from .ui.making_basins import CatchmentsDialog
 from .ui.mesh_dialog import MeshDialog
 from .ui.messages import open_outside
 from .ui.path_editor import ask, ask_to_save
@@ -34,19 +35,19 @@ class Commands:
         app.engine_needed.connect(self._offer_setup)
 
     def close_dialogs(self) -> None:
-        for kind in (MeshDialog, ExportDialog, SetupDialog, HelpDialog, HourlyImages):
+        for kind in (
+            MeshDialog,
+            CatchmentsDialog,
+            ExportDialog,
+            SetupDialog,
+            HelpDialog,
+            HourlyImages,
+        ):
             for dialog in self._window.findChildren(kind):
                 dialog.reject()
 
-    def _raise(self, kind: type[QDialog], *arguments: Any) -> Any:
-        shown = [dialog for dialog in self._window.findChildren(kind) if dialog.isVisible()]
-        dialog = shown[0] if shown else kind(*arguments)
-        dialog.show()
-        dialog.raise_()
-        return dialog
-
     def _offer_setup(self, missing: Problem, then: Callable[[], Any] | None) -> None:
-        dialog = self._raise(SetupDialog, self._app, missing.detail)
+        dialog = self._app.raise_dialog(SetupDialog, self._app, missing.detail)
         dialog.then = then or dialog.then
 
     def setup(self) -> None:
@@ -55,10 +56,14 @@ class Commands:
             "The engine already runs in {python}. Set up again only to repair it.",
             python=found.python,
         )
-        self._raise(SetupDialog, self._app, reason or "")
+        self._app.raise_dialog(SetupDialog, self._app, reason or "")
 
     def mesh(self) -> None:
-        self._raise(MeshDialog, self._app)
+        self._app.raise_dialog(MeshDialog, self._app)
+
+    def catchments(self) -> None:
+        self._dock.turn_to(self._dock.calibrate)
+        self._dock.calibrate.make_basins.trace()
 
     def calibrate(self) -> None:
         """The engine is looked for at once, so that it can be set up while the form is filled."""
@@ -110,22 +115,28 @@ class Commands:
         app.messages.written(path)
 
     def export(self) -> None:
-        self._raise(ExportDialog, self._app)
+        self._app.raise_dialog(ExportDialog, self._app)
 
     def report(self) -> None:
-        """A report.html that merely lies beside the result could be of another run."""
-        app, result = self._app, self._app.map.require()
+        self._open_report("docx")
 
-        def show(reply: Reply) -> None:
-            if app.map.result is result:
-                app.report = reply.file("report.html")
-            open_outside(folder / "report.html")
+    def browser(self) -> None:
+        self._open_report("html")
 
-        if app.report and app.report.is_file():
-            open_outside(app.report)
-            return
-        folder = private_folder() / "report"
-        command = ["export", str(result.path), "--outputs=html", f"--out={folder}"]
+    def _open_report(self, form: str) -> None:
+        """One that merely lies beside the result could be of another run."""
+        app, result, name = self._app, self._app.map.require(), f"report.{form}"
+        folder = private_folder() / "report" / result.stamp
+        for path in (app.written.get(name), folder / name):
+            if path and path.is_file():
+                open_outside(path)
+                return
+
+        def show(_: Reply) -> None:
+            app.messages.written(folder / name)
+            open_outside(folder / name)
+
+        command = ["export", str(result.path), f"--outputs={form}", f"--out={folder}"]
         app.call(tr("Writing the report"), command, show)
 
     def layout(self) -> None:
@@ -149,7 +160,7 @@ class Commands:
         self._app.guarded(lambda: self._app.map.open(path, tell))()
 
     def example(self) -> None:
-        self._app.calculate(["demo", "--outputs=gpkg,qgis,html"], private_folder() / "example")
+        self._app.calculate(["demo", "--outputs=gpkg,qgis"], private_folder() / "example")
 
     def help(self) -> None:
-        self._raise(HelpDialog, self._window)
+        self._app.raise_dialog(HelpDialog, self._window)

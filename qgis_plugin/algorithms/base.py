@@ -33,6 +33,7 @@ TYPES = QgsProcessing.SourceType
 _LAYER_TYPES = {
     "gauges": TYPES.TypeVectorPoint,
     "stations": TYPES.TypeVectorPoint,
+    "outlets": TYPES.TypeVectorPoint,
     "basins": TYPES.TypeVectorPolygon,
 }
 
@@ -68,7 +69,11 @@ class Inputs:
                 text = self.get("String", name)
                 values[setting.name] = split_ids(text) if setting.kind == "ids" else text
             if setting.name in _LAYER_TYPES and self.parameters.get(f"{name}_SOURCE") is not None:
-                values[setting.name] += self._layer_file(setting.name, layers_folder)
+                files = self._layer_file(setting.name, layers_folder)
+                if setting.kind == "paths":
+                    values[setting.name] += files
+                elif files:
+                    values[setting.name] = files[0]
         return values
 
     def _layer_file(self, name: str, folder: Path) -> list[str]:

@@ -12,31 +12,22 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
-from ..conventions import rename_flags
-from ..described import DESCRIPTION
-from ..engine.settings import SETTINGS, Setting, Values, arguments, as_text
-from ..text import tr, translated
+from ..engine.settings import SETTINGS, Values, arguments, settings_of, with_labels
+from ..text import tr
 from .base import Algorithm, Inputs
 from .replacing import replacing_outputs
 
-
-def _setting(described: dict[str, Any]) -> Setting:
-    words = {key: tr(described[key]) for key in ("label", "help", "hint")}
-    words["hint"] = words["hint"] or as_text(described["default"])
-    return Setting(**{**described, **words, "choices": translated(described["choices"])})
-
-
 _SETTINGS = {
-    name: _setting(described)
-    for name, described in DESCRIPTION["design"].items()
-    if name not in ("input", "out")
+    name: one for name, one in settings_of("design").items() if name not in ("input", "out")
 }
 _MAIN = (
     *("duration", "plan_period", "reference_basin", "climate_factor"),
-    *("exclude_years", "intensity", "shape", "outputs"),
+    *("exclude_years", "intensity", "shape", "match_design_rain", "outputs"),
 )
+_DEFAULT_OUTPUTS = (*_SETTINGS["outputs"].default, "docx")
 _INPUTS = {"RESULT": tr("Result (result.gpkg)"), "MAXIMA": tr("Table of annual maxima")}
 _FILES = {
+    "WORD_REPORT": "design.docx",
     "WORKBOOK": "design.xlsx",
     "FREQUENCY": "frequency.csv",
     "DESIGN_STORM": "design_storm.csv",
@@ -68,15 +59,12 @@ class DesignRainfall(Algorithm):
             self.addOutput(QgsProcessingOutputFile(name, file))
 
     def labelled(self, message: str) -> str:
-        def label(name: str, _word: str) -> tuple[str, bool] | None:
-            setting = _SETTINGS.get(name)
-            return (tr("“{place}”", place=setting.label), False) if setting else None
-
-        return rename_flags(message, label)
+        return with_labels(_SETTINGS, message)
 
     def work(self, inputs: Inputs) -> Values:
         out = Path(inputs.get("FileOutput", "OUTPUT")).absolute()
         values = inputs.values(_SETTINGS.values(), inputs.scratch)
+        values["outputs"] = values["outputs"] or _DEFAULT_OUTPUTS
         files = [
             str(Path(path).absolute()) for name in _INPUTS if (path := inputs.get("File", name))
         ]

@@ -7,19 +7,19 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterFolderDestination
 
-from ..engine.settings import REPORT, SETTINGS, Values, arguments
+from ..engine.settings import EXPORT, SETTINGS, Values, arguments
 from ..text import tr
 from .base import Algorithm, Inputs
 from .replacing import replacing_outputs
 
-_SETTINGS = (*REPORT, *(SETTINGS[name] for name in ("basins", "basin_field", "events", "tz")))
+_SETTINGS = (*EXPORT, *(SETTINGS[name] for name in ("basins", "basin_field", "events", "tz")))
 
 
 class Export(Algorithm):
     key, icon_name = "export", "export"
     title = tr("Export reports and data")
     help_text = tr(
-        "Writes reports (html, pdf, xlsx) and data (gpkg, csv, tif, nc, rri, qgis) from an "
+        "Writes reports (docx, html, pdf, xlsx) and data (gpkg, csv, tif, nc, rri, qgis) from an "
         "existing result, with no radar files and no refit. Basins or events given here replace "
         "the result's."
     )

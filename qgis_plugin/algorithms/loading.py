@@ -6,13 +6,20 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface, QgsProject
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingMultiStepFeedback,
+    QgsProject,
+)
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QApplication, QCheckBox
 
 from ..text import tr
 
 # Processing does not keep a post-processor's Python half alive.
 _kept: list[Any] = []
+_BATCH_BOX = "checkLoadLayersOnCompletion"
 
 
 class AfterLoading(QgsProcessingLayerPostProcessorInterface):
@@ -25,14 +32,23 @@ class AfterLoading(QgsProcessingLayerPostProcessorInterface):
         self._action(layer)
 
 
-def load_on_completion(provider: Any, context: Any, result: Path) -> None:
+def _is_unticked_in_batch() -> bool:
+    """The batch dialog heeds its own box only for outputs that are single layers."""
+    windows = QApplication.topLevelWidgets()
+    boxes = (box for one in windows for box in one.findChildren(QCheckBox, _BATCH_BOX))
+    return any(box.window().isVisible() and not box.isChecked() for box in boxes)
+
+
+def load_on_completion(provider: Any, context: Any, feedback: Any, result: Path) -> None:
     """Processing can load only single layers, so one stands in until the whole tree is there."""
 
     def open_whole(stand_in: Any) -> None:
         key = stand_in.id()
-        provider.open_result(result)
+        if not (is_one_of_many and _is_unticked_in_batch()):
+            provider.open_result(result)
         QTimer.singleShot(0, lambda: QgsProject.instance().removeMapLayer(key))
 
+    is_one_of_many = isinstance(feedback, QgsProcessingMultiStepFeedback)
     if getattr(provider, "open_result", None) and context.project() is not None:
         details = QgsProcessingContext.LayerDetails(
             tr("Basins"), context.project(), "RESULT_BASINS"

@@ -25,10 +25,11 @@ def _restyle(style: QgsMapLayerStyle, layer: Any) -> None:
     layer.setCrs(crs)
 
 
-def _engine_layer(inputs: Inputs, command: list[str], name: str) -> Values:
+def engine_layer(inputs: Inputs, command: list[str], name: str) -> Values:
     """Run a command that writes one layer, and copy that into OUTPUT with the engine's style."""
     path = inputs.scratch / "layer.gpkg"
-    inputs.call([*command, f"--out={path}"])
+    for headline in inputs.call([*command, f"--out={path}"]).of("headline"):
+        inputs.feedback.pushInfo(headline["message"])
     layer, fields = QgsVectorLayer(f"{path}|layername={name}", name, "ogr"), QgsFields()
     for field in layer.fields():
         if field.name() != "fid":
@@ -63,7 +64,7 @@ class CreateMesh(Algorithm):
         )
 
     def work(self, inputs: Inputs) -> Values:
-        return _engine_layer(
+        return engine_layer(
             inputs, ["mesh", *arguments(inputs.values(BARE_MESH, inputs.scratch))], "meshes"
         )
 
@@ -87,4 +88,4 @@ class JoinGauges(Algorithm):
 
     def work(self, inputs: Inputs) -> Values:
         values = inputs.values(self._INPUTS + self._READING, inputs.scratch)
-        return _engine_layer(inputs, ["join", *arguments(values)], "gauges")
+        return engine_layer(inputs, ["join", *arguments(values)], "gauges")

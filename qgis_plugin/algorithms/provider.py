@@ -10,6 +10,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .. import package
 from .basin_averages import BasinAverages
+from .catchments import TraceBasins
 from .design import DesignRainfall
 from .export import Export
 from .meshes import CreateMesh, JoinGauges
@@ -29,5 +30,13 @@ class Provider(QgsProcessingProvider):
         return QIcon(package.icon_path("calibrate"))
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (CreateMesh, JoinGauges, Run, BasinAverages, Export, DesignRainfall):
+        for algorithm in (
+            CreateMesh,
+            JoinGauges,
+            TraceBasins,
+            Run,
+            BasinAverages,
+            Export,
+            DesignRainfall,
+        ):
             self.addAlgorithm(algorithm())

@@ -23,6 +23,7 @@ _ADVANCED = tuple(setting for group in ADVANCED.values() for setting in group)
 _FILES = {
     "RESULT": "result.gpkg",
     "REPORT": "report.html",
+    "WORD_REPORT": "report.docx",
     "BASIN_RAIN": "basin_rain.csv",
     "TOTAL": "total.tif",
     "BASIN_RAIN_FINE": "basin_rain_fine.csv",
@@ -34,10 +35,10 @@ _LAYERS = {"RESULT_MESHES": "meshes", "RESULT_GAUGES": "gauges", "RESULT_BASINS"
 
 class Run(Algorithm):
     key, icon_name = "run", "calibrate"
-    title = tr("Calibrate radar rainfall")
+    title = tr("Calculate rainfall")
     help_text = tr(
-        "Calibrates the radar against the gauges and writes the rainfall maps, basin rainfall "
-        "and report into a folder. Give radar, gauges or both. Each parameter is the flag of "
+        "Writes rainfall maps, basin rainfall and a report into a folder, from radar, gauges or "
+        "both. Each parameter is the flag of "
         "zr-gis run of the same name, and one left empty keeps its default or the study's "
         "value.\nThe result's layers are added to the project."
     )
@@ -71,5 +72,7 @@ class Run(Algorithm):
             outputs |= {
                 name: f"{outputs['RESULT']}|layername={layer}" for name, layer in _LAYERS.items()
             }
-            load_on_completion(self.provider(), inputs.context, Path(outputs["RESULT"]))
+            load_on_completion(
+                self.provider(), inputs.context, inputs.feedback, Path(outputs["RESULT"])
+            )
         return {"OUTPUT": str(out), **outputs}

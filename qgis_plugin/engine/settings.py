@@ -14,7 +14,13 @@ from ..text import tr, translated
 
 Values = dict[str, Any]
 MAP_OUTPUTS = ("gpkg", "qgis")  # the map is drawn from these
-DEFAULT_OUTPUTS = (*DESCRIPTION["settings"]["outputs"]["default"], "xlsx", "qgis", "figures")
+DEFAULT_OUTPUTS = (
+    *DESCRIPTION["settings"]["outputs"]["default"],
+    "docx",
+    "xlsx",
+    "qgis",
+    "figures",
+)
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,17 @@ def _setting(name: str) -> Setting:
     return Setting(**{**described, **words, "hint": hint, "choices": choices})
 
 
+def settings_of(command: str) -> dict[str, Setting]:
+    """Those of a command that has settings of its own."""
+
+    def worded(described: dict[str, Any]) -> Setting:
+        words = {key: tr(described[key]) for key in ("label", "help", "hint")}
+        words["hint"] = words["hint"] or as_text(described["default"])
+        return Setting(**{**described, **words, "choices": translated(described["choices"])})
+
+    return {name: worded(described) for name, described in DESCRIPTION[command].items()}
+
+
 def _group(name: str) -> tuple[Setting, ...]:
     return tuple(
         _setting(setting) for setting in DESCRIPTION["groups"][name] if setting not in _IN_SIGHT
@@ -66,7 +83,7 @@ def as_text(value: Any) -> str:
     return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
-_IN_SIGHT = ("basin_field", *DESCRIPTION["groups"]["Period"], "method", "out")
+_IN_SIGHT = ("basin_field", *DESCRIPTION["groups"]["Period"], "method", "title", "outputs", "out")
 INPUTS, MAIN = _group("InputFiles"), tuple(map(_setting, _IN_SIGHT))
 MESH, CALIBRATION, REPORT = map(_group, ("MeshLayout", "Fitting", "Reporting"))
 RADAR_FILES, GAUGE_FILES, BASIN_FILES = map(
@@ -77,11 +94,11 @@ CORRECTIONS = _group("Correcting")
 # Flags of a run that are no part of a study.
 COMPUTING = (
     Setting("workers", tr("Processes"), tr("automatic")),
-    Setting("scheduler", tr("Dask scheduler"), tr("none")),
+    Setting("scheduler", tr("Address of a computing cluster"), tr("none")),
 )
 ADVANCED = {
-    tr("Report and exports"): REPORT,
-    tr("Calibration details"): CALIBRATION,
+    tr("Report details"): REPORT,
+    tr("Details of the method"): CALIBRATION,
     tr("Reading radar files"): RADAR_FILES,
     tr("Correcting sweeps"): CORRECTIONS,
     tr("Reading gauge and basin files"): GAUGE_FILES + BASIN_FILES,
@@ -90,6 +107,9 @@ ADVANCED = {
 }
 SETTINGS = {s.name: s for group in (INPUTS, MAIN, *ADVANCED.values()) for s in group}
 BARE_MESH = (*MESH, SETTINGS["dem"], SETTINGS["beam_width"])
+EXPORT = (SETTINGS["outputs"], SETTINGS["title"], *REPORT)
+TRACING = settings_of("basins")
+_REPEATED = {name for name, one in (TRACING | SETTINGS).items() if one.kind in ("paths", "ids")}
 
 
 def split_ids(text: str) -> list[str]:
@@ -102,7 +122,7 @@ def arguments(values: Mapping[str, Any]) -> list[str]:
     for name, value in values.items():
         if value is True:
             flags.append(flag_of(name))
-        elif name in SETTINGS and SETTINGS[name].kind in ("paths", "ids"):
+        elif name in _REPEATED:
             flags += [f"{flag_of(name)}={item}" for item in value or ()]
         elif value is not False and as_text(value):
             flags.append(f"{flag_of(name)}={as_text(value)}")
@@ -117,6 +137,15 @@ def field_at_fault(message: str, values: Mapping[str, Any]) -> str | None:
         paths = values[setting.name] if setting.kind == "paths" else [values[setting.name]]
         named += [setting.name for path in paths if path and Path(path).name in message]
     return next((name for name in named if name in values), None)
+
+
+def with_labels(settings: Mapping[str, Setting], message: str) -> str:
+    """A message of a command that has settings of its own, with their labels for its flags."""
+
+    def label(name: str, _word: str) -> tuple[str, bool] | None:
+        return (tr("“{place}”", place=settings[name].label), False) if name in settings else None
+
+    return rename_flags(message, label)
 
 
 def name_the_fields(message: str, with_groups: bool = True) -> str:

@@ -24,6 +24,7 @@ from qgis.core import (
     QgsMapLayerStyle,
     QgsPrintLayout,
     QgsProject,
+    QgsRasterLayer,
     QgsTextFormat,
     QgsUnitTypes,
 )
@@ -35,7 +36,7 @@ from ..conventions import round_step
 from ..result import captions
 from ..result.clock import qt_time
 from ..text import Problem, tr
-from . import layers
+from . import layers, symbology
 from .layer_input import WGS84
 from .rain_map import RainMap
 
@@ -101,8 +102,6 @@ def _scale_bar(layout: Any, page_map: Any) -> QgsLayoutItemScaleBar:
     bar.setUnitsPerSegment(round_step(page_map.scale() * 15e-6))
     bar.setHeight(2)
     bar.setTextFormat(_format(8))
-    bar.setBackgroundEnabled(True)
-    bar.setBackgroundColor(QColor(255, 255, 255, 210))
     return bar
 
 
@@ -177,8 +176,8 @@ def new_layout(rain_map: RainMap, hour: int) -> QgsPrintLayout:
     _place(layout, _label(layout, _format(13, True)), "title", 14, 8, 273, 13)
     _place(layout, _label(layout, _format(10, True, "#c00000")), "synthetic", 14, 21, 273, 6)
     _place(layout, _legend(layout, page_map), "legend", 211, 26)
-    _place(layout, _label(layout, _format(7.5)), "about", 213, 158, 76, 44)
-    _place(layout, _scale_bar(layout, page_map), "scale bar", 17, 184).resizeToMinimumWidth()
+    _place(layout, _label(layout, _format(7.5)), "about", 213, 148, 76, 40)
+    _place(layout, _scale_bar(layout, page_map), "scale bar", 212, 188).resizeToMinimumWidth()
     arrow = QgsLayoutItemPicture(layout)
     arrow.setPicturePath(package.icon_path("north"))
     arrow.setLinkedMap(page_map)
@@ -241,6 +240,9 @@ def _list_layers(model: Any, shown: list[Any], rain: Any) -> None:
         node, facts = root.addLayer(layer), layers.facts_of(layer)
         if layer is rain or "gaps_of" in facts:
             QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
+        if isinstance(layer, QgsRasterLayer) and "classes" in facts:  # or it names its band
+            QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, symbology.unit_of(layer))
+            model.refreshLayerLegend(node)
         if facts.get("legend_rows"):
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(facts["legend_rows"])))
             model.refreshLayerLegend(node)

@@ -14,8 +14,8 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from ..result.contents import Contents, contents_in, contents_of, place_for_layers
 from ..result.file import Result
 from ..text import Problem, tr
-from ..views import View
-from . import layers, tree
+from ..views import MOST_STEPS, View
+from . import layers, symbology, tree
 from .held_files import is_any_released, outputs_in, triangulate
 
 
@@ -38,6 +38,7 @@ class RainMap(QObject):
     result_changed = pyqtSignal()
     view_changed = pyqtSignal()
     rain_layer_changed = pyqtSignal(object)
+    restyled = pyqtSignal()  # the rain layer that is seen
     loaded = pyqtSignal()  # a result has been added to the project
 
     def __init__(self, host: Host) -> None:
@@ -70,13 +71,14 @@ class RainMap(QObject):
     def unload(self) -> None:
         self._watch.stop()
         self._soon.stop()
+        self._see(None)
         for signal, slot in self._links:
             signal.disconnect(slot)
 
     def require(self) -> Result:
         if self.result is None:
             raise Problem(
-                tr("No result is open. Calibrate, open a result or load the example first.")
+                tr("No result is open. Calculate one, open one or load the example first.")
             )
         return self.result
 
@@ -90,6 +92,38 @@ class RainMap(QObject):
     def layer(self) -> Any:
         """The rain layer that is seen, if any."""
         return QgsProject.instance().mapLayer(self._layer_id)
+
+    @property
+    def hours(self) -> range:
+        """Those that are charted and played: all; of a long record, the storm that is shown."""
+        contents, event = self.contents, self.view.event
+        if self.require().is_long:
+            if self.layer is not None and (steps := layers.facts_of(self.layer).get("steps")):
+                return range(*steps)
+            if event and event in contents.periods:
+                return contents.hours_of(event)[:MOST_STEPS]
+        return contents.stretch_about(contents.wettest_hour)
+
+    @property
+    def storm(self) -> str:
+        """The event of a long record that is shown, if any."""
+        if not self.view.is_timed:
+            return self.view.event
+        events = self.contents.periods
+        return next((one for one in events if self.contents.hours_of(one) == self.hours), "")
+
+    @property
+    def resting_hour(self) -> int:
+        """That which is drawn while the Temporal Controller is off."""
+        facts = {} if self.layer is None else layers.facts_of(self.layer)
+        return facts.get("resting", self.contents.wettest_hour)
+
+    def stretch_about(self, hour: int) -> range:
+        return self.hours if hour in self.hours else self.contents.stretch_about(hour)
+
+    def steps_about(self, hour: int) -> tuple[int, ...]:
+        """Those of a view that has this hour."""
+        return self.contents.steps_of(self.stretch_about(hour))
 
     def open(self, path: Path, then: Callable[[], Any] = lambda: None, zoom: bool = True) -> None:
         """Show a result, once it has layers. One that the project has keeps its map."""
@@ -156,6 +190,7 @@ class RainMap(QObject):
             return
         command = ["layer", str(result.path), f"--out={contents.folder}", f"--show={view.mode}"]
         command += [f"--source={view.source}", f"--event={view.event}", f"--hours={view.window_h}"]
+        command += ["--steps", *map(str, view.steps)] if view.steps else []
         self._host.call(tr("Making the map"), command, put_up)
 
     def _meet(self, layer: Any) -> None:
@@ -185,13 +220,28 @@ class RainMap(QObject):
                     self._close()
         if layer is not None and layer.id() != self._layer_id:
             self.rain_layer_changed.emit(layer)
-        self._layer_id = "" if layer is None else layer.id()
+        self._see(layer)
         self.view = self.view if layer is None else layers.view_of(layer) or self.view
         self.view_changed.emit()
 
+    def _see(self, layer: Any) -> None:
+        if self.layer is not None:
+            with suppress(TypeError):  # one of the same id, in a project that was opened again
+                self.layer.rendererChanged.disconnect(self._follow_style)
+        self._layer_id = "" if layer is None else layer.id()
+        if layer is not None:
+            layer.rendererChanged.connect(self._follow_style)
+            symbology.renew_colour_key(layer)
+
+    def _follow_style(self) -> None:
+        if self.layer is not None:
+            symbology.renew_colour_key(self.layer)
+            self.restyled.emit()
+
     def _close(self) -> None:
         if self.result:
-            self.result, self._contents, self._layer_id = None, None, ""
+            self._see(None)
+            self.result = self._contents = None
             self.result_changed.emit()
             self.view_changed.emit()
 

@@ -11,12 +11,16 @@ from typing import Any
 from qgis.core import (
     QgsColorRampShader,
     QgsFillSymbol,
+    QgsGradientColorRamp,
+    QgsGradientStop,
     QgsGraduatedSymbolRenderer,
     QgsMeshLayer,
     QgsRasterLayer,
     QgsRasterShader,
     QgsRendererRange,
+    QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
+    QgsSvgMarkerSymbolLayer,
 )
 from qgis.PyQt.QtGui import QColor
 
@@ -28,11 +32,13 @@ from ..conventions import (
     MISSING_COLOUR,
     Class,
     classes,
+    colour_key,
     rain_classes,
 )
 from ..text import Problem, tr
-from .layers import facts_of
+from .layers import facts_of, folder_of, node_of
 
+_UNPAINTED = "#00ffffff"  # white, since a raster's legend takes no notice of transparency
 PALETTES = {
     "jma": (tr("JMA's colours"), COLOURS),
     "blues": (tr("Blues"), BLUES),
@@ -46,6 +52,10 @@ PALETTES = {
 
 def default_classes(layer: Any) -> list[Class]:
     return [Class(*one) for one in facts_of(layer)["classes"]]
+
+
+def unit_of(layer: Any) -> str:
+    return default_classes(layer)[-1].label.split()[-1]
 
 
 def _painted(colour: QColor) -> str | None:
@@ -101,7 +111,7 @@ def typed_breaks(text: str) -> list[float]:
 
 def restyle(layer: Any, breaks: Sequence[float], palette: Sequence[str]) -> None:
     first = default_classes(layer)[0]
-    unit = default_classes(layer)[-1].label.split()[-1]
+    unit = unit_of(layer)
     if first.colour:  # a difference has no dry class
         set_classes(layer, classes(breaks, spread(palette, len(breaks) + 1), unit))
     else:
@@ -110,10 +120,9 @@ def restyle(layer: Any, breaks: Sequence[float], palette: Sequence[str]) -> None
 
 
 def set_classes(layer: Any, chosen: Sequence[Class]) -> None:
-    colours = [QColor(one.colour or "transparent") for one in chosen]
-    ramp = QgsColorRampShader(
-        min(chosen[0].high, 0), chosen[-1].low, None, QgsColorRampShader.Type.Discrete
-    )
+    colours = [QColor(one.colour or _UNPAINTED) for one in chosen]
+    least, most = min(chosen[0].high, 0), chosen[-1].low
+    ramp = QgsColorRampShader(least, most, _gradient(colours), QgsColorRampShader.Type.Discrete)
     items = (
         QgsColorRampShader.ColorRampItem(one.high, c, one.label) for one, c in zip(chosen, colours)
     )
@@ -129,6 +138,9 @@ def set_classes(layer: Any, chosen: Sequence[Class]) -> None:
         shader = QgsRasterShader()
         shader.setRasterShaderFunction(ramp)
         renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+        # Without these, Layer Properties would make new classes as soon as it is opened.
+        renderer.setClassificationMin(least)
+        renderer.setClassificationMax(most)
         renderer.setNodataColor(QColor(MISSING_COLOUR))
         layer.setRenderer(renderer)
     else:
@@ -144,6 +156,32 @@ def set_classes(layer: Any, chosen: Sequence[Class]) -> None:
     layer.setOpacity(opacity)
     layer.emitStyleChanged()
     layer.triggerRepaint()
+
+
+def _gradient(colours: Sequence[QColor]) -> QgsGradientColorRamp:
+    """What QGIS takes new colours from. Its own would run from red for the least rain."""
+    first, *between, last = (colour for colour in colours if colour.alpha())
+    stops = [QgsGradientStop(n / (len(between) + 1), one) for n, one in enumerate(between, 1)]
+    return QgsGradientColorRamp(first, last, False, stops)
+
+
+def renew_colour_key(layer: Any) -> None:
+    """The key that a timed map draws on itself must show the colours that it has now."""
+    folder = folder_of(layer) if isinstance(layer, QgsMeshLayer) and layer.isValid() else None
+    node = node_of(folder, facts_of(layer)["key"] + "-gaps") if folder else None
+    if node is None or not isinstance(renderer := node.layer().renderer(), QgsRuleBasedRenderer):
+        return
+    ramp = layer.rendererSettings().scalarSettings(0).colorRampShader()
+    is_classed = ramp.colorRampType() == QgsColorRampShader.Type.Discrete
+    key = colour_key(*breaks_and_colours(layer), unit_of(layer))
+    for rule in renderer.rootRule().children():
+        marker = rule.symbol() and rule.symbol().symbolLayer(0).subSymbol()
+        picture = marker and marker.symbolLayer(0)
+        is_key = isinstance(picture, QgsSvgMarkerSymbolLayer)
+        if is_key and (picture.path(), picture.enabled()) != (key, is_classed):
+            picture.setPath(key)
+            picture.setEnabled(is_classed)
+            node.layer().triggerRepaint()
 
 
 def _solid(colour: QColor) -> Any:

@@ -34,6 +34,7 @@ class Timeline(QObject):
             signal.connect(slot)
         rain_map.result_changed.connect(self._meet_result)
         rain_map.view_changed.connect(self._rest_unless_timed)
+        rain_map.view_changed.connect(self._follow_storm)
 
     def unload(self) -> None:
         for signal, slot in self._links:
@@ -48,7 +49,7 @@ class Timeline(QObject):
     def hour(self) -> int:
         """That in which the controller's range starts; the wettest while the controller is off."""
         if self._start_s is None:
-            return self._map.contents.wettest_hour
+            return self._map.resting_hour
         return (self._start_s - self._map.require().start_s) // self._map.require().step_s
 
     @property
@@ -57,10 +58,13 @@ class Timeline(QObject):
 
     def go_to(self, hour: int) -> None:
         """Shows hourly rain, unless another timed view is up."""
-        if not self._map.view.is_timed or self._map.layer is None:
-            self._map.show(mode="hour", then=lambda: self._steer(hour))
-        else:
+        hour = max(min(hour, self._map.require().hours - 1), 0)
+        is_timed = self._map.view.is_timed and self._map.layer is not None
+        if is_timed and hour in self._map.hours:
             self._steer(hour)
+        else:
+            mode, steps = self._map.view.mode if is_timed else "hour", self._map.steps_about(hour)
+            self._map.show(mode=mode, steps=steps, then=lambda: self._steer(hour))
 
     def toggle_play(self, hours: range) -> None:
         if self.playing:
@@ -71,16 +75,18 @@ class Timeline(QObject):
         self._controller.playForward()
 
     def _steer(self, hour: int) -> None:
-        self._offer_period()
+        self._offer(stretch := self._map.stretch_about(hour))
         self._steering = self._turned_on = True
         self._controller.setNavigationMode(_MODES.Animated)
-        self._controller.setCurrentFrameNumber(max(min(hour, self._map.require().hours - 1), 0))
+        self._controller.setCurrentFrameNumber(hour - stretch.start)
         self._steering = False
         self.hour_changed.emit()
 
-    def _offer_period(self) -> None:
+    def _offer(self, hours: range) -> None:
         result, self._steering = self._map.require(), True
-        period = QgsDateTimeRange(qt_time(result.start_s), qt_time(result.end_s))
+        period = QgsDateTimeRange(
+            *(qt_time(result.time_s(end)) for end in (hours.start, hours.stop))
+        )
         self._controller.setTemporalExtents(period)
         self._controller.setFrameDuration(QgsInterval(result.step_s))
         self._steering = False
@@ -91,7 +97,7 @@ class Timeline(QObject):
             if saved_s is not None and result.start_s <= saved_s < result.end_s:
                 self._steer((saved_s - result.start_s) // result.step_s)
             elif self._start_s is None:
-                self._offer_period()
+                self._offer(self._map.hours)
             elif self._turned_on and not 0 <= self.hour < result.hours:
                 self._steer(self._map.contents.wettest_hour)
 
@@ -104,7 +110,7 @@ class Timeline(QObject):
             is_still = self._map.layer is not None and not self._map.view.is_timed
             if is_played and is_still and 0 <= self.hour < result.hours:
                 self._turned_on = True
-                self._map.show(mode="hour", source="rain")
+                self._map.show(mode="hour", source="rain", steps=self._map.steps_about(self.hour))
             self.hour_changed.emit()
 
     def _rest_unless_timed(self) -> None:
@@ -112,6 +118,13 @@ class Timeline(QObject):
             self._turned_on = False
             self._controller.pause()
             self._controller.setNavigationMode(_MODES.NavigationOff)
+
+    def _follow_storm(self) -> None:
+        if self._map.result and self._map.result.is_long:
+            if self._start_s is None:
+                self._offer(self._map.hours)
+            elif self._map.view.is_timed and self.hour not in self._map.hours:
+                self._steer(self._map.resting_hour)
 
     def _remember(self, *_: Any) -> None:
         """QGIS saves the controller's period, but not where it stands."""

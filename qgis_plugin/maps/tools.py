@@ -10,6 +10,11 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
 
+def densified(polygon: QgsGeometry) -> QgsGeometry:
+    """An edge that is straight on the screen is a curve in degrees."""
+    return polygon.densifyByCount(30)
+
+
 class Outline:
     """A highlight on the canvas, which is in the scene only while it shows something."""
 
@@ -58,7 +63,7 @@ class PolygonTool(QgsMapTool):
         elif len(self._corners) >= 3:
             polygon = QgsGeometry.fromPolygonXY([self._corners])
             self._reset()
-            self.drawn.emit(polygon)
+            self.drawn.emit(densified(polygon))
 
     def canvasMoveEvent(self, event: Any) -> None:
         if self._corners:

@@ -23,7 +23,7 @@ from ..views import DEFINITION, LAYERS_FOLDER
 from . import drawn, layers, symbology
 from .held_files import HeldFiles, outputs_in, point_at
 
-_GROUP, _OFFERED = "zr_gis/group", "zr_gis/offered"
+_GROUP, _OFFERED, _NAMED = "zr_gis/group", "zr_gis/offered", "zr_gis/named"
 
 
 class _Definition:
@@ -67,13 +67,24 @@ def group_of(folder: Path, key: str) -> Any:
     return next((group for group in groups if group is not None), None)
 
 
+def name_of(folder: Path) -> str:
+    """A result's, as the Layers panel has it."""
+    group = group_of(folder, "result")
+    return folder.name if group is None else group.name()
+
+
 def load(contents: Contents) -> None:
     """At the top of the legend, but under the user's polygons."""
     definition, over_basemap = _Definition(contents.folder / DEFINITION), layers.has_basemap()
     root = QgsProject.instance().layerTreeRoot()
-    own = drawn.layer() is not None and root.children()[0] is root.findLayer(drawn.layer())
+    polygons = drawn.POLYGONS.layer
+    own = polygons is not None and root.children()[0] is root.findLayer(polygons)
+    is_namesake = contents.name in map(name_of, layers.folders())
     group = definition.load(root, int(own))
     group.setCustomProperty(_OFFERED, " ".join(definition.elements))
+    group.setCustomProperty(_NAMED, contents.name)
+    if is_namesake:
+        group.setName(f"{contents.name} ({contents.folder.name})")
     for node, layer in layers.nodes(contents.folder):
         if over_basemap and layers.view_of(layer):
             layer.setOpacity(0.75)
@@ -159,6 +170,9 @@ def refresh(contents: Contents) -> None:
             other.setItemVisibilityChecked(was_ticked)
             gone.append(layer.id())
     _add_newcomers(folder, sources, list(read[paths[0]].elements))
+    if (whole := group_of(folder, "result")) is not None and (old := whole.customProperty(_NAMED)):
+        whole.setName(whole.name().replace(old, contents.name))
+        whole.setCustomProperty(_NAMED, contents.name)
     rain = group_of(folder, "rain")
     project.removeMapLayers(gone)
     if rain is not None:
@@ -192,8 +206,8 @@ def _renew(node: Any, layer: Any, element: Any, context: Any) -> None:
     layer.setName(name)
     if is_untouched:
         symbology.set_classes(layer, symbology.default_classes(layer))
-    if "what" in new and (group := _group_above(node, new["key"])) is not None:
-        group.setName(group.name().replace(old["what"], new["what"]))
+    if "title" in new and (group := _group_above(node, new["key"])) is not None:
+        group.setName(group.name().replace(old.get("title", old["what"]), new["title"]))
     layer.legend().itemsChanged.emit()
     layer.triggerRepaint()
 

@@ -8,10 +8,13 @@ from ..views import View
 from .file import Result
 
 SYNTHETIC = tr("SYNTHETIC DATA: not real rainfall")
+NOT_STORED = tr(
+    "This long record keeps meshes and gauges hour by hour only for its heaviest storms."
+)
 STATUSES, METHODS = translated(DESCRIPTION["statuses"]), translated(DESCRIPTION["methods"])
 
 
 def hours_shown(result: Result, view: View, hour: int) -> str:
     """What a timed view holds at one of the result's hours."""
-    period = result.clock.period(result.time_s(hour + 1 - view.window_h), result.time_s(hour + 1))
+    period = result.period(range(hour + 1 - view.window_h, hour + 1))
     return period if 0 <= hour < result.hours else period + tr(" (outside the result)")

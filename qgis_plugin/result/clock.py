@@ -16,6 +16,10 @@ def seconds_of(iso: str) -> int:
     return round(moment.replace(tzinfo=moment.tzinfo or timezone.utc).timestamp())
 
 
+def stored_text(seconds: int) -> str:
+    return (datetime(1970, 1, 1) + timedelta(seconds=seconds)).isoformat()
+
+
 def qt_time(seconds: int) -> QDateTime:
     return QDateTime.fromSecsSinceEpoch(seconds).toUTC()
 

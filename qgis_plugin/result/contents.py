@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..engine.profile import private_folder
 from ..text import worded
-from ..views import CONTENTS, DEFINITION, LAYERS_FOLDER, View
+from ..views import CONTENTS, DEFINITION, LAYERS_FOLDER, View, stretch_about
 from .file import Result, Row
 
 
@@ -19,6 +19,7 @@ class Contents:
         self.folder, self.stamp, self.crs = folder, told["stamp"], told["crs"]
         self.result_path = Path(os.path.normpath(folder / told["result"]))
         self.first_view, self.wettest_hour = View(told["first_mode"]), told["wettest_hour"]
+        self.name: str = told.get("name", folder.name)
         self.method = worded(told["method"])
         self.sources = {key: worded(text) for key, text in told["sources"].items()}
         self.periods: dict[str, Row] = told["periods"]  # by event; "" is the whole period
@@ -29,6 +30,14 @@ class Contents:
 
     def hours_of(self, event: str) -> range:
         return range(*self.periods[event]["hours"])
+
+    def stretch_about(self, hour: int) -> range:
+        return stretch_about(hour, len(self.hours_of("")), map(self.hours_of, self.periods))
+
+    def steps_of(self, stretch: range) -> tuple[int, ...]:
+        """As a view names it."""
+        is_usual = stretch == self.stretch_about(self.wettest_hour)
+        return () if is_usual else (stretch.start, stretch.stop)
 
 
 def contents_in(folder: Path) -> Contents | None:

@@ -16,11 +16,12 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from ..described import DESCRIPTION
 from ..text import Problem, language, tr, weightiest_first, worded
-from ..views import stamp_of
-from .clock import HOUR_S, Clock, seconds_of
+from ..views import MOST_STEPS, stamp_of
+from .clock import HOUR_S, Clock, seconds_of, stored_text
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = DESCRIPTION["format_version"]
 Row = dict[str, Any]
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
@@ -66,9 +67,7 @@ class Result:
         self.has_radar = self.about["radar"]["format"] != "none"
         self.synthetic = bool(self.about["radar"].get("synthetic"))
         self.clock = Clock(self.study.get("tz") or "Asia/Tokyo")
-        stored = self.rows("SELECT rowid AS id, kind, time_end FROM fields")
-        self._field_ids = {(r["kind"], self.hour_of(r["time_end"])): r["id"] for r in stored}
-        self.kinds = {kind for kind, _ in self._field_ids}
+        self.is_long = self.hours > MOST_STEPS
 
     @property
     def replaced(self) -> bool:
@@ -94,6 +93,9 @@ class Result:
     def time_s(self, hour: int) -> int:
         """The start of an hour; hours count from 0."""
         return self.start_s + hour * self.step_s
+
+    def period(self, hours: range) -> str:
+        return self.clock.period(self.time_s(hours.start), self.time_s(hours.stop))
 
     def hour_of(self, time_end: str) -> int:
         return (seconds_of(time_end) - self.start_s) // self.step_s - 1
@@ -150,6 +152,17 @@ class Result:
             names = [column[0] for column in cursor.description]
             return [dict(zip(names, row)) for row in cursor]
 
+    def during(self, hours: range, sql: str, *parameters: Any) -> list[Row]:
+        """The rows of some hours, of a query that ends with its WHERE."""
+        # A second late, so that it does not matter whether the stored times have milliseconds.
+        bounds = (stored_text(self.time_s(hour) + 1) for hour in (hours.start, hours.stop))
+        return self.rows(f"{sql} AND time_end BETWEEN ? AND ?", *parameters, *bounds)
+
+    def has_maps_of(self, hours: range) -> bool:
+        """A very long record keeps maps and gauges' values for its heaviest storms alone."""
+        sql = "SELECT count(*) AS maps FROM fields WHERE kind = 'rain'"
+        return self.during(hours, sql)[0]["maps"] == len(hours)
+
     def table(self, name: str) -> list[Row]:
         """All rows of one of the format's tables; none where the run did not make it."""
         if not self.rows("SELECT 1 FROM sqlite_master WHERE name = ?", name):
@@ -193,12 +206,14 @@ class Result:
 
     def fields(self, kind: str, hours: range, cells: int = 0) -> Iterator[array]:
         """Each hour's values, NaN where missing; only the first `cells`, if that is given."""
+        stored = self.during(hours, "SELECT rowid AS id, time_end FROM fields WHERE kind = ?", kind)
+        ids = {self.hour_of(row["time_end"]): row["id"] for row in stored}
         with self.connect() as database:
             for hour in hours:
-                if (kind, hour) not in self._field_ids:
+                if hour not in ids:
                     yield array("f", [math.nan]) * (cells or self.size)
                     continue
-                sql, key = "SELECT data FROM fields WHERE rowid = ?", (self._field_ids[kind, hour],)
+                sql, key = "SELECT data FROM fields WHERE rowid = ?", (ids[hour],)
                 data = database.execute(sql, key).fetchone()[0]
                 values = array("f", zlib.decompressobj().decompress(data, 4 * cells))
                 if len(values) != (cells or self.size):
@@ -207,10 +222,10 @@ class Result:
                     values.byteswap()
                 yield values
 
-    def cell_series(self, kind: str, cell: int) -> list[float]:
-        return [values[cell] for values in self.fields(kind, range(self.hours), cell + 1)]
+    def cell_series(self, kind: str, cell: int, hours: range) -> list[float]:
+        return [values[cell] for values in self.fields(kind, hours, cell + 1)]
 
-    def series(self, rows: list[Row], column: str) -> list[float]:
-        """A column of rows that have a time_end, as one value per hour of the period."""
+    def series(self, rows: list[Row], column: str, hours: range) -> list[float]:
+        """A column of rows that have a time_end, as one value for each of some hours."""
         by_hour = {self.hour_of(r["time_end"]): r[column] for r in rows if r[column] is not None}
-        return [by_hour.get(hour, math.nan) for hour in range(self.hours)]
+        return [by_hour.get(hour, math.nan) for hour in hours]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..conventions import WET_MM
 from ..text import tr
-from .file import Result
+from .file import Result, Row
 
 # Zero has no logarithm. Smaller amounts are drawn on the axis, so that false alarms still show.
 CLOUDS = {
@@ -43,12 +43,18 @@ class Cloud:
     note: str = ""
 
 
-def _relation(result: Result) -> Cloud:
+def _gauge_rain(result: Result, hours: range) -> list[Row]:
+    """By way of the gauges, for which the table has an index."""
+    sql = "SELECT * FROM gauge_rain WHERE gauge_id IN (SELECT gauge_id FROM gauges)"
+    return result.during(hours, sql)
+
+
+def _relation(result: Result, hours: range) -> Cloud:
     """Equation (10) of the paper: log(k Zt) against log(k Rg)."""
-    rows = result.rows("SELECT * FROM gauge_rain WHERE gauge_mm > 0 AND mean_z > 0 AND k > 0")
     points = [
         Point(r["k"] * r["gauge_mm"], r["k"] * r["mean_z"], r["gauge_id"], r["time_end"])
-        for r in rows
+        for r in _gauge_rain(result, hours)
+        if all((r[column] or 0) > 0 for column in ("gauge_mm", "mean_z", "k"))
     ]
     applied = [Guide(fit["b"], fit["beta"], True) for fit in result.table("fits") if fit["applied"]]
     note = tr("Solid: applied. Dashed: standard.")
@@ -56,21 +62,21 @@ def _relation(result: Result) -> Cloud:
     return Cloud(points, x_name, "k × Z (mm⁶/m³)", [Guide(200, 1.6, False), *applied], note=note)
 
 
-def cloud_of(result: Result, kind: str) -> Cloud:
+def cloud_of(result: Result, kind: str, hours: range) -> Cloud:
     if kind == "relation":
-        return _relation(result)
+        return _relation(result, hours)
     if kind == "left_out":
         sql = "SELECT * FROM validation WHERE method = ?"
-        rows, column = result.rows(sql, result.about["method"]), "estimate_mm"
+        rows, column = result.during(hours, sql, result.about["method"]), "estimate_mm"
     else:
-        rows, column = result.table("gauge_rain"), kind
+        rows, column = _gauge_rain(result, hours), kind
     points = [
         Point(max(r["gauge_mm"], WET_MM), max(r[column], WET_MM), r["gauge_id"], r["time_end"])
         for r in rows
         if None not in (r["gauge_mm"], r[column]) and max(r["gauge_mm"], r[column]) >= WET_MM
     ]
     guides = [Guide(ratio, 1, ratio == 1) for ratio in (1 / 3, 1 / 2, 1, 2, 3)]
-    note = tr("Dashed: ×2 and ×3. Under 0.1 mm: drawn on the axis.")
+    note = tr("Dashed: ×2, ×3. Under 0.1: on the axis.")
     names = (
         tr("gauge ({unit})", unit=result.rate_unit),
         tr("estimate ({unit})", unit=result.rate_unit),

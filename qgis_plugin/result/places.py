@@ -13,9 +13,10 @@ from .file import Result, Row
 
 @dataclass(frozen=True)
 class Series:
-    """One value per hour of the result, NaN where missing."""
+    """One value for each of some hours of the result, NaN where missing."""
 
-    rain_mm: Sequence[float]
+    hours: range = range(0)
+    rain_mm: Sequence[float] = ()
     standard_mm: Sequence[float] = ()
     gauge_mm: Sequence[float] = ()
     coverage: Sequence[float] = ()  # of the area; given for basins only
@@ -48,24 +49,25 @@ def _line(name: str, text: str) -> str:
     return tr("{subject}: {remark}", subject=name[0].upper() + name[1:], remark=text)
 
 
-def _sum_line(name: str, values: Sequence[float]) -> str:
+def _sum_line(name: str, values: Sequence[float], coverage: Sequence[float] = ()) -> str:
     present = [value for value in values if value == value]
-    return _line(
-        name,
-        total_text(sum(present), len(present) / len(values)) if present else total_text(None, 0),
-    )
+    covered = sum(share for share in coverage if share == share) if coverage else len(present)
+    return _line(name, total_text(sum(present) if present else None, covered / len(values)))
 
 
-def total_lines(row: Row) -> list[str]:
+def _total_lines(result: Result, row: Row, series: Series) -> list[str]:
+    """The row's own figures are of the whole period."""
+    if len(series.hours) < result.hours:
+        return [_sum_line(tr("result"), series.rain_mm, series.coverage)]
     lines = [_line(tr("result"), total_text(row["total_mm"], row["coverage"]))]
     if row.get("total_low_mm") is not None:
         lines.append(_line(tr("90% interval"), f"{interval_text(row)} mm"))
     return lines
 
 
-def _gauge_mm(result: Result, gauge_id: str) -> list[float]:
-    rows = result.rows("SELECT time_end, gauge_mm FROM gauge_rain WHERE gauge_id = ?", gauge_id)
-    return result.series(rows, "gauge_mm")
+def _gauge_mm(result: Result, gauge_id: str, hours: range) -> list[float]:
+    sql = "SELECT time_end, gauge_mm FROM gauge_rain WHERE gauge_id = ?"
+    return result.series(result.during(hours, sql, gauge_id), "gauge_mm", hours)
 
 
 def _mean(values: Sequence[float]) -> float:
@@ -73,18 +75,19 @@ def _mean(values: Sequence[float]) -> float:
     return sum(present) / len(present) if present else math.nan
 
 
-def describe_mesh(result: Result, mesh_id: int, gauges: Sequence[Row] | None = None) -> Description:
+def describe_mesh(
+    result: Result, mesh_id: int, hours: range, gauges: Sequence[Row] | None = None
+) -> Description:
     """With the mean of the given gauges; by default, of those in the mesh that were not dropped."""
     cell = mesh_id - 1
     mesh = result.rows("SELECT * FROM meshes WHERE mesh_id = ?", mesh_id)[0]
     if gauges is None:
         sql = "SELECT * FROM gauges WHERE mesh_id = ? AND status NOT IN (?, ?, ?, ?)"
         gauges = result.rows(sql, mesh_id, "excluded", "screened", "daily", "no_data")
-    gauge_mm = list(map(_mean, zip(*(_gauge_mm(result, gauge["gauge_id"]) for gauge in gauges))))
-    series = Series(
-        result.cell_series("rain", cell), result.cell_series("standard", cell), gauge_mm
-    )
-    lines = total_lines(mesh)
+    gauge_mm = list(map(_mean, zip(*(_gauge_mm(result, one["gauge_id"], hours) for one in gauges))))
+    rain_mm, standard_mm = (result.cell_series(kind, cell, hours) for kind in ("rain", "standard"))
+    series = Series(hours, rain_mm, standard_mm, gauge_mm)
+    lines = _total_lines(result, mesh, series)
     lines += [_sum_line(METHODS["standard"], series.standard_mm)] * result.has_radar
     if gauges:
         names = " + ".join(map(gauge_name, gauges))
@@ -95,32 +98,33 @@ def describe_mesh(result: Result, mesh_id: int, gauges: Sequence[Row] | None = N
     return series, lines
 
 
-def describe_gauge(result: Result, gauge: Row) -> Description:
+def describe_gauge(result: Result, gauge: Row, hours: range) -> Description:
     if gauge["mesh_id"] is None:
-        gauge_mm = _gauge_mm(result, gauge["gauge_id"])
-        series = Series([math.nan] * result.hours, (), gauge_mm)
+        gauge_mm = _gauge_mm(result, gauge["gauge_id"], hours)
+        series = Series(hours, [math.nan] * len(hours), (), gauge_mm)
         lines = [_sum_line(tr("gauge"), gauge_mm)]
     else:
-        series, lines = describe_mesh(result, gauge["mesh_id"], [gauge])
+        series, lines = describe_mesh(result, gauge["mesh_id"], hours, [gauge])
     return series, [*lines, _line(tr("status"), gauge_status(gauge))]
 
 
-def basin_series(result: Result, name: str, gauge_mm: Sequence[float] = ()) -> Series:
-    rows = result.rows("SELECT * FROM basin_rain WHERE basin = ?", name)
+def basin_series(result: Result, name: str, hours: range, gauge_mm: Sequence[float] = ()) -> Series:
+    rows = result.during(hours, "SELECT * FROM basin_rain WHERE basin = ?", name)
     rain, standard, coverage = (
-        result.series(rows, c) for c in ("rain_mm", "standard_mm", "coverage")
+        result.series(rows, c, hours) for c in ("rain_mm", "standard_mm", "coverage")
     )
-    return Series(rain, standard, gauge_mm, coverage)
+    return Series(hours, rain, standard, gauge_mm, coverage)
 
 
-def describe_basin(result: Result, basin: Row) -> Description:
+def describe_basin(result: Result, basin: Row, hours: range) -> Description:
     """The stored weights hold only while every gauge reports, so other hours stay missing."""
     weights = [row for row in result.table("thiessen") if row["basin"] == basin["basin"]]
-    parts = [[w["weight"] * mm for mm in _gauge_mm(result, w["gauge_id"])] for w in weights]
+    parts = [[w["weight"] * mm for mm in _gauge_mm(result, w["gauge_id"], hours)] for w in weights]
     gauge_mm: list[float] = list(map(sum, zip(*parts)))
-    lines = total_lines(basin)
+    series = basin_series(result, basin["basin"], hours, gauge_mm)
+    lines = _total_lines(result, basin, series)
     if weights:
         name = tr("Thiessen, hours when all its gauges report")
         lines.append(_sum_line(name, gauge_mm))
     lines.append(_line(tr("area"), f"{basin['area_km2']:,.1f} km²"))
-    return basin_series(result, basin["basin"], gauge_mm), lines
+    return series, lines

@@ -43,18 +43,20 @@ class App(QObject):
         self.map = RainMap(self)
         self.timeline = Timeline(self.map)
         self.held_files = HeldFiles()
-        # The report of the open result, once one is known to be of that very result.
-        self.report: Path | None = None
-        self.map.result_changed.connect(self._forget_report)
+        # By name: those of the run that made the open result, if it was seen to do so.
+        self.written: dict[str, Path] = {}
+        self.map.result_changed.connect(self.written.clear)
         self.map.loaded.connect(self._offer_flat_crs)
         self.map.rain_layer_changed.connect(self._point_at)
         self.reopen = self.guarded(lambda: bring_up_to_date(self.map, self.timeline))
         iface.projectRead.connect(self.reopen)
+        QgsProject.instance().cleared.connect(self.messages.clear)
         self._scratch = tempfile.TemporaryDirectory(prefix="zr-gis-")
         self.scratch = Path(self._scratch.name)
 
     def unload(self) -> None:
         self.iface.projectRead.disconnect(self.reopen)
+        QgsProject.instance().cleared.disconnect(self.messages.clear)
         for worker in self.findChildren(Worker):
             worker.abandon()
         self.held_files.restore()
@@ -63,8 +65,13 @@ class App(QObject):
         self.messages.clear()
         self._scratch.cleanup()
 
-    def _forget_report(self) -> None:
-        self.report = None
+    def raise_dialog(self, kind: type, *arguments: Any) -> Any:
+        """That which is open, or else a new one."""
+        shown = [one for one in self.iface.mainWindow().findChildren(kind) if one.isVisible()]
+        dialog = shown[0] if shown else kind(*arguments)
+        dialog.show()
+        dialog.raise_()
+        return dialog
 
     def when_shown(self) -> str:
         """The time of the rain layer that is seen, and any remark that goes with it."""
@@ -132,23 +139,27 @@ class App(QObject):
         arguments: Sequence[str],
         then: Callable[[Reply], Any],
         replacing: Sequence[Path] = (),
+        labelled: Callable[[str], str] = str,
     ) -> None:
-        """Run an engine command in the background; `then` is called only if it succeeds."""
+        """Run an engine command in the background; `then` is called only if it succeeds.
+
+        `labelled` rewords the messages of a command whose flags are not those of a study.
+        """
 
         def finish(outcome: Any) -> None:
             self.held_files.restore()
             if isinstance(outcome, EngineMissing):
                 self.engine_needed.emit(
-                    outcome, lambda: self.call(title, arguments, then, replacing)
+                    outcome, lambda: self.call(title, arguments, then, replacing, labelled)
                 )
             elif isinstance(outcome, Problem):
-                self.messages.problem(outcome)
+                self.messages.problem(Problem(labelled(str(outcome)), outcome.detail))
                 self.failed.emit(list(arguments), outcome)
             elif isinstance(outcome, Cancelled):
                 self.messages.info(tr("Cancelled."))
             else:
                 self.guarded(lambda: then(outcome))()
-                self.messages.warnings(outcome.warnings)
+                self.messages.warnings(list(map(labelled, outcome.warnings)))
 
         self.worker.require_idle()
         self.messages.clear()
@@ -162,7 +173,9 @@ class App(QObject):
 
         def show(reply: Reply) -> None:
             def shown() -> None:
-                self.report = reply.file("report.html")
+                self.written.update(
+                    (Path(file).name, Path(file)) for file in reply.of("done")[0]["files"]
+                )
                 then()
                 self.calculated.emit()
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from itertools import count
 from typing import Any
 
 from qgis.core import (
@@ -17,8 +16,9 @@ from qgis.core import (
 )
 
 from ..engine.client import Reply
-from ..maps import drawn, layer_input, layers
+from ..maps import layer_input, layers
 from ..maps.averages import average_command, averages_in
+from ..maps.drawn import POLYGONS
 from ..maps.tools import PolygonTool
 from ..result import places
 from ..result.file import Result, Row
@@ -27,7 +27,7 @@ from .app import App
 from .hyetograph import Hyetograph
 from .result_page import ResultPage, event_choices
 from .table import Figure, Table, coverage_cell, text_cell, total_cell
-from .widgets import Choice, button, column, label, row, say, scrolling, tool_button
+from .widgets import Choice, button, column, divided, label, row, say, scrolling, tool_button
 
 _DURATIONS_MIN, _DURATIONS_H = (10, 30), (1, 3, 6, 12, 24, 48, 72)
 
@@ -97,42 +97,52 @@ class BasinsPage(ResultPage):
         )
         self.period, self.note, self.name, self.chart = Choice(), label(), label(), Hyetograph()
         self.name.setStyleSheet("font-weight: bold")
+        self.note.setWordWrap(False)
         self.tool = PolygonTool(app.canvas)
         self.tool.drawn.connect(lambda shape: app.guarded(lambda: self._add_drawn(shape))())
-        self.draw_button = button(tr("Draw a polygon"), self._start_drawing)
-        self.selected_button = button(tr("Use selection"), app.guarded(self._add_selected))
-        self.selected_button.setToolTip(
-            tr("Average over each selected polygon of the active layer")
+        self.draw_button = tool_button(
+            "mActionCapturePolygon.svg",
+            tr("Average over a polygon that you draw"),
+            self._start_drawing,
+        )
+        self.selected_button = tool_button(
+            "mActionSelectRectangle.svg",
+            tr("Average over each selected polygon of the active layer"),
+            app.guarded(self._add_selected),
         )
         self.remove_button = tool_button(
             "mActionDeleteSelected.svg", tr("Remove this polygon"), app.guarded(self._remove)
         )
         self.copy_button = button(tr("Copy"), self.table.copy)
         self._chart_buttons = self.chart.buttons(app)
-        buttons = row(self.draw_button, self.selected_button, self.remove_button, None)
-        head = row(self.name, *self._chart_buttons)
-        parts = (
-            row(self.period, self.copy_button),
-            self.table,
-            self.note,
-            buttons,
-            head,
-            self.chart,
-        )
-        self.setLayout(column(scrolling(column(*parts, margin=6))))
+        polygons = (self.draw_button, self.selected_button, self.remove_button)
+        top = row(self.period, None, *polygons, self.copy_button)
+        head = row(self.name, self.note, *self._chart_buttons)
+        for line in (top, head):
+            line.setSpacing(2)
+            line.setStretch(0, 1)
+        parts = divided(column(self.table), column(head, self.chart), 0.58)
+        self.setLayout(column(scrolling(column(top, parts, margin=4))))
         self._basins: list[Row] = []
         self._drawn: dict[str, Row] = {}
         self._rows: list[Row] = []
+        self._picked = 0
         self.period.activated.connect(app.guarded(lambda: self._fill(0)))
         self.table.picked.connect(lambda index: app.guarded(lambda: self._plot(index))())
         self.chart.hour_clicked.connect(self.show_hour)
 
     def load(self, result: Result) -> None:
         self.period.offer(event_choices(result, self.app.map.contents))
+        self.period.select(self.app.map.storm if result.is_long else "")
+        self.period.setVisible(not result.is_long)
         self._basins, self._drawn = result.features("basins"), {}
         self._fill(0)
         if not self.app.worker.busy:
             self._average(pick_last=False)
+
+    def follow_storm(self) -> None:
+        self.period.select(self.app.map.storm)
+        self._fill(self._picked)
 
     def _fill(self, pick: int) -> None:
         event = self.period.currentData()
@@ -147,12 +157,12 @@ class BasinsPage(ResultPage):
         if "standard" not in self.app.map.contents.sources:  # it would only repeat the total
             self._rows = [{**one, "standard_total_mm": None} for one in self._rows]
         self.table.footnote = f"{self.period.currentText()}  {self.app.map.contents.method}"
-        self.chart.plot(None, places.Series(()))
+        self.chart.plot(None, places.Series())
         self.name.clear()
         self.table.fill(list(map(_cells, self._rows)))
         self.table.hide_empty_columns()
         whole = all(is_complete(basin["coverage"]) for basin in self._rows)
-        say(self.note, "" if whole else tr("* marks an incomplete total."))
+        say(self.note, "" if whole else tr("* incomplete"))
         for widget in (self.copy_button, self.remove_button, *self._chart_buttons):
             widget.setEnabled(bool(self._rows))
         if self._rows:
@@ -160,16 +170,21 @@ class BasinsPage(ResultPage):
 
     def _plot(self, index: int) -> None:
         result, basin = self.app.map.require(), self._rows[index]
+        self._picked, hours = index, self.app.map.hours
         if "rain_mm" in basin:
             rain, coverage = (
-                [math.nan if value is None else value for value in basin[name]]
+                [
+                    math.nan if value is None else value
+                    for value in basin[name][hours.start : hours.stop]
+                ]
                 for name in ("rain_mm", "hourly_coverage")
             )
-            series = places.Series(rain, coverage=coverage)
+            series = places.Series(hours, rain, coverage=coverage)
         else:
-            series = places.basin_series(result, basin["basin"])
+            series = places.basin_series(result, basin["basin"], hours)
         self.remove_button.setEnabled("rain_mm" in basin)
-        self.name.setText(basin["basin"])
+        is_apart = result.is_long and not self.app.map.storm  # from the table's period
+        self.name.setText(basin["basin"] + f"  {result.period(hours)}" * is_apart)
         self.chart.title = basin["basin"]
         self.chart.plot(result, series)
         self.point_out(basin["wkb"])
@@ -179,10 +194,7 @@ class BasinsPage(ResultPage):
         self.app.messages.info(tr("Click the corners, then right-click to finish."))
 
     def _add_drawn(self, shape: QgsGeometry) -> None:
-        taken, names = drawn.polygons(), (tr("Polygon ") + str(number) for number in count(1))
-        # An edge that is straight on the screen is a curve in degrees.
-        shapes = {next(name for name in names if name not in taken): shape.densifyByCount(30)}
-        self._add(shapes, self.app.canvas.mapSettings().destinationCrs())
+        self._add({POLYGONS.free_name(): shape}, self.app.canvas.mapSettings().destinationCrs())
 
     def _add_selected(self) -> None:
         layer = self.app.iface.activeLayer()
@@ -194,7 +206,7 @@ class BasinsPage(ResultPage):
                 tr("First click a polygon layer in the Layers panel and select some features.")
             )
         field = layer_input.guess_name_field(layer.fields().names()) or layer.displayField()
-        names, taken = layer_input.distinct_names(features, field, layer.name()), drawn.polygons()
+        names, taken = layer_input.distinct_names(features, field, layer.name()), POLYGONS.shapes
         # Another polygon of that name must not be lost.
         names = [
             f"{n} ({layer.name()} #{f.id()})" if n in taken else n for n, f in zip(names, features)
@@ -205,17 +217,17 @@ class BasinsPage(ResultPage):
         self.app.worker.require_idle()
         if not crs.isValid():
             raise Problem(tr("The layer has no CRS. Set it under Layer Properties > Source."))
-        drawn.add(shapes, crs)
+        POLYGONS.add(shapes, crs)
         self._average(pick_last=True)
 
     def _remove(self) -> None:
-        if self._drawn.pop(self.name.text(), None):
-            drawn.remove(self.name.text())
+        if self._drawn.pop(name := self._rows[self._picked]["basin"], None):
+            POLYGONS.remove(name)
             self._fill(0)
 
     def _average(self, pick_last: bool) -> None:
         """The project's polygons, on this result."""
-        result, project, polygons = self.app.map.require(), QgsProject.instance(), drawn.polygons()
+        result, project, polygons = self.app.map.require(), QgsProject.instance(), POLYGONS.shapes
         degrees = layers.crs_named(layer_input.WGS84)
         to_result = QgsCoordinateTransform(degrees, layers.crs_of(result), project)
 

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import QStandardPaths, QTimer
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..engine.client import Reply
@@ -24,15 +23,19 @@ from ..engine.settings import (
     field_at_fault,
 )
 from ..text import Problem, tr
+from . import relevance, result_folder
 from .app import App
 from .editors import Form
 from .gauge_table_dialog import TITLE, GaugeTableDialog
+from .help_dialog import help_button
+from .making_basins import MakeBasins
 from .path_editor import ask, ask_to_save
 from .previews import Previews
 from .project_form import ProjectForm
 from .widgets import WARNING_STYLE, button, column, icon, row, say, scrolling, tool_button
 
 _STUDY = tr("zr-gis study")
+_SELDOM = ("events", "dem", "start", "end", "tz", "interval", "method")  # so they come last
 
 
 class CalibratePage(QWidget):
@@ -40,18 +43,24 @@ class CalibratePage(QWidget):
         super().__init__()
         self._app, self.form = app, Form()
         self._groups = {title: QgsCollapsibleGroupBoxBasic(title) for title in ADVANCED}
-        main = self.form.layout(INPUTS + MAIN)
+        main = self.form.layout(sorted(INPUTS + MAIN, key=lambda one: one.name in _SELDOM))
         for title, group in self._groups.items():
             group.setLayout(self.form.layout(ADVANCED[title]))
             group.setCollapsed(True)
         for name in MAP_OUTPUTS:
             self.form.editors["outputs"].boxes[name].setEnabled(False)
-        self._scroll = scroll = scrolling(column(main, *self._groups.values(), None, margin=6))
+        self.sources_button = help_button(app, tr("Where to get data"), "data-sources")
+        guides = row(self.sources_button, help_button(app, tr("Tutorial"), "tutorial"), None)
+        self._scroll = scroll = scrolling(
+            column(guides, main, *self._groups.values(), None, margin=6)
+        )
         self._at_fault: Any = None
         describe = tool_button(
             "mActionAddDelimitedTextLayer.svg", TITLE, app.guarded(self._describe_gauges)
         )
         self.form.editors["gauges"].add_button("describe", describe)
+        self.make_basins = MakeBasins(app, self.form.editors["basins"])
+        self.form.editors["basins"].add_button("make", self.make_basins)
 
         self.open_button = button(tr("Open…"), app.guarded(self._ask_to_open))
         self.save_button = button(tr("Save…"), app.guarded(self._save))
@@ -67,6 +76,7 @@ class CalibratePage(QWidget):
         self.setLayout(column(scroll, buttons, margin=2))
 
         self.previews = Previews(app, self.form)
+        self.previews.period_changed.connect(self._suggest_folder)
         self._kept = ProjectForm(self.form, self.set_values)
         app.failed.connect(self._go_to_fault)
         self._command: list[str] = []
@@ -101,6 +111,7 @@ class CalibratePage(QWidget):
     def point_at(self, name: str) -> None:
         self._unmark()
         editor = self._at_fault = self.form.editors[name]
+        self._arrange()
         for title, group in self._groups.items():
             if SETTINGS[name] in ADVANCED[title]:
                 group.setCollapsed(False)
@@ -123,40 +134,67 @@ class CalibratePage(QWidget):
     def _edited(self) -> None:
         self._unmark()
         self._kept.touch()
-        self._mark_groups()
+        self._arrange()
         if self.isVisible():
             self.previews.schedule()
 
-    def _mark_groups(self) -> None:
-        """A setting left over from another study must not act unseen in a closed group."""
+    def _arrange(self) -> None:
+        """Shows what this job needs. A setting left over from another must not act unseen."""
         values = self.form.values()
+        given = {name for name, value in values.items() if not SETTINGS[name].is_default(value)}
+        given |= set(self.form.layer_editors())
+        shown = {name for name in values if relevance.is_needed(name, given, values["method"])}
+        shown |= given | {n for n, editor in self.form.editors.items() if editor is self._at_fault}
+        for name in values:
+            self.form.show_field(name, name in shown)
+        self.form.editors["method"].restrict(*relevance.methods_for(given))
         for title, group in self._groups.items():
-            count = sum(not setting.is_default(values[setting.name]) for setting in ADVANCED[title])
+            names = {setting.name for setting in ADVANCED[title]}
+            count = len(names & given)
             group.setTitle(title + (tr(" ● {count} set", count=count) if count else ""))
+            group.setVisible(bool(names & shown))
+        self._suggest_folder()
+
+    def _name(self) -> str:
+        """The title; else the basins' name, with the first day or the name of the data."""
+        values, editor = self.form.values(), self.form.editors["basins"]
+        layer = QgsProject.instance().mapLayer(editor.layer_id)
+        basins = Path(*values["basins"][:1]).stem if layer is None else layer.name()
+        day = values["start"][:10] or "".join(f"{t:%Y-%m-%d}" for t in self.previews.period[:1])
+        data = Path(*(values["radar"] or values["gauges"])[:1]).stem
+        return values["title"] or f"{basins} {day or data}".strip()
+
+    def _suggest_folder(self) -> None:
+        name = self._name()
+        hint = (
+            tr("Documents/zr-gis/{name}", name=result_folder.new_folder(name).name) if name else ""
+        )
+        self.form.editors["out"].line.setPlaceholderText(hint or SETTINGS["out"].hint)
 
     def _suggest_name_fields(self) -> None:
         layer = QgsProject.instance().mapLayer(self.form.editors["basins"].layer_id)
         self.form.editors["basin_field"].suggest([] if layer is None else layer.fields().names())
 
     def set_values(self, values: Values) -> None:
+        self._unmark()
         kept = {n: v for n, v in values.items() if n in SETTINGS and not SETTINGS[n].is_default(v)}
         self.form.set_values(kept)
         for name in MAP_OUTPUTS:
             self.form.editors["outputs"].boxes[name].setChecked(True)
-        self._mark_groups()
+        self._at_fault = None
+        self._arrange()
 
     def _out(self) -> Path:
-        if not (self.form.values()["radar"] or self.form.values()["gauges"]):
-            self.point_at("radar")
+        values, editor = self.form.values(), self.form.editors["out"]
+        if not (values["radar"] or values["gauges"] or self.form.editors["gauges"].layer_id):
+            self.point_at("gauges")
             raise Problem(tr("Choose the radar files or the gauges first."))
-        editor = self.form.editors["out"]
-        documents = QStandardPaths.writableLocation(
-            QStandardPaths.StandardLocation.DocumentsLocation
-        )
-        typed = Path(editor.value() or f"{datetime.now():%Y%m%d-%H%M%S}").expanduser()
-        out = Path(documents, "zr-gis", typed)  # a full path stands as it is
-        if editor.value():  # an empty field means a new folder for each run
-            editor.set_value(out)
+        if not editor.value():  # a new folder for each run
+            return result_folder.new_folder(self._name())
+        out = (
+            result_folder.home() / Path(editor.value()).expanduser()
+        )  # a full path stands as it is
+        editor.set_value(out)
         return out
 
     def _run(self) -> None:
@@ -164,7 +202,7 @@ class CalibratePage(QWidget):
         out = self.last_out = self._out()
         warnings: list[str] = []
         self._command = ["run", *self.form.flags(out, warnings.append, out=None)]
-        self._app.calculate(self._command, out)
+        self._app.calculate(self._command, out, self._suggest_folder)
         self._app.messages.warnings(warnings)
 
     def _ask_to_open(self) -> None:

@@ -1,16 +1,18 @@
-"""The caption on the map canvas."""
+"""The caption on the map canvas, and that under QGIS's time controls."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from qgis.PyQt.QtCore import QEvent, Qt
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtWidgets import QDockWidget, QLabel, QWidget
 
 from ..maps import layers
 from ..result import captions
+from ..result.clock import Clock
+from ..text import tr
 from .app import App
-from .widgets import ALERT_STYLE, column, label, say
+from .widgets import ALERT_STYLE, WARNING_STYLE, column, label, say
 
 
 class Caption(QWidget):
@@ -52,3 +54,30 @@ class Caption(QWidget):
             say(self.synthetic, captions.SYNTHETIC * result.synthetic)
             self._settle()
         self.setVisible(bool(result) and layer is not None)
+
+
+class UtcNote(QLabel):
+    """The Temporal Controller shows UTC without saying so."""
+
+    def __init__(self, app: App) -> None:
+        super().__init__(app.iface.mainWindow())
+        self._app = app
+        self.setStyleSheet(WARNING_STYLE)
+        self.setWordWrap(True)
+        self.hide()
+        panel = app.iface.mainWindow().findChild(QDockWidget, "Temporal Controller")
+        if panel is not None and panel.widget().layout() is not None:
+            panel.widget().layout().addWidget(self)
+            app.map.view_changed.connect(self._follow)
+            app.timeline.hour_changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        result, text = self._app.map.result, ""
+        if result:
+            start_s = result.time_s(self._app.timeline.hour)
+            text = tr(
+                "This panel's times are UTC: {utc} is {local}.",
+                utc=Clock("UTC").time(start_s),
+                local=result.clock.time(start_s),
+            )
+        say(self, text)

@@ -25,11 +25,11 @@ class Chart(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.title = ""
+        self.title, self.hours = "", range(0)
         font = self.font()
         font.setPointSizeF(max(font.pointSizeF() - 1, 8))
         self.setFont(font)
-        self.setMinimumHeight(170)
+        self.setMinimumHeight(150)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     @property
@@ -84,11 +84,7 @@ class Chart(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.scale(_FINENESS, _FINENESS)
             painter.setFont(self.font())
-            words = (
-                self.title,
-                result.clock.period(result.start_s, result.end_s),
-                SYNTHETIC * result.synthetic,
-            )
+            words = (self.title, result.period(self.hours), SYNTHETIC * result.synthetic)
             self.write(painter, 4, self.line_px, "   ".join(filter(None, words)), 0)
             painter.translate(0, head_px)
             self.draw(painter, self.area)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFormLayout, QSlider
+from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QSlider
 
 from ..engine.settings import as_text
 from ..maps import symbology
@@ -23,17 +23,21 @@ class Colours:
         self.reset = tool_button("mActionUndo.svg", tr("Default breaks and colours"), self._reset)
         self.opacity = QSlider(Qt.Orientation.Horizontal)
         self.opacity.setRange(10, 100)
-        form.addRow(tr("Breaks (mm)"), row(self.breaks, self.reset))
+        self._unit = QLabel()
+        form.addRow(self._unit, row(self.breaks, self.reset))
         form.addRow(tr("Colours"), self.palette)
         form.addRow(tr("Opacity"), self.opacity)
         self.breaks.editingFinished.connect(app.guarded(self._typed))
         self.palette.activated.connect(app.guarded(self._palette_chosen))
         self.opacity.valueChanged.connect(self._fade)
+        app.map.restyled.connect(self.mirror)
 
     def mirror(self) -> None:
         layer = self._map.layer
         for widget in (self.breaks, self.palette, self.reset, self.opacity):
             widget.setEnabled(layer is not None)
+        unit = "mm" if layer is None else symbology.unit_of(layer)
+        self._unit.setText(tr("Breaks ({unit})", unit=unit))
         if layer is not None:
             breaks, colours = symbology.breaks_and_colours(layer)
             self.breaks.setText(", ".join(map(as_text, breaks)))

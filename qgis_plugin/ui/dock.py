@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtWidgets import QTabWidget, QWidget
+from qgis.PyQt.QtCore import QEvent, Qt, QTimer
+from qgis.PyQt.QtWidgets import QDockWidget, QTabWidget, QWidget
 
+from ..maps import tree
 from ..result import captions
 from ..text import tr
 from .accuracy_page import AccuracyPage
@@ -18,6 +20,7 @@ from .fit_page import FitPage
 from .inspect_page import InspectPage
 from .map_page import MapPage
 from .result_page import ResultPage
+from .storm_bar import StormBar
 from .table import Table
 from .widgets import ALERT_STYLE, JobBar, column, label, say
 
@@ -41,9 +44,10 @@ class Dock(QgsDockWidget):
         ):
             self.tabs.addTab(page, title)
         self.synthetic, self.job = label(), JobBar(app.worker)
+        self.storms = StormBar(app)
         self.synthetic.setStyleSheet(ALERT_STYLE)
         content = QWidget()
-        content.setLayout(column(self.synthetic, self.tabs, self.job, margin=2))
+        content.setLayout(column(self.synthetic, self.storms, self.tabs, self.job, margin=2))
         self.setWidget(content)
         app.map.result_changed.connect(self._follow_result)
         app.worker.busy_changed.connect(self._show_progress)
@@ -51,12 +55,32 @@ class Dock(QgsDockWidget):
         app.page_wanted.connect(self.turn_to)
         self.fit.refitted.connect(self._carry_gauge_choices)
         self._follow_result()
+        self._window, self._settle = app.iface.mainWindow(), QTimer(self)
+        self._size = self._window.size()
+        self._settle.setSingleShot(True)
+        self._settle.timeout.connect(self._share_with_identify)
+        self._window.installEventFilter(self)
+
+    def eventFilter(self, _window: Any, event: Any) -> bool:
+        """As it first opens under this dock, Identify asks for room that a small screen lacks."""
+        if event.type() == QEvent.Type.Resize and self.isVisible():
+            least = self._window.minimumHeight()
+            if event.oldSize().height() < least == event.size().height():
+                self._size = event.oldSize()
+                self._settle.start(100)
+        return False
+
+    def _share_with_identify(self) -> None:
+        identify = self._window.findChild(QDockWidget, "IdentifyResultsDock")
+        if identify is not None and identify.isVisible():
+            self._window.resize(self._size)
+            self._window.resizeDocks([self, identify], [1, 1], Qt.Orientation.Vertical)
 
     def unload(self) -> None:
         self.calibrate.unload()
         for page in self.findChildren(ResultPage):
             page.outline.clear()
-        for tool in (self.inspect.tool, self.basins.tool):
+        for tool in (self.inspect.tool, self.basins.tool, self.calibrate.make_basins.tool):
             self._app.canvas.unsetMapTool(tool)
             tool.deleteLater()
 
@@ -79,7 +103,9 @@ class Dock(QgsDockWidget):
         say(self.synthetic, captions.SYNTHETIC if result and result.synthetic else "")
         for table in self.findChildren(Table):
             table.warning = self.synthetic.text()
-        self.setWindowTitle(f"zr-gis: {'/'.join(result.path.parts[-2:])}" if result else "zr-gis")
+        self.setWindowTitle(
+            f"zr-gis: {tree.name_of(self._app.map.contents.folder)}" if result else "zr-gis"
+        )
         if result is None:
             self.tabs.setCurrentWidget(self.calibrate)
         for index in range(1, self.tabs.count()):

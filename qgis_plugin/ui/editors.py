@@ -2,23 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any
 
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QWidget
 
-from ..engine.settings import (
-    BASIN_FILES,
-    DEFAULT_OUTPUTS,
-    Setting,
-    Values,
-    arguments,
-    as_text,
-    split_ids,
-)
+from ..engine.settings import BASIN_FILES, Setting, Values, arguments, as_text, split_ids
 from ..text import Problem
+from .outputs_editor import OutputsEditor
 from .path_editor import PathEditor
 from .pickers import CrsEditor, ExtentEditor, TimeEditor
 from .widgets import Choice, column, line_edit
@@ -73,6 +66,12 @@ class ChoiceEditor(Choice):
     def set_value(self, value: Any) -> None:
         self.select(as_text(value) or self._default)
 
+    def restrict(self, default_text: str, withheld: Collection[str]) -> None:
+        self.setItemText(self.findData(self._default), default_text)
+        for index in range(self.count()):
+            self.view().setRowHidden(index, self.itemData(index) in withheld)
+            self.model().item(index).setEnabled(self.itemData(index) not in withheld)
+
 
 class FlagEditor(QCheckBox):
     changed = pyqtSignal()
@@ -86,27 +85,6 @@ class FlagEditor(QCheckBox):
 
     def set_value(self, value: Any) -> None:
         self.setChecked(bool(value))
-
-
-class OutputsEditor(QWidget):
-    changed = pyqtSignal()
-
-    def __init__(self, setting: Setting) -> None:
-        super().__init__()
-        self.boxes = {name: QCheckBox(text) for name, text in setting.choices.items()}
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        for place, box in enumerate(self.boxes.values()):
-            grid.addWidget(box, place % 5, place // 5)
-            box.toggled.connect(self.changed)
-        self.set_value(None)
-
-    def value(self) -> list[str]:
-        return [name for name, box in self.boxes.items() if box.isChecked()]
-
-    def set_value(self, value: Any) -> None:
-        for name, box in self.boxes.items():
-            box.setChecked(name in (value or DEFAULT_OUTPUTS))
 
 
 _EDITORS: dict[str, Any] = {
@@ -125,6 +103,7 @@ class Form:
 
     def __init__(self) -> None:
         self.editors: dict[str, Any] = {}
+        self._labels: dict[str, QLabel] = {}
 
     def _editor_for(self, setting: Setting) -> Any:
         if setting.name == "bounds":
@@ -144,14 +123,22 @@ class Form:
                 f"{setting.label} ({setting.flag})\n{setting.help or setting.hint}".strip()
             )
             line = grid.rowCount()
-            if setting.kind in ("flag", "some"):
+            if setting.kind == "flag":
                 grid.addWidget(editor, line, 0, 1, 2)
             else:
-                grid.addWidget(QLabel(setting.label), line, 0)
+                label = self._labels[setting.name] = QLabel(setting.label)
+                grid.addWidget(label, line, 0)
+                if setting.kind == "some":
+                    label.setAlignment(Qt.AlignmentFlag.AlignTop)
                 grid.addWidget(editor, line, 1)
             if isinstance(editor, PathEditor):
                 grid.addWidget(editor.preview, line + 1, 0, 1, 2)
         return grid
+
+    def show_field(self, name: str, is_shown: bool) -> None:
+        self.editors[name].setVisible(is_shown)
+        if name in self._labels:
+            self._labels[name].setVisible(is_shown)
 
     def values(self) -> Values:
         """What is typed. A path editor that has a layer gives nothing here."""

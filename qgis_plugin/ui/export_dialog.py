@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..engine.client import Reply
-from ..engine.settings import REPORT, SETTINGS, Setting
+from ..engine.settings import EXPORT, SETTINGS, Setting
 from ..maps.held_files import outputs_in
 from ..text import Problem, language, tr
 from .app import App
@@ -17,7 +17,7 @@ from .widgets import label
 TITLE = tr("Export reports and data")
 _AS_BEFORE = tr("as in the result")
 _SETTINGS = (
-    *REPORT,
+    *EXPORT,
     replace(SETTINGS["basins"], label=tr("Other basins"), hint=_AS_BEFORE),
     SETTINGS["basin_field"],
     replace(SETTINGS["events"], label=tr("Other events"), hint=_AS_BEFORE),
@@ -35,7 +35,7 @@ class ExportDialog(Dialog):
         kept = {name: self._result.study.get(name) for name in ("title", "day_end")}
         # Not the result's own folder, where other basins or events would contradict its files.
         out = self._result.path.parent / "export"
-        self.form.set_values({**kept, "outputs": ["pdf", "xlsx"], "out": out})
+        self.form.set_values({**kept, "outputs": ["docx", "xlsx"], "out": out})
         app.map.result_changed.connect(self.reject)
 
     def act(self) -> None:

@@ -11,7 +11,7 @@ from processing.gui.wrappers import DIALOG_MODELER, WidgetWrapper
 from qgis.core import QgsProcessingModelChildParameterSource
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..engine.settings import SETTINGS
+from ..engine.settings import SETTINGS, TRACING
 from ..text import tr
 from .path_editor import PathEditor
 from .widgets import Choice, column
@@ -26,7 +26,7 @@ _OUTPUTS = [
 class FilesWrapper(WidgetWrapper):
     def createWidget(self) -> QWidget:
         self.editor = PathEditor(
-            SETTINGS[self.parameterDefinition().name().lower()], with_layers=False
+            (SETTINGS | TRACING)[self.parameterDefinition().name().lower()], with_layers=False
         )
         # In a model the files may come from one of its inputs or steps.
         self._origin = Choice({0: tr("These files")})

@@ -6,13 +6,14 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 
 from ..engine.settings import MAP_OUTPUTS, arguments
 from ..result import pairs, places
+from ..result.captions import NOT_STORED
 from ..result.file import Result, Row
 from ..text import Problem, tr
 from .app import App
 from .result_page import ResultPage
 from .scatter import Scatter
 from .table import Figure, Table, coverage_cell, text_cell, total_cell
-from .widgets import Choice, button, column, label, row, scrolling
+from .widgets import Choice, button, column, divided, label, row, say, scrolling
 
 _TICKED, _UNTICKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 _DROPPED = {
@@ -36,11 +37,12 @@ class FitPage(ResultPage):
         self.refit_button = button(tr("Refit"), app.guarded(self._refit))
         self._gauges: list[Row] = []
         hint = label(tr("Untick a bad gauge, then refit."))
+        hint.setStyleSheet("font-size: 8.5pt")
         top = row(self.kind, *self.scatter.buttons(app))
         foot = row(hint, button(tr("Copy"), self.table.copy), self.refit_button)
-        self.setLayout(
-            column(scrolling(column(top, self.scatter, self.note, self.table, foot, margin=6)))
-        )
+        foot.setStretch(0, 1)
+        parts = divided(column(self.scatter, self.note), column(self.table), 0.64)
+        self.setLayout(column(scrolling(column(top, parts, foot, margin=4))))
         self.kind.activated.connect(app.guarded(self._plot))
         self.table.picked.connect(self._point_out_gauge)
         self.scatter.point_clicked.connect(self._go_to_point)
@@ -75,13 +77,21 @@ class FitPage(ResultPage):
             text_cell(places.gauge_status(gauge)),
         ]
 
+    def follow_storm(self) -> None:
+        self._plot()
+
     def _plot(self) -> None:
         self.scatter.plot(pairs.Cloud([], "", ""))
-        self.note.setText(tr("This result has no gauges."))
+        say(self.note, tr("This result has no gauges."))
         if self._gauges:
-            self.scatter.plot(pairs.cloud_of(self.app.map.require(), self.kind.currentData()))
-            self.note.setText(self.scatter.cloud.note)
-            self.scatter.title = self.kind.currentText()
+            result, hours = self.app.map.require(), self.app.map.hours
+            self.scatter.plot(pairs.cloud_of(result, self.kind.currentData(), hours))
+            self.scatter.title, self.scatter.hours = self.kind.currentText(), hours
+            of_storm = tr(
+                "The plot is of {period}; the table, of the whole period.",
+                period=result.period(hours),
+            )
+            say(self.note, of_storm * result.is_long if result.has_maps_of(hours) else NOT_STORED)
 
     def _point_out_gauge(self, index: int) -> None:
         self.scatter.highlight(self._gauges[index]["gauge_id"])

@@ -24,12 +24,12 @@ _STANDARD_NAME = tr("standard Z–R")
 
 class Hyetograph(Chart):
     hour_clicked = pyqtSignal(int)
-    margins = (2.6, 4, 2.8, 3)
+    margins = (2.6, 3.4, 2.8, 2.6)
 
     def __init__(self) -> None:
         super().__init__()
         self.result: Result | None = None
-        self.series = Series(())
+        self.series = Series()
         self.setMouseTracking(True)
 
     def plot(self, result: Result | None, series: Series) -> None:
@@ -39,6 +39,7 @@ class Hyetograph(Chart):
             result,
             replace(series, standard_mm=()) if is_repeated else series,
         )
+        self.hours = series.hours
         self.update()
 
     def draw(self, painter: QPainter, area: QRectF) -> None:
@@ -95,23 +96,24 @@ class Hyetograph(Chart):
             last = point
 
     def _draw_times(self, painter: QPainter, area: QRectF, result: Result) -> None:
-        least_h = result.hours * 3.6 * self.line_px / area.width()
+        start, count = self.hours.start, len(self.hours)
+        least_h = count * 3.6 * self.line_px / area.width()
         step_h = next((h for h in (1, 2, 3, 6, 12) if h >= least_h), 24 * int(least_h // 24 + 1))
-        first, day = -result.clock.local(result.start_s).hour % min(step_h, 24), ""
+        first, day = -result.clock.local(result.time_s(start)).hour % min(step_h, 24), ""
         forms = ("%H:%M", "%m-%d")
         if result.is_daily:
             first, step_h, forms = 0, int(least_h) + 1, ("%m-%d", "%Y")
         elif result.step_s > HOUR_S:
             first, step_h = 0, int(least_h) + 1
-        for hour in range(first, result.hours + 1, step_h):
-            time = result.clock.local(result.time_s(hour))
-            x = area.left() + hour / result.hours * area.width()
+        for hour in range(first, count + 1, step_h):
+            time = result.clock.local(result.time_s(start + hour))
+            x = area.left() + hour / count * area.width()
             stroke(painter, INK, x, area.bottom(), x, area.bottom() + 3)
             self.write(painter, x, area.bottom() + 0.9 * self.line_px, f"{time:{forms[0]}}")
             if day != f"{time:{forms[1]}}":
                 day = f"{time:{forms[1]}}"
                 self.write(painter, x, area.bottom() + 1.9 * self.line_px, day)
-        zone = f"{result.clock.local(result.start_s):%Z}"
+        zone = f"{result.clock.local(result.time_s(start)):%Z}"
         self.write(painter, self.width() - 3, area.top() - self.line_px, tr("sum, mm"), 1)
         self.write(painter, 3, area.top() - self.line_px, result.rate_unit, 0)
         self.write(painter, area.center().x(), area.top() - self.line_px, tr("times in ") + zone)
@@ -148,7 +150,7 @@ class Hyetograph(Chart):
         hour, result, series = self._hour_at(event), self.result, self.series
         if hour is not None and result:
             coverage = series.coverage[hour] if series.coverage else 1
-            lines = [result.clock.period(result.time_s(hour), result.time_s(hour + 1))]
+            lines = [result.period(self.hours[hour : hour + 1])]
             lines.append(f"{_RAIN_NAME}: {total_text(series.rain_mm[hour], coverage)}")
             others = ((_STANDARD_NAME, series.standard_mm), (_GAUGE_NAME, series.gauge_mm))
             lines += [f"{name}: {number(values[hour])} mm" for name, values in others if values]
@@ -156,4 +158,4 @@ class Hyetograph(Chart):
 
     def mousePressEvent(self, event: Any) -> None:
         if (hour := self._hour_at(event)) is not None:
-            self.hour_clicked.emit(hour)
+            self.hour_clicked.emit(self.hours[hour])

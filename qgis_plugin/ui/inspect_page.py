@@ -18,7 +18,7 @@ from qgis.core import (
 
 from ..maps import layers
 from ..maps.tools import ClickTool
-from ..result import places
+from ..result import captions, places
 from ..result.file import Result
 from ..text import tr
 from .app import App
@@ -34,7 +34,7 @@ class _Place(NamedTuple):
     name: str
     shape: Any
     crs: Any
-    describe: Callable[[], places.Description]
+    describe: Callable[[range], places.Description]
 
 
 class InspectPage(ResultPage):
@@ -67,6 +67,9 @@ class InspectPage(ResultPage):
     def load(self, result: Result) -> None:
         self._offer([])
 
+    def follow_storm(self) -> None:
+        self._show_place()
+
     def _offer(self, found: list[_Place]) -> None:
         self._places = found
         self.place.offer({index: place.name for index, place in enumerate(found)})
@@ -76,18 +79,22 @@ class InspectPage(ResultPage):
 
     def _show_place(self) -> None:
         self.outline.clear()
-        self.chart.plot(None, places.Series(()))
+        self.chart.plot(None, places.Series())
         self.facts.setText(_INVITATION)
         if self._places:
             place = self._places[self.place.currentIndex()]
-            series, lines = while_waiting(place.describe)
+            series, lines = while_waiting(lambda: place.describe(self.app.map.hours))
             self.chart.plot(self.app.map.result, series)
             self.chart.title = place.name
             others = [other.name for other in self._places if other is not place]
             if others:
                 also = tr("Also here, in the list above: ")
                 lines += ["", also + ", ".join(others)]
-            self.facts.setText("\n".join([tr("Totals of the period"), *lines]))
+            result = self.app.map.require()
+            head = tr("Totals of {period}", period=result.period(series.hours))
+            if not result.has_maps_of(series.hours):
+                lines += ["", captions.NOT_STORED]
+            self.facts.setText("\n".join([head, *lines]))
             self.outline.show(place.shape, place.crs)
 
     def _look_at(self, click: QgsPointXY) -> None:

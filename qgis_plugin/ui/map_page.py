@@ -9,12 +9,12 @@ from qgis.core import QgsRectangle
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QSlider, QSpinBox
 
-from ..maps import layers
+from ..maps import layers, tree
 from ..result.clock import HOUR_S
 from ..result.contents import contents_in
 from ..result.file import Result
 from ..text import tr
-from ..views import View
+from ..views import MOST_STEPS, View
 from . import hourly_images
 from .app import App
 from .colours import Colours
@@ -114,13 +114,15 @@ class MapPage(ResultPage):
         self.rain_event.offer(event_choices(result, contents))
         self.source.offer(contents.sources)
         self.to_basins.setEnabled(has_basins)
-        period = tr("Period: ") + result.clock.period(result.start_s, result.end_s)
+        period = tr("Period: ") + result.period(range(result.hours))
         self.about.setText(
             "\n".join([period, tr("Method: ") + contents.method, "", result.verdict])
         )
         self._mirror()
 
     def _hours(self) -> range:
+        if self.app.map.require().is_long:
+            return self.app.map.hours
         return self.app.map.contents.hours_of(self.rain_event.currentData() or "")
 
     def _step(self, hours: int) -> None:
@@ -128,7 +130,9 @@ class MapPage(ResultPage):
 
     def _choose(self) -> None:
         chosen = (self.mode.currentData(), self.source.currentData(), self.rain_event.currentData())
-        self.app.map.show(View(*chosen, min(self.window_h.value(), self.app.map.require().hours)))
+        rain_map = self.app.map
+        window_h = min(self.window_h.value(), rain_map.require().hours)
+        rain_map.show(View(*chosen, window_h, rain_map.contents.steps_of(rain_map.hours)))
 
     def _choose_event(self) -> None:
         if self.app.map.view.is_timed:
@@ -140,7 +144,11 @@ class MapPage(ResultPage):
         """With the same kind of map, for comparing."""
         view, contents = self.app.map.view, contents_in(Path(self.results.currentData()))
         if contents:
-            fits = view.source in contents.sources and view.event in contents.periods
+            fits = (
+                view.source in contents.sources
+                and view.event in contents.periods
+                and not view.steps
+            )
             fits = fits and (view.mode != "basins" or contents.has_basins)
             self.app.map.open(
                 contents.result_path, partial(self.app.map.show, view if fits else None)
@@ -148,7 +156,11 @@ class MapPage(ResultPage):
 
     def _save_images(self) -> None:
         hours, view = self._hours(), self.app.map.view
-        view = view if view.is_timed else View("hour", view.source)
+        view = (
+            view
+            if view.is_timed
+            else View("hour", view.source, steps=self.app.map.steps_about(hours.start))
+        )
         self.app.map.show(view, then=lambda: hourly_images.HourlyImages(self.app, hours))
 
     def _zoom_to_basins(self) -> None:
@@ -170,16 +182,19 @@ class MapPage(ResultPage):
         if result is None or self.app.worker.busy:
             return
         folder, folders = self.app.map.contents.folder, layers.folders()
-        self.results.offer({str(one): "/".join(one.parts[-2:]) for one in folders})
+        self.results.offer({str(one): tree.name_of(one) for one in folders})
         self.results.select(str(folder))
-        for widget in (self.results, self._form.labelForField(self.results)):
-            widget.setVisible(len(folders) > 1)
         self.mode.select(view.mode)
         self.source.select(view.source)
-        if not view.is_timed:
-            self.rain_event.select(view.event)
-        self.source.setEnabled(view.mode != "rate" and self.source.count() > 1)
-        self.rain_event.setEnabled(view.mode != "rate" and self.rain_event.count() > 1)
+        if result.is_long or not view.is_timed:
+            self.rain_event.select(self.app.map.storm)
+        for choice in (self.results, self.source, self.rain_event):
+            # A long record's events are in the dock's bar of storms.
+            is_needed = choice.count() > 1 and not (choice is self.rain_event and result.is_long)
+            choice.setVisible(is_needed)
+            self._form.labelForField(choice).setVisible(is_needed)
+        for choice in (self.source, self.rain_event):
+            choice.setEnabled(view.mode != "rate")
         self.window_h.setVisible(view.mode == "running")
         self.window_h.blockSignals(True)
         self.window_h.setRange(1, max(result.hours, self.window_h.value()))
@@ -199,7 +214,11 @@ class MapPage(ResultPage):
     def _mirror_hour(self) -> None:
         if result := self.app.map.result:
             self.hour.blockSignals(True)
-            self.hour.setRange(0, result.hours - 1)
+            hours = (
+                self.app.map.hours if result.is_long and self.app.map.storm else range(result.hours)
+            )
+            self.hour.setRange(hours.start, hours.stop - 1)
+            self.hour.setTracking(len(hours) <= MOST_STEPS)  # or each move would ask for a new map
             self.hour.setValue(self.app.timeline.hour)
             self.hour.blockSignals(False)
             self.when.setText(self.app.when_shown())

@@ -18,7 +18,8 @@ from .widgets import column, label, line_edit, row, tool_button
 
 _LAST_FOLDER = "zr_gis/last_folder"
 _POINT, _POLYGON = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.PolygonGeometry
-_LAYER_KINDS = {"gauges": _POINT, "stations": _POINT, "basins": _POLYGON}
+_RASTERS = ("dem", "directions")
+_LAYER_KINDS = {"gauges": _POINT, "stations": _POINT, "outlets": _POINT, "basins": _POLYGON}
 
 
 def ask(
@@ -72,11 +73,11 @@ class PathEditor(QWidget):
             self.buttons["files"] = tool_button(
                 "mIconFile.svg", tr("Choose files"), self._choose_files
             )
-        if setting.kind == "folder" or setting.name in ("radar", "gauges"):
+        if setting.kind == "folder" or setting.name in ("radar", "gauges", "directions"):
             self.buttons["folder"] = tool_button(
                 "mIconFolder.svg", tr("Choose a folder"), self._choose_folder
             )
-        if with_layers and setting.name in (*_LAYER_KINDS, "dem", "background"):
+        if with_layers and setting.name in (*_LAYER_KINDS, *_RASTERS, "background"):
             self._add_layer_button()
         self._row = row(self.line, *self.buttons.values())
         self._row.setSpacing(1)
@@ -89,7 +90,7 @@ class PathEditor(QWidget):
     def _add_layer_button(self) -> None:
         icons = {
             "basins": "mIconPolygonLayer.svg",
-            "dem": "mIconRaster.svg",
+            **dict.fromkeys(_RASTERS, "mIconRaster.svg"),
             "background": "mIconLineLayer.svg",
         }
         icon = icons.get(self._setting.name, "mIconPointLayer.svg")
@@ -114,10 +115,10 @@ class PathEditor(QWidget):
             self.menu.addAction(tr("No such layer")).setEnabled(False)
 
     def _offer_file_of(self, layer: Any, is_vector: bool) -> None:
-        """A DEM or a background is read from the layer's own file."""
+        """A raster or a background is read from the layer's own file."""
         fits = (
             layer.providerType() == "gdal"
-            if self._setting.name == "dem"
+            if self._setting.name in _RASTERS
             else is_vector and layer.geometryType() != _POINT
         )
         if fits and not layers.facts_of(layer) and (path := file_of(layer)) and path.is_file():

@@ -67,7 +67,7 @@ class TimeEditor(QWidget):
     def __init__(self, _setting: Setting) -> None:
         super().__init__()
         self._text, self.picker = "", QgsDateTimeEdit()
-        self.suggested: datetime | None = None  # the radar's, which the picker then starts from
+        self.suggested: datetime | None = None  # the data's, which the picker then starts from
         self.picker.setTimeSpec(Qt.TimeSpec.UTC)  # which has no hour that is skipped
         self.picker.setDisplayFormat(_TIME)
         self.picker.setCalendarPopup(True)
@@ -88,7 +88,7 @@ class TimeEditor(QWidget):
 
     def _picked(self, time: QDateTime) -> None:
         self._text = time.toString(_TIME) if time.isValid() else ""
-        self.picker.setNullRepresentation(tr("as the radar"))
+        self.picker.setNullRepresentation(tr("as the data"))
         self.changed.emit()
 
     def value(self) -> str:
@@ -101,7 +101,7 @@ class TimeEditor(QWidget):
         self.picker.setDateTime(time)
         if not is_plain:
             self.picker.clear()
-        self.picker.setNullRepresentation(text if text and not is_plain else tr("as the radar"))
+        self.picker.setNullRepresentation(text if text and not is_plain else tr("as the data"))
         self._text = text
         self.changed.emit()
 

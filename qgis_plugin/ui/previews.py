@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from qgis.PyQt.QtCore import QObject, QTimer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..engine.client import Reply
 from ..engine.jobs import Worker
@@ -28,6 +29,7 @@ from .editors import Form
 from .widgets import ERROR_STYLE, WARNING_STYLE, plain_tip, say
 
 _BRIEF_LETTERS = 34
+_RAIN = ("radar", "gauges")  # the first that is given sets a study's period
 _GAUGE_FLAGS = [setting.name for setting in GAUGE_FILES]
 _FLAGS_THAT_MATTER = {
     "radar": ["tz", *(s.name for s in RADAR_FILES + MESH if s.name != "mesh")],
@@ -47,6 +49,8 @@ def inspection(name: str, values: Values, kind: str) -> list[str]:
 
 
 class Previews(QObject):
+    period_changed = pyqtSignal()
+
     def __init__(self, app: App, form: Form) -> None:
         super().__init__(app)
         self._app, self._form = app, form
@@ -54,6 +58,7 @@ class Previews(QObject):
         self._wanted: dict[str, list[str]] = {}
         self._shown: dict[str, list[str]] = {}
         self._running = ""
+        self._periods: dict[str, list[datetime]] = {}
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.setInterval(500)
@@ -63,6 +68,12 @@ class Previews(QObject):
     @property
     def settled(self) -> bool:
         return not (self._timer.isActive() or self._worker.busy)
+
+    @property
+    def period(self) -> list[datetime]:
+        """The start and end of the data, once it has been read."""
+        name = next((name for name in _RAIN if name in self._wanted), "")
+        return self._periods.get(name, []) if name in self._shown else []
 
     def schedule(self) -> None:
         self._timer.start()
@@ -91,6 +102,7 @@ class Previews(QObject):
                 self._say(name, tr("Reading…"))
         if self._wanted.get(self._running) != earlier.get(self._running):
             self._worker.cancel()
+        self.period_changed.emit()
         self._next()
 
     def _next(self) -> None:
@@ -103,19 +115,22 @@ class Previews(QObject):
             if self._wanted.get(name) == command and not isinstance(outcome, Cancelled):
                 self._shown[name] = command
                 self._say(name, *self._describe(outcome))
-                if name == "radar" and isinstance(outcome, Reply):
-                    self._suggest_period(outcome.of("summary")[0])
+                if name in _RAIN:
+                    self._take_period(name, outcome)
             self._next()
 
         # Only the cancel is passed on: a preview's notices would fill the log as the user types.
         client = self._app.client
         self._worker.start("", lambda c: client.call(command, Control(c.cancelled)), show)
 
-    def _suggest_period(self, summary: dict[str, Any]) -> None:
+    def _take_period(self, name: str, outcome: Any) -> None:
         clock = Clock(self._form.editors["tz"].value() or SETTINGS["tz"].default)
-        for name in ("start", "end"):
-            if summary[name]:
-                self._form.editors[name].suggested = clock.local(seconds_of(summary[name]))
+        summary = outcome.of("summary")[0] if isinstance(outcome, Reply) else {}
+        times = filter(None, map(summary.get, ("start", "end")))
+        self._periods[name] = [clock.local(seconds_of(time)) for time in times]
+        for end, time in zip(("start", "end"), self.period):
+            self._form.editors[end].suggested = time
+        self.period_changed.emit()
 
     @staticmethod
     def _describe(outcome: Any) -> tuple[str, ...]:

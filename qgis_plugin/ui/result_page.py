@@ -16,9 +16,7 @@ from .app import App
 
 def event_choices(result: Result, contents: Contents) -> dict[str, str]:
     def named(event: str) -> str:
-        hours = contents.hours_of(event)
-        period = result.clock.period(result.time_s(hours.start), result.time_s(hours.stop))
-        return f"{event or tr('Whole period')}  {period}"
+        return f"{event or tr('Whole period')}  {result.period(contents.hours_of(event))}"
 
     return {event: named(event) for event in contents.periods if contents.hours_of(event)}
 
@@ -30,22 +28,31 @@ class ResultPage(QWidget):
         super().__init__()
         self.app = app
         self.outline = Outline(app.canvas)
-        self._stale = True
+        self._stale, self._storm = True, ("", range(0))
         app.map.result_changed.connect(self._result_changed)
+        app.map.view_changed.connect(self._catch_up)
 
     def load(self, result: Result) -> None:
         raise NotImplementedError
 
+    def follow_storm(self) -> None:
+        """The map of a long record has gone to another storm."""
+
     def _result_changed(self) -> None:
         self._stale = True
         self.outline.clear()
-        if self.isVisible():
-            self._catch_up()
+        self._catch_up()
 
     def _catch_up(self) -> None:
-        if self._stale and self.app.map.result:
+        rain_map = self.app.map
+        if not (self.isVisible() and (result := rain_map.result)):
+            return
+        earlier, self._storm = self._storm, (rain_map.storm, rain_map.hours)
+        if self._stale:
             self._stale = False
-            self.app.guarded(lambda: self.load(self.app.map.require()))()
+            self.app.guarded(lambda: self.load(result))()
+        elif result.is_long and earlier != self._storm:
+            self.app.guarded(self.follow_storm)()
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
@@ -61,6 +68,8 @@ class ResultPage(QWidget):
             self.outline.show(layers.geometry_of(wkb), layers.crs_of(self.app.map.require()))
 
     def show_hour(self, hour: int) -> None:
-        self.app.guarded(
-            lambda: self.app.map.show(mode="hour", then=lambda: self.app.timeline.go_to(hour))
-        )()
+        def show() -> None:
+            steps = self.app.map.steps_about(hour)
+            self.app.map.show(mode="hour", steps=steps, then=lambda: self.app.timeline.go_to(hour))
+
+        self.app.guarded(show)()

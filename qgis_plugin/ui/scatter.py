@@ -73,6 +73,7 @@ class Scatter(Chart):
             painter, area.center().x(), self.height() - 0.7 * self.line_px, self.cloud.x_name
         )
         self.write(painter, 3, 0.7 * self.line_px, self.cloud.y_name, 0)
+        self.write(painter, self.width() - 3, 0.7 * self.line_px, self.cloud.note, 1)
         painter.drawRect(area)
         painter.setClipRect(area.adjusted(-3, -3, 3, 3))
         self._dots(painter, area, self.cloud.points, QColor(33, 140, 255, 110), 3.5)

@@ -26,7 +26,7 @@ from .editors import Form
 from .widgets import JobBar, button, label, say
 
 _CHOICES = (
-    Setting("wheels", tr("Folder of wheels"), tr("only if you have no internet"), "folder"),
+    Setting("wheels", tr("Folder of libraries"), tr("only if you have no internet"), "folder"),
     Setting("python", "Python", tr("found automatically (3.11 or newer)"), "path"),
 )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
@@ -31,6 +32,7 @@ class Figure(QTableWidgetItem):
         self.value = -math.inf if value is None or is_missing(value) else value
         # For a spreadsheet: no marks, and an empty cell for what is missing.
         self.copied = "" if is_missing(value) else number(value, form.lstrip("+"))
+        self.is_incomplete = False
         self.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
 
     def __lt__(self, other: Any) -> bool:
@@ -42,6 +44,7 @@ def total_cell(total_mm: float | None, coverage: float | None) -> Figure:
     if is_missing(total_mm) or is_complete(coverage):
         return Figure(total_mm)
     cell = Figure(total_mm, text=f"{number(total_mm)}*")
+    cell.is_incomplete = True
     cell.setBackground(QColor("#ffe0b2"))
     cell.setForeground(QColor("black"))
     cell.setToolTip(total_text(total_mm, coverage))
@@ -70,7 +73,8 @@ class Table(QTableWidget):
         self.setWordWrap(False)
         self.setStyleSheet("font-size: 9pt")
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+        self.verticalHeader().setMinimumSectionSize(0)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 2)
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
@@ -115,7 +119,10 @@ class Table(QTableWidget):
             self.picked.emit(self.item(self.currentRow(), 0).data(_KEY))
 
     def as_text(self) -> str:
-        """Tab-separated: the selected rows if there are several, otherwise all."""
+        """Tab-separated: the selected rows if there are several, otherwise all.
+
+        Figures stay numbers, so a last column names those that are incomplete.
+        """
 
         def plain(cell: QTableWidgetItem) -> str:
             if isinstance(cell, Figure):
@@ -125,11 +132,17 @@ class Table(QTableWidget):
 
         chosen = sorted({cell.row() for cell in self.selectedItems()})
         places = [place for place in range(self.columnCount()) if not self.isColumnHidden(place)]
-        lines = [[self.horizontalHeaderItem(place) for place in places]]
+        head = [plain(self.horizontalHeaderItem(place)) for place in places]
+        lines, lacking = [head], [tr("Incomplete")]
         for line in chosen if len(chosen) > 1 else range(self.rowCount()):
-            lines.append([self.item(line, place) for place in places])
-        lines += [[QTableWidgetItem(text)] for text in (self.footnote, self.warning) if text]
-        return "\n".join("\t".join(map(plain, cells)) for cells in lines)
+            cells = [self.item(line, place) for place in places]
+            lines.append(list(map(plain, cells)))
+            starred = (isinstance(cell, Figure) and cell.is_incomplete for cell in cells)
+            lacking.append(", ".join(compress(head, starred)))
+        if any(lacking[1:]):
+            lines = [[*line, last] for line, last in zip(lines, lacking)]
+        lines += [[plain(QTableWidgetItem(text))] for text in (self.footnote, self.warning) if text]
+        return "\n".join(map("\t".join, lines))
 
     def copy(self) -> None:
         QApplication.clipboard().setText(self.as_text())

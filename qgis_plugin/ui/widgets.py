@@ -20,6 +20,7 @@ from qgis.PyQt.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QSplitter,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -125,6 +126,17 @@ def column(*parts: Any, margin: int = 0) -> QVBoxLayout:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(4)
     return _arranged(layout, parts)
+
+
+def divided(upper: QVBoxLayout, lower: QVBoxLayout, upper_share: float) -> QSplitter:
+    """One above the other. The bar between them can be dragged until either is gone."""
+    splitter = QSplitter(Qt.Orientation.Vertical)
+    for layout in (upper, lower):
+        part = QWidget()
+        part.setLayout(layout)
+        splitter.addWidget(part)
+    splitter.setSizes([round(1000 * upper_share), round(1000 * (1 - upper_share))])
+    return splitter
 
 
 def scrolling(layout: QVBoxLayout) -> QScrollArea:

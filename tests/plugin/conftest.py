@@ -15,6 +15,7 @@ _RESULTS = {
     "gappy": ["--radar=gappy.nc", *_FIXED],
     "grid": ["--radar=grid.nc"],
     "large": ["--radar=large.nc", "--basins=wide.geojson"],
+    "long": ["--radar=long.nc", _FIXED[0]],
     "paper": ["--radar=counts.nc", "--gauges=gauges.csv", _FIXED[0], "--method=paper"],
     "best": ["--radar=counts.nc", "--gauges=stuck.csv", _FIXED[0]],
 }

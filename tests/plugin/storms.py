@@ -73,6 +73,26 @@ def write_grid(path, side=250):
         rate[:] = field * np.ones((12, 1, 1))
 
 
+def write_long(path):
+    """70 days of hours on 3 x 3 cells: 4 mm in hours 100 to 102, then 30 and 20 mm from 1500."""
+    with netCDF4.Dataset(path, "w") as dataset:
+        _add_time(dataset, range(0, 70 * 24 * 60, 60))
+        for name, centre, units in (("lat", LAT, "degrees_north"), ("lon", LON, "degrees_east")):
+            dataset.createDimension(name, 3)
+            axis = dataset.createVariable(name, "f8", (name,))
+            axis.units, axis[:] = units, centre + np.array([-0.6, 0, 0.6])
+        rate = dataset.createVariable("rain_rate", "f4", ("time", "lat", "lon"))
+        rate.units, rate[:] = "mm/h", 0
+        rate[100:103], rate[1500], rate[1501] = 4, 30, 20
+
+
+def write_directions(path):
+    """A valley of 3 x 6 cells of 0.1°, whose river runs south at 0.55° east of the radar."""
+    rows = [[0] * 7] * 2 + [[0, 0, 1, 4, 16, 0, 0]] * 6 + [[0] * 7] * 2
+    head = f"ncols 7\nnrows 10\nxllcorner {LON + 0.2}\nyllcorner {LAT}\ncellsize 0.1\n"
+    path.write_text(head + "\n".join(" ".join(map(str, row)) for row in rows))
+
+
 def write_gauges(path, bad_factor):
     lines = ["gauge_id,lat,lon,time,rain_mm"]
     for name, (north, east) in GAUGES.items():
@@ -96,6 +116,8 @@ def write_all(folder):
     write_counts(folder / "gappy.nc", lost_hour=3)
     write_grid(folder / "grid.nc")
     write_grid(folder / "large.nc", 400)
+    write_long(folder / "long.nc")
+    write_directions(folder / "directions.asc")
     write_gauges(folder / "gauges.csv", bad_factor=4)
     write_gauges(folder / "stuck.csv", bad_factor=0)
     write_basins(folder / "basins.geojson")

@@ -9,6 +9,8 @@ from desk import (
     EAST,
     EAST_TOTAL_MM,
     INPUTS,
+    LAT,
+    LON,
     WEST_TOTAL_MM,
     module,
     near,
@@ -37,14 +39,14 @@ from qgis.core import (
     QgsRectangle,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtWidgets import QComboBox
+from qgis.PyQt.QtWidgets import QComboBox, QTextEdit
 
 BASINS = str(INPUTS / "basins.geojson")
 
 
 def check_every_algorithm_has_help_and_opens_its_dialog(desk):
     algorithms = QgsApplication.processingRegistry().providerById("zrgis").algorithms()
-    names = ["basinaverages", "design", "export", "joingauges", "mesh", "run"]
+    names = ["basinaverages", "basins", "design", "export", "joingauges", "mesh", "run"]
     same(sorted(algorithm.name() for algorithm in algorithms), names)
     for algorithm in algorithms:
         assert len(algorithm.shortHelpString()) > 80
@@ -64,6 +66,7 @@ def check_design_rainfall_runs_from_its_menu_entry(desk):
     written = processing.run("zrgis:design", {**offered, **formula, "INTERVAL": "1h"})
     rows = Path(written["DESIGN_STORM"]).read_text("utf-8").splitlines()[1:]
     same([row.split(",")[3] for row in rows], ["5", "10", "30"])
+    same(Path(written["WORD_REPORT"]).name, "design.docx")
     within("45.0 mm", Path(written["REPORT"]).read_text("utf-8"))
     try:
         processing.run("zrgis:design", {**offered, **formula, "INTERVAL": "7min"})
@@ -207,6 +210,40 @@ def check_batch_fill_down_keeps_files_that_are_no_layers(desk):
     dialog.close()
 
 
+def check_batch_loads_nothing_when_told_not_to(desk):
+    dialog = BatchAlgorithmDialog(run_algorithm(), parent=desk.window)
+    dialog.show()
+    panel = dialog.mainWidget()
+    panel.checkLoadLayersOnCompletion.setChecked(False)
+    wrappers = {one.parameterDefinition().name(): one for one in panel.wrappers[0] if one}
+    for name, value in {"RADAR": [str(INPUTS / "counts.nc")], "OUTPUTS": ["gpkg", "qgis"]}.items():
+        wrappers[name].setParameterValue(value, QgsProcessingContext())
+    panel.tblParameters.cellWidget(1, panel.parameter_to_column["OUTPUT"]).setValue(str(desk.out))
+    dialog.runAlgorithm()
+    until(
+        lambda: "Batch execution completed" in dialog.findChild(QTextEdit, "txtLog").toPlainText()
+    )
+    pause(0.1)
+    dialog.close()
+    assert (desk.out / "result.gpkg").is_file()
+    same((desk.app.map.result, desk.project.mapLayers()), (None, {}))
+
+
+def check_basins_are_traced_from_a_layer_of_outlets(desk):
+    outlets, dam = (
+        QgsVectorLayer("Point?crs=EPSG:4326&field=name:string", "", "memory"),
+        QgsFeature(),
+    )
+    dam.setAttributes(["dam"])
+    dam.setGeometry(QgsGeometry.fromWkt(f"POINT({LON + 0.55} {LAT + 0.55})"))
+    outlets.dataProvider().addFeature(dam)
+    given = {"DIRECTIONS": [str(INPUTS / "directions.asc")], "OUTLETS_SOURCE": outlets}
+    (basin,) = processing.run("zrgis:basins", {**given, "OUTPUT": "memory:"})[
+        "OUTPUT"
+    ].getFeatures()
+    near(basin.geometry().area(), 9 * 0.1**2)
+
+
 def check_the_modeller_shows_and_keeps_a_runs_files(desk):
     model, child = QgsProcessingModelAlgorithm("m"), QgsProcessingModelChildAlgorithm("zrgis:run")
     child.setChildId("run")
@@ -262,7 +299,7 @@ def check_export_writes_and_bad_input_is_an_error(desk):
     processing.run("zrgis:export", {**result, "OUTPUTS": "csv", "TZ": "UTC"})
     within("1982-07-31T13:00", (desk.out / "basin_rain.csv").read_text(encoding="utf-8-sig"))
     try:
-        processing.run("zrgis:export", {**result, "OUTPUTS": "docx"})
+        processing.run("zrgis:export", {**result, "OUTPUTS": "pptx"})
     except QgsProcessingException as error:
         within("“Files to write”", str(error))
     else:

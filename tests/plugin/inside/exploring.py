@@ -69,6 +69,8 @@ def check_a_series_with_a_gap_says_that_its_total_is_incomplete(desk):
         [copied[name] for name in ("Total mm", "Max 1 h mm", "Max 3 h mm")],
         ["137.1", "90.0", "97.1"],
     )
+    within("Total mm", copied["Incomplete"])
+    assert "Max 1 h" not in copied["Incomplete"]
 
 
 def check_unticking_a_bad_gauge_and_refitting_gives_the_true_relation(desk):
@@ -179,7 +181,7 @@ def check_drawn_and_selected_polygons_are_averaged_without_a_refit(desk):
 def check_a_polygon_drawn_elsewhere_has_no_values_and_raises_no_error(desk):
     desk.open("fixed")
     far = QgsGeometry.fromRect(QgsRectangle(11, 57, 12, 58))
-    module("maps.drawn").add({"Sweden": far}, QgsCoordinateReferenceSystem("EPSG:4326"))
+    module("maps.drawn").POLYGONS.add({"Sweden": far}, QgsCoordinateReferenceSystem("EPSG:4326"))
     desk.press("basins")
     desk.finish()
     same((cells(desk.dock.basins.table)["Sweden"][0], desk.messages()), ("–", ""))

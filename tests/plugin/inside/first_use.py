@@ -25,7 +25,7 @@ def try_to_set_up(desk, **values):
 
 
 def check_the_plugin_speaks_japanese_and_asks_before_installing(desk):
-    same(desk.plugin.actions["calibrate"].text(), "補正計算")
+    same(desk.plugin.actions["calibrate"].text(), "雨量を計算")
     desk.press("calibrate")
     within(str(desk.app.client.environment), desk.dialog("SetupDialog").explanation.text())
     assert not desk.app.client.environment.exists()

@@ -2,11 +2,24 @@
 
 import shutil
 
-from desk import EAST, FIXED, INPUTS, cells, choose, near, pause, same, until, within
+from desk import (
+    EAST,
+    EAST_TOTAL_MM,
+    FIXED,
+    INPUTS,
+    cells,
+    choose,
+    near,
+    pause,
+    query,
+    same,
+    until,
+    within,
+)
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsVectorLayer
-from qgis.PyQt.QtCore import QDateTime, Qt
+from qgis.PyQt.QtCore import QDateTime, Qt, QTimer
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLabel, QTextBrowser
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLabel, QLineEdit, QTextBrowser
 
 
 def check_the_form_belongs_to_the_project(desk):
@@ -23,6 +36,80 @@ def check_the_form_belongs_to_the_project(desk):
     values = page.form.values()
     same((values["radar"], values["out"]), ([str(moved / "counts.nc")], str(moved / "out")))
     same((values["zr"], desk.editors["basins"].layer_id), ("200,2", key))
+
+
+def check_the_form_shows_what_the_job_needs_and_hides_nothing_that_is_set(desk):
+    def shown():
+        return {name for name, editor in desk.editors.items() if not editor.isHidden()}
+
+    desk.press("calibrate")
+    same(shown(), {"radar", "gauges", "basins", "title", "outputs", "out", "lang"})
+    desk.editors["gauges"].set_value(INPUTS / "gauges.csv")
+    assert {"stations", "method", "gauge_unit"} <= shown()
+    assert not shown() & {"interval", "zr", "units", "site", "basin_field", "scheduler"}
+    method = desk.editors["method"]
+    offered = [n for n in range(method.count()) if not method.view().isRowHidden(n)]
+    same(list(map(method.itemData, offered)), ["", "thiessen", "idw"])
+    desk.editors["zr"].set_value("200,2")
+    within("zr", shown())
+
+    outputs = desk.editors["outputs"]
+    assert {"docx", "xlsx"} <= set(outputs.value()) and not outputs.boxes["docx"].isVisible()
+    outputs.purposes["docx"].click()
+    choose(outputs.model, "swmm")
+    choose(outputs.model, "rri")
+    same(set(outputs.value()), {"gpkg", "qgis", "tif", "xlsx", "csv", "rri"})
+    desk.dock.calibrate.set_values({"outputs": ["gpkg", "nc"]})
+    assert outputs.boxes["nc"].isVisible()
+
+
+def named(name, action):
+    """Answers the question for a name that the action asks."""
+
+    def answer():
+        if dialog := QApplication.activeModalWidget():
+            dialog.findChild(QLineEdit).setText(name)
+            dialog.accept()
+
+    timer = QTimer()
+    timer.timeout.connect(answer)
+    timer.start(50)
+    action()
+    timer.stop()
+
+
+def check_basins_are_drawn_or_traced_before_any_run(desk):
+    desk.press("calibrate")
+    draw, extent, trace = desk.dock.calibrate.make_basins.menu().actions()
+    draw.trigger()
+    within("The map is empty", desk.messages())
+    desk.project.addMapLayer(QgsVectorLayer(str(INPUTS / "wide.geojson"), "base map", "ogr"))
+    pause(0.1)
+    draw.trigger()
+    desk.iface.messageBar().clearWidgets()
+    for corner in ((0.2, 0.2), (0.2, 0.6), (0.6, 0.6)):
+        desk.click(corner)
+    named("東の谷", lambda: desk.click(corner, Qt.MouseButton.RightButton))
+    extent.trigger()
+    desk.run(radar="counts.nc", zr="200,2")
+    totals = dict(query(desk.out / "result.gpkg", "SELECT basin, total_mm FROM basins"))
+    same(list(totals), ["東の谷", "Map extent"])
+    near(totals["東の谷"], EAST_TOTAL_MM)
+
+    trace.trigger()
+    dialog = desk.dialog("CatchmentsDialog")
+    dialog.form.editors["directions"].set_value(INPUTS / "directions.asc")
+    dialog.pick.click()
+    desk.iface.messageBar().clearWidgets()
+    for name, place in (("dam", (0.25, 0.55)), ("slip", (0.8, 0.8))):
+        named(name, lambda place=place: desk.click(place))
+    dialog.undo.click()
+    desk.with_file(dialog.go.click, desk.folder / "dam.gpkg")
+    desk.finish()
+    within("“CRS of the directions”", desk.messages())
+    within("dam: 1,8", dialog.found.text())  # 18 cells of 100.6 km²
+    (basin,) = desk.project.mapLayer(desk.editors["basins"].layer_id).getFeatures()
+    near(basin.geometry().area(), 18 * 0.1**2)
 
 
 def check_pickers_give_the_engine_its_words_and_keep_what_they_cannot_show(desk):
@@ -65,7 +152,13 @@ def check_a_failed_run_goes_to_the_field_at_fault_and_can_be_read_whole(desk):
 
 
 def check_an_empty_folder_field_stays_empty_and_a_taken_folder_is_pointed_out(desk):
-    desk.run(**FIXED, out=None)
+    desk.fill(**FIXED, out=None)
+    until(lambda: desk.dock.calibrate.previews.settled)
+    desk.run(out=None)
+    same(desk.app.map.result.path.parent.name, "basins 1982-07-31")
+    within("basins 1982-07-31 (2)", desk.editors["out"].line.placeholderText())
+    desk.editors["title"].set_value("../T7: 淀川?")
+    same(desk.editors["out"].line.placeholderText(), "Documents/zr-gis/_T7_ 淀川_")
     same((desk.editors["out"].value(), desk.editors["out"].preview.text()), ("", ""))
     desk.editors["out"].set_value(desk.app.map.result.path.parent)
     within("will replace", desk.editors["out"].preview.text())
@@ -81,14 +174,23 @@ def check_an_alarm_comes_before_other_warnings(desk):
 def check_nothing_leaves_a_small_screen_with_identify_open(desk):
     desk.open("best")
     desk.iface.setActiveLayer(desk.layer("rain"))
+    desk.press("fit")
+    pause(0.1)
+    assert desk.dock.fit.scatter.area.height() >= 170, desk.dock.fit.scatter.area
+    desk.press("basins")
+    pause(0.1)
+    table = desk.dock.basins.table
+    assert table.viewport().height() >= 8 * table.rowHeight(0)
     desk.iface.actionIdentify().trigger()
     desk.click(EAST)
+    pause(0.2)
     results = desk.window.findChild(QDockWidget, "IdentifyResultsDock")
     try:
         for index in range(desk.dock.tabs.count()):
             desk.dock.tabs.setCurrentIndex(index)
             pause(0.1)
             assert results.isVisible()
+            assert desk.window.height() <= 768 - 70
             least = desk.window.minimumSizeHint()
             assert least.width() <= 1366 and least.height() <= 768 - 70, (index, least)
     finally:

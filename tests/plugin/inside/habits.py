@@ -45,6 +45,11 @@ def utc(text):
     return QDateTime.fromString(f"1982-07-31T{text}:00Z", Qt.DateFormat.ISODate)
 
 
+def colours_in(image):
+    across, down = range(0, image.width(), 2), range(0, image.height(), 2)
+    return {image.pixelColor(x, y).name() for x in across for y in down}
+
+
 def duplicate(desk, layer):
     before = set(desk.project.mapLayers())
     desk.iface.layerTreeView().setCurrentLayer(layer)
@@ -126,6 +131,9 @@ def check_without_the_plugin_the_layers_load_animate_and_move(desk):
         same(desk.colour(EAST), EAST_COLOURS[5])
         heads = [frame.copy(0, 0, frame.width() // 2 - 20, 25) for frame in frames[1:4]]
         assert heads[0] != heads[1] != heads[2], "each frame says its hour"
+        middle = frames[4].copy(frames[4].width() // 2 - 60, 5, 120, 20)
+        assert "#ffffff" in colours_in(middle), "also where the hour is missing"
+        assert set(EAST_COLOURS) <= colours_in(frames[4]), "and has a key"
     finally:
         desk.canvas.setTemporalRange(QgsDateTimeRange(QDateTime(), QDateTime()))
         assert utils.loadPlugin(NAME) and utils.startPlugin(NAME)
@@ -155,6 +163,8 @@ def check_own_colours_last_through_views_reruns_and_saving(desk):
         type_breaks(desk, "1, 40")
         choose(page.colours.palette, "even")
         same([desk.colour(EAST), desk.colour(WEST)], ["#253494", "#41b6c4"])
+    seen = colours_in(desk.canvas.grab().toImage())
+    assert "#ffffcc" in seen and "#ff9900" not in seen, "the key on the map follows"
     type_breaks(desk, "5, 2")
     within("rising numbers", desk.messages())
     desk.run(**{**FIXED, "zr": "800,2"})
@@ -200,11 +210,15 @@ def check_ok_in_layer_properties_changes_no_colour(desk):
     for name, mode in (("fixed", "total"), ("fixed", "hour"), ("grid", "total")):
         desk.open(name, desk.folder / name)
         desk.show(mode=mode)
-        before = [desk.colour(place) for place in (EAST, WEST)]
-        timer.start(500)
-        desk.iface.showLayerProperties(desk.layer("rain"))
-        timer.stop()
-        same([desk.colour(place) for place in (EAST, WEST)], before)
+        for breaks in ("", "2, 5, 40"):
+            if breaks:
+                type_breaks(desk, breaks)
+            before = [desk.colour(place) for place in (EAST, WEST)]
+            timer.start(300)
+            desk.iface.showLayerProperties(desk.layer("rain"))
+            timer.stop()
+            same([desk.colour(place) for place in (EAST, WEST)], before)
+        same(desk.dock.map.colours.breaks.text(), "2, 5, 40")
         desk.iface.newProject(False)
         pause(0)
 
@@ -217,7 +231,8 @@ def check_two_results_are_compared_in_one_project(desk):
     same(desk.colour(EAST), GREY)
     desk.show(results=str(desk.folder / "a"))
     same(desk.colour(EAST), EAST_COLOURS[3])
-    within("a/result.gpkg", desk.dock.windowTitle())
+    same(desk.dock.windowTitle(), "zr-gis: <b>East</b> and 1 more, 1982-07-31")
+    within("1982-07-31 (b)", desk.dock.map.results.itemText(0))
 
 
 def check_the_projects_crs_is_changed_only_when_asked(desk):

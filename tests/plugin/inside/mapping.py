@@ -12,6 +12,7 @@ from desk import (
     INPUTS,
     NO_DATA,
     WEST,
+    cells,
     near,
     pause,
     same,
@@ -78,6 +79,8 @@ def check_a_gap_of_the_whole_map_is_a_line_in_the_legend(desk):
     within("lacks 1 of 6 hours", desk.caption())
     desk.dock.map.hour.setValue(3)
     same((desk.colour(WEST), desk.is_marked(WEST)), (GREY, False))
+    within("1982-07-31 15:00 UTC is 1982-08-01 00:00 JST", desk.plugin.utc_note.text())
+    assert desk.plugin.utc_note.parent().parent().objectName() == "Temporal Controller"
 
 
 def check_the_temporal_controller_plays_the_map(desk):
@@ -155,10 +158,37 @@ def check_large_grids_are_the_right_way_up_and_have_values(desk):
     within("means of 2 × 2 cells, outside the basins", desk.caption())
 
 
+def check_a_long_record_goes_from_storm_to_storm(desk):
+    desk.open("long")
+    storms, place = desk.dock.storms, (0.3, 0.3)
+    near(desk.identify(place), 12 + 50)
+    storms.next.click()
+    within("1982-08-05 01:00 – 04:00 JST  12 mm", storms.choice.currentText())
+    near(desk.identify(place), 12)
+    desk.press("inspect")
+    desk.click(place)
+    same([round(mm) for mm in desk.dock.inspect.chart.series.rain_mm], [4, 4, 4])
+    storms.next.click()
+    within("Result: 50.0 mm", desk.dock.inspect.facts.text())
+    desk.press("basins")
+    same(cells(desk.dock.basins.table)["<b>East</b>"][0], "50.0")
+    desk.show(mode="hour")
+    desk.dock.map.next.click()
+    near(desk.identify(place), 20)
+    storms.previous.click()
+    assert not desk.app.worker.busy, "the storms' maps came with the result"
+    near(desk.identify(place), 4)
+    same(desk.canvas.temporalController().temporalExtents().begin().toSecsSinceEpoch(), 397_324_800)
+    desk.app.timeline.go_to(800)  # in no storm
+    desk.finish()
+    within("1982-09-03 05:00 – 06:00 JST", desk.caption())
+    same((desk.identify(place), len(desk.app.map.hours)), (0, 240))
+
+
 def check_files_that_are_no_result_are_refused(desk):
     same(
         [name for name, action in desk.plugin.actions.items() if action.isEnabled()],
-        ["mesh", "calibrate", "design", "open", "example", "help", "setup"],
+        ["calibrate", "open", "example", "design", "catchments", "mesh", "help", "setup"],
     )
     path = desk.folder / "other.gpkg"
     path.write_text("not a database, but long enough to be taken for one")

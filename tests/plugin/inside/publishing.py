@@ -1,5 +1,6 @@
 """The other actions: mesh, exports, report, print layout, example and help."""
 
+import zipfile
 from pathlib import Path
 
 from desk import (
@@ -8,6 +9,7 @@ from desk import (
     EAST_TOTAL_MM,
     WEST,
     choose,
+    module,
     near,
     pause,
     query,
@@ -37,8 +39,11 @@ def check_every_action_has_its_own_icon_and_a_tooltip(desk):
     assert all(not image.isNull() and images.count(image) == 1 for image in images)
     assert all(len(action.toolTip()) > len(action.text()) + 20 for action in actions)
     (menu,) = [a.menu() for a in desk.iface.pluginMenu().actions() if a.text() == "zr-gis"]
-    same(menu.actions(), actions)
-    same(len([action for action in toolbar.actions() if not action.isSeparator()]), 14)
+    same([action for action in menu.actions() if not action.isSeparator()], actions)
+    same(
+        [action.text() for action in toolbar.actions()],
+        ["Calculate rainfall", "Open result", "Open report", "Export", "Help"],
+    )
 
 
 def check_a_mesh_is_made_about_miyama_or_a_clicked_site(desk):
@@ -80,11 +85,13 @@ def check_the_report_that_opens_is_of_the_open_result(desk):
     browser = Browser()
     QDesktopServices.setUrlHandler("file", browser, "show")
     try:
-        desk.press("report")
-        desk.finish()
+        for action in ("browser", "report"):
+            desk.press(action)
+            desk.finish()
     finally:
         QDesktopServices.unsetUrlHandler("file")
     within("197.1", browser.opened[0].read_text(encoding="utf-8"))
+    within(b"197.1", zipfile.ZipFile(browser.opened[1]).read("word/document.xml"))
 
 
 def check_every_form_is_exported_from_the_dialog(desk):
@@ -134,6 +141,21 @@ def check_the_print_layout_is_complete_and_keeps_its_figure(desk):
     pause(0)
 
 
+def check_a_rasters_printed_legend_has_no_band_and_no_black(desk):
+    desk.open("grid")
+    choose(desk.dock.map.colours.palette, "blues")
+    layout = module("maps.print_layout").new_layout(desk.app.map, 0)
+    model = layout.itemById("legend").model()
+    unit, dry, *_ = model.layerLegendNodes(model.rootGroup().findLayer(desk.layer("rain")))
+    same((unit.data(0), dry.data(0)), ("mm", "dry"))
+    page = QgsLayoutExporter(layout).renderPageToImage(0, dpi=50.8)
+    swatches = [page.pixelColor(2 * 216, y).name() for y in range(2 * 26, 2 * 80)]
+    assert "#a0d2ff" in swatches and "#000000" * 4 not in "".join(swatches)
+    items = (layout.itemById(name) for name in ("scale bar", "map"))
+    bar, frame = (item.mapRectToScene(item.rect()) for item in items)
+    assert not bar.intersects(frame) and bar.right() < 297
+
+
 def check_one_click_saves_an_events_hours_as_images(desk):
     desk.open("fixed")
     desk.show(mode="hour", rain_event="second")
@@ -156,5 +178,12 @@ def check_the_example_loads_and_leaves_nothing_in_the_form(desk):
 
 
 def check_help_shows_the_manual(desk):
-    desk.press("help")
-    within("zrgis:run", desk.dialog("HelpDialog").browser.toPlainText())
+    desk.press("calibrate")
+    desk.dock.calibrate.sources_button.click()
+    dialog = desk.dialog("HelpDialog")
+    within("J-FlwDir", dialog.browser.toPlainText())
+    dialog.browser.anchorClicked.emit(QUrl("plugin.md#processing"))
+    same(dialog.browser.textCursor().block().text(), "Processing")
+    same(dialog.pages.currentItem().text(), "The QGIS plugin")
+    listed = {dialog.pages.item(place).text() for place in range(dialog.pages.count())}
+    assert {"Gauge files", "Design rainfall"} <= listed, listed

@@ -43,7 +43,8 @@ class Group(QtWidgets.QGroupBox):
 
 
 class Dock(QtWidgets.QDockWidget):
-    setUserVisible = QtWidgets.QDockWidget.setVisible
+    def setUserVisible(self, is_visible):
+        self.setVisible(is_visible)
 
 
 class TimePicker(QtWidgets.QDateTimeEdit):
@@ -117,7 +118,7 @@ def walk(results):
         for page in range(plugin.dock.tabs.count()):
             plugin.dock.tabs.setCurrentIndex(page)
             handle(window)
-    for name in ("mesh", "export", "setup", "help"):
+    for name in ("mesh", "catchments", "export", "setup", "help"):
         plugin.actions[name].trigger()
         (dialog,) = filter(QtWidgets.QWidget.isVisible, window.findChildren(QtWidgets.QDialog))
         handle(dialog)

@@ -55,10 +55,13 @@ def check_the_toolbar_runs_a_study_and_shows_its_layers(desk):
     same(counts, [11520, 10, 2])
     same(desk.colour(EAST), "#b40068")
     same(desk.project.crs().authid(), "EPSG:6674")
+    same(desk.project.layerTreeRoot().children()[0].name(), "<b>East</b> and 1 more, 1982-07-31")
     within("=West 川", (desk.out / "basin_rain.csv").read_text(encoding="utf-8-sig"))
     assert desk.dock.synthetic.isVisible() and desk.plugin.caption.synthetic.isVisible()
     within("synthetic", desk.layer("rain").name())
     within("SYNTHETIC", desk.messages(Qgis.MessageLevel.Warning))  # the engine's own warning
+    desk.iface.newProject(False)
+    same(desk.messages(), "")
 
 
 def check_running_again_replaces_a_result_that_is_open(desk):
@@ -236,5 +239,5 @@ def check_daily_gauges_alone_give_a_map_for_each_day(desk):
     desk.app.timeline.go_to(1)
     until(lambda: desk.app.map.view.is_timed)
     assert "2023-08-14 09:00 – 08-15 09:00" in desk.app.when_shown()
-    assert abs(desk.app.map.result.cell_series("rain", 700)[1] - 130) < 0.01
+    assert abs(desk.app.map.result.cell_series("rain", 700, range(3))[1] - 130) < 0.01
     assert "Daily rain" in desk.app.map.layer.name()
