@@ -195,7 +195,10 @@ def test_a_run_tells_how_rare_its_maxima_are_and_its_result_keeps_the_curves(obs
     curves.unlink()
     export(tmp_path / "out/result.gpkg", tmp_path / "again", outputs="csv,html,xlsx")
     page = (tmp_path / "again/report.html").read_text("utf-8")
-    assert "北: the rarest maximum is 80.0 mm in 3 h, with a return period of 6.7 (" in page
+    assert (
+        "北: the rarest maximum is 80.0 mm in 3 h, with a return period of 6.7 years. Its 90%"
+        in page
+    )
     assert "Return periods" in openpyxl.load_workbook(tmp_path / "again/report.xlsx").sheetnames
     table, *others = (
         pd.read_csv(tmp_path / name / "storm_rarity.csv") for name in ("out", "added", "again")

@@ -9,7 +9,7 @@ from ..basin.periods import maximum
 from ..calibrate.fits import ALL
 from ..design.rarity import Curves, Rarity
 from ..messages.notices import Notices
-from ..messages.text import Text, some_of
+from ..messages.text import Text, sentences, some_of
 from ..timeline.events import Event
 from ..timeline.hours import Hours
 from .durations import duration_name
@@ -71,13 +71,19 @@ def rarest(job: Job) -> Iterator[Text]:
     by_basin = groupby(peaks_of(job), lambda peak: peak.basin)
     peaks = [max(own, key=_rank) for _, own in by_basin]
     for peak in sorted(peaks, key=_rank, reverse=True):
-        yield Text(
+        period, low, high = map(str, peak.rarity)
+        found = Text(
             "{name}: the rarest maximum is {rain:.1f} mm in {duration}, with a return period of "
             "{years} years.",
             name=peak.basin,
             rain=peak.rain_mm,
             duration=duration_name(peak.duration_h),
-            years=str(peak.rarity),
+            years=period,
+        )
+        yield sentences(
+            found,
+            low != high and Text("Its 90% interval is {low} to {high} years.", low=low, high=high),
+            not peak.is_complete and Text("It has gaps, and may be rarer."),
         )
 
 
