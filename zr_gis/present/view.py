@@ -91,10 +91,10 @@ class View:
     def event_title(self, event: Event) -> str:
         """One that was found has a name that only its time explains."""
         if self.analysis.events:
-            return event.name
+            return self.t("Event {name}", name=event.name)
         if event.name == ALL:
             return self.t("Whole period")
-        if not self.events:
+        if len(self.job.events) == 1:
             return self.t("This storm")
         return self.t("{name} ({span})", name=event.name, span=self.span(event.start, event.end))
 

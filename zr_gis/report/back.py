@@ -9,7 +9,7 @@ from ..machine.columns import column_groups
 from ..messages.text import Text
 from ..present.document import Block, Bullets, Fold, Heading, Paragraph, Table
 from ..present.view import View
-from ..result.naming import product_name
+from ..result.naming import format_name, product_name
 from ..version import __version__
 from . import basin_tables, shortfalls
 from . import check_tables as tables
@@ -54,6 +54,8 @@ def calibration(view: View) -> list[Block]:
         and fit.mesh == ALL
         and fit.method in ("paper", "reverse", "uncorrected")
     ]
+    numbering = t("The paper, and the numbers of equations, are Tomosugi's (see Provenance).")
+    blocks.append(Paragraph(numbering, "note"))
     blocks += [picture(view, "time_series"), picture(view, "regression")]
     blocks.append(
         tables.fit_list(
@@ -238,7 +240,7 @@ def appendix(view: View) -> list[Block]:
 
 def provenance(view: View) -> list[Block]:
     t, radar = view.t, view.analysis.radar
-    read = f"{radar.format} ({radar.variable})" if radar.variable else radar.format
+    read = format_name(radar.format, view.lang) + f" ({radar.variable})" * bool(radar.variable)
     about = t(
         "Made with zr-gis {version}. Radar: {read}, every {minutes:g} minutes, on {size:,} meshes.",
         version=__version__,

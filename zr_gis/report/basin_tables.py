@@ -112,16 +112,18 @@ def maxima(view: View, periods: list[Period]) -> Table:
     durations = sorted({hours for period in periods for hours in period.maxima})
 
     def cells(period: Period, basin: int) -> list[Cell]:
-        return _with_ends(view, [maximum_cells(view, period, basin, one) for one in durations])
+        return _with_ends(
+            view, period, [maximum_cells(view, period, basin, one) for one in durations]
+        )
 
     header = [view.t("{hours} h", hours=hours) for hours in durations]
     caption = view.t("Maximum rain (mm), and when it ended ({zone})", zone=view.zone)
     return _by_basin(view, periods, header, cells, caption)
 
 
-def _with_ends(view: View, maxima: list[list[Cell]]) -> list[Cell]:
+def _with_ends(view: View, period: Period, maxima: list[list[Cell]]) -> list[Cell]:
     """Each time stands beside its rain, or under it where there is no room."""
-    has_years = view.hours.length_h >= 24 * 300
+    has_years = period.length_h * view.hours.step_h >= 24 * 300
     form = "%Y/" * has_years + "%m/%d %H:%M"
     form = f"\n{form}" if has_years or len(maxima) > _MAXIMA_IN_A_LINE else f" ({form})"
     return [f"{rain}{end:{form}}" if end else rain for rain, _, end in maxima]
@@ -142,7 +144,9 @@ def fine_maxima(view: View, periods: list[Period]) -> Table:
     durations = list(view.periods[0].fine_maxima)
 
     def cells(period: Period, basin: int) -> list[Cell]:
-        return _with_ends(view, [fine_maximum_cells(view, period, basin, one) for one in durations])
+        return _with_ends(
+            view, period, [fine_maximum_cells(view, period, basin, one) for one in durations]
+        )
 
     caption = view.t(
         "Maximum rain (mm) from {minutes}-minute values, and when it ended ({zone})",

@@ -27,17 +27,23 @@ _COLOURS = dict(
     )
 )
 _CIRCLED_KM2 = 1000
+_TIGHT: dict[str, Any] = {
+    "frameon": False,
+    "borderpad": 0,
+    "fontsize": 7,
+    "columnspacing": 0.8,
+    "handletextpad": 0.3,
+    "handlelength": 1.6,
+}
 
 
 def dad(view: View, number: int) -> Picture:
     found = view.job.dad[number]
-    with figure(3.5) as drawn:
-        curves, where = panels(drawn, 1, 2, Margins(0.55, 0.7, 0.8, 0.25), 0.55)
+    with figure(3.1) as drawn:
+        curves, where = panels(drawn, 1, 2, Margins(0.55, 0.7, 0.62, 0.25), 0.55)
         keys = _curves(curves, view, found)
         colour_bar(where, *_places(where, view, found), view.t("Total rain (mm)"))
-        drawn.legend(
-            keys.values(), keys, loc="lower center", ncols=6, frameon=False, borderpad=0, fontsize=7
-        )
+        drawn.legend(keys.values(), keys, loc="lower center", ncols=len(keys), **_TIGHT)
         caption = view.t(
             "{event}: depth-area-duration. The map has the middle of each fixed-area maximum (•), "
             "the circle of {area:,} km², and the wettest cell of each fixed-depth one (×).",

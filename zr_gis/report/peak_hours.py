@@ -47,7 +47,9 @@ def peak_hours(view: View, number: int) -> Picture:
     sheet = np.ma.masked_all(tuple((pitch_px * (columns, down) - _GAPS_PX)[::-1]))
     places = [pitch_px * divmod(panel, columns)[::-1] for panel in range(count)]
     for field, (left, top) in zip(fields, places, strict=True):
-        sheet[top : top + _PIXELS, left : left + _PIXELS] = painted(field, cells)
+        sheet[top : top + _PIXELS, left : left + _PIXELS] = np.ma.array(
+            painted(field, cells), mask=cells < 0
+        )
     whole_sheet = replace(raster, rows=sheet.shape[0], columns=sheet.shape[1])
     shifts = [place * (1, -1) * side / _PIXELS for place in places]
     layers[""] = map_frame.lines_km(shapely.box(*bounds).boundary), "black", 0.6
