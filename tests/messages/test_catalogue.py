@@ -67,7 +67,7 @@ def test_japanese_in_the_code_is_only_the_vocabulary_of_files():
     }
     # The doctor and the demo write files, and the plugin knows the usual fields of basin names.
     allowed = {"zr_gis/cli/doctor.py", "zr_gis/demo/__init__.py", "qgis_plugin/maps/layer_input.py"}
-    allowed |= {"zr_gis/exports/maxima.py"}  # the utility's own file
+    allowed |= {"zr_gis/report/maxima_files.py"}  # the utility's own file
     assert holders == allowed | {"zr_gis/result/naming.py"}  # which knows JMA's names of products
 
 

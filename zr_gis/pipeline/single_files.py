@@ -11,7 +11,7 @@ from ..messages.notices import Notices
 from ..pair.join import join_gauges, tell_unused
 from ..read.context import Context
 from ..read.gauges import period_of, read_series, to_gauges
-from ..read.inputs import require_positions
+from ..read.period import require_positions
 from ..read.places.heights import read_terrain
 from ..result.layers import write_join_file, write_mesh_file
 from ..study import Study

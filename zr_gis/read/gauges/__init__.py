@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...messages.text import Text, some_of
 from ...pair.gauges import Gauges
-from ...timeline.hours import SECOND
+from ...timeline.hours import SECOND, Hours
 from ..context import Context
 from ..files import File, leave_out
 from ..files.archives import plain_files
@@ -22,19 +22,20 @@ from .agencies import AGENCIES
 from .described import read_described
 from .description import Description, with_flags
 from .file_names import with_files_joined
-from .fixed_width import load_with_fixed_width
+from .long_tables import load_in_parts
+from ...pair.record import GaugeRecord
 from .hourly import daily_totals, hourly_totals
 from .mlit import mlit
 from .opensense import read_opensense
-from .regular import regularised
+from .regular import regularised, timed
 from .roles import by_its_titles, column_named, names_told
-from .series import NotGaugesError, Series
+from .series import NotGaugesError, Series, Stowed
 from .shapes import with_whole_times
 from .stations import Station, StationList, among_neighbours, read_stations, sites_of
 
 # Each gives None for a table that is not its own.
 LAYOUTS = (jma.amedas, mlit, jma.latest_values, jma.download, loggers.toa5, loggers.hobo, *AGENCIES)
-_SAME_PLACE_DEG = 0.005
+_SAME_PLACE_DEG, _VALUES_AT_ONCE = 0.005, 400_000
 # DWD's archives hold these beside the rain.
 _METADATA, _GEOGRAPHY = "Metadaten_", "Metadaten_Geographie"
 
@@ -43,33 +44,47 @@ Period = tuple[np.datetime64, np.datetime64]
 
 def read_series(context: Context) -> list[Series]:
     """Every gauge's record, cleaned, in file order."""
+    return [one.opened() for one in read_stowed(context)]
+
+
+def read_stowed(context: Context) -> list[Stowed]:
     files = plain_files(context.settings.gauges, context)
-    found: list[Series] = []
+    stowed: list[Stowed] = []
+    fresh: list[Series] = []
     unmet = names_told(context)
     for file, tables in gauge_tables(files, context):
         try:
             if is_netcdf(file.head()):
-                found += read_opensense(file, context)
+                fresh += read_opensense(file, context)
             else:
-                found += _read_tables(tables, file, unmet, context)
+                fresh += _read_tables(tables, file, unmet, context)
         except NotGaugesError as error:
             if file.named or len(files) == 1:
                 raise
             leave_out(error, context)
+        fresh = [one for one in fresh if len(one.ends)]
+        if sum(len(one.ends) for one in fresh) > _VALUES_AT_ONCE:
+            stowed, fresh = stowed + timed(fresh, context), []
     if unmet:
         raise InputError(
             "--gauge-columns, --gauge-rows: no table that they apply to has a column '{name}'.",
             name=unmet[0],
         )
-    found = [one for one in found if len(one.ends)]
+    named = _named([one.outline for one in stowed] + fresh, files, context)
+    stowed = [replace(one, outline=new) for one, new in zip(stowed, named, strict=False)]
+    stowed += timed(named[len(stowed) :], context)
+    if not (stowed := regularised(stowed, context)):
+        where = some_of([path.name for path in context.settings.gauges])
+        raise InputError("{where}: no gauge data found.", where=where)
+    return stowed
+
+
+def _named(found: list[Series], files: list[File], context: Context) -> list[Series]:
+    """What only all files together can tell."""
     _refuse_shared_ids(found)
     _tell_of_units(found, context)
     _tell_of_lookalikes(found, context)
-    found = with_files_joined(_with_geography(found, files, context))
-    if not (found := regularised(found, context)):
-        where = some_of([path.name for path in context.settings.gauges])
-        raise InputError("{where}: no gauge data found.", where=where)
-    return found
+    return with_files_joined(_with_geography(found, files, context))
 
 
 def gauge_tables(files: list[File], context: Context) -> Iterator[tuple[File, list[Table]]]:
@@ -82,8 +97,8 @@ def gauge_tables(files: list[File], context: Context) -> Iterator[tuple[File, li
         if jma.is_amedas_json(file):
             amedas.append(file)
         elif could_be_table(file):
-            tables = load_with_fixed_width(file, context)
-            yield file, [with_whole_times(table, context) for table in tables]
+            for tables in load_in_parts(file, context):
+                yield file, [with_whole_times(table, context) for table in tables]
         else:
             yield file, []
     if amedas:
@@ -109,7 +124,21 @@ def period_of(found: list[Series]) -> Period:
 
 
 def to_gauges(found: list[Series], period: Period, phase_s: int, context: Context) -> Gauges:
+    record = to_record(list(map(Stowed.of, found)), period, phase_s, context)
+    return replace(record.over(record.hours), daily=record.sites.daily)
+
+
+def to_record(stowed: list[Stowed], period: Period, phase_s: int, context: Context) -> GaugeRecord:
     """The gauges over a period, each where it stood then."""
+    by_id = defaultdict(list)
+    for one in stowed:
+        by_id[one.outline.id].append(one)
+    sites = _placed([one.outline for one in stowed], period, context)
+    hours, columns = hourly_totals(list(by_id.values()), period, phase_s, context)
+    return GaugeRecord(replace(sites, daily=daily_totals(list(by_id.values()))), hours, columns)
+
+
+def _placed(found: list[Series], period: Period, context: Context) -> Gauges:
     by_id = defaultdict(list)
     for series in found:
         by_id[series.id].append(series)
@@ -134,11 +163,9 @@ def to_gauges(found: list[Series], period: Period, phase_s: int, context: Contex
             "its rain with --gauge-columns rain=TITLE.",
             source=wide.source,
         )
-    column_of = {gauge: column for column, gauge in enumerate(by_id)}
-    hours, rain_mm = hourly_totals(found, column_of, period, phase_s, context)
     lon, lat = np.array(places, float).T
-    daily = daily_totals(found, column_of)
-    return Gauges(tuple(by_id), tuple(names), lon, lat, hours, rain_mm, daily, np.array(heights_m))
+    hours, rain_mm = Hours(period[0], 0), np.empty((0, len(by_id)))
+    return Gauges(tuple(by_id), tuple(names), lon, lat, hours, rain_mm, None, np.array(heights_m))
 
 
 def _sites(

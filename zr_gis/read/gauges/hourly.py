@@ -1,6 +1,8 @@
 """Gauges' totals on one axis of hours, and daily totals beside them."""
 
 from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,58 +12,73 @@ from ...messages.text import some_of
 from ...pair.gauges import DailyTotals
 from ...timeline.hours import Hours
 from ..context import Context
-from .series import DAY_S, Series
+from .series import DAY_S, Series, Stowed
+from ...pair.record import Packed, packed
 from .steps import commonest_phase
 
 
 def hourly_totals(
-    found: list[Series],
-    column_of: dict[str, int],
+    by_gauge: list[list[Stowed]],
     period: tuple[np.datetime64, np.datetime64],
     usual_phase_s: int,
     context: Context,
-) -> tuple[Hours, np.ndarray]:
+) -> tuple[Hours, tuple[Packed, ...]]:
     """Hours that cover the period, and each gauge's total where all its intervals reported.
 
     The hours end `usual_phase_s` after the UTC hour unless the gauges' own intervals forbid it.
     """
-    found = [series for series in found if series.span_s != DAY_S]
-    hours = Hours.covering(*period, _phase(found, usual_phase_s)) if found else Hours(period[0], 0)
-    if hours.count * len(column_of) > MAX_GAUGE_HOURS:
+    by_gauge = [[one for one in own if one.outline.span_s != DAY_S] for own in by_gauge]
+    hours = Hours(period[0], 0)
+    if any(by_gauge):
+        every = (one.opened() for own in by_gauge for one in own)
+        hours = Hours.covering(*period, _phase(every, usual_phase_s))
+    if hours.count * len(by_gauge) > MAX_GAUGE_HOURS:
         raise InputError(
             "{count:,} gauges over {hours_count:,} hours pass the limit of {max_gauge_hours:,} "
             "values. Shorten the period with --start and --end.",
-            count=len(column_of),
+            count=len(by_gauge),
             hours_count=hours.count,
             max_gauge_hours=MAX_GAUGE_HOURS,
         )
-    rain_mm = np.full((hours.count, len(column_of)), np.nan)
-    astray, incomplete, clashing = [], [], []
-    for series in found:
+    faults = _Faults([], [], [])
+    columns = tuple(packed(_hours_of(own, hours, faults)) for own in by_gauge)
+    _tell(*faults, context)
+    return hours, columns
+
+
+class _Faults(NamedTuple):
+    """Gauges' ids."""
+
+    astray: list[str]
+    incomplete: list[str]
+    clashing: list[str]
+
+
+def _hours_of(gauge: list[Stowed], hours: Hours, faults: _Faults) -> np.ndarray:
+    rain_mm = np.full(hours.count, np.nan)
+    for series in map(Stowed.opened, gauge):
         span_s = series.span_s or 0
         seconds = (series.ends - hours.start).astype(int)
         present = (seconds > 0) & (seconds <= hours.count * 3600) & ~np.isnan(series.rain_mm)
         aligned = seconds % span_s == 0
         if (present & ~aligned).any():
-            astray.append(series.id)
+            faults.astray.append(series.id)
         present &= aligned
         hour = (seconds[present] - 1) // 3600
         counts = np.bincount(hour, minlength=hours.count)
         sums = np.bincount(hour, series.rain_mm[present], hours.count)
         whole = counts == 3600 // span_s
         if (counts[~whole] > 0).any():
-            incomplete.append(series.id)
-        column = rain_mm[:, column_of[series.id]]
-        clash = whole & (np.abs(column - sums) > 0.05)
-        column[whole] = np.round(sums[whole], 6)
+            faults.incomplete.append(series.id)
+        clash = whole & (np.abs(rain_mm - sums) > 0.05)
+        rain_mm[whole] = np.round(sums[whole], 6)
         if clash.any():
-            column[clash] = np.nan
-            clashing.append(series.id)
-    _tell(astray, incomplete, clashing, context)
-    return hours, rain_mm
+            rain_mm[clash] = np.nan
+            faults.clashing.append(series.id)
+    return rain_mm
 
 
-def _phase(found: list[Series], usual_s: int) -> int:
+def _phase(found: Iterable[Series], usual_s: int) -> int:
     """The minute past the hour at which the most gauges can be summed."""
     spans = ((one.ends, one.span_s or 1) for one in found)
     grids = Counter((commonest_phase(ends, span_s), span_s) for ends, span_s in spans)
@@ -92,12 +109,17 @@ def _tell(astray: list[str], incomplete: list[str], clashing: list[str], context
         )
 
 
-def daily_totals(found: list[Series], column_of: dict[str, int]) -> DailyTotals | None:
-    found = [series for series in found if series.span_s == DAY_S]
+def daily_totals(by_gauge: list[list[Stowed]]) -> DailyTotals | None:
+    found = [
+        (column, one.opened())
+        for column, own in enumerate(by_gauge)
+        for one in own
+        if one.outline.span_s == DAY_S
+    ]
     if not found:
         return None
-    ends = np.unique(np.concatenate([series.ends for series in found]))
-    rain_mm = np.full((len(ends), len(column_of)), np.nan)
-    for series in found:
-        rain_mm[np.searchsorted(ends, series.ends), column_of[series.id]] = series.rain_mm
+    ends = np.unique(np.concatenate([series.ends for _, series in found]))
+    rain_mm = np.full((len(ends), len(by_gauge)), np.nan)
+    for column, series in found:
+        rain_mm[np.searchsorted(ends, series.ends), column] = series.rain_mm
     return DailyTotals(ends, rain_mm)

@@ -10,15 +10,15 @@ from ...timeline.hours import SECOND, show_time, to_minute
 from ...timeline.time_zones import span_seconds
 from ..context import Context
 from .kinds import as_intervals, with_dry_intervals, with_kinds
-from .series import DAY_S, Series
+from .series import DAY_S, Series, Stowed
 from .steps import as_days, is_part_of_day, with_spans
 
 # Above the world records: 305 mm in an hour, 1825 mm in a day.
 _MOST_MM_PER_HOUR, _MOST_MM_PER_DAY = 400.0, 2000.0
 
 
-def regularised(found: list[Series], context: Context) -> list[Series]:
-    """Series sorted and cleaned, each with its `span_s`; one per gauge and span."""
+def timed(found: list[Series], context: Context) -> list[Stowed]:
+    """Each with its `kind` and `span_s`, for which the others in its file are evidence."""
     settings = context.settings
     shift_s = span_seconds(settings.gauge_shift, "--gauge-shift") if settings.gauge_shift else 0
     if shift_s:
@@ -28,10 +28,16 @@ def regularised(found: list[Series], context: Context) -> list[Series]:
     found = [replace(one, ends=one.ends + shift_s * SECOND) for one in found]
     # To the minute, since spreadsheets leave 09:59:59.
     found = [replace(one, ends=to_minute(one.ends)) for one in with_kinds(found, context)]
+    return [Stowed.of(one) for one in with_spans(found, context) if len(one.ends)]
+
+
+def regularised(found: list[Stowed], context: Context) -> list[Stowed]:
+    """Sorted and cleaned; one series for each gauge and span."""
     groups = defaultdict(list)
-    for series in with_spans(found, context):
-        groups[series.id, series.span_s, series.kind].append(series)
-    return [_cleaned(_merged(parts, context), context) for parts in groups.values()]
+    for one in found:
+        groups[one.outline.id, one.outline.span_s, one.outline.kind].append(one)
+    merged = (_merged([one.opened() for one in parts], context) for parts in groups.values())
+    return [Stowed.of(one) for series in merged if len((one := _cleaned(series, context)).ends)]
 
 
 def _cleaned(series: Series, context: Context) -> Series:

@@ -1,6 +1,7 @@
 """One gauge's record in one file."""
 
-from dataclasses import dataclass, field
+import zlib
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -35,3 +36,27 @@ class Series:
     has_unit: bool = True  # otherwise mm is assumed
     is_rate: bool = False  # mm/h, to be multiplied by the span
     kind: str | None = None  # as --gauge-values; None where the file does not say
+
+
+@dataclass(frozen=True, eq=False)
+class Stowed:
+    """A series compressed, since decades of many gauges would fill the memory."""
+
+    outline: Series  # with only its earliest and latest time, and no rain
+    gaps_s: bytes
+    rain_mm: bytes
+
+    @classmethod
+    def of(cls, series: Series) -> "Stowed":
+        gaps_s = np.diff(series.ends.astype(np.int64), prepend=0)
+        ends = np.array([series.ends.min(), series.ends.max()])
+        return cls(
+            replace(series, ends=ends, rain_mm=np.empty(0)),
+            zlib.compress(gaps_s.tobytes(), 1),
+            zlib.compress(series.rain_mm.astype(float).tobytes(), 1),
+        )
+
+    def opened(self) -> Series:
+        ends = np.frombuffer(zlib.decompress(self.gaps_s), np.int64).cumsum()
+        rain_mm = np.frombuffer(zlib.decompress(self.rain_mm))
+        return replace(self.outline, ends=ends.view("datetime64[s]"), rain_mm=rain_mm)

@@ -1,6 +1,7 @@
 """A study's radar files, as series of scans."""
 
 import re
+from itertools import combinations
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ...zr import STANDARD, ZR
 from ..context import Context
 from ..files import File, leave_out
 from ..files.archives import plain_files
-from .alike import SAME_SITE_DEG, common_mesh
+from .alike import SAME_SITE_DEG, by_product, common_mesh, unlike
 from .base import NotRadarError, NotRainError, RadarFile
 from .forecasts import observed_frames
 from .formats import CHECKED, open_file
@@ -25,18 +26,37 @@ from .polar.sweeps import SweepFile
 from .series import FileSeries
 from .timing import time_frames
 
-__all__ = ["NotRadarError", "open_radars"]
+__all__ = ["NotRadarError", "open_products", "open_radars"]
 
 _MOST_FILES_NAMED = 20
 _UNITS = {"reflectivity": "dBZ", "rate": "mm/h", "amount": "mm"}
 
 
 def open_radars(context: Context) -> list[FileSeries]:
-    """Sweeps of several sites are a series each. A bad file among good ones is a warning."""
+    return [radar for product in open_products(context) for radar in product]
+
+
+def open_products(context: Context) -> list[list[FileSeries]]:
+    """Each grid is one; sweeps are one, with a series for each site. A bad file is a warning."""
     files = _open_files(plain_files(context.settings.radar, context), context)
-    sweeps = [file for file in files if isinstance(file, SweepFile)]
-    if len(sweeps) < len(files):
-        return [_series(files, context)]
+    grids = by_product([file for file in files if not isinstance(file, SweepFile)])
+    products = [[_series(alike, context)] for alike in grids]
+    if sweeps := [file for file in files if isinstance(file, SweepFile)]:
+        products.append(_by_site(sweeps, context))
+    for one, other in combinations((product[0] for product in products), 2):
+        if _seconds_in_common(one, other) > min(one.durations_s.sum(), other.durations_s.sum(), 7200) / 2:
+            raise unlike(one.files[0], other.files[0])
+    return sorted(products, key=lambda product: product[0].starts[0])
+
+
+def _seconds_in_common(one: FileSeries, other: FileSeries) -> float:
+    times = np.column_stack([one.starts, one.ends]).astype(int).ravel()
+    so_far_s = np.append(0, one.durations_s.cumsum()).repeat(2)[1:-1]
+    before, after = (np.interp(at.astype(int), times, so_far_s) for at in (other.starts, other.ends))
+    return float((after - before).sum())
+
+
+def _by_site(sweeps: list[SweepFile], context: Context) -> list[FileSeries]:
     sites: dict[tuple[float, float], list[RadarFile]] = {}
     for file in sweeps:
         lat, lon = file.site.lat, file.site.lon

@@ -13,20 +13,43 @@ SAME_SITE_DEG = 0.003
 _ROUNDING = 0.05  # of a cell
 
 
+def by_product(files: list[RadarFile]) -> list[list[RadarFile]]:
+    """Those of one product on one grid, or on tiles of one."""
+    groups: list[list[RadarFile]] = []
+    for file in files:
+        if group := next((one for one in groups if _are_alike(one[0], file)), None):
+            group.append(file)
+        else:
+            groups.append([file])
+    return groups
+
+
+def _are_alike(one: RadarFile, other: RadarFile) -> bool:
+    if _product(one) != _product(other):
+        return False
+    return one.mesh is other.mesh or _same_place(one.mesh, other.mesh, _are_tiles([one, other]))
+
+
+def _are_tiles(files: list[RadarFile]) -> bool:
+    return all(isinstance(file, GridFile) and file.is_tile for file in files)
+
+
+def unlike(one: RadarFile, other: RadarFile) -> InputError:
+    return InputError(
+        "{file} ({format}) and {file2} ({file_format}) differ in product, grid or site, yet are "
+        "of the same time. Give --radar one product for each time.",
+        file=one.file.name,
+        format=one.format,
+        file2=other.file.name,
+        file_format=other.format,
+    )
+
+
 def common_mesh(files: list[RadarFile]) -> Mesh:
     """The mesh that all are on; for tiles of one lattice, the grid that holds them all."""
-    first = files[0]
-    tiled = all(isinstance(file, GridFile) and file.is_tile for file in files)
-    for file in files[1:]:
-        if _product(first) != _product(file) or not _same_place(first.mesh, file.mesh, tiled):
-            raise InputError(
-                "{file} ({format}) and {file2} ({file_format}) differ in product, grid or site. "
-                "Give --radar the files of one only.",
-                file=first.file.name,
-                format=first.format,
-                file2=file.file.name,
-                file_format=file.format,
-            )
+    first, tiled = files[0], _are_tiles(files)
+    if other := next((file for file in files[1:] if not _are_alike(first, file)), None):
+        raise unlike(first, other)
     if not isinstance(grid := first.mesh, GridMesh):
         return first.mesh
     _refuse_rival_fields(files)

@@ -25,12 +25,14 @@ _WIDE_MARGIN_KM = 60.0
 
 
 @dataclass(eq=False)
-class _OnPolarMesh(RadarSource):
+class Averaged(RadarSource):
+    """A series on another mesh than its own."""
+
     mesh: Mesh
     info: RadarInfo
     starts: np.ndarray
     durations_s: np.ndarray
-    grid: FileSeries
+    series: RadarSource
     shares: sparse.csr_array
 
     def read(self, first: int, stop: int, cells: np.ndarray | None = None) -> Scans:
@@ -40,7 +42,7 @@ class _OnPolarMesh(RadarSource):
         # Rain that is already a total must keep its volume; otherwise it is Z that is averaged.
         relation = self.info.source_zr if self.info.holds_totals else None
         for scan, mean in enumerate(means, first):  # one at a time: the grid may be far larger
-            scans = self.grid.read(scan, scan + 1)
+            scans = self.series.read(scan, scan + 1)
             values = (scans.map(relation.rate_mm_h) if relation else scans.z())[0]
             measured = shares @ ~np.isnan(values)
             enough = measured >= LEAST_MEASURED_SHARE
@@ -49,7 +51,7 @@ class _OnPolarMesh(RadarSource):
         return Scans(relation.z(means) if relation else means, problems=tuple(problems))
 
     def close(self) -> None:
-        self.grid.close()
+        self.series.close()
 
 
 def fitted_to(series: FileSeries, basins: Basins, gauges: Gauges, context: Context) -> RadarSource:
@@ -68,17 +70,19 @@ def fitted_to(series: FileSeries, basins: Basins, gauges: Gauges, context: Conte
     if context.settings.mesh != "polar":
         return with_sense_checked(series, cut(grid, basins, gauges, about_site, context), context)
     part = _within_limit(_part(grid, about_site, 0))
-    outlines = shapely.transform(
-        polar.polygons(), lambda xy: part.plane.xy(*polar.plane.lonlat(xy))
-    )
     context.notices.info(
         "The grid was averaged by area onto the polar mesh about {lat}, {lon}.",
         lat=polar.site.lat,
         lon=polar.site.lon,
     )
-    shares = overlap_shares(part, outlines)
-    series = with_sense_checked(series, part, context)
-    return _OnPolarMesh(polar, series.info, series.starts, series.durations_s, series, shares)
+    return averaged_onto(polar, with_sense_checked(series, part, context))
+
+
+def averaged_onto(mesh: Mesh, series: RadarSource) -> Averaged:
+    plane = series.mesh.plane
+    outlines = shapely.transform(mesh.polygons(), lambda xy: plane.xy(*mesh.plane.lonlat(xy)))
+    shares = overlap_shares(series.mesh, outlines)
+    return Averaged(mesh, series.info, series.starts, series.durations_s, series, shares)
 
 
 def cut(

@@ -1,4 +1,4 @@
-"""A study's radars as one source: a single one as it is, and several as a composite."""
+"""A study's radars as sources on one mesh: a single one as it is, several sites as a composite."""
 
 from dataclasses import replace
 
@@ -12,17 +12,22 @@ from ...mesh.map_crs import MapCrs
 from ...pair.gauges import Gauges
 from ...timeline.scans import RadarSource
 from ..context import Context
-from . import open_radars
-from .corrected import with_corrections
-from .extent import cut, fitted_to
+from . import open_products
+from .corrected import CorrectedSeries, with_corrections
+from ..files import File
+from .extent import Averaged, averaged_onto, cut, fitted_to
 from .series import FileSeries
 
 _CELL_M = 1000
 _RIM = np.column_stack([np.sin(np.arange(72) * np.pi / 36), np.cos(np.arange(72) * np.pi / 36)])
 
 
-def open_source(context: Context) -> RadarSource:
-    radars = open_radars(context)
+def open_sources(context: Context) -> list[RadarSource]:
+    """One for each product, the earliest first."""
+    return [_as_one(radars, context) for radars in open_products(context)]
+
+
+def _as_one(radars: list[FileSeries], context: Context) -> RadarSource:
     if len(radars) == 1:
         return with_corrections(radars[0], context)
     if context.settings.mesh == "polar":
@@ -97,8 +102,41 @@ def _grid_over(meshes: list[PolarMesh]) -> GridMesh:
 
 
 def on_the_studys_mesh(
-    source: RadarSource, basins: Basins, gauges: Gauges, context: Context
-) -> RadarSource:
+    sources: list[RadarSource], basins: Basins, gauges: Gauges, context: Context
+) -> list[RadarSource]:
+    """Of several products, that is the finest one's."""
+    sources = [_fitted(source, basins, gauges, context) for source in sources]
+    if len({source.mesh for source in sources}) == 1:
+        return sources
+    mesh = min((one.mesh for one in sources), key=lambda mesh: float(np.median(mesh.area_km2)))
+    context.notices.warn(
+        "The radar's grid changes within the period. Coarser grids were averaged by area onto the "
+        "finest; their years hold less detail, and lower local peaks."
+    )
+    return [source if source.mesh == mesh else averaged_onto(mesh, source) for source in sources]
+
+
+def files_of(source: RadarSource, start: np.datetime64, end: np.datetime64) -> list[File]:
+    """Those that hold its scans between two times."""
+    if isinstance(source, FileSeries):
+        scans = np.searchsorted(source.starts, [start, end])
+        held = source.index[slice(*np.searchsorted(source.index[:, 0], scans)), 1]
+        higher = [one.reader.file for one in source.channels if start <= one.time < end]
+        return [source.files[number].file for number in np.unique(held)] + higher
+    if isinstance(source, Composite):
+        return [file for member in source.members for file in files_of(member, start, end)]
+    assert isinstance(source, CorrectedSeries | Averaged)
+    return files_of(source.series, start, end)
+
+
+def effort_of(source: RadarSource) -> int:
+    """Roughly, the work for each cell of a scan, against that of a grid."""
+    if isinstance(source, FileSeries):
+        return 1 if source.files[0].elevation_deg is None else 8
+    return 150 if isinstance(source, CorrectedSeries) else 10
+
+
+def _fitted(source: RadarSource, basins: Basins, gauges: Gauges, context: Context) -> RadarSource:
     if isinstance(source, Composite):
         sites = np.array([(one.mesh.plane.lon, one.mesh.plane.lat) for one in source.members])
         return replace(source, mesh=cut(source.mesh, basins, gauges, sites, context))

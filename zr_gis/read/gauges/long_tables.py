@@ -1,0 +1,62 @@
+"""A plain table of decades, a few years at a time."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from ...errors import InputError
+from ..context import Context
+from ..files import File
+from ..tables import Table
+from .fixed_width import load_with_fixed_width
+
+_BYTES_AT_ONCE = 2_000_000
+_FULL_ROW = re.compile(rb"[^,;\t\r\n]+[,;\t].*\d.*\r?\n?")
+
+
+def load_in_parts(file: File, context: Context) -> Iterator[list[Table]]:
+    """Each part has the titles. Other layouts than titles over rows of numbers come whole."""
+    if not _is_long_and_plain(file):
+        yield load_with_fixed_width(file, context)
+        return
+    part, lines_before = replace(file, path=context.scratch / "part.csv"), 0
+    with file.path.open("rb") as stream:
+        titles = stream.readline()
+        while rows := stream.read(_BYTES_AT_ONCE) + stream.readline():
+            if file.path.stat().st_size - stream.tell() < _BYTES_AT_ONCE / 2:
+                rows += stream.read()  # a short rest could not show its own step or order of dates
+            part.path.write_bytes(titles + rows)
+            try:
+                tables = load_with_fixed_width(part, context)
+            except InputError:
+                load_with_fixed_width(file, context)  # which names the true line
+                raise
+            yield [
+                replace(one, lines=np.where(one.lines > 1, one.lines + lines_before, one.lines))
+                for one in tables
+            ]
+            lines_before += rows.count(b"\n")
+
+
+def _is_long_and_plain(file: File) -> bool:
+    """No row may lean on the one above it, by an empty first cell or an open quote."""
+    if file.path.stat().st_size < 2 * _BYTES_AT_ONCE or b"\0" in file.head():
+        return False
+    with file.path.open("rb") as stream:
+        titles, first = stream.readline(), stream.readline()
+        cells = [titles.count(mark) for mark in b",;\t"]
+        return _has_a_time(first) > _has_a_time(titles) and all(
+            _FULL_ROW.fullmatch(row)
+            and _has_a_time(row)
+            and row.count(b'"') % 2 == 0
+            and [row.count(mark) for mark in b",;\t"] == cells
+            for row in chain([first], stream)
+        )
+
+
+def _has_a_time(row: bytes) -> bool:
+    """With its year first, so that every part reads it alike."""
+    return bool(re.search(rb"\d{4}[-/]\d\d?[-/]\d\d?", row))

@@ -1,0 +1,1 @@
+"""A record as a row of spans: planning them, and joining what each gave."""
