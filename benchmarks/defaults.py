@@ -101,7 +101,7 @@ class Case:
                 GaugeSampler(picture, self.xy, cells)(self.fields),
                 self.radar_mm.copy(),
             )
-            peak_mm[samples["echoing"]] = samples["shifted"][:, 1, :, : len(cells)].max(axis=1)
+            peak_mm[samples.echoing] = samples.shifted[:, 1, :, : len(cells)].max(axis=1)
             seen = Observations(
                 xy=self.xy,
                 cells=cells,

@@ -27,7 +27,7 @@ LAYERS = [
     "calibrate",
     "rainfall",
     "basin",
-    "design",
+    "record design",
     "read geography",
     "result",
     "present",
@@ -36,7 +36,7 @@ LAYERS = [
     "api cli __init__ __main__",
 ]
 RANK = {name: rank for rank, line in enumerate(LAYERS) for name in line.split()}
-SCIENCE = {"mesh", "pair", "calibrate", "rainfall", "basin", "design", "timeline", "zr"}
+SCIENCE = {"mesh", "pair", "calibrate", "rainfall", "basin", "record", "design", "timeline", "zr"}
 
 
 def imports(package):

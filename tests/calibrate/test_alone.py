@@ -92,8 +92,7 @@ def test_a_storms_rain_does_not_depend_on_other_weather():
     maps = []
     for before in (calm, np.vstack([showers(15, 50, east_km_h=30), calm])):
         kriged = krige(network(np.vstack([before, storm, calm])), None)
-        rows = slice(len(before), len(before) + len(storm))
-        maps.append(kriged.at(rows, kriged.over(XY + 5000)).rain_mm)
+        maps.append(kriged.over(XY + 5000)(len(before) + np.arange(len(storm))).rain_mm)
     assert maps[0].max() > 10
     np.testing.assert_array_equal(*maps)
 

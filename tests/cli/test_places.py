@@ -20,7 +20,7 @@ from zr_gis.cli import doctor, main
 from zr_gis.machine import paths
 from zr_gis.read.files import File
 from zr_gis.read.files.netcdf import open_dataset
-from zr_gis.study.settings import OUTPUT_FILES, OUTPUT_FOLDERS
+from zr_gis.study.outputs import OUTPUT_FILES, OUTPUT_FOLDERS
 
 RAIN_MM = [2.0, 9.0, 4.0]
 EVERY_OUTPUT = {name for names in OUTPUT_FILES.values() for name in names} | {

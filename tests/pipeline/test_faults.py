@@ -2,6 +2,7 @@
 
 import errno
 import os
+import pickle
 import shutil
 import signal
 import sqlite3
@@ -20,10 +21,12 @@ from filelock import FileLock
 import zr_gis
 from tests.support import command, run, said, write_basins, write_counts, write_grid, write_text
 from zr_gis import InputError, OutputError
+from zr_gis.calibrate.best.screen import RadarAtGauges
 from zr_gis.messages.notices import Notices
 from zr_gis.messages.text import Text
+from zr_gis.pipeline import kept
 from zr_gis.pipeline.blocks import Blocks
-from zr_gis.pipeline.helpers import Helpers
+from zr_gis.pipeline.helpers import Crew, Helpers
 from zr_gis.pipeline.workspace import claimed
 from zr_gis.read.radar.series import FileSeries
 
@@ -257,16 +260,24 @@ def test_an_interrupted_run_resumes_unless_its_inputs_changed(tmp_path, monkeypa
 
 
 def test_a_block_that_was_damaged_meanwhile_is_made_again(tmp_path):
-    rows, notices = [slice(0, 1), slice(1, 2)], Notices()
-    blocks = Blocks(tmp_path, rows, notices, Helpers(0, tmp_path), None)
+    blocks, crew = (
+        Blocks(tmp_path, (slice(0, 1), slice(1, 2))),
+        Crew(Helpers(0, tmp_path), None, Notices()),
+    )
     for value in (1.0, 2.0):
-        task = lambda _, value=value: {"mm": np.full((1, 9000), value)}  # noqa: E731
-        blocks.work("rain", task, Text("Computing rainfall"), lambda *_: None)
+        task = lambda _, value=value: [RadarAtGauges(*np.full((2, 1, 9000), value))]  # noqa: E731
+        blocks.work("rain", task, crew, Text("Computing rainfall"), lambda *_: None)
         if value == 1:
-            with (tmp_path / "rain-1.npz").open("r+b") as file:
+            with (tmp_path / "rain-1.zip").open("r+b") as file:
                 file.seek(5000)
                 file.write(bytes(512))
-    assert blocks.joined("rain", "mm")["mm"].mean(axis=1).tolist() == [1, 2]
+    assert [one.rain_mm.mean() for _, one in blocks.read("rain", RadarAtGauges)] == [1, 2]
+
+
+def test_what_is_kept_can_hold_nothing_but_records(tmp_path):
+    kept.save(tmp_path / "part.zip", RadarAtGauges(np.ones(1), Path("no record")))
+    with pytest.raises(pickle.UnpicklingError, match="is not a record"):
+        kept.load(tmp_path / "part.zip", RadarAtGauges)
 
 
 def test_something_that_is_not_a_result(tmp_path):

@@ -92,5 +92,5 @@ def test_a_scheduler_without_workers_is_told_of_and_then_given_up(monkeypatch):
         LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as empty,
         pytest.raises(zr_gis.OutputError, match="No Dask worker came"),
     ):
-        list(cluster.on_cluster(str, [slice(0, 1)], empty.scheduler_address, notices))
+        list(cluster.on_cluster(print, "common", ["job"], empty.scheduler_address, notices))
     assert ["has no workers" in str(notice) for notice in notices] == [True]

@@ -16,17 +16,11 @@ CASES = [
     for kind in ("cases", "more-cases", "corpus")
     for case in sorted(DATA.parent.glob(f"{kind}/*/case.json"))
 ]
-UNMET = {"s_grid_changes_in_archive": pytest.mark.xfail(strict=True, reason="a study has one grid")}
 
 
 # The first made cases reach every library, so the others need not run in each place.
 RUNS = [
-    pytest.param(
-        path,
-        *place.values,
-        id=f"{place.id}-{'/'.join(path.parts[-3:-1])}",
-        marks=UNMET.get(path.parent.name, ()),
-    )
+    pytest.param(path, *place.values, id=f"{place.id}-{'/'.join(path.parts[-3:-1])}")
     for path in CASES
     for place in (PLACES if "cases" in path.parts[-3:] else PLACES[:1])
 ]

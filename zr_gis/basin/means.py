@@ -1,34 +1,50 @@
 """Hourly basin means by exact area overlap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from ..calibrate.best.uncertainty import ErrorModel
 from ..conventions import WHOLE
+from ..machine.columns import blank
 from ..mesh import Mesh
 from ..mesh.overlap import overlap_shares
 from ..mesh.plane import geodesic_area_km2
+from ..rainfall.fields import Fields
 from .basins import Basins
 
 
-@dataclass(frozen=True, eq=False)
-class BasinRain:
-    """Per basin, then (hours, basins). Rain is the mean over the part that has a value."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BasinSeries:
+    """(steps, basins). Rain is the mean over the part that has a value."""
+
+    rain_mm: np.ndarray
+    coverage: np.ndarray
+    standard_mm: np.ndarray
+    spread_mm: np.ndarray | None = None
+    filled_share: np.ndarray | None = None
+    fine_mm: np.ndarray | None = None  # (steps, parts, basins)
+    fine_coverage: np.ndarray | None = None
+    gauges_mm: np.ndarray | None = None  # by gauges alone, where there is radar too
+    thiessen_mm: np.ndarray | None = None  # these two only in a study without radar
+    arithmetic_mm: np.ndarray | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BasinRain(BasinSeries):
+    """With figures per basin."""
 
     basins: Basins
     area_km2: np.ndarray
     qualitative_share: np.ndarray
     outside_share: np.ndarray
     mean_rate_mm_h: np.ndarray
-    rain_mm: np.ndarray
-    coverage: np.ndarray
-    standard_mm: np.ndarray
-    spread_mm: np.ndarray | None = None
-    filled_share: np.ndarray | None = None
-    fine_mm: np.ndarray | None = None  # (hours, parts, basins)
-    fine_coverage: np.ndarray | None = None
+    # (steps,): where only the day's rain is known, which of its 24 even parts this is; else -1.
+    hour_of_day: np.ndarray | None = None
+
+    def days_in(self, rows: slice) -> np.ndarray | None:
+        return None if self.hour_of_day is None else self.hour_of_day[rows]
 
     @property
     def parts(self) -> int:
@@ -62,55 +78,66 @@ def area_mean(shares: sparse.csr_array, fields: np.ndarray) -> tuple[np.ndarray,
     return means.T, np.where(covered >= WHOLE, 1, covered).T
 
 
-def block_means(shares: sparse.csr_array, fields: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """The hourly arrays of a BasinRain for one block of fields."""
-    rain_mm, coverage = area_mean(shares, fields["rain"])
-    series = {
-        "rain_mm": rain_mm,
-        "coverage": coverage,
-        "standard_mm": area_mean(shares, fields["standard"])[0]
-        if "standard" in fields
-        else np.full(rain_mm.shape, np.nan),
-    }
-    if "fine" in fields:
-        fine_mm, scanned = (
-            fields[kind].reshape(-1, shares.shape[1]) for kind in ("fine", "fine_scanned")
-        )
-        shape, covered = (
-            (len(rain_mm), len(fine_mm) // len(rain_mm), shares.shape[0]),
-            (shares @ scanned.T).T,
-        )
-        series["fine_mm"] = area_mean(shares, fine_mm)[0].reshape(shape)
-        series["fine_coverage"] = np.where(covered >= WHOLE, 1, covered).reshape(shape)
-    if "spread" in fields:
-        series["spread_mm"] = area_mean(shares, fields["spread"])[0]
-    if "filled" in fields:
-        series["filled_share"] = (shares @ fields["filled"].T.astype(float)).T
-    return {name: values.astype(np.float32) for name, values in series.items()}
+def block_means(shares: sparse.csr_array, fields: Fields) -> BasinSeries:
+    def mean(maps: np.ndarray) -> np.ndarray:
+        return area_mean(shares, maps)[0].astype(np.float32)
+
+    rain_mm, coverage = (of.astype(np.float32) for of in area_mean(shares, fields.rain))
+    series = BasinSeries(
+        rain_mm=rain_mm,
+        coverage=coverage,
+        standard_mm=blank(rain_mm.shape) if fields.standard is None else mean(fields.standard),
+        spread_mm=None if fields.spread is None else mean(fields.spread),
+        filled_share=None if fields.filled is None else _share(shares, fields.filled),
+    )
+    if fields.fine is None or fields.fine_scanned is None:
+        return series
+    basins, cells = shares.shape
+    shape = len(rain_mm), fields.fine.shape[1] // cells, basins
+    scanned = _share(shares, fields.fine_scanned.reshape(-1, cells))
+    return replace(
+        series,
+        fine_mm=mean(fields.fine.reshape(-1, cells)).reshape(shape),
+        fine_coverage=np.where(scanned >= WHOLE, 1, scanned).reshape(shape),
+    )
+
+
+def _share(shares: sparse.csr_array, marks: np.ndarray) -> np.ndarray:
+    return (shares @ marks.T.astype(float)).T.astype(np.float32)
+
+
+def with_areal_spread(
+    series: BasinSeries,
+    mesh: Mesh,
+    shares: sparse.csr_array,
+    errors: ErrorModel | None,
+    gauge_xy: np.ndarray,
+) -> BasinSeries:
+    """A basin's spread is less than the mean of its cells'. `gauge_xy` are those merged."""
+    if not errors or series.spread_mm is None:
+        return series
+    reductions = np.ones(shares.shape[0], np.float32)
+    for basin in np.flatnonzero(np.diff(shares.indptr)):
+        row = shares[[basin]]
+        reductions[basin] = errors.areal_reduction(mesh.centres[row.indices], row.data, gauge_xy)
+    return replace(series, spread_mm=series.spread_mm * reductions)
 
 
 def basin_rain(
     basins: Basins,
     mesh: Mesh,
     shares: sparse.csr_array,
-    series: dict[str, np.ndarray],
+    series: BasinSeries,
     mean_rate_mm_h: np.ndarray,
-    errors: ErrorModel | None,
-    gauge_xy: np.ndarray,
+    hour_of_day: np.ndarray | None,
 ) -> BasinRain:
-    """The blocks' means, joined. `gauge_xy` are the gauges that were merged."""
-    if errors and "spread_mm" in series:
-        for basin in np.flatnonzero(np.diff(shares.indptr)):
-            row = shares[[basin]]
-            series["spread_mm"][:, basin] *= errors.areal_reduction(
-                mesh.centres[row.indices], row.data, gauge_xy
-            )
     inside = shares.sum(axis=1)
     return BasinRain(
-        basins,
-        geodesic_area_km2(basins.polygons),
-        shares @ (~mesh.quantitative).astype(float),
-        np.where(inside >= WHOLE, 0, 1 - inside),
-        area_mean(shares, mean_rate_mm_h[None])[0][0],
-        **series,
+        basins=basins,
+        area_km2=geodesic_area_km2(basins.polygons),
+        qualitative_share=shares @ (~mesh.quantitative).astype(float),
+        outside_share=np.where(inside >= WHOLE, 0, 1 - inside),
+        mean_rate_mm_h=area_mean(shares, mean_rate_mm_h[None])[0][0],
+        hour_of_day=hour_of_day,
+        **vars(series),
     )

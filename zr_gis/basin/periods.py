@@ -63,32 +63,57 @@ def period_totals(
     )
 
 
-def maximum(rain_mm: np.ndarray, coverage: np.ndarray, duration_h: int) -> Maximum | None:
-    """The earliest wins a tie. None if the period is shorter than the duration.
+def window_sums(rain_mm: np.ndarray, steps: int) -> np.ndarray:
+    """(windows, basins), of what is there."""
+    running = np.zeros((len(rain_mm) + 1, rain_mm.shape[1]))
+    np.cumsum(np.nan_to_num(rain_mm), axis=0, dtype=float, out=running[1:])
+    return running[steps:] - running[:-steps]
+
+
+def maximum(
+    rain_mm: np.ndarray, coverage: np.ndarray, steps: int, allowed: np.ndarray | bool = True
+) -> Maximum | None:
+    """Of the `allowed` windows, the earliest wins a tie. None if there is no window.
 
     >>> found = maximum(np.array([[1.0], [4.0], [0.0], [2.0], [3.0]]), np.ones((5, 1)), 2)
     >>> found.rain_mm, found.last_hour
     (array([5.]), array([1]))
     """
-    if len(rain_mm) < duration_h:
+    if len(rain_mm) < steps or not np.any(allowed):
         return None
-    running = np.zeros((len(rain_mm) + 1, rain_mm.shape[1]))
-    np.cumsum(np.nan_to_num(rain_mm), axis=0, dtype=float, out=running[1:])
-    sums = running[duration_h:] - running[:-duration_h]
+    sums = np.where(allowed, window_sums(rain_mm, steps), -1)
     first = (sums >= sums.max(axis=0) - 1e-4).argmax(axis=0)
     basins = np.arange(rain_mm.shape[1])
-    window = first + np.arange(duration_h)[:, None]
+    window = first + np.arange(steps)[:, None]
     return Maximum(
-        total(rain_mm[window, basins]), window[-1], (coverage[window, basins] >= WHOLE).all(axis=0)
+        np.where(sums[first, basins] < 0, np.nan, total(rain_mm[window, basins])),
+        window[-1],
+        (coverage[window, basins] >= WHOLE).all(axis=0),
     )
 
 
 def maxima(
-    rain_mm: np.ndarray, coverage: np.ndarray, durations: Iterable[int], step: int
+    rain_mm: np.ndarray,
+    coverage: np.ndarray,
+    durations: Iterable[int],
+    step: int,
+    hour_of_day: np.ndarray | None = None,
 ) -> dict[int, Maximum]:
     """For those durations that are whole steps, and no longer than the period."""
-    found = {one: maximum(rain_mm, coverage, one // step) for one in durations if one % step == 0}
+    found = {
+        one: maximum(rain_mm, coverage, one // step, splits_no_day(hour_of_day, one // step))
+        for one in durations
+        if one % step == 0
+    }
     return {duration: peak for duration, peak in found.items() if peak}
+
+
+def splits_no_day(hour_of_day: np.ndarray | None, steps: int) -> np.ndarray | bool:
+    """(windows, 1): those that take a day whole or not at all, if only its total is known."""
+    if hour_of_day is None:
+        return True
+    last = hour_of_day[steps - 1 :]
+    return ((hour_of_day[: len(last)] <= 0) & ((last < 0) | (last == 23)))[:, None]
 
 
 def day_end_of(hours: Hours, tz: str, day_end: int) -> timedelta:
@@ -120,9 +145,12 @@ def days_of(hours: Hours, tz: str, day_end: int) -> dict[date, slice]:
     return days
 
 
-def find_events(rain_mm: np.ndarray, hours: Hours) -> tuple[Event, ...]:
+def find_events(
+    rain_mm: np.ndarray, hours: Hours, hour_of_day: np.ndarray | None = None
+) -> tuple[Event, ...]:
     """Spells of rain parted by 6 hours without any, that bring some basin 5 mm."""
-    wet = np.flatnonzero(np.nan_to_num(rain_mm).max(axis=1, initial=0) >= WET_MM)
+    least_mm = WET_MM if hour_of_day is None else np.where(hour_of_day < 0, WET_MM, WET_MM / 24)
+    wet = np.flatnonzero(np.fmax.reduce(rain_mm, axis=1, initial=0) >= least_mm)
     spells = (
         np.split(wet, np.flatnonzero(np.diff(wet) > -(-DRY_SPELL_H // hours.step_h)) + 1)
         if len(wet)

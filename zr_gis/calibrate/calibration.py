@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .alone.mapper import GaugeMaps
 from .alone.weighted import Weighted
 from .best.adjustment import Adjustment
 from .best.train import Trained
@@ -17,16 +18,12 @@ class Calibration:
     schedule: Schedule
     adjustment: Adjustment | None = None
     factors: np.ndarray | None = None  # per hour, from daily gauges
-    fill_from: tuple[np.ndarray, np.ndarray] | None = None  # gauges' positions and hourly rain
+    fill_from: GaugeMaps | None = None
     instead: Weighted | None = None  # of the radar's rain
 
     @property
     def lag_s(self) -> int:
         return self.adjustment.lag_s if self.adjustment else 0
-
-    @property
-    def needs_whole_mesh(self) -> bool:
-        return bool(self.adjustment or self.fill_from or self.instead)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,21 +12,28 @@ from ..pair.gauges import Gauges
 from ..pair.join import Join
 from .screening import Screening
 
-_SERIES = ("estimate_mm", "standard_mm", "mean_z", "k")
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class GaugeRain:
-    """Per gauge, then (hours, gauges): what the radar had in each gauge's mesh."""
+class InCells:
+    """(steps, gauges): the result's rain in each gauge's cell, and what the radar had there."""
 
-    gauges: Gauges
-    cells: np.ndarray
-    status: np.ndarray
-    reasons: dict[int, Text]
     estimate_mm: np.ndarray
     standard_mm: np.ndarray
     mean_z: np.ndarray
     k: np.ndarray
+
+    @staticmethod
+    def unknown(shape: tuple[int, ...]) -> "InCells":
+        none = blank(shape)
+        return InCells(estimate_mm=none, standard_mm=none, mean_z=none, k=none)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GaugeRain(InCells):
+    gauges: Gauges
+    cells: np.ndarray
+    status: np.ndarray
+    reasons: dict[int, Text]
 
     @property
     def fitted(self) -> np.ndarray:
@@ -43,13 +50,6 @@ class GaugeRain:
         """Where the gauges that `best` merged stand, on the mesh's plane."""
         merged = np.isin(self.status, ("used", "partly_screened"))
         return mesh.plane.xy(self.gauges.lon, self.gauges.lat)[merged]
-
-
-def no_gauge_rain(none: Gauges) -> GaugeRain:
-    series = dict.fromkeys(_SERIES, none.rain_mm)
-    return GaugeRain(
-        gauges=none, cells=np.empty(0, int), status=np.empty(0, object), reasons={}, **series
-    )
 
 
 def givers_of(gauges: Gauges, status: np.ndarray) -> np.ndarray:
@@ -78,7 +78,7 @@ def gauge_rain(
                 name=gauges.names[gauge],
                 reason=reason,
             )
-    series = dict.fromkeys(_SERIES, blank(sound_mm.shape))
+    series = vars(InCells.unknown(sound_mm.shape))
     rain = GaugeRain(gauges=gauges, cells=join.cells, status=status, reasons=reasons, **series)
     return rain, sound_mm
 

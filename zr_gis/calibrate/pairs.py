@@ -15,17 +15,17 @@ from ..messages.progress import Progress
 from ..messages.text import Text
 from ..pair.clock import check_clock
 from ..pair.gauges import Gauges
-from ..pair.join import Join, mean_by_mesh, named, tell_unused
+from ..pair.join import Join, mean_by_mesh, named
 from ..pair.minutes import FineRecord, check_minutes
 from ..pair.totals import refuse_running_totals, tell_if_far_apart
 from ..pair.windows import Moments, windows_of
 from .best.heights import Heights
 from .best.observations import Observations
-from .best.picture import Picture
+from .best.picture import Picture, Samples
 from .best.screen import RadarAtGauges
 from .best.train import Trained, Training
 from .fits import Fit, Schedule
-from .paper import fit_table, place_sums
+from .paper import MeshSums, fit_table, place_sums
 from .scores import FOLDS
 
 _SAMPLE_MESHES, _SAMPLE_HOURS = 4, 240
@@ -45,7 +45,7 @@ class RadarSeen(Protocol):
 
     def powers(self, gauges: np.ndarray) -> np.ndarray: ...
 
-    def samples(self, lag_s: int) -> Iterator[tuple[slice, dict[str, np.ndarray]]]: ...
+    def samples(self, lag_s: int) -> Iterator[tuple[slice, Samples]]: ...
 
     def rates(self) -> Iterator[tuple[np.ndarray, np.ndarray]]: ...
 
@@ -129,8 +129,7 @@ class Pairs:
         return Training(self.seen, self.usable, self.groups, self.threads)(progress=progress)
 
     def check(self, padded_gauge_mm: np.ndarray, notices: Notices, *, kind_is_stated: bool) -> None:
-        """Tell of gauges that are not used, or that seem to be in the wrong unit or hour."""
-        tell_unused(self.gauges, self.join.status, notices)
+        """Tell of gauges that seem to be in the wrong unit or hour."""
         listened = self.join.status[self.inside] != "excluded"
         radar_mm = columns_of(self.at.radar.rain_mm, np.flatnonzero(listened))
         gauge_mm = columns_of(self.gauges.rain_mm, columns := self.inside[listened])
@@ -150,6 +149,14 @@ class Pairs:
         check_minutes(inside, self.at.rates(), [self.gauges.names[i] for i in self.inside], notices)
 
     def paper_fits(self, gauges: np.ndarray, window_h: int, by_mesh: bool) -> list[Fit]:
+        found = self.paper_sums(gauges, window_h)
+        if not by_mesh:
+            return fit_table(found.sums, window_h, (), found.events, ("paper",))
+        return fit_table(
+            found.sums, window_h, list(map(self.mesh.label, found.cells)), found.events
+        )
+
+    def paper_sums(self, gauges: np.ndarray, window_h: int) -> MeshSums:
         cells, events = self.cells, self.seen.events
         in_mesh = defaultdict(list)
         for gauge, cell in zip(
@@ -169,9 +176,7 @@ class Pairs:
         sums = np.empty((len(events) + 1, 2, 7, len(places)))
         for column, place in enumerate(places):
             sums[..., column] = known[place]
-        if not by_mesh:
-            return fit_table(sums, window_h, (), events, ("paper",))
-        return fit_table(sums, window_h, [self.mesh.label(mesh) for mesh in meshes], events)
+        return MeshSums(window_h, tuple(events), tuple(meshes), sums)
 
     @cached_property
     def _place_sums(self) -> dict[int, dict[tuple[int, ...], np.ndarray]]:

@@ -1,6 +1,7 @@
 """Tomosugi's fit of B and beta, which allows for the echo's variability within a window."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,27 @@ from .fits import ALL, Fit
 LEAST_PAIRS = 5
 # Wider than any published relation, and than Table 1's (B from 0.88 to 642, beta to 4.41).
 _PHYSICAL_B, _PHYSICAL_BETA = (0.1, 10_000), (0.5, 5)
+
+
+class MeshSums(NamedTuple):
+    """`place_sums` in gauged cells."""
+
+    window_h: int
+    events: tuple[str, ...]
+    cells: tuple[int, ...]
+    sums: np.ndarray
+
+
+def added_up(parts: Sequence[MeshSums]) -> MeshSums:
+    """Those of several spans, as if they were one."""
+    events = tuple(dict.fromkeys(event for part in parts for event in part.events))
+    cells = sorted({cell for part in parts for cell in part.cells})
+    sums = np.zeros((1 + len(events), *parts[0].sums.shape[1:-1], len(cells)))
+    for part in parts:
+        rows = [0, *(1 + events.index(event) for event in part.events)]
+        for row, own in zip(rows, part.sums, strict=True):
+            sums[row][..., np.searchsorted(cells, part.cells)] += own
+    return MeshSums(parts[0].window_h, events, tuple(cells), sums)
 
 
 def place_sums(windows: Windows, events: dict[str, slice]) -> np.ndarray:

@@ -1,12 +1,11 @@
 """How close each method came at gauges that it had not seen."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..conventions import WET_MM
-from ..machine.columns import blank
 from ..messages.notices import Notices
 from ..messages.text import Text
 from ..pair.correlation import correlation_of, pair_sums
@@ -45,16 +44,39 @@ class Score:
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """Estimates are (hours, gauges), each made with its gauge left out; NaN where none was."""
+    """Estimates are (steps, gauges), each made with its gauge left out; NaN where none was."""
 
     estimates_mm: dict[str, np.ndarray]
     low_mm: np.ndarray  # the 90% interval of `best`
     high_mm: np.ndarray
-    scores: tuple[Score, ...]
+    steps: np.ndarray  # those that the arrays hold
+    scores: tuple[Score, ...] = ()
+    # By method, (gauges, terms): all that scores need. Those of several spans add up.
+    sums: dict[str, np.ndarray] = field(default_factory=dict)
 
-    def scores_alone(self) -> "Validation":
-        none = blank(self.low_mm.shape)
-        return Validation(dict.fromkeys(self.estimates_mm, none), none, none, self.scores)
+    @classmethod
+    def of(
+        cls,
+        estimates_mm: dict[str, np.ndarray],
+        low_mm: np.ndarray,
+        high_mm: np.ndarray,
+        gauge_mm: np.ndarray,
+        first: int = 0,
+    ) -> "Validation":
+        """Yet to be scored. Its steps run on from `first`."""
+        wet = wet_hours(estimates_mm, gauge_mm)
+        # Without radar, rain mapped between two dry gauges is in no wet hour, yet it is volume.
+        weighed = wet if "standard" in estimates_mm else np.broadcast_to(True, wet.shape)
+        sums = {
+            method: np.array(list(map(_sums, estimate_mm.T, gauge_mm.T, wet.T, weighed.T)))
+            for method, estimate_mm in estimates_mm.items()
+        }
+        return cls(estimates_mm, low_mm, high_mm, first + np.arange(len(gauge_mm)), sums=sums)
+
+    def sums_alone(self) -> "Validation":
+        none = self.low_mm[:0].copy()
+        estimates_mm = dict.fromkeys(self.estimates_mm, none)
+        return Validation(estimates_mm, none, none, np.empty(0, int), sums=self.sums)
 
 
 def wet_hours(estimates_mm: dict[str, np.ndarray], gauge_mm: np.ndarray) -> np.ndarray:
@@ -63,16 +85,10 @@ def wet_hours(estimates_mm: dict[str, np.ndarray], gauge_mm: np.ndarray) -> np.n
     return (gauge_mm >= _WET_MM) | (other_mm >= _WET_MM)
 
 
-def score_methods(
-    estimates_mm: dict[str, np.ndarray],
-    gauge_mm: np.ndarray,
-    ids: tuple[str, ...],
-    range_km: np.ndarray | None,
+def scores_of(
+    by_method: dict[str, np.ndarray], ids: tuple[str, ...], range_km: np.ndarray | None
 ) -> tuple[Score, ...]:
-    """Overall, by gauge and by range, in the wet hours."""
-    wet = wet_hours(estimates_mm, gauge_mm)
-    # Without radar, rain mapped between two dry gauges is in no wet hour, yet it is volume.
-    weighed = wet if "standard" in estimates_mm else np.broadcast_to(True, wet.shape)
+    """From a validation's sums: overall, by gauge and by range, in the wet hours."""
     groups: list[tuple[str, str, np.ndarray | slice]] = [("all", "all", slice(None))]
     groups += [("gauge", gauge, slice(column, column + 1)) for column, gauge in enumerate(ids)]
     if range_km is not None:
@@ -82,9 +98,7 @@ def score_methods(
             for band in np.unique(bands[np.isfinite(bands)])
         ]
     scores = []
-    for method, estimate_mm in estimates_mm.items():
-        by_gauge = zip(estimate_mm.T, gauge_mm.T, wet.T, weighed.T, strict=True)
-        sums = np.array([_sums(*one) for one in by_gauge])
+    for method, sums in by_method.items():
         for scope, name, columns in groups:
             if (own := sums[columns].sum(axis=0))[0]:
                 scores.append(Score(method, scope, name, int(own[0]), *_figures(own)))

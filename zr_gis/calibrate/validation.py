@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from ..mesh import PolarMesh
-from ..messages.notices import Notices
 from ..messages.progress import Progress
 from ..messages.text import Text
 from ..study.settings import Fitting
@@ -12,24 +10,18 @@ from .best.uncertainty import interval
 from .inverse_distance import InverseDistance
 from .methods import METHODS
 from .pairs import Pairs
-from .scores import Validation, score_methods, tell_if_unrelated
+from .scores import Validation
 
 _HOURS_AT_ONCE = 500
 
 
 def validate(
-    pairs: Pairs, sound_mm: np.ndarray, fitting: Fitting, notices: Notices, progress: Progress
+    pairs: Pairs, sound_mm: np.ndarray, fitting: Fitting, progress: Progress
 ) -> Validation | None:
     """`sound_mm` is all gauges' rain, less what screening rejected."""
     if not pairs.usable.any():
         return None
-    estimates, low_mm, high_mm = _left_out_estimates(pairs, fitting, progress)
-    gauges, mesh, range_km = pairs.gauges, pairs.mesh, None
-    if isinstance(mesh, PolarMesh):
-        range_km = mesh.plane.polar(gauges.lon, gauges.lat)[0] / 1000
-    scores = score_methods(estimates, sound_mm, gauges.ids, range_km)
-    tell_if_unrelated(scores, notices)
-    return Validation(estimates_mm=estimates, low_mm=low_mm, high_mm=high_mm, scores=scores)
+    return Validation.of(*_left_out_estimates(pairs, fitting, progress), sound_mm)
 
 
 def _left_out_estimates(

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..messages.text import Text
 from ..study import Study
-from ..study.settings import OUTPUT_FILES
+from ..study.outputs import OUTPUT_FILES
 from ..version import __version__
 
 LIBRARIES = (

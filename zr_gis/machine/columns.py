@@ -1,10 +1,13 @@
 """Working on (hours, places) arrays of a long period without copying them whole."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Generic, TypeVar
 
 import numpy as np
 
 _VALUES_AT_ONCE = 100_000
+
+Record = TypeVar("Record")
 
 
 def column_groups(rows: int, columns: int) -> list[slice]:
@@ -34,3 +37,33 @@ def patterns(gauge_mm: np.ndarray) -> Iterator[tuple[np.ndarray, list[int]]]:
     for hour, row in enumerate(np.packbits(reporting, axis=1)):
         found.setdefault(row.tobytes(), []).append(hour)
     return ((reporting[hours[0]], hours) for hours in found.values())
+
+
+class Gathered(Generic[Record]):
+    """Puts records of (steps, ...) arrays together into one. What none gives stays NaN."""
+
+    def __init__(self, steps: int, columns: int | None = None) -> None:
+        """`columns` is the whole's last axis, if a record may have only the first of them."""
+        self._steps, self._columns = steps, columns
+        self._arrays: dict[str, np.ndarray] = {}
+
+    def put(self, rows: slice | np.ndarray, record: Record) -> None:
+        self._kind = type(record)
+        for name, values in vars(record).items():
+            if values is None:
+                continue
+            shape = (self._steps, *values.shape[1:-1], self._columns or values.shape[-1])
+            self._arrays.setdefault(name, blank(shape))
+            if not np.isnan(values).all():
+                if not self._arrays[name].flags.writeable:
+                    self._arrays[name] = np.full(shape, np.nan, values.dtype)
+                self._arrays[name][rows, ..., : values.shape[-1]] = values
+
+    @property
+    def whole(self) -> Record:
+        return self._kind(**self._arrays)
+
+
+def each_array(record: Record, change: Callable[[np.ndarray], np.ndarray]) -> Record:
+    arrays = {name: change(of) for name, of in vars(record).items() if of is not None}
+    return type(record)(**arrays)

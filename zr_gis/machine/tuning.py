@@ -25,13 +25,6 @@ def tune_process() -> None:
                 ctypes.CDLL(None).mallopt(option, value)
 
 
-def give_back_memory() -> None:
-    """After a stage, what lies free amid glibc's heap."""
-    if sys.platform == "linux":
-        with suppress(OSError, AttributeError):
-            ctypes.CDLL(None).malloc_trim(0)
-
-
 def import_pyogrio_alone() -> None:
     """It imports pandas if it can, which takes a sixth of a short run. The engine reads arrays."""
     hidden = [name for name in ("pandas", "geopandas") if name not in sys.modules]

@@ -1,7 +1,7 @@
 """The progress of a whole job, from that of its stages."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .text import Text
 
@@ -26,6 +26,16 @@ class Step:
 class Stages:
     def __init__(self, listener: Callable[[Step], None] | None = None) -> None:
         self._listener, self._reached = listener, 0.0
+
+    def within(self, start: float, end: float) -> "Stages":
+        """For a job that takes this one from `start` to `end`."""
+
+        def report(step: Step) -> None:
+            self._reached = max(self._reached, start + (end - start) * step.fraction)
+            if self._listener:
+                self._listener(replace(step, fraction=self._reached))
+
+        return Stages(report)
 
     def part(self, start: float, end: float) -> Progress:
         """The callback for a stage that takes the job from `start` to `end`."""

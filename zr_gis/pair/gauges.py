@@ -1,10 +1,10 @@
 """Gauges as the readers hand them on. Positions are WGS 84; missing is NaN."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..timeline.hours import Hours
+from ..timeline.hours import DAY, Hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,6 +13,10 @@ class DailyTotals:
 
     ends: np.ndarray  # (days,) UTC, ascending
     rain_mm: np.ndarray  # (days, gauges), the columns of the Gauges that holds them
+
+    def within(self, hours: Hours) -> "DailyTotals":
+        inside = (self.ends - DAY >= hours.start) & (self.ends <= hours.end)
+        return DailyTotals(self.ends[inside], self.rain_mm[inside])
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +30,29 @@ class Gauges:
     hours: Hours  # no hours at all where every file is daily
     rain_mm: np.ndarray  # (hours, gauges)
     daily: DailyTotals | None = None
-    height_m: np.ndarray | None = None  # above the sea, where their files say; it is not stored
+    height_m: np.ndarray | None = None  # above the sea, where their files say
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def over(self, hours: Hours) -> "Gauges":
+        """With the daily totals that lie wholly within those steps."""
+        rain_mm = hours.take(self.rain_mm, self.hours)
+        return replace(
+            self, hours=hours, rain_mm=rain_mm, daily=self.daily and self.daily.within(hours)
+        )
+
+    def first(self, count: int) -> "Gauges":
+        return Gauges(
+            ids=self.ids[:count],
+            names=self.names[:count],
+            lon=self.lon[:count],
+            lat=self.lat[:count],
+            hours=self.hours,
+            rain_mm=self.rain_mm[:, :count],
+            daily=self.daily and DailyTotals(self.daily.ends, self.daily.rain_mm[:, :count]),
+            height_m=None if self.height_m is None else self.height_m[:count],
+        )
 
 
 NO_GAUGES = Gauges(

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..timeline.hours import DAY, HOUR, Hours
-from .gauges import NO_GAUGES, DailyTotals, Gauges
+from ..timeline.hours import Hours
+from .gauges import NO_GAUGES, Gauges
 
 _HOURS_IN_A_PIECE = 2048
 Packed = tuple[bytes, ...]  # one gauge's hours, a piece at a time
@@ -47,14 +47,8 @@ class GaugeRecord:
         rain_mm = np.empty((hours.count, len(self)))
         for gauge, own_mm in enumerate(self.each_mm(hours)):
             rain_mm[:, gauge] = own_mm
-        if daily := self.sites.daily:
-            inside = (daily.ends - DAY >= hours.start) & (daily.ends <= hours.end)
-            daily = DailyTotals(daily.ends[inside], daily.rain_mm[inside])
+        daily = self.sites.daily and self.sites.daily.within(hours)
         return replace(self.sites, hours=hours, rain_mm=rain_mm, daily=daily)
-
-    def around(self, steps: Hours, margin_h: int) -> Gauges:
-        """By the hour, whatever the steps are."""
-        return self.over(Hours(steps.start - margin_h * HOUR, steps.length_h + 2 * margin_h))
 
 
 NO_RECORD = GaugeRecord(NO_GAUGES, NO_GAUGES.hours, ())

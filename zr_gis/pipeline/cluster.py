@@ -1,19 +1,13 @@
-"""Running one task on many blocks through Dask."""
+"""Running many jobs through Dask."""
 
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
 from ..errors import InputError, OutputError
 from ..messages.notices import Notices
-
-Arrays = dict[str, np.ndarray]
-Task = Callable[[slice], Arrays]
 
 # HDF5 and NetCDF are not safe in the threads of a Dask worker.
 _ONE_AT_A_TIME = threading.Lock()
@@ -21,20 +15,13 @@ _ONE_AT_A_TIME = threading.Lock()
 _LOOK_EVERY_S, _LONGEST_WAIT_S = 2, 600
 
 
-def _in_order(
-    submit: Callable[[slice], Any], blocks: list[slice], ahead: int
-) -> Iterator[tuple[slice, Any]]:
-    """Only a few blocks are under way at once, so memory stays flat."""
-    under_way: deque[Any] = deque()
-    for number, rows in enumerate(blocks):
-        while len(under_way) < ahead and number + len(under_way) < len(blocks):
-            under_way.append(submit(blocks[number + len(under_way)]))
-        yield rows, under_way.popleft()
-
-
 def on_cluster(
-    task: Task, blocks: list[slice], address: str, notices: Notices
-) -> Iterator[tuple[slice, Arrays]]:
+    work: Callable[[Any, Any], None],
+    common: object,
+    jobs: list[Any],
+    address: str,
+    notices: Notices,
+) -> Iterator[None]:
     import pickle  # nosec B403 - only for our own task, on its way to the cluster
 
     try:
@@ -53,13 +40,10 @@ def on_cluster(
         ) from None
     with client:
         # As a task, not scattered data, so that the scheduler can remake it when a worker dies.
-        shared = client.submit(pickle.loads, pickle.dumps(task), pure=False)
-        ahead = 2 * max(len(client.nthreads()), 2)
-        for rows, future in _in_order(
-            lambda rows: client.submit(_run_alone, shared, rows, pure=False), blocks, ahead
-        ):
+        shared = client.submit(pickle.loads, pickle.dumps(common), pure=False)
+        for future in [client.submit(_run_alone, work, shared, job, pure=False) for job in jobs]:
             _wait(future, client, address, notices)
-            yield rows, future.result()
+            yield future.result()
 
 
 def _wait(future: Any, client: Any, address: str, notices: Notices) -> None:
@@ -87,6 +71,6 @@ def _wait(future: Any, client: Any, address: str, notices: Notices) -> None:
             )
 
 
-def _run_alone(task: Task, rows: slice) -> Arrays:
+def _run_alone(work: Callable[[Any, Any], None], common: object, job: object) -> None:
     with _ONE_AT_A_TIME:
-        return task(rows)
+        work(common, job)

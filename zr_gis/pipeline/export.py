@@ -1,34 +1,38 @@
 """Outputs from an existing result.gpkg alone: no radar files and no refit."""
 
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..basin.exact import by_thiessen
+from ..basin.exact import with_gauge_means
 from ..basin.gaps import tell_basin_gaps
-from ..basin.means import basin_rain, block_means
+from ..basin.means import BasinSeries, basin_rain, block_means, with_areal_spread
+from ..machine.columns import Gathered
 from ..machine.paths import reachable
 from ..messages.notices import Notices
 from ..messages.progress import Progress, Stages
 from ..messages.text import Text
+from ..rainfall.fields import Fields
 from ..read.context import Context
 from ..read.frequency import read_curves
 from ..read.inputs import events_in, shares_on
 from ..read.places.background import read_background
 from ..read.places.basins import read_basins
+from ..record.days import with_days_as_hours
 from ..result.analysis import Analysis
 from ..result.rarity import RARITY, tell_of_curves
 from ..result.read import read_result
+from ..study.outputs import OUTPUTS
 from ..study.settings import Reading
 from ..views import View
+from .blocks import split_hours
 from .outputs import check_targets, job_for, write_outputs
 from .provenance import checksums, input_files
 from .workspace import claimed, disk_faults
 
-_VALUES_PER_BLOCK = 2_000_000
+_VALUES_TO_A_CELL = 4
 
 
 def export_result(
@@ -95,26 +99,25 @@ def add_view(result: Path, out: Path, view: View, lang: str | None) -> tuple[Pat
 def _with_new_basins(analysis: Analysis, context: Context, progress: Progress) -> Analysis:
     basins, mesh, gauges = read_basins(context), analysis.mesh, analysis.gauges
     shares = shares_on(mesh, basins)
-    fields = {kind: analysis.fields.hourly(kind) for kind in analysis.fields.kinds}
-    length, parts = max(_VALUES_PER_BLOCK // mesh.size // analysis.basins.parts, 1), []
-    for done in range(0, analysis.hours.count, length):
-        progress(Text("Averaging over basins"), done, analysis.hours.count)
-        parts.append(
-            block_means(
-                shares,
-                {
-                    kind: np.array(list(islice(hours, length)), float)
-                    for kind, hours in fields.items()
-                },
-            )
-        )
-    series = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    merged_xy = gauges.merged_xy(mesh)
-    rain = basin_rain(
-        basins, mesh, shares, series, analysis.totals.mean_rate_mm_h, analysis.errors, merged_xy
+    hours, stored = analysis.hours, analysis.fields
+    gathered = Gathered[BasinSeries](hours.count)
+    for rows in split_hours(hours, _VALUES_TO_A_CELL * mesh.size * analysis.basins.parts):
+        progress(Text("Averaging over basins"), rows.start, hours.count)
+        maps = {kind: np.array(list(stored.hourly(kind, rows)), float) for kind in stored.kinds}
+        gathered.put(rows, block_means(shares, Fields(**maps)))
+    series = with_gauge_means(
+        with_areal_spread(gathered.whole, mesh, shares, analysis.errors, gauges.merged_xy(mesh)),
+        with_days_as_hours(gauges.gauges, (note.span for note in analysis.spans)),
+        gauges.status,
+        basins,
+        mesh.plane,
+        method=analysis.method,
+        has_radar=analysis.radar.is_radar,
     )
-    if analysis.method == "thiessen":
-        rain = by_thiessen(rain, gauges, mesh.plane)
+    rates, days = analysis.totals.mean_rate_mm_h, analysis.basins.hour_of_day
+    rain = basin_rain(basins, mesh, shares, series, rates, days)
     tell_basin_gaps(rain, context.notices)
-    kept = tuple(notice for notice in analysis.notices if notice.subject != "basins")
+    kept = tuple(
+        notice for notice in analysis.notices if notice.subject not in ("basins", *OUTPUTS)
+    )
     return replace(analysis, basins=rain, notices=kept)

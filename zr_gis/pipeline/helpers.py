@@ -3,16 +3,18 @@
 import os
 import pickle  # nosec B403 - only for what this run has just written for its own helpers
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import InputError, OutputError
 from ..machine.tuning import import_pyogrio_alone, tune_process
+from ..messages.notices import Notices
+from .cluster import on_cluster
 
 T = TypeVar("T")
 
@@ -85,6 +87,35 @@ class Helpers:
             for process in list((getattr(self._pool, "_processes", None) or {}).values()):
                 process.terminate()
             self._pool.shutdown(cancel_futures=True)
+
+
+@dataclass(frozen=True)
+class Crew:
+    """All who can work: this process and its helpers, or else a Dask cluster."""
+
+    helpers: Helpers
+    scheduler: str | None
+    notices: Notices
+
+    def each(self, work: Callable[[Any, T], None], common: object, jobs: list[T]) -> Iterator[None]:
+        """Does `work(common, job)` for all, and yields as each is done."""
+        if self.scheduler:
+            yield from on_cluster(work, common, jobs, self.scheduler, self.notices)
+            return
+        helpers, shared = self.helpers, None
+        away: dict[Future[None], T] = {}
+        for left, job in zip(range(len(jobs), 0, -1), jobs, strict=True):
+            for future in [one for one in away if one.done()]:
+                yield helpers.result(future, partial(work, common, away.pop(future)))
+            # Helpers are kept supplied, and this process does the rest.
+            if len(away) < min(3 * helpers.count, left - 1) and helpers.are_ready:
+                shared = shared or helpers.share(common)
+                away[helpers.submit(work, shared, job)] = job
+            else:
+                work(common, job)
+                yield None
+        for future, job in reversed(away.items()):
+            yield helpers.result(future, partial(work, common, job))
 
 
 def check_workers(workers: int | None) -> None:

@@ -1,53 +1,38 @@
 """Writing the outputs that a study asks for."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 from ..errors import UnavailableError
-from ..exports.rarity import write_rarity
 from ..machine.paths import reachable
 from ..messages.notices import Notices
 from ..messages.progress import Progress
 from ..messages.text import Text
+from ..record.spans import LONG_RECORD_H
 from ..result.analysis import Analysis
 from ..result.figures import Job
 from ..study import Study
-from ..study.settings import FINE_CSV, OUTPUT_FILES, OUTPUT_FOLDERS, OUTPUTS, RARITY_CSV
+from ..study.outputs import (
+    OUTPUT_FILES,
+    OUTPUT_FOLDERS,
+    OUTPUTS,
+    REGISTRY,
+    WITH_CSV,
+    Needs,
+    needs_of,
+)
 from .helpers import Helpers
 from .workspace import Workspace, check_not_inputs, check_replaceable, disk_faults
 
-# Each module has `write(job, folder)`, and is imported only if its output is wanted.
-# Those that raise notices come before those that store them.
-_WRITERS = {
-    "csv": "exports.basin_csv",
-    "tif": "exports.geotiff",
-    "nc": "exports.netcdf",
-    "rri": "exports.rri",
-    "dss": "exports.models.dss",
-    "swmm": "exports.models.swmm",
-    "iric": "exports.models.iric",
-    "maxima": "report.maxima_files",
-    "dad": "report.dad_files",
-    "qgis": "exports.qgis",
-    "pdf": "report.pdf",
-    "docx": "report.docx",
-    "gpkg": "result.write",
-    "xlsx": "report.workbook",
-    "html": "report.html",
-    "figures": "report.figure_files",
-}
-WITH_PICTURES = {"html", "pdf", "docx", "figures"}
 _LISTING = ".zr-gis-files"  # in a folder of outputs: those that are ours, and not the user's
 
 
 def check_targets(study: Study, inputs: list[Path]) -> None:
     """Refuse at the start what would otherwise fail at the end."""
     targets = [study.out / name for output in study.outputs for name in OUTPUT_FILES[output]]
-    targets += [study.out / FINE_CSV] * bool(study.interval)
-    targets += [study.out / RARITY_CSV] * bool(study.frequency)
+    targets += [study.out / name for name in WITH_CSV if "csv" in study.outputs]
     check_not_inputs(targets + _listed_files(study.out, study.outputs), inputs)
     for output in study.outputs if study.outputs != OUTPUTS else ():
         _check_available(output, bool(study.basins))
@@ -56,7 +41,7 @@ def check_targets(study: Study, inputs: list[Path]) -> None:
 
 
 def _check_available(output: str, has_basins: bool) -> None:
-    if output in ("maxima", "swmm") and not has_basins:
+    if Needs.BASINS in REGISTRY[output].needs and not has_basins:
         raise UnavailableError("The output {output} needs --basins.", output=output)
     if output == "dss":
         import_module("zr_gis.exports.models.dss").library()
@@ -77,9 +62,7 @@ def _write(output: str, job: Job, space: Workspace) -> None:
     try:
         _check_available(output, bool(len(job.analysis.basins.basins)))
         with job.notices.about(output):
-            import_module(f"zr_gis.{_WRITERS[output]}").write(job, space.staging)
-        if output == "csv" and job.analysis.curves:
-            write_rarity(job, space.staging / RARITY_CSV)
+            import_module(f"zr_gis.{REGISTRY[output].writer}").write(job, space.staging)
     except UnavailableError as error:
         if job.analysis.study.outputs != OUTPUTS:
             raise
@@ -98,9 +81,6 @@ def _write(output: str, job: Job, space: Workspace) -> None:
 
 def job_for(analysis: Analysis, notices: Notices, stored_in: Path | None = None) -> Job:
     """`stored_in` is a result file that holds just this analysis."""
-    # What an earlier run said of its files is said anew of those that are written now.
-    lasting = tuple(one for one in analysis.notices if one.subject not in OUTPUTS)
-    analysis = replace(analysis, notices=lasting)
     if "gpkg" in analysis.study.outputs:
         from ..result.write import stamp_for
 
@@ -122,8 +102,11 @@ def write_outputs(
     has_new_basins: bool = False,
 ) -> tuple[Path, ...]:
     analysis, notices = job.analysis, job.notices
-    wanted = [output for output in _WRITERS if output in analysis.study.outputs]
-    if helpers and helpers.count and WITH_PICTURES & set(wanted):
+    wanted = [output for output in OUTPUTS if output in analysis.study.outputs]
+    wanted.sort(key=lambda output: REGISTRY[output].turn)
+    # A long record would take longer to hand over than to draw.
+    is_short = analysis.hours.length_h <= LONG_RECORD_H
+    if helpers and helpers.count and Needs.PICTURES in needs_of(wanted) and is_short:
         _send_pictures(job, helpers)
     for done, output in enumerate(wanted):
         name = OUTPUT_FILES[output][0]
@@ -134,10 +117,12 @@ def write_outputs(
     replaced = (
         import_module("zr_gis.exports.qgis").files_of_views(space.out) if "qgis" in wanted else []
     )
+    names = [name for output in job.written for name in OUTPUT_FILES[output]]
+    replaced += [space.out / name for name in names if reachable(space.out / name).exists()]
     files = space.publish(replaced + _listed_files(space.out, job.written))
     older = [
         name
-        for names in (*OUTPUT_FILES.values(), [FINE_CSV, RARITY_CSV])
+        for names in (*OUTPUT_FILES.values(), WITH_CSV)
         for name in names
         if reachable(space.out / name).exists() and space.out / name not in files
     ]

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ..errors import InputError, OutputError
 from ..machine.paths import reachable, shown
+from .kept import PART
 
 _ROOM = 120  # for the longest name in the work folder: that of an unpacked member
 
@@ -33,9 +34,12 @@ class Workspace:
         return self.root / "staging"
 
     @property
-    def blocks(self) -> Path:
-        """Finished blocks of time, which outlive an interrupted run."""
-        return self.root / "blocks"
+    def spans(self) -> Path:
+        """What is done of each span. It outlives an interrupted run, and a long record's."""
+        return self.root / "spans"
+
+    def forget_spans(self) -> None:
+        shutil.rmtree(self.spans, ignore_errors=True)
 
     def publish(self, replaced: Sequence[Path] = ()) -> tuple[Path, ...]:
         """Those of `replaced` that have no successor are removed."""
@@ -108,17 +112,19 @@ def _work_folders(space: Workspace) -> Iterator[None]:
         folder.mkdir(parents=True)
     try:
         yield
-        shutil.rmtree(space.blocks, ignore_errors=True)
     except InputError:
-        shutil.rmtree(space.blocks, ignore_errors=True)  # corrected inputs could not use them
+        # Corrected inputs could not use what was begun.
+        for begun in [one for one in space.spans.glob("*") if not (one / PART).exists()]:
+            shutil.rmtree(begun, ignore_errors=True)
         raise
     finally:
         if sys.platform == "win32":
             gc.collect()  # xradar keeps unpacked files mapped, and so undeletable, until then
         for folder in passing:
             shutil.rmtree(folder, ignore_errors=True)
-        with suppress(OSError):
-            space.root.rmdir()
+        for folder in (space.spans, space.root):
+            with suppress(OSError):
+                folder.rmdir()
 
 
 @contextmanager

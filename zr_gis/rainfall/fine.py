@@ -1,6 +1,7 @@
 """Parts of an hour: its rain, spread by the radar's own course."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,12 @@ from ..timeline.time_zones import span_seconds
 
 # A faint echo says little about when much heavier rain fell, and would put it all in one part.
 MOST_TIMES_THE_ECHO = 5
+
+
+class Fine(NamedTuple):
+    rain_mm: np.ndarray  # (hours, parts x cells)
+    scanned: np.ndarray  # the share of each part
+    even_mm: np.ndarray  # (hours, cells): what was spread evenly
 
 
 def parts_of_an_hour(interval: str | None, radar: RadarInfo) -> int:
@@ -51,8 +58,7 @@ def parts_of_an_hour(interval: str | None, radar: RadarInfo) -> int:
 
 def fine_fields(
     scans: HourlyScans, schedule: Schedule, first: int, rain_mm: np.ndarray, parts: int
-) -> dict[str, np.ndarray]:
-    """Rain and the share that was scanned, (hours, parts x cells); and the rain spread evenly."""
+) -> Fine:
     short = replace(scans, count=scans.count * parts, span_s=3600 // parts)
     share, shape = short.share(), (scans.count, parts, -1)
     rate_mm_h = np.empty(share.shape)
@@ -66,11 +72,11 @@ def fine_fields(
     timed_mm = np.minimum(rain_mm, MOST_TIMES_THE_ECHO * radar_mm)
     even_mm = rain_mm - timed_mm
     fine_mm = course * timed_mm[:, None] + even_mm[:, None] / parts
-    return {
-        "fine": fine_mm.reshape(scans.count, -1).astype(np.float32),
-        "fine_scanned": (share * np.isfinite(fine_mm)).reshape(scans.count, -1).astype(np.float32),
-        "even": even_mm,
-    }
+    return Fine(
+        fine_mm.reshape(scans.count, -1).astype(np.float32),
+        (share * np.isfinite(fine_mm)).reshape(scans.count, -1).astype(np.float32),
+        even_mm,
+    )
 
 
 def tell_how_it_was_spread(even_mm: float, rain_mm: float, parts: int, notices: Notices) -> None:

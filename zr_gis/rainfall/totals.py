@@ -1,6 +1,7 @@
 """Each mesh's figures for the whole period, summed block by block."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,32 +19,65 @@ class MeshTotals:
     total_high_mm: np.ndarray
 
 
-def block_sums(block: Block) -> np.ndarray:
-    """(terms, cells); those of several blocks add up."""
-    rain_mm, standard_mm = (
-        block.fields["rain"],
-        block.fields.get("standard", block.fields["rain"][:0]),
-    )
-    spread_mm = block.fields.get("spread", rain_mm[:0])
-    amounts = (rain_mm, standard_mm, block.rate_mm_h * block.share, spread_mm, spread_mm**2)
-    counts = (~np.isnan(rain_mm), ~np.isnan(standard_mm), block.share)
-    return np.array(
-        [np.fmax(terms, 0).sum(axis=0, dtype=float) for terms in amounts]
-        + [terms.sum(axis=0) for terms in counts]
-    )
+class CellSums(NamedTuple):
+    """Each is (cells,). Those of several blocks and spans add up, term by term."""
+
+    rain_mm: np.ndarray
+    standard_mm: np.ndarray
+    scanned_mm: np.ndarray
+    spread_mm: np.ndarray
+    spread_squares: np.ndarray
+    rain_steps: np.ndarray
+    standard_steps: np.ndarray
+    scanned_steps: np.ndarray
+
+    @classmethod
+    def of(cls, block: Block) -> "CellSums":
+        fields, times = block.fields, np.bincount(block.map_of_step).astype(float)
+        none = np.zeros(fields.rain.shape[1])
+
+        def summed(maps: np.ndarray | None, power: int = 1) -> np.ndarray:
+            return none if maps is None else np.einsum("m,mc->c", times, np.fmax(maps, 0) ** power)
+
+        def counted(maps: np.ndarray | None) -> np.ndarray:
+            return none if maps is None else np.einsum("m,mc->c", times, ~np.isnan(maps))
+
+        return cls(
+            rain_mm=summed(fields.rain),
+            standard_mm=summed(fields.standard),
+            scanned_mm=summed(block.rate_mm_h * block.share),
+            spread_mm=summed(fields.spread),
+            spread_squares=summed(fields.spread, 2),
+            rain_steps=counted(fields.rain),
+            standard_steps=counted(fields.standard),
+            scanned_steps=np.einsum("m,mc->c", times, block.share),
+        )
+
+    def in_parts(self, parts: int) -> "CellSums":
+        """As if each step were so many even ones."""
+        return self._replace(
+            scanned_mm=self.scanned_mm * parts,
+            rain_steps=self.rain_steps * parts,
+            scanned_steps=self.scanned_steps * parts,
+        )
 
 
 def mesh_totals(
-    sums: np.ndarray, hours: int, errors: ErrorModel | None, quantitative: np.ndarray
+    sums: CellSums, steps: int, errors: ErrorModel | None, quantitative: np.ndarray
 ) -> MeshTotals:
-    rain_mm, standard_mm, scanned_mm, spread_mm, spread_squares, valid, measured, scanned_h = sums
-    total_mm = np.where(valid > 0, rain_mm, np.nan)
+    total_mm = np.where(sums.rain_steps > 0, sums.rain_mm, np.nan)
     low = high = np.full(total_mm.shape, np.nan)
     if errors:
         # Further out the beam overshoots the rain, a lasting error that no gauge has measured.
         bounded_mm = np.where(quantitative, total_mm, np.nan)
-        low, high = interval(bounded_mm, errors.of_sum(spread_mm, spread_squares, valid))
-    mean_rate = scanned_mm / np.where(scanned_h > 0, scanned_h, np.nan)
+        spread_mm = errors.of_sum(sums.spread_mm, sums.spread_squares, sums.rain_steps)
+        low, high = interval(bounded_mm, spread_mm)
     return MeshTotals(
-        total_mm, mean_rate, valid / hours, np.where(measured > 0, standard_mm, np.nan), low, high
+        total_mm=total_mm,
+        mean_rate_mm_h=sums.scanned_mm
+        / np.where(sums.scanned_steps > 0, sums.scanned_steps, np.nan),
+        coverage=sums.rain_steps / steps,
+        standard_total_mm=np.where(sums.standard_steps > 0, sums.standard_mm, np.nan),
+        total_low_mm=low,
+        total_high_mm=high,
     )

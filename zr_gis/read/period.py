@@ -34,14 +34,14 @@ def steps_and_gauges(
         return _by_the_hour(radars, found, period, context)
     if len({radar.info.step_h for radar in radars}) > 1 or context.settings.whole_record:
         raise InputError(
-            "A grid of daily or 3-hourly steps cannot be joined to other sources. Run it by itself, "
-            "without --whole-record."
+            "A grid of daily or 3-hourly steps cannot be joined to other sources. Run it by "
+            "itself, without --whole-record."
         )
     steps = whole_steps(radars[0], period, context)
     if not found:
         return steps, NO_RECORD
     hourly = _record(found, (steps.start, steps.end), int(steps.start.astype(int)) % 3600, context)
-    days = as_days(hourly.around(steps, 24), steps, context)
+    days = as_days(hourly.over(steps.widened(24)), steps, context)
     return steps, GaugeRecord(days, days.hours, ((),) * len(days))
 
 
@@ -163,8 +163,8 @@ def _check_overlap(gauges: Period, period: Period, context: Context) -> None:
         is_by_years = (last - first) - (period[1] - period[0]) > 365 * DAY
         (context.notices.warn if is_by_years else context.notices.info)(
             Text(
-                "The gauges cover {theirs}, which is longer than the radar. For one series over all "
-                "of it, give --whole-record.",
+                "The gauges cover {theirs}, which is longer than the radar. For one series over "
+                "all of it, give --whole-record.",
                 theirs=show_period(first, last, tz),
             )
         )

@@ -32,13 +32,13 @@ def cut(
         times = hours.start + np.array([edges[-1], row, hours.count]) * hours.step
         if scans is None or np.diff(np.searchsorted(scans, times)).all():
             edges.append(row)
-    rows = (slice(first, stop) for first, stop in pairwise([*edges, hours.count]))
-    return [replace(whole, hours=hours.part(part)) for part in rows]
+    parts = pairwise([*edges, hours.count])
+    return [replace(whole, hours=hours.part(slice(*part))) for part in parts]
 
 
 def _driest(steps: Hours, gauges: GaugeRecord, events: Sequence[Event]) -> int:
     """The first step whose start has the least rain about it, and lies in no event."""
-    near = gauges.around(steps, 48)
+    near = gauges.over(steps.widened(48))
     wetness_mm = np.nansum(near.rain_mm, axis=1)
     reported = np.isfinite(near.rain_mm).any(axis=0)
     if daily := near.daily:
@@ -46,7 +46,7 @@ def _driest(steps: Hours, gauges: GaugeRecord, events: Sequence[Event]) -> int:
         for end, day_mm in zip(daily.ends, daily.rain_mm, strict=True):
             wetness_mm[near.hours.within(end - DAY, end)] += np.nansum(day_mm) / 24
     so_far_mm = np.append(0, wetness_mm.cumsum()) / max(reported.sum(), 1)
-    starts = steps.ends - steps.step
+    starts: np.ndarray = steps.ends - steps.step
     at = (starts - near.hours.start) // HOUR
     about_mm = np.maximum(so_far_mm[at + _QUIET_H] - so_far_mm[at - _QUIET_H], _DRIZZLE_MM)
     for event in events:

@@ -1,5 +1,6 @@
 """Gauges by the day, where most give only days."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +13,14 @@ from ..messages.text import some_of
 from ..pair.gauges import DailyTotals, Gauges
 from ..pair.record import GaugeRecord
 from ..timeline.hours import DAY, HOUR, Hours
+from .spans import Span
 
 
-def in_steps(record: GaugeRecord, steps: Hours, notices: Notices) -> Gauges:
+def in_steps(record: GaugeRecord | Gauges, steps: Hours, notices: Notices) -> Gauges:
     """Over some hours; or over some days, to which hourly gauges are summed."""
-    if steps.step_h == 1:
+    if steps.step_h == record.hours.step_h:
         return record.over(steps)
-    gauges = record.around(steps, 24)
+    gauges = record.over(steps.widened(24))
     daily = gauges.daily
     assert daily
     # Summer time moves the end of a day by an hour.
@@ -32,6 +34,15 @@ def in_steps(record: GaugeRecord, steps: Hours, notices: Notices) -> Gauges:
     moved_mm = _on_other_days(astray, steps, gauges, notices)
     rain_mm = np.where(np.isnan(rain_mm), moved_mm, rain_mm)
     return replace(gauges, hours=steps, rain_mm=rain_mm, daily=None)
+
+
+def with_days_as_hours(gauges: Gauges, spans: Iterable[Span]) -> Gauges:
+    """As the record has them: in even parts, where a span is by the day."""
+    rain_mm = gauges.rain_mm.copy()
+    for span in (one for one in spans if one.parts_in(gauges.hours) > 1):
+        day_mm = in_steps(gauges, span.hours, Notices()).rain_mm
+        rain_mm[span.rows_in(gauges.hours)] = day_mm.repeat(24, axis=0) / 24
+    return replace(gauges, rain_mm=rain_mm)
 
 
 def _on_other_days(daily: DailyTotals, days: Hours, gauges: Gauges, notices: Notices) -> np.ndarray:

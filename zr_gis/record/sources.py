@@ -21,13 +21,14 @@ def sources_over(
         return _of_gauges(hours, gauges)
     product = np.full(hours.count, _NONE)
     for number, radar in enumerate(radars):
-        for times in (radar.starts, radar.ends - SECOND):
-            rows = (times - hours.start) // hours.step
-            product[rows[(rows >= 0) & (rows < hours.count)]] = number
+        lasts: np.ndarray = radar.ends - SECOND
+        for times in (radar.starts, lasts):
+            steps = (times - hours.start) // hours.step
+            product[steps[(steps >= 0) & (steps < hours.count)]] = number
     carried = _carried_on(product)
     for rows, number in _runs(product):
         # A short gap is filled within its radar's span.
-        is_short = 0 < rows.start and rows.stop < hours.count and rows.stop - rows.start <= MONTH_H
+        is_short = rows.start > 0 and rows.stop < hours.count and rows.stop - rows.start <= MONTH_H
         if number == _NONE and fills_gaps and not is_short:
             carried[rows] = _NONE
     spans = []

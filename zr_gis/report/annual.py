@@ -1,37 +1,47 @@
 """A long record's annual maxima and ranked storms."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..basin.annual import durations_for, ranked_storms
 from ..conventions import WHOLE
 from ..present.document import Block, Cell, Fold, Heading, Number, Paragraph, Table, amount, share
 from ..present.view import View
+from ..record.spans import SOURCE_NAMES, sources_in
 from .shortfalls import missed_peaks
 
 _FEW_BASINS, _STORMS_SHOWN = 12, 10
+_SHORTEST_H = 24 * 180
 
 
 def annual_maxima(view: View) -> list[Block]:
-    if "maxima" not in view.job.written:
+    if "maxima" not in view.job.written or view.hours.length_h < _SHORTEST_H:
         return []
     note = view.t(
-        "Sliding sums of whole steps within each calendar year, in mm. * marks a year that has "
-        "gaps or is cut short; its maxima may be too low. Storms are spells parted by dry hours."
+        "Sliding sums of whole steps, in mm. One across New Year counts for the year that had more "
+        "of its rain. * marks a year that has gaps or is cut short; its maxima may be too low. "
+        "Storms are spells parted by dry hours."
     )
-    blocks: list[Block] = [Heading(view.t("Annual maxima"), new_page=True), Paragraph(note, "note")]
+    blocks: list[Block] = [Heading(view.t("Annual maxima")), Paragraph(note, "note")]
     blocks += missed_peaks(view, view.periods[0].rows)
     for basin, name in enumerate(view.names):
-        storms = _storms(view, basin)
+        years, storms = _years(view, basin, with_times=False), _storms(view, basin)
         tables: list[Block] = [
-            _years(view, basin, with_times=False),
-            Table(storms.header, storms.rows[:_STORMS_SHOWN], view.t("Ranked storms")),
+            replace(years, caption=view.t("{basin}: annual maxima (mm)", basin=name[:40])),
+            Table(
+                storms.header,
+                storms.rows[:_STORMS_SHOWN],
+                view.t("{basin}: ranked storms", basin=name[:40]),
+            ),
         ]
-        blocks.append(Fold(name, tables, len(view.names) <= _FEW_BASINS))
+        is_few = len(view.names) <= _FEW_BASINS
+        blocks.append(Fold(name, tables, is_few, on_paper=basin < _FEW_BASINS))
     return blocks
 
 
 def _years(view: View, basin: int, with_times: bool) -> Table:
-    t, durations = view.t, durations_for(view.hours)
+    t, durations, spans = view.t, durations_for(view.hours), view.analysis.spans
     header = [t("Year"), t("Coverage"), t("Remark")]
     for hours in durations:
         header += [
@@ -41,10 +51,18 @@ def _years(view: View, basin: int, with_times: bool) -> Table:
     rows = []
     for year in view.job.years:
         coverage = year.coverage[basin]
-        row: list[Cell] = [str(year.year), share(coverage), t("has gaps") * bool(coverage < WHOLE)]
-        for hours in durations:
-            if peak := year.peak(view.hours, basin, hours):
-                row += [amount(peak[0], coverage), *[view.local(peak[1])] * with_times]
+        peaks = [year.peak(basin, hours) for hours in durations]
+        remarks = [t("has gaps")] * bool(coverage < WHOLE)
+        if len({note.span.source for note in spans}) > 1:
+            remarks += [
+                view.say(SOURCE_NAMES[one]) for one in sources_in(spans, view.hours, year.rows)
+            ]
+        remarks += [t("fixed days")] * any(one and one.is_of_fixed_days[basin] for one in peaks)
+        row: list[Cell] = [str(year.year), share(coverage), ", ".join(remarks)]
+        for peak in peaks:
+            if peak:
+                row.append(amount(peak.rain_mm[basin], peak.coverage[basin]))
+                row += [view.local(peak.ends[basin])] * with_times
             else:
                 row += [Number(np.nan), *[""] * with_times]
         rows.append(row)

@@ -6,7 +6,7 @@ from ..present.document import Document
 from ..present.view import View
 from ..result.figures import Job
 from ..version import __version__
-from . import annual, back, basins, dad, front, rarity
+from . import annual, back, basins, dad, front, rarity, record
 from .corrections import corrections
 
 _SECTIONS = (
@@ -17,6 +17,7 @@ _SECTIONS = (
     basins.peaks,
     basins.hyetographs,
     dad.depth_area_duration,
+    record.at_a_glance,
     annual.annual_maxima,
     corrections,
     back.calibration,

@@ -1,7 +1,6 @@
 """A sheet of hourly maps through an event's peak."""
 
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 import shapely
@@ -10,7 +9,6 @@ from ..conventions import RATE_BREAKS, even_breaks
 from ..present.document import Picture
 from ..present.view import View
 from ..rainfall.surface import Raster, bounds_of, painted
-from ..result.analysis import unpack
 from . import map_frame
 from .drawing import WIDTH_IN, Margins, colour_bar, figure, finished, panels
 
@@ -25,7 +23,7 @@ def peak_hours(view: View, number: int) -> Picture:
     count = min(_COLUMNS * _ROWS, rows.stop - rows.start)
     peak = rows.start + analysis.wettest_hour(rows)
     first = int(np.clip(peak - count // 2, rows.start, rows.stop - count))
-    fields = [unpack(one) for one in islice(analysis.fields.packed("rain"), first, first + count)]
+    fields = list(analysis.fields.hourly("rain", slice(first, first + count)))
     whole = shapely.box(*bounds_of(mesh, np.isfinite(job.scale.values)))
     bounds = (
         map_frame.square_about(job.outlines)

@@ -1,9 +1,7 @@
 """Everything a run found: what the writers take, and what result.gpkg gives back."""
 
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
 
 import numpy as np
 import shapely
@@ -18,12 +16,27 @@ from ..mesh import Mesh
 from ..messages.notices import Notice
 from ..messages.text import Text
 from ..rainfall.totals import MeshTotals
+from ..record.spans import SpanNote
 from ..study import Study
 from ..timeline.events import Event
 from ..timeline.hours import Hours
 from ..timeline.scans import RadarInfo
+from .maps import StoredFields
+from .maps import unpack as unpack
 
-RESULT_FORMAT_VERSION = 3
+RESULT_FORMAT_VERSION = 4
+# Columns of the tables basin_rain and gauge_rain.
+BASIN_SERIES = (
+    "rain_mm",
+    "coverage",
+    "standard_mm",
+    "spread_mm",
+    "filled_share",
+    "gauges_mm",
+    "thiessen_mm",
+    "arithmetic_mm",
+)
+IN_CELLS = ("estimate_mm", "standard_mm", "mean_z", "k")
 
 
 @dataclass(frozen=True)
@@ -34,17 +47,6 @@ class InputFile:
     sha256: str
 
 
-@dataclass(frozen=True)
-class StoredFields:
-    """Hourly fields, kept on disk. `packed(kind)` gives one `pack`ed field per hour."""
-
-    kinds: tuple[str, ...]
-    packed: Callable[[str], Iterator[bytes]]
-
-    def hourly(self, kind: str) -> Iterator[np.ndarray]:
-        return (unpack(one) for one in self.packed(kind))
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Analysis:
     study: Study
@@ -52,6 +54,7 @@ class Analysis:
     radar: RadarInfo
     mesh: Mesh
     hours: Hours
+    spans: tuple[SpanNote, ...]
     events: tuple[Event, ...]
     totals: MeshTotals
     fields: StoredFields
@@ -62,8 +65,9 @@ class Analysis:
     verdict: Text
     errors: ErrorModel | None
     scans: dict[int, tuple[np.ndarray, np.ndarray]]  # a few cells' single scans: times and Z
-    inputs: tuple[InputFile, ...]
-    notices: tuple[Notice, ...]
+    inputs: tuple[InputFile, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    ground_m: np.ndarray | None = None  # the heights by which gauges alone are mapped
     isohyets_mm: tuple[float, ...] = ()  # the levels of a stored result, which it keeps
     background: tuple[shapely.Geometry, ...] = ()  # the user's own lines, in degrees
     corrections: dict[str, np.ndarray] = field(default_factory=dict)  # more columns of the meshes
@@ -84,8 +88,7 @@ class Analysis:
         """Of some hours, from their first: over the basins if it rained there, else the map."""
         volumes = np.nan_to_num(self.basins.rain_mm[rows]) @ self.basins.area_km2
         if not volumes.any():
-            packed = islice(self.fields.packed("rain"), rows.start, rows.stop)
-            volumes = np.array([np.nansum(unpack(one)) for one in packed])
+            volumes = np.array(list(map(np.nansum, self.fields.hourly("rain", rows))))
         return int(volumes.argmax())
 
     def finest_fields(self) -> Iterator[np.ndarray]:
@@ -93,13 +96,3 @@ class Analysis:
         return (
             part for one in self.fields.hourly(kind) for part in one.reshape(-1, self.mesh.size)
         )
-
-
-def pack(values: np.ndarray, dtype: str = "<f4") -> bytes:
-    # Floats repeat only in runs, so looking for nothing else packs as well in half the time.
-    packer = zlib.compressobj(1, memLevel=9, strategy=zlib.Z_RLE)
-    return packer.compress(values.astype(dtype).tobytes()) + packer.flush()
-
-
-def unpack(data: bytes, dtype: str = "<f4") -> np.ndarray:
-    return np.frombuffer(zlib.decompress(data), dtype)

@@ -1,14 +1,13 @@
 """Depth-area-duration for a result's events."""
 
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
 from ..errors import UnavailableError
 from ..rainfall.dad import Board, Point, depth_area_duration
 from ..timeline.events import Event
-from .analysis import Analysis, unpack
+from .analysis import Analysis
 
 _MOST_VALUES, _MOST_STEPS = 100_000_000, 24 * 62
 
@@ -33,9 +32,7 @@ def dad_of(analysis: Analysis, events: list[Event]) -> list[EventDad]:
                 "ones with --events.",
                 event=event.name,
             )
-        rain_mm = np.array(
-            [unpack(one) for one in islice(analysis.fields.packed("rain"), rows.start, rows.stop)]
-        )
+        rain_mm = np.array(list(analysis.fields.hourly("rain", rows)))
         present = np.isfinite(rain_mm)
         total_mm = np.where(present.any(axis=0), np.nansum(rain_mm, axis=0), np.nan)
         has_gaps = bool((present.any(axis=0) & ~present.all(axis=0)).any())

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from ..basin.annual import Year, years_of
+from ..basin.exact import arithmetic_mm
 from ..basin.periods import Totals, find_events, period_totals
 from ..basin.thiessen import Thiessen, WeightSet
 from ..calibrate.daily import sum_by_day
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 SYNTHETIC = "SYNTHETIC data, not observations"
 _FOUND_EVENTS_MAPPED, _MOST_EVENTS_MAPPED, _FOUND_EVENTS_FOR_DAD = 3, 20, 10
+_FOUND_EVENTS_STORED = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,7 @@ class ThiessenFigure:
     gauges: np.ndarray  # indices; the columns of every weight matrix
     figure: Thiessen
     gauge_mm: np.ndarray  # of those gauges
+    known_mm: np.ndarray | None  # its rain, if the run has worked that out
 
     @cached_property
     def weights(self) -> "sparse.csr_array":
@@ -47,7 +50,7 @@ class ThiessenFigure:
 
     @cached_property
     def rain_mm(self) -> np.ndarray:
-        return self.figure.rain_mm(self.gauge_mm)
+        return self.figure.rain_mm(self.gauge_mm) if self.known_mm is None else self.known_mm
 
 
 @dataclass(eq=False)
@@ -91,7 +94,7 @@ class Job:
         analysis = self.analysis
         if analysis.events:
             return analysis.events
-        found = find_events(analysis.basins.rain_mm, analysis.hours)
+        found = find_events(analysis.basins.rain_mm, analysis.hours, analysis.basins.hour_of_day)
         whole = [(event.start, event.end) for event in found] == [
             (analysis.hours.start, analysis.hours.end)
         ]
@@ -104,7 +107,7 @@ class Job:
             wettest = sorted(
                 events, key=lambda event: -np.nanmax(self.event_totals(event).total_mm)
             )
-            events = [event for event in events if event in wettest[:most]]
+            events = sorted(wettest[:most], key=lambda event: event.start)
         return events or [Event(ALL, hours.start, hours.end)]
 
     @cached_property
@@ -112,6 +115,17 @@ class Job:
         """Those that have a sheet of hourly maps."""
         has_hours = bool(self.analysis.totals.coverage.any())
         return self.wettest_events(_FOUND_EVENTS_MAPPED)[:_MOST_EVENTS_MAPPED] * has_hours
+
+    @cached_property
+    def is_stored(self) -> np.ndarray:
+        """The steps whose maps result.gpkg holds: all, but in a long record of gauges alone."""
+        hours = self.analysis.hours
+        is_stored = np.ones(hours.count, bool)
+        for note in (one for one in self.analysis.spans if not one.has_stored_maps):
+            is_stored[note.span.rows_in(hours)] = False
+        for event in self.wettest_events(_FOUND_EVENTS_STORED) if self.events else ():
+            is_stored[hours.within(event.start, event.end)] = True
+        return is_stored
 
     @property
     def mapped_corrections(self) -> list[str]:
@@ -159,17 +173,17 @@ class Job:
         if not len(chosen := givers_of(rain.gauges, rain.status)):
             return None
         figure = Thiessen(self.gauge_xy[chosen], self.outlines)
-        return ThiessenFigure(chosen, figure, columns_of(rain.gauges.rain_mm, chosen))
+        gauge_mm = columns_of(rain.gauges.rain_mm, chosen)
+        return ThiessenFigure(chosen, figure, gauge_mm, self.analysis.basins.thiessen_mm)
 
     @cached_property
     def arithmetic_mm(self) -> np.ndarray:
         """(hours, basins): the mean of the gauges within each basin that reported."""
+        if self.analysis.basins.arithmetic_mm is not None:
+            return self.analysis.basins.arithmetic_mm
         rain = self.analysis.gauges
-        inside = shapely.intersects_xy(self.outlines[:, None], *self.gauge_xy.T) & (
-            rain.status != "excluded"
-        )
-        counts = np.isfinite(rain.gauges.rain_mm) @ inside.T.astype(float)
-        return np.nan_to_num(rain.gauges.rain_mm) @ inside.T / np.where(counts > 0, counts, np.nan)
+        givers = givers_of(rain.gauges, rain.status)
+        return arithmetic_mm(rain.gauges.rain_mm[:, givers], self.gauge_xy[givers], self.outlines)
 
     @cached_property
     def daily_estimates_mm(self) -> np.ndarray:

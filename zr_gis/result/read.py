@@ -5,7 +5,8 @@ import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,9 @@ import numpy as np
 import shapely
 
 from ..basin.basins import Basins
+from ..basin.exact import with_gauge_means
 from ..basin.means import BasinRain
+from ..calibrate.alone.mapper import Mapper
 from ..calibrate.best.uncertainty import ErrorModel
 from ..calibrate.fits import Fit
 from ..calibrate.gauge_rain import GaugeRain
@@ -21,23 +24,30 @@ from ..calibrate.scores import WITH_INTERVALS, Score, Validation
 from ..correct.record import COLUMNS
 from ..design.rarity import curves_from_json
 from ..errors import InputError
+from ..machine.columns import blank
 from ..machine.paths import reachable
 from ..mesh import Mesh, mesh_from_json
 from ..mesh.map_crs import MapCrs
-from ..messages.notices import Notice
+from ..messages.notices import Notice, Notices
 from ..messages.text import Text
 from ..pair.gauges import DailyTotals, Gauges
 from ..rainfall.totals import MeshTotals
+from ..record.days import in_steps
+from ..record.spans import DAILY, GAUGES, RADAR, Span, SpanNote, hours_of_days
 from ..study import Study
 from ..study.file import check_format_version
+from ..study.settings import Fitting
 from ..timeline.events import Event
-from ..timeline.hours import Hours
+from ..timeline.hours import HOUR, Hours
 from ..timeline.scans import RadarInfo
 from ..views import stamp_of
 from ..zr import ZR
-from .analysis import RESULT_FORMAT_VERSION, Analysis, InputFile, StoredFields, unpack
+from .analysis import IN_CELLS, RESULT_FORMAT_VERSION, Analysis, InputFile
+from .maps import Maps, OnDemand, StoredFields, in_a_row, unpack
+from .rows import arrays_of, columns_in, select, time_of
+from .rows import stored_times as stored_times
 
-_ROWS_AT_ONCE = 100_000
+_BY_GAUGES = {"gauges_mm", "thiessen_mm", "arithmetic_mm"}
 
 
 @contextmanager
@@ -63,31 +73,50 @@ def read_result(path: Path) -> Analysis:
         about = _metadata(database)
         mesh = mesh_from_json(about["mesh"])
         period = {"step_h": 1, "parts": 1} | about["period"]
-        hours = Hours(_time(period["start"]), period["hours"], period["step_h"])
+        hours = Hours(time_of(period["start"]), period["hours"], period["step_h"])
         relation = about["radar"].pop("source_zr")
         about["radar"]["sites"] = tuple(about["radar"].get("sites", ()))
         gauges = _gauges(database, hours)
         names = [field.name for field in fields(MeshTotals)]
-        totals = np.array(_select(database, "meshes", names, "ORDER BY mesh_id").fetchall(), float)
+        totals = np.array(select(database, "meshes", names, "ORDER BY mesh_id").fetchall(), float)
         if len(totals) != mesh.size:
             raise ValueError("meshes have been added or removed")
-        stored = _fields(database, path, hours)
-        scans = _select(database, "mesh_scans", ("mesh_id", "times", "z"))
+        study = Study(**about["study"])
+        radar = RadarInfo(**about["radar"], source_zr=relation and ZR(**relation))
+        spans = _spans(database) or (_only_span(hours, radar, about["method"], gauges),)
+        ground_m = _ground_m(database)
+        mapper = Mapper.of(mesh, about["method"], study.part(Fitting), ground_m, radar.is_radar)
+        stored = _fields(database, path, hours, spans, mapper, gauges.gauges)
+        basins = _basins(database, mesh, hours, stored.kinds, period["parts"])
+        basins = replace(basins, hour_of_day=hours_of_days((one.span for one in spans), hours))
+        if about["format_version"] < 4:
+            basins = with_gauge_means(
+                basins,
+                gauges.gauges,
+                gauges.status,
+                basins.basins,
+                mesh.plane,
+                method=about["method"],
+                has_radar=radar.is_radar,
+            )
+        scans = select(database, "mesh_scans", ("mesh_id", "times", "z"))
         notices = stored_notices(database)
-        events = _select(database, "events", ("event", "start", "end"))
+        events = select(database, "events", ("event", "start", "end"))
         return Analysis(
-            study=Study(**about["study"]),
+            study=study,
             method=about["method"],
-            radar=RadarInfo(**about["radar"], source_zr=relation and ZR(**relation)),
+            radar=radar,
+            spans=spans,
+            ground_m=ground_m,
             mesh=mesh,
             hours=hours,
-            events=tuple(Event(name, _time(start), _time(end)) for name, start, end in events),
+            events=tuple(Event(name, time_of(start), time_of(end)) for name, start, end in events),
             totals=MeshTotals(*totals.T),
             fields=stored,
             gauges=gauges,
-            basins=_basins(database, mesh, hours, stored.kinds, period["parts"]),
+            basins=basins,
             fits=_records(database, "fits", Fit),
-            validation=_validation(database, gauges.gauges),
+            validation=_validation(database, gauges.gauges, spans),
             verdict=Text.from_json(about["verdict"]),
             errors=about["error_model"] and ErrorModel(**about["error_model"]),
             scans={
@@ -99,7 +128,7 @@ def read_result(path: Path) -> Analysis:
             corrections=_corrections(database),
             background=_background(database, mesh),
             curves=curves_from_json(about.get("curves", [])),
-            isohyets_mm=tuple(mm for (mm,) in _select(database, "isohyets", ("rain_mm",))),
+            isohyets_mm=tuple(mm for (mm,) in select(database, "isohyets", ("rain_mm",))),
         )
 
 
@@ -110,7 +139,7 @@ def stored_geometries(path: Path, layer: str) -> tuple[list[shapely.Geometry | N
             raise InputError(
                 "There is no layer '{layer}'. There are: {crs}.", layer=layer, crs=", ".join(crs)
             )
-        return [blob and _geometry(blob) for (blob,) in _select(database, layer, ("geom",))], crs[
+        return [blob and _geometry(blob) for (blob,) in select(database, layer, ("geom",))], crs[
             layer
         ]
 
@@ -133,7 +162,7 @@ def stored_notices(database: sqlite3.Connection) -> tuple[Notice, ...]:
     """Format 1 has only their wordings."""
     found, columns = [], ["level", "message_en", "message_ja", "subject"]
     columns += ["message"] * (_metadata(database)["format_version"] > 1)
-    for level, en, ja, subject, *message in _select(database, "notices", columns):
+    for level, en, ja, subject, *message in select(database, "notices", columns):
         text = Text.from_json(json.loads(message[0])) if message else Text.worded(en, ja=ja)
         found.append(Notice(level, text, subject))
     return tuple(found)
@@ -145,119 +174,134 @@ def _metadata(database: sqlite3.Connection) -> dict[str, Any]:
     }
 
 
-def _select(
-    database: sqlite3.Connection,
-    table: str,
-    columns: Sequence[str],
-    rest: str = "ORDER BY fid",
-    *values: str,
-) -> sqlite3.Cursor:
-    """Names are ours; users' text goes only in `values`."""
-    listed = ", ".join(f"`{column}`" for column in columns)
-    return database.execute(f"SELECT {listed} FROM {table} {rest}", values)  # nosec B608
-
-
-def stored_times(time: np.datetime64) -> tuple[str, str]:
-    """As format 1 wrote it, and as later ones do."""
-    return f"{time}Z", f"{time}.000Z"
-
-
-def _time(text: str) -> np.datetime64:
-    return np.datetime64(text[:19], "s")
-
-
 def _records(database: sqlite3.Connection, table: str, kind: Any) -> tuple[Any, ...]:
-    rows = _select(database, table, [field.name for field in fields(kind)])
+    rows = select(database, table, [field.name for field in fields(kind)])
     return tuple(kind(*(np.nan if value is None else value for value in row)) for row in rows)
-
-
-def _arrays(
-    rows: sqlite3.Cursor,
-    names: Sequence[str] | np.ndarray,
-    ends: np.ndarray,
-    dtype: type = np.float32,
-) -> np.ndarray:
-    """Rows of (name, time, values...) as (values, times, names)."""
-    column_of = {name: column for column, name in enumerate(names)}
-    row_of = {text: row for row, end in enumerate(ends) for text in stored_times(end)}
-    arrays: np.ndarray = np.full((len(rows.description) - 2, len(ends), len(names)), np.nan, dtype)
-    while chunk := rows.fetchmany(_ROWS_AT_ONCE):
-        keys, times, *values = zip(*chunk, strict=True)
-        arrays[:, [row_of[time] for time in times], [column_of[key] for key in keys]] = np.array(
-            values, float
-        )
-    return arrays
 
 
 def _gauges(database: sqlite3.Connection, hours: Hours) -> GaugeRain:
     columns = ("gauge_id", "name", "lon", "lat", "mesh_id", "status", "reason_en", "reason_ja")
-    table = np.array(_select(database, "gauges", columns).fetchall(), object).reshape(
+    table = np.array(select(database, "gauges", columns).fetchall(), object).reshape(
         -1, len(columns)
     )
     ids, names, lon, lat, mesh_ids, status, reasons_en, reasons_ja = table.T
-    series = ("gauge_id", "time_end", "gauge_mm", "estimate_mm", "standard_mm", "mean_z", "k")
-    rain_mm, estimate_mm, standard_mm, mean_z, k = _arrays(
-        _select(database, "gauge_rain", series), ids, hours.ends, float
-    )
-    days = np.unique([_time(text) for (text,) in _select(database, "daily_checks", ("time_end",))])
+    series = _gauge_series(database, ids, hours)
+    days = np.unique([time_of(text) for (text,) in select(database, "daily_checks", ("time_end",))])
     daily = (
         DailyTotals(
-            days, _arrays(_select(database, "daily_checks", series[:3]), ids, days, float)[0]
+            days,
+            arrays_of(
+                select(database, "daily_checks", ("gauge_id", "time_end", "gauge_mm")),
+                ids,
+                days,
+                float,
+            )[0],
         )
         if len(days)
         else None
     )
-    gauges = Gauges(
-        tuple(ids), tuple(names), lon.astype(float), lat.astype(float), hours, rain_mm, daily
-    )
+    height_m = None
+    if "height_m" in columns_in(database, "gauges"):
+        height_m = np.array([own for (own,) in select(database, "gauges", ("height_m",))], float)
+    lon, lat, rain_mm = lon.astype(float), lat.astype(float), series.pop("gauge_mm")
+    gauges = Gauges(tuple(ids), tuple(names), lon, lat, hours, rain_mm, daily, height_m)
     cells = np.array([(mesh_id or 0) - 1 for mesh_id in mesh_ids], int)
     reasons = {
         gauge: Text.worded(en, ja=reasons_ja[gauge]) for gauge, en in enumerate(reasons_en) if en
     }
-    return GaugeRain(
-        gauges=gauges,
-        cells=cells,
-        status=status,
-        reasons=reasons,
-        estimate_mm=estimate_mm,
-        standard_mm=standard_mm,
-        mean_z=mean_z,
-        k=k,
-    )
+    return GaugeRain(gauges=gauges, cells=cells, status=status, reasons=reasons, **series)
+
+
+def _gauge_series(
+    database: sqlite3.Connection, ids: np.ndarray, hours: Hours
+) -> dict[str, np.ndarray]:
+    kinds = ("gauge_mm", *IN_CELLS)
+    if not columns_in(database, "gauge_series"):
+        rows = select(database, "gauge_rain", ("gauge_id", "time_end", *kinds))
+        return dict(zip(kinds, arrays_of(rows, ids, hours.ends, float), strict=True))
+    series = dict.fromkeys(kinds, blank((hours.count, len(ids))))
+    for gauge, kind, data in select(database, "gauge_series", ("gauge_id", "kind", "data")):
+        values = unpack(data, "<f8" if kind == "gauge_mm" else "<f4")
+        if not series[kind].flags.writeable:
+            series[kind] = np.full(series[kind].shape, np.nan, values.dtype, "F")
+        series[kind][:, ids.tolist().index(gauge)] = values
+    return series
+
+
+def _spans(database: sqlite3.Connection) -> tuple[SpanNote, ...]:
+    if not (columns := columns_in(database, "spans")[1:]):
+        return ()
+    notes = []
+    for values in select(database, "spans", columns):
+        row = dict(zip(columns, values, strict=True))
+        start, end, step_h = time_of(row["start"]), time_of(row["end"]), row["step_h"]
+        notes.append(
+            SpanNote(
+                span=Span(
+                    Hours(start, int((end - start) // (step_h * HOUR)), step_h), row["source"]
+                ),
+                product=row["product"],
+                method=row["method"],
+                gauges=row["gauges"],
+                has_stored_maps=bool(row["has_stored_maps"]),
+                notes=tuple(map(Text.from_json, json.loads(row["notes"]))),
+            )
+        )
+    return tuple(notes)
+
+
+def _only_span(hours: Hours, radar: RadarInfo, method: str, gauges: GaugeRain) -> SpanNote:
+    """Before format 4."""
+    source = RADAR if radar.is_radar else GAUGES if hours.step_h == 1 else DAILY
+    product, count = radar.format * radar.is_radar, int(gauges.fitted.sum())
+    return SpanNote(span=Span(hours, source), product=product, method=method, gauges=count)
+
+
+def _ground_m(database: sqlite3.Connection) -> np.ndarray | None:
+    if not columns_in(database, "ground"):
+        return None
+    return unpack(select(database, "ground", ("data",)).fetchone()[0])
 
 
 def _basins(
     database: sqlite3.Connection, mesh: Mesh, hours: Hours, kinds: tuple[str, ...], parts: int
 ) -> BasinRain:
     columns = ("basin", "geom", "area_km2", "qualitative_share", "outside_share", "mean_rate_mm_h")
-    table = np.array(_select(database, "basins", columns).fetchall(), object).reshape(
+    table = np.array(select(database, "basins", columns).fetchall(), object).reshape(
         -1, len(columns)
     )
     outlines = np.array([_geometry(blob) for blob in table[:, 1]], object)
     basins = Basins(
         tuple(table[:, 0]), MapCrs(_layer_crs(database)["basins"], mesh.plane).unproject(outlines)
     )
-    names = (
-        ["rain_mm", "coverage", "standard_mm"]
-        + ["spread_mm"] * ("spread" in kinds)
-        + ["filled_share"] * ("filled" in kinds)
-    )
-    series = _arrays(
-        _select(database, "basin_rain", ("basin", "time_end", *names)), basins.names, hours.ends
+    names = ["rain_mm", "coverage", "standard_mm"]
+    names += [
+        name
+        for name, kind in (("spread_mm", "spread"), ("filled_share", "filled"))
+        if kind in kinds
+    ]
+    names += [
+        name
+        for name in _BY_GAUGES & set(columns_in(database, "basin_rain"))
+        if select(database, "basin_rain", ("fid",), f"WHERE {name} NOT NULL").fetchone()
+    ]
+    series = arrays_of(
+        select(database, "basin_rain", ("basin", "time_end", *names)), basins.names, hours.ends
     )
     found = dict(zip(names, series, strict=True))
     if parts > 1:
         ends = hours.start + hours.step // parts * np.arange(1, hours.count * parts + 1)
-        rows = _select(database, "basin_rain_fine", ("basin", "time_end", "rain_mm", "coverage"))
-        fine = _arrays(rows, basins.names, ends).reshape(2, hours.count, parts, len(basins))
+        rows = select(database, "basin_rain_fine", ("basin", "time_end", "rain_mm", "coverage"))
+        fine = arrays_of(rows, basins.names, ends).reshape(2, hours.count, parts, len(basins))
         found["fine_mm"], found["fine_coverage"] = fine
-    return BasinRain(basins, *table[:, 2:].astype(float).T, **found)
+    found |= zip(columns[2:], table[:, 2:].astype(float).T, strict=True)
+    return BasinRain(basins=basins, **found)
 
 
 def _corrections(database: sqlite3.Connection) -> dict[str, np.ndarray]:
-    held = {column[1] for column in database.execute("PRAGMA table_info(meshes)")}
+    held = columns_in(database, "meshes")
     return {
-        name: np.array(_select(database, "meshes", (name,), "ORDER BY mesh_id").fetchall(), float)[
+        name: np.array(select(database, "meshes", (name,), "ORDER BY mesh_id").fetchall(), float)[
             :, 0
         ]
         for name in COLUMNS
@@ -268,7 +312,7 @@ def _corrections(database: sqlite3.Connection) -> dict[str, np.ndarray]:
 def _background(database: sqlite3.Connection, mesh: Mesh) -> tuple[shapely.Geometry, ...]:
     if (crs := _layer_crs(database).get("background")) is None:
         return ()
-    lines = [_geometry(blob) for (blob,) in _select(database, "background", ("geom",)) if blob]
+    lines = [_geometry(blob) for (blob,) in select(database, "background", ("geom",)) if blob]
     return tuple(MapCrs(crs, mesh.plane).unproject(np.array(lines, object)))
 
 
@@ -277,21 +321,29 @@ def _geometry(blob: bytes) -> shapely.Geometry:
     return shapely.from_wkb(blob[8 + (0, 32, 48, 48, 64)[blob[3] >> 1 & 7] :])
 
 
-def _validation(database: sqlite3.Connection, gauges: Gauges) -> Validation | None:
+def _validation(
+    database: sqlite3.Connection, gauges: Gauges, spans: Sequence[SpanNote]
+) -> Validation | None:
     methods = [
         method
-        for (method,) in _select(
+        for (method,) in select(
             database, "validation", ("method",), "GROUP BY method ORDER BY min(fid)"
         )
     ]
     if not methods:
         return None
-    columns = ("gauge_id", "time_end", "estimate_mm", "low_mm", "high_mm")
+    columns, steps = (
+        ("gauge_id", "time_end", "estimate_mm", "low_mm", "high_mm"),
+        np.arange(gauges.hours.count),
+    )
+    if len(spans) > 1:
+        times = select(database, "validation", ("time_end",), "GROUP BY time_end")
+        steps = np.searchsorted(gauges.hours.ends, [time_of(text) for (text,) in times])
     found = {
-        method: _arrays(
-            _select(database, "validation", columns, "WHERE method = ?", method),
+        method: arrays_of(
+            select(database, "validation", columns, "WHERE method = ?", method),
             gauges.ids,
-            gauges.hours.ends,
+            gauges.hours.ends[steps],
         )
         for method in methods
     }
@@ -300,22 +352,46 @@ def _validation(database: sqlite3.Connection, gauges: Gauges) -> Validation | No
         {method: arrays[0] for method, arrays in found.items()},
         low_mm,
         high_mm,
+        steps,
         _records(database, "scores", Score),
     )
 
 
-def _fields(database: sqlite3.Connection, path: Path, hours: Hours) -> StoredFields:
+def _fields(
+    database: sqlite3.Connection,
+    path: Path,
+    hours: Hours,
+    spans: Sequence[SpanNote],
+    mapper: Mapper,
+    gauges: Gauges,
+) -> StoredFields:
     counts = dict(
         database.execute("SELECT kind, count(*) FROM fields GROUP BY kind ORDER BY min(fid)")
     )
-    if "rain" not in counts or set(counts.values()) != {hours.count}:
+    unstored = [one.span for one in spans if not one.has_stored_maps]
+    if not unstored and ("rain" not in counts or set(counts.values()) != {hours.count}):
         raise ValueError("hourly fields are missing")
+    own_kinds = ("rain", "filled", *["spread"] * (mapper.method == "kriging"))
+    on_demand = OnDemand(mapper, partial(in_steps, gauges, notices=Notices()))
+    made = in_a_row([on_demand.of(span, own_kinds) for span in unstored], hours, mapper.mesh.size)
+    return StoredFields(tuple(counts) or ("rain",), partial(_stored_or_made, path, hours, made))
 
-    def packed(kind: str) -> Iterator[bytes]:
-        with opened_result(path) as again:
-            for (data,) in _select(
-                again, "fields", ("data",), "WHERE kind = ? ORDER BY time_end", kind
-            ):
-                yield data
 
-    return StoredFields(tuple(counts), packed)
+def _stored_or_made(
+    path: Path, hours: Hours, made: Maps, kind: str, rows: slice
+) -> Iterator[bytes]:
+    done, stop, _ = rows.indices(hours.count)
+    # Format 1's times sort after those of later formats.
+    first, last = (stored_times(hours.start + row * hours.step)[0] for row in (done, stop))
+    within = "WHERE kind = ? AND time_end > ? AND time_end <= ? ORDER BY time_end"
+    with opened_result(path) as database:
+        for end, data in select(
+            database, "fields", ("time_end", "data"), within, kind, first, last
+        ):
+            row = int((time_of(end) - hours.start) // hours.step) - 1
+            if row > done:
+                yield from made(kind, slice(done, row))
+            yield data
+            done = row + 1
+    if stop > done:
+        yield from made(kind, slice(done, stop))

@@ -4,27 +4,36 @@ import json
 import sqlite3
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, astuple
-from itertools import chain, repeat
+from itertools import chain, repeat, starmap
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..calibrate.gauge_rain import GaugeRain
 from ..calibrate.scores import WITH_INTERVALS
 from ..conventions import STORED_DECIMALS
 from ..design.rarity import curves_to_json
 from ..machine.paths import new_layers
+from ..pair.gauges import Gauges
 from ..study.file import plain_settings
 from ..timeline.averaging import total
 from ..version import __version__
 from ..views import stamp
 from . import styles
-from .analysis import RESULT_FORMAT_VERSION, Analysis, pack
+from .analysis import BASIN_SERIES, IN_CELLS, RESULT_FORMAT_VERSION, Analysis
 from .container import tables_of, utc_texts, write_layer, write_table
 from .figures import Job
 from .layers import write_gauges, write_meshes
+from .maps import pack
 
 Rows = Iterator[tuple[Any, ...]]
+_INDEXES = {
+    "fields": "kind, time_end",
+    "basin_rain": "basin, time_end",
+    "gauge_rain": "gauge_id, time_end",
+    "validation": "time_end",
+}
 
 
 def write(job: Job, folder: Path) -> None:
@@ -34,7 +43,11 @@ def write(job: Job, folder: Path) -> None:
         write_places(draft, job)
     lang = analysis.study.language
     with tables_of(path) as database:
-        _write_series(database, job)
+        _write_basin_series(database, analysis)
+        _write_gauge_series(database, job)
+        _write_maps(database, job)
+        for table, columns in _INDEXES.items():
+            database.execute(f"CREATE INDEX {table}_index ON {table} ({columns})")
         _write_findings(database, job)
         write_table(database, "zr_gis", "key TEXT, value TEXT", _metadata(analysis))
         looks = {"meshes": styles.rain_style(job, lang), **styles.place_styles(job, lang)}
@@ -46,16 +59,14 @@ def write_places(path: Path, job: Job) -> None:
     mesh, rain, basins = job.analysis.mesh, job.analysis.gauges, job.analysis.basins
     crs, on_map = mesh.map_crs.definition, mesh.map_crs.from_plane
     gauges, reasons = rain.gauges, [rain.reasons.get(gauge) for gauge in range(len(rain.gauges))]
-    total_mm, hours = total(gauges.rain_mm), np.isfinite(gauges.rain_mm).sum(axis=0)
-    if gauges.daily:
-        total_mm = np.where(hours > 0, total_mm, total(gauges.daily.rain_mm))
-        hours = np.where(hours > 0, hours, 24 * np.isfinite(gauges.daily.rain_mm).sum(axis=0))
+    total_mm, hours = _gauge_totals(gauges)
     about_gauges = {
         "total_mm": total_mm.round(6),
         "coverage": hours / job.analysis.hours.count,
-        "estimate_total_mm": total(rain.estimate_mm),
+        "estimate_total_mm": np.array(list(map(total, rain.estimate_mm.T)), float),
         "reason_en": [reason and reason.en for reason in reasons],
         "reason_ja": [reason and reason.ja for reason in reasons],
+        "height_m": np.full(len(gauges), np.nan) if gauges.height_m is None else gauges.height_m,
     }
     write_gauges(path, mesh, gauges, rain.cells, rain.status, about_gauges)
     about_basins = {
@@ -94,6 +105,23 @@ def write_places(path: Path, job: Job) -> None:
         write_layer(path, "background", "MultiLineString", own, crs, {})
 
 
+def _gauge_totals(gauges: Gauges) -> tuple[np.ndarray, np.ndarray]:
+    """And their steps. A day's total counts where its gauge has none of its hours."""
+    total_mm, steps = np.zeros((2, len(gauges)))
+    for gauge, rain_mm in enumerate(gauges.rain_mm.T):
+        days_mm = np.empty(0)
+        if daily := gauges.daily:
+            so_far = np.append(0, np.isfinite(rain_mm).cumsum())
+            last = (daily.ends - gauges.hours.start) // gauges.hours.step
+            has_hours = so_far[last] > so_far[last - 24 // gauges.hours.step_h]
+            days_mm = daily.rain_mm[~has_hours, gauge]
+        total_mm[gauge] = total(np.append(rain_mm, days_mm))
+        steps[gauge] = (
+            np.isfinite(rain_mm).sum() + np.isfinite(days_mm).sum() * 24 / gauges.hours.step_h
+        )
+    return total_mm, steps
+
+
 def _long_rows(
     names: Sequence[str],
     times: np.ndarray,
@@ -112,54 +140,52 @@ def _long_rows(
         yield from zip(*texts, *values[:, kept].round(STORED_DECIMALS).tolist(), strict=False)
 
 
-def _write_series(database: sqlite3.Connection, job: Job) -> None:
-    analysis, basins, rain = job.analysis, job.analysis.basins, job.analysis.gauges
-    times, gauges = utc_texts(analysis.hours.ends), rain.gauges
-    write_table(
-        database,
-        "basin_rain",
-        "basin TEXT, time_end DATETIME, rain_mm REAL, coverage REAL, standard_mm REAL, spread_mm "
-        "REAL, filled_share REAL",
-        _long_rows(
-            basins.basins.names,
-            times,
-            basins.rain_mm,
-            basins.coverage,
-            basins.standard_mm,
-            basins.spread_mm,
-            basins.filled_share,
-        ),
-    )
+def _write_basin_series(database: sqlite3.Connection, analysis: Analysis) -> None:
+    basins, names = analysis.basins, analysis.basins.basins.names
+    columns = ", ".join(f"{name} REAL" for name in BASIN_SERIES)
+    series = (getattr(basins, name) for name in BASIN_SERIES)
+    rows = _long_rows(names, utc_texts(analysis.hours.ends), *series)
+    write_table(database, "basin_rain", f"basin TEXT, time_end DATETIME, {columns}", rows)
     if basins.parts > 1:
-        rows = _long_rows(basins.basins.names, utc_texts(analysis.finest_ends), *basins.finest())
         write_table(
             database,
             "basin_rain_fine",
             "basin TEXT, time_end DATETIME, rain_mm REAL, coverage REAL",
-            rows,
+            _long_rows(names, utc_texts(analysis.finest_ends), *basins.finest()),
         )
+
+
+def gauge_series(rain: GaugeRain) -> dict[str, np.ndarray]:
+    return {"gauge_mm": rain.gauges.rain_mm} | {name: getattr(rain, name) for name in IN_CELLS}
+
+
+def _write_gauge_series(database: sqlite3.Connection, job: Job) -> None:
+    analysis, gauges = job.analysis, job.analysis.gauges.gauges
+    series, steps = gauge_series(analysis.gauges), np.flatnonzero(job.is_stored)
+    is_whole = len(steps) == analysis.hours.count
+    stored = (values if is_whole else values[steps] for values in series.values())
     write_table(
         database,
         "gauge_rain",
-        "gauge_id TEXT, time_end DATETIME, gauge_mm REAL, estimate_mm REAL, standard_mm REAL, "
-        "mean_z REAL, k REAL",
-        _long_rows(
-            gauges.ids,
-            times,
-            gauges.rain_mm,
-            rain.estimate_mm,
-            rain.standard_mm,
-            rain.mean_z,
-            rain.k,
-            needs=2,
-        ),
+        "gauge_id TEXT, time_end DATETIME, " + ", ".join(f"{name} REAL" for name in series),
+        _long_rows(gauges.ids, utc_texts(analysis.hours.ends[steps]), *stored, needs=2),
     )
+    if not all(note.has_stored_maps for note in analysis.spans):
+        whole = (
+            (gauge, kind, pack(own, "<f8" if kind == "gauge_mm" else "<f4"))
+            for kind, values in series.items()
+            for gauge, own in zip(gauges.ids, values.T, strict=True)
+            if not np.isnan(own).all()
+        )
+        write_table(database, "gauge_series", "gauge_id TEXT, kind TEXT, data BLOB", whole)
+        if analysis.ground_m is not None:
+            write_table(database, "ground", "data BLOB", [(pack(analysis.ground_m),)])
     write_table(
         database,
         "validation",
         "method TEXT, gauge_id TEXT, time_end DATETIME, estimate_mm REAL, gauge_mm REAL, low_mm "
         "REAL, high_mm REAL",
-        _validation_rows(analysis, times),
+        _validation_rows(analysis),
     )
     daily = gauges.daily
     write_table(
@@ -172,38 +198,58 @@ def _write_series(database: sqlite3.Connection, job: Job) -> None:
         if daily
         else (),
     )
-    stored = analysis.fields
+
+
+def _write_maps(database: sqlite3.Connection, job: Job) -> None:
+    analysis = job.analysis
+    edges = np.flatnonzero(np.diff(job.is_stored, prepend=False, append=False)).reshape(-1, 2)
     fields = chain.from_iterable(
-        zip(repeat(kind), times, stored.packed(kind)) for kind in stored.kinds
+        zip(
+            repeat(kind),
+            utc_texts(analysis.hours.part(rows).ends),
+            analysis.fields.packed(kind, rows),
+        )
+        for rows in starmap(slice, edges.tolist())
+        for kind in analysis.fields.kinds
     )
     write_table(database, "fields", "kind TEXT, time_end DATETIME, data BLOB", fields)
     scans = (
         (cell + 1, pack(starts, "<i8"), pack(z)) for cell, (starts, z) in analysis.scans.items()
     )
     write_table(database, "mesh_scans", "mesh_id INTEGER, times BLOB, z BLOB", scans)
-    for table, columns in (
-        ("fields", "kind, time_end"),
-        ("basin_rain", "basin"),
-        ("gauge_rain", "gauge_id"),
-    ):
-        database.execute(f"CREATE INDEX {table}_index ON {table} ({columns})")
 
 
-def _validation_rows(analysis: Analysis, times: np.ndarray) -> Rows:
+def _validation_rows(analysis: Analysis) -> Rows:
     gauges, validation = analysis.gauges.gauges, analysis.validation
     if validation:
+        times = utc_texts(analysis.hours.ends[validation.steps])
         for method, estimate_mm in validation.estimates_mm.items():
             bounds = (
                 (validation.low_mm, validation.high_mm)
                 if method in WITH_INTERVALS
                 else (None, None)
             )
-            series = estimate_mm, gauges.rain_mm, *bounds
+            series = estimate_mm, gauges.rain_mm[validation.steps], *bounds
             yield from _long_rows(gauges.ids, times, *series, needs=1, lead=(method,))
+
+
+def _span_rows(analysis: Analysis) -> Rows:
+    for note in analysis.spans:
+        hours = note.span.hours
+        notes = json.dumps([text.to_json() for text in note.notes], ensure_ascii=False)
+        what = hours.step_h, note.span.source, note.product, note.method, note.gauges
+        yield *utc_texts(np.array([hours.start, hours.end])), *what, note.has_stored_maps, notes
 
 
 def _write_findings(database: sqlite3.Connection, job: Job) -> None:
     analysis = job.analysis
+    write_table(
+        database,
+        "spans",
+        'start DATETIME, "end" DATETIME, step_h INTEGER, source TEXT, product TEXT, method TEXT, '
+        "gauges INTEGER, has_stored_maps BOOLEAN, notes TEXT",
+        _span_rows(analysis),
+    )
     write_table(
         database,
         "fits",

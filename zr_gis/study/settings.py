@@ -14,32 +14,11 @@ from . import kinds
 from .gauge_reading import GaugeReading
 from .group import TOTALS, Settings, converted
 from .kinds import Setting, choice, setting, text
+from .outputs import OUTPUTS, REGISTRY
 
 if TYPE_CHECKING:
     from ..mesh import PolarMesh, Site
 
-OUTPUT_FILES = {
-    "gpkg": ("result.gpkg",),
-    "csv": ("basin_rain.csv",),
-    "tif": ("total.tif", "coverage.tif"),
-    "html": ("report.html",),
-    "xlsx": ("report.xlsx",),
-    "pdf": ("report.pdf",),
-    "docx": ("report.docx",),
-    "nc": ("rain.nc",),
-    "rri": ("rri_rain.dat", "rri_grid.txt"),
-    "qgis": ("layers.qlr",),
-    "figures": ("figures.csv",),
-    "dad": ("dad.csv",),
-    "maxima": ("annual_maxima.csv", "annual_maxima.xlsx", "ranked_storms.csv"),
-    "dss": ("rain.dss", "dss_names.csv", "dss.txt"),
-    "swmm": ("swmm_rain.dat", "swmm_raingages.txt"),
-    "iric": ("iric.txt",),
-}
-FINE_CSV = "basin_rain_fine.csv"  # with csv, if --interval is given
-RARITY_CSV = "storm_rarity.csv"  # with csv, if --frequency is given
-OUTPUT_FOLDERS = {"figures": "figures", "dad": "dad", "maxima": "suimon", "iric": "iric"}
-OUTPUTS = tuple(OUTPUT_FILES)
 METHOD_NAMES = {
     "best": Text("Radar and gauges merged"),
     "paper": Text("Z–R regression (Tomosugi)"),
@@ -48,24 +27,6 @@ METHOD_NAMES = {
     "idw": Text("Inverse distance"),
 }
 METHOD_OF_SETTING = {"zr": "fixed", "apply_fit": "paper"}
-_OUTPUT_NAMES = {
-    "gpkg": Text.worded("GeoPackage"),
-    "csv": Text("Basin CSV"),
-    "tif": Text("Total GeoTIFF"),
-    "html": Text("HTML report"),
-    "xlsx": Text("Excel report"),
-    "pdf": Text("PDF report"),
-    "docx": Text("Word report"),
-    "nc": Text("Hourly NetCDF"),
-    "rri": Text("RRI rain file"),
-    "qgis": Text("QGIS layers"),
-    "figures": Text("Figures (PNG, SVG)"),
-    "dad": Text("Depth-area-duration"),
-    "maxima": Text("Annual maxima"),
-    "dss": Text("HEC-HMS (DSS)"),
-    "swmm": Text("SWMM rain file"),
-    "iric": Text("iRIC Nays2DFlood"),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +36,7 @@ class InputFiles(Settings):
         "Radar",
         "radar files, folders, patterns or archives (without: gauges alone)",
         (),
-        hint="files, folder or *.nc",
+        hint="none: gauges alone",
     )
     gauges: tuple[Path, ...] = setting(
         kinds.TABLES, "Rain gauges", "rain gauge files", (), hint="optional"
@@ -113,14 +74,20 @@ class Period(Settings):
         "From",
         "start of the period (default: the radar's)",
         None,
-        hint="as the radar; or 2023-08-15 09:00",
+        hint="as the data; or 2023-08-15 09:00",
     )
     end: str | None = setting(
         kinds.TIME,
         "To",
         "end of the period (default: the radar's)",
         None,
-        hint="as the radar; or 2023-08-15 09:00",
+        hint="as the data; or 2023-08-15 09:00",
+    )
+    whole_record: bool = setting(
+        kinds.FLAG,
+        "Whole record",
+        "take the period of radar and gauges together, and use the gauges where there is no radar",
+        False,
     )
     tz: str = setting(
         text("ZONE", "Asia/Tokyo", "UTC"),
@@ -352,7 +319,7 @@ class Reading(BasinReading, GaugeReading, Correcting, RadarReading, MeshLayout, 
 class Fitting(Settings):
     method: str | None = setting(
         choice(METHOD_NAMES),
-        "Calibration method",
+        "Method",
         "default: best with gauges (kriging if they are alone), fixed without",
         None,
         hint="merged with gauges, else fixed",
@@ -415,7 +382,10 @@ class Reporting(Settings):
         kinds.FOLDER, "Result folder", "folder for the results", hint="a new folder in Documents"
     )
     outputs: tuple[str, ...] = setting(
-        kinds.some_choices(_OUTPUT_NAMES), "Files to write", "files to write", OUTPUTS[:4]
+        kinds.some_choices({name: one.label for name, one in REGISTRY.items()}),
+        "Files to write",
+        "files to write",
+        OUTPUTS[:4],
     )
     title: str | None = setting(text("TEXT"), "Report title", "title of the report", None)
     background: tuple[Path, ...] = setting(

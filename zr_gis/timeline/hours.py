@@ -1,6 +1,6 @@
 """The time axis. Inside the engine every time is a `datetime64[s]` in UTC."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -50,6 +50,10 @@ class Hours:
         first, stop, _ = rows.indices(self.count)
         return Hours(self.start + first * self.step, max(stop - first, 0), self.step_h)
 
+    def widened(self, margin_h: int) -> "Hours":
+        """By the hour, whatever these steps are."""
+        return Hours(self.start - margin_h * HOUR, self.length_h + 2 * margin_h)
+
     def within(self, start: np.datetime64, end: np.datetime64) -> slice:
         """The hours that lie wholly between two times."""
         first = int(np.clip(-((self.start - start) // self.step), 0, self.count))
@@ -83,6 +87,23 @@ def to_local(time: np.datetime64, tz: str) -> datetime:
     # Not fromtimestamp, which on Windows fails before 1970.
     seconds = int(time.astype("datetime64[s]").astype(int))
     return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)).astimezone(time_zone(tz))
+
+
+def iso_times(hours: Hours, tz: str) -> list[str]:
+    """The steps' ends as `to_local(...).isoformat()` gives them, but fit for decades of them.
+
+    >>> iso_times(Hours(np.datetime64("2023-03-25T23:00:00"), 2), "Europe/Berlin")
+    ['2023-03-26T01:00:00+01:00', '2023-03-26T03:00:00+02:00']
+    """
+    first, last = (to_local(time, tz) for time in (hours.start + hours.step, hours.end))
+    offset = first.utcoffset() or timedelta(0)
+    # No zone changes its clock and back within a week.
+    if hours.count > 1 and (hours.length_h > 168 or last.utcoffset() != offset):
+        halves = slice(hours.count // 2), slice(hours.count // 2, None)
+        return [time for half in halves for time in iso_times(hours.part(half), tz)]
+    suffix = first.isoformat()[19:]
+    local = replace(hours, start=hours.start + int(offset.total_seconds()) * SECOND).ends
+    return [time + suffix for time in np.datetime_as_string(local).tolist()]
 
 
 def clock_phase_s(time: np.datetime64, tz: str) -> int:

@@ -1,7 +1,8 @@
 """A record's rain between the gauges, spell by spell."""
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,40 +12,51 @@ from ..kriging import Neighbours
 from .network import Network
 from .relief import DemRelief, Relief, StationRelief
 from .rise import LEAST_GAUGES, ON_THE_GROUND
-from .spells import spells_of
+from .spells import Spell, spells_of
 from .weather import Estimate, Places, Sites, Weather, learn_weather
 
 _HELD = 0.89  # the map misses a little less than this check, which has neither motion nor envelope
 
 
-class Sheet(NamedTuple):
-    """Some places, ready to be mapped."""
-
-    places: Places
-    neighbours: Neighbours
-
-
 @dataclass(frozen=True, eq=False)
 class Kriged:
+    """Each spell is learnt when its rain is first asked for."""
+
     sites: Sites
     relief: Relief | None
-    weathers: list[Weather]
-    errors: ErrorModel
+    spells: list[Spell]
+    _learnt: dict[int, tuple[Weather, np.ndarray]] = field(default_factory=dict)
 
-    def over(self, xy: np.ndarray) -> Sheet:
-        ground = self.relief.at(xy) if self.relief else None
-        return Sheet(Places(xy, ground), Neighbours(self.sites.places.xy, xy))
+    @property
+    def gauge_mm(self) -> np.ndarray:
+        return self.sites.rain_mm
 
-    def at(self, rows: slice, sheet: Sheet) -> Estimate:
+    @property
+    def weathers(self) -> list[Weather]:
+        return [self._of(spell)[0] for spell in self.spells]
+
+    @cached_property
+    def errors(self) -> ErrorModel:
+        telling = [spell for spell in self.spells if spell.is_storm] or self.spells
+        return _errors(np.hstack([self._of(spell)[1] for spell in telling]))
+
+    def over(self, xy: np.ndarray) -> Callable[[np.ndarray], Estimate]:
+        """What gives the rain at these places, for some steps in order."""
+        places = Places(xy, self.relief.at(xy) if self.relief else None)
+        return partial(self._at, places, Neighbours(self.sites.places.xy, xy))
+
+    def _at(self, places: Places, neighbours: Neighbours, steps: np.ndarray) -> Estimate:
         parts = []
-        for weather in self.weathers:
-            own = weather.spell.rows
-            if (first := max(own.start, rows.start)) < (stop := min(own.stop, rows.stop)):
-                nearest = sheet.neighbours(self.sites.rain_mm[first:stop])
-                parts.append(
-                    weather.at(self.sites.rain_mm, slice(first, stop), sheet.places, nearest)
-                )
+        for spell in self.spells:
+            if len(own := steps[(steps >= spell.rows.start) & (steps < spell.rows.stop)]):
+                weather = self._of(spell)[0]
+                parts.append(weather.at(self.gauge_mm, own, places, neighbours(self.gauge_mm[own])))
         return Estimate(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _of(self, spell: Spell) -> tuple[Weather, np.ndarray]:
+        if spell.rows.start not in self._learnt:
+            self._learnt[spell.rows.start] = learn_weather(self.sites, spell)
+        return self._learnt[spell.rows.start]
 
 
 def krige(network: Network, dem: DemRelief | None) -> Kriged:
@@ -53,10 +65,7 @@ def krige(network: Network, dem: DemRelief | None) -> Kriged:
     xy = network.cell_xy[firsts]
     relief = _relief(xy, mean_by_mesh(network.heights_m[None], cells)[1][0], dem)
     sites = Sites(Places(xy, relief.at(xy) if relief else None), rain_mm, network.step_h)
-    learnt = [learn_weather(sites, spell) for spell in spells_of(rain_mm, network.step_h)]
-    of_storms = [sums for weather, sums in learnt if weather.spell.is_storm]
-    errors = _errors(np.hstack(of_storms or [sums for _, sums in learnt]))
-    return Kriged(sites, relief, [weather for weather, _ in learnt], errors)
+    return Kriged(sites, relief, spells_of(rain_mm, network.step_h))
 
 
 def _relief(xy: np.ndarray, heights_m: np.ndarray, dem: DemRelief | None) -> Relief | None:

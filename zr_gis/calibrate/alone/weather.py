@@ -58,13 +58,15 @@ class Weather:
     wetness: np.ndarray | None = None  # of those sites over the storm, were the ground level
     spread_factor: float = 1.0
 
-    def at(self, gauge_mm: np.ndarray, rows: slice, places: Places, nearest: Nearest) -> Estimate:
-        """`gauge_mm` is of all steps and sites, and `rows` lie within the spell."""
-        rain_mm = np.zeros((rows.stop - rows.start, len(places.xy)), np.float32)
-        if len(wet := np.flatnonzero((gauge_mm[rows] > 0).any(axis=1))):
-            steps = rows.start + wet[:, None] + np.arange(-self.about_h, self.about_h + 1)
-            windows_mm = gauge_mm[steps.clip(0, len(gauge_mm) - 1)][..., self.reporting]
-            windows_mm[(steps < 0) | (steps >= len(gauge_mm))] = np.nan
+    def at(
+        self, gauge_mm: np.ndarray, steps: np.ndarray, places: Places, nearest: Nearest
+    ) -> Estimate:
+        """`gauge_mm` is of all steps and sites, and `steps` lie within the spell."""
+        rain_mm = np.zeros((len(steps), len(places.xy)), np.float32)
+        if len(wet := np.flatnonzero((gauge_mm[steps] > 0).any(axis=1))):
+            about = steps[wet, None] + np.arange(-self.about_h, self.about_h + 1)
+            windows_mm = gauge_mm[about.clip(0, len(gauge_mm) - 1)][..., self.reporting]
+            windows_mm[(about < 0) | (about >= len(gauge_mm))] = np.nan
             field = Field(self.gauges.xy, self.pattern)
             shares = field.at(windows_mm / self._envelope(self.gauges), places.xy)
             rain_mm[wet] = shares * self._envelope(places)

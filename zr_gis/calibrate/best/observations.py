@@ -12,11 +12,8 @@ from .align import SHIFTS
 from .heights import Heights
 from .lag import LagFinder, Rates
 from .model import Roots
-from .picture import Picture
+from .picture import Picture, Samples
 from .screen import RadarAtGauges, Screener
-
-# For a lag, a block at a time: its hours, and what the GaugeSampler read in it.
-Samples = Callable[[int], Iterator[tuple[slice, dict[str, np.ndarray]]]]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,7 +28,7 @@ class Observations:
     protected: np.ndarray  # (gauges,) never screened out
     events: dict[str, slice]
     picture: Picture
-    samples: Samples
+    samples: Callable[[int], Iterator[tuple[slice, Samples]]]  # for a lag, a block at a time
     rates: Callable[[], Rates] | None  # None if the scans are no finer than hours
     heights: Heights
 
@@ -79,14 +76,9 @@ class Observations:
     ) -> Iterator[tuple[int, tuple[np.ndarray, np.ndarray] | None]]:
         """Those with rain or echo; and of the latter, the roots and the shifted rain."""
         for rows, block in self.samples(lag_s):
-            echoes = dict(
-                zip(
-                    block["echoing"].tolist(),
-                    zip(block["roots"], block["shifted"], strict=True),
-                    strict=True,
-                )
-            )
-            active = np.union1d(block["echoing"], np.flatnonzero((gauge_mm[rows] > 0).any(axis=1)))
+            sampled = zip(block.roots, block.shifted, strict=True)
+            echoes = dict(zip(block.echoing.tolist(), sampled, strict=True))
+            active = np.union1d(block.echoing, np.flatnonzero((gauge_mm[rows] > 0).any(axis=1)))
             if only is not None:
                 active = active[np.isin(active + rows.start, only)]
             for hour in active.tolist():

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -136,6 +137,14 @@ def roots_of(own_mm: np.ndarray, sharp: np.ndarray, fine: np.ndarray, wide: np.n
     return Roots(texture, fine, wide)
 
 
+class Samples(NamedTuple):
+    """Of the hours that have an echo near. Places are the gauges' points, then their cells."""
+
+    echoing: np.ndarray
+    roots: np.ndarray  # (those hours, 3, places)
+    shifted: np.ndarray  # (those hours, fine and sharp, SHIFTS, places)
+
+
 class GaugeSampler:
     """Reads each hour at the gauges, and then at the middles of their cells."""
 
@@ -144,8 +153,7 @@ class GaugeSampler:
         self._picture, self._cells = picture, cells
         self._at, self._shifted = picture.reader(points), picture.shifted_reader(points)
 
-    def __call__(self, fields_mm: np.ndarray) -> dict[str, np.ndarray]:
-        """For the hours that have an echo near: `roots`, and the fine and sharp `shifted` rain."""
+    def __call__(self, fields_mm: np.ndarray) -> Samples:
         hours, roots, shifted, count = [], [], [], len(self._cells)
         for hour in np.flatnonzero((fields_mm > 0).any(axis=1)):
             one = self._picture.develop(fields_mm[hour])
@@ -155,8 +163,8 @@ class GaugeSampler:
                 hours.append(hour)
                 roots.append(roots_of(own_mm, *np.sqrt([in_cells, fine, wide])))
                 shifted.append([self._shifted @ image for image in (one.fine, one.sharp)])
-        return {
-            "echoing": np.array(hours, int),
-            "roots": np.array(roots, np.float32).reshape(-1, 3, 2 * count),
-            "shifted": np.array(shifted, np.float32).reshape(-1, 2, len(SHIFTS), 2 * count),
-        }
+        return Samples(
+            np.array(hours, int),
+            np.array(roots, np.float32).reshape(-1, 3, 2 * count),
+            np.array(shifted, np.float32).reshape(-1, 2, len(SHIFTS), 2 * count),
+        )

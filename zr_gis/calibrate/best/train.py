@@ -7,7 +7,6 @@ from itertools import product
 
 import numpy as np
 
-from ...machine.tuning import give_back_memory
 from ..fits import Fit, Schedule
 from ..screening import Screening
 from .adjustment import Adjustment
@@ -72,10 +71,6 @@ class Training:
         for done, (lag_s, step) in enumerate(walks):
             progress(done, len(walks))
             step(self._network.lagged(lag_s), [fold for fold in folds if fold.lag_s == lag_s])
-            give_back_memory()
-        for fold in folds[1:]:
-            del fold.shift_weights  # over decades, they are large
-        give_back_memory()
         adjustment = self._adjustment(folds[0], remainder)
         powers = seen.powers(self._gauges)
         fits = fit_relations(powers, adjustment.gauge_mm, seen.events, with_intervals=True)

@@ -44,7 +44,8 @@ class Prescribed:
     ) -> tuple[np.ndarray, np.ndarray | float]:
         givers = np.setdiff1d(givers_of(pairs.gauges, pairs.join.status), pairs.inside[out])
         places = pairs.mesh.centres[pairs.cells[out]]
-        return self._weighted(pairs, givers).at(slice(None), places), np.nan
+        steps = np.arange(pairs.gauges.hours.count)
+        return self._weighted(pairs, givers).over(places)(steps).rain_mm, np.nan
 
     def _weighted(self, pairs: Pairs, givers: np.ndarray) -> Weighted:
         xy = pairs.mesh.plane.xy(pairs.gauges.lon[givers], pairs.gauges.lat[givers])

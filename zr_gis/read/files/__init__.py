@@ -11,12 +11,12 @@ from pathlib import Path
 from ...errors import InputError
 from ...machine.paths import reachable
 from ...messages.text import Message, about, as_text
-from ...study.settings import FINE_CSV, OUTPUT_FILES, OUTPUT_FOLDERS
+from ...study.outputs import OUTPUT_FILES, OUTPUT_FOLDERS, WITH_CSV
 from ..context import Context
 from .grads_control import DataNames, text_of
 
 _ANY_LENGTH = 1000
-_OURS = {"study.toml", FINE_CSV, *(name for names in OUTPUT_FILES.values() for name in names)}
+_OURS = {"study.toml", *WITH_CSV, *(name for names in OUTPUT_FILES.values() for name in names)}
 _CLUTTER = {"thumbs.db", "desktop.ini", "__macosx"}
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...messages.text import Text, some_of
 from ...pair.gauges import Gauges
+from ...pair.record import GaugeRecord
 from ...timeline.hours import SECOND, Hours
 from ..context import Context
 from ..files import File, leave_out
@@ -22,9 +23,8 @@ from .agencies import AGENCIES
 from .described import read_described
 from .description import Description, with_flags
 from .file_names import with_files_joined
-from .long_tables import load_in_parts
-from ...pair.record import GaugeRecord
 from .hourly import daily_totals, hourly_totals
+from .long_tables import load_in_parts
 from .mlit import mlit
 from .opensense import read_opensense
 from .regular import regularised, timed

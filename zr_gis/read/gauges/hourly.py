@@ -10,10 +10,10 @@ from ...errors import InputError
 from ...machine.limits import MAX_GAUGE_HOURS
 from ...messages.text import some_of
 from ...pair.gauges import DailyTotals
+from ...pair.record import Packed, packed
 from ...timeline.hours import Hours
 from ..context import Context
 from .series import DAY_S, Series, Stowed
-from ...pair.record import Packed, packed
 from .steps import commonest_phase
 
 

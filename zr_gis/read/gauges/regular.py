@@ -37,7 +37,8 @@ def regularised(found: list[Stowed], context: Context) -> list[Stowed]:
     for one in found:
         groups[one.outline.id, one.outline.span_s, one.outline.kind].append(one)
     merged = (_merged([one.opened() for one in parts], context) for parts in groups.values())
-    return [Stowed.of(one) for series in merged if len((one := _cleaned(series, context)).ends)]
+    cleaned = (_cleaned(series, context) for series in merged)
+    return [Stowed.of(series) for series in cleaned if len(series.ends)]
 
 
 def _cleaned(series: Series, context: Context) -> Series:

@@ -44,7 +44,10 @@ def open_products(context: Context) -> list[list[FileSeries]]:
     if sweeps := [file for file in files if isinstance(file, SweepFile)]:
         products.append(_by_site(sweeps, context))
     for one, other in combinations((product[0] for product in products), 2):
-        if _seconds_in_common(one, other) > min(one.durations_s.sum(), other.durations_s.sum(), 7200) / 2:
+        if (
+            _seconds_in_common(one, other)
+            > min(one.durations_s.sum(), other.durations_s.sum(), 7200) / 2
+        ):
             raise unlike(one.files[0], other.files[0])
     return sorted(products, key=lambda product: product[0].starts[0])
 
@@ -52,7 +55,9 @@ def open_products(context: Context) -> list[list[FileSeries]]:
 def _seconds_in_common(one: FileSeries, other: FileSeries) -> float:
     times = np.column_stack([one.starts, one.ends]).astype(int).ravel()
     so_far_s = np.append(0, one.durations_s.cumsum()).repeat(2)[1:-1]
-    before, after = (np.interp(at.astype(int), times, so_far_s) for at in (other.starts, other.ends))
+    before, after = (
+        np.interp(at.astype(int), times, so_far_s) for at in (other.starts, other.ends)
+    )
     return float((after - before).sum())
 
 

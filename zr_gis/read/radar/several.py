@@ -12,9 +12,9 @@ from ...mesh.map_crs import MapCrs
 from ...pair.gauges import Gauges
 from ...timeline.scans import RadarSource
 from ..context import Context
+from ..files import File
 from . import open_products
 from .corrected import CorrectedSeries, with_corrections
-from ..files import File
 from .extent import Averaged, averaged_onto, cut, fitted_to
 from .series import FileSeries
 
