@@ -20,13 +20,12 @@ class Screening:
 
 
 def agreements(own_mm: np.ndarray, witnesses_mm: np.ndarray) -> dict[int, np.ndarray]:
-    """By the steps that a gauge is shifted: its correlation with each of (witnesses, steps)."""
-    most, steps = max(_SHIFTS), len(own_mm)
-    shifts = np.array([by for by in _SHIFTS if 3 * abs(by) <= steps])  # which leave enough steps
-    padded = np.concatenate([np.full(most, np.nan), np.sqrt(own_mm), np.full(most, np.nan)])
-    shifted = padded[np.arange(steps)[:, None] + most - shifts]
-    found = correlation(shifted[..., None], np.sqrt(witnesses_mm).T[:, None])
-    return dict(zip(shifts.tolist(), found, strict=True))
+    """By the steps that gauges are shifted: their correlations. Both are (..., steps)."""
+    most, steps = max(_SHIFTS), own_mm.shape[-1]
+    shifts = [by for by in _SHIFTS if 3 * abs(by) <= steps]  # which leave enough steps
+    own, witnesses = np.sqrt(np.atleast_2d(own_mm)).T, np.sqrt(witnesses_mm).T
+    padded = np.pad(own, ((most, most), (0, 0)), constant_values=np.nan)
+    return {by: correlation(padded[most - by :][:steps], witnesses) for by in shifts}
 
 
 def wrong_clock(shift_h: int) -> Text:

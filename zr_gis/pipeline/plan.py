@@ -7,6 +7,7 @@ import numpy as np
 
 from ..calibrate.alone.mapper import Mapper, ground_pixels
 from ..calibrate.methods import method_of
+from ..errors import InputError
 from ..messages.notices import Notices
 from ..pair.clock import LONGEST_SHIFT_H
 from ..pair.gauges import Gauges
@@ -99,6 +100,12 @@ def plan_study(study: Study, context: Context) -> Plan:
     method = method_of(study.part(Fitting), bool(study.gauges), bool(study.radar))
     inputs = load_inputs(context, study.fill_gaps or study.whole_record)
     infos = [radar.info for radar in inputs.radars] or [RadarInfo.of_gauges(inputs.hours.step_h)]
+    if study.zr and inputs.hours.step_h > 1:
+        raise InputError(
+            "The grid has a value every {hours} hours, and a Z–R relation does not hold for such "
+            "means. Remove --zr.",
+            hours=inputs.hours.step_h,
+        )
     spans = []
     for whole in inputs.sources:
         if whole.source != RADAR:

@@ -198,7 +198,13 @@ class View:
             thiessen_coverage=float(reported),
             arithmetic_mm=total(mean_mm),
             arithmetic_coverage=np.isfinite(mean_mm).sum(axis=0) / length,
-            maxima=maxima(rain.rain_mm[rows], rain.coverage[rows], DURATIONS_H, self.hours.step_h),
+            maxima=maxima(
+                rain.rain_mm[rows],
+                rain.coverage[rows],
+                DURATIONS_H,
+                self.hours.step_h,
+                rain.days_in(rows),
+            ),
             fine_maxima=maxima(next(fine), next(fine), minutes, 60 // parts),
         )
 

@@ -186,6 +186,7 @@ def validation(view: View) -> list[Block]:
 def _interval_checked(view: View) -> str:
     checked, gauge_mm = view.analysis.validation, view.analysis.gauges.gauges.rain_mm
     assert checked
+    gauge_mm = gauge_mm[checked.steps]
     wet = wet_hours(checked.estimates_mm, gauge_mm) & np.isfinite(checked.low_mm)
     if not view.analysis.errors or not wet.any():
         return ""

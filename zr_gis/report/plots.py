@@ -172,16 +172,19 @@ def agreement(view: View) -> Picture:
     validation, rain = view.analysis.validation, view.analysis.gauges
     assert validation
     methods = list(reversed(validation.estimates_mm))
-    if view.analysis.radar.is_radar:
+    if "standard" in methods:
         own = view.analysis.method
         methods = ["standard", own if own in NEAREST_GAUGES else "paper", "best"]
-    top = 1.5 * max(np.nanmax(rain.gauges.rain_mm, initial=1), 1)
+    gauge_mm = rain.gauges.rain_mm[validation.steps]
+    events = {
+        name: slice(*np.searchsorted(validation.steps, [rows.start, rows.stop]))
+        for name, rows in _events(view).items()
+    }
+    top = 1.5 * max(np.nanmax(gauge_mm, initial=1), 1)
     with figure(2.95) as drawn:
         three = panels(drawn, 1, 3, Margins(0.55, 0.12, 0.45), 0.15, sharey=True)
         for axes, method in zip(three, methods, strict=True):
-            _scatter(
-                axes, view, rain.gauges.rain_mm, validation.estimates_mm[method], _events(view)
-            )
+            _scatter(axes, view, gauge_mm, validation.estimates_mm[method], events)
             span = np.array([0.08, top])
             for ratio, style in ((3, ":"), (2, "--"), (1, "-"), (1 / 2, "--"), (1 / 3, ":")):
                 axes.plot(span, ratio * span, style, color="black", linewidth=0.6)

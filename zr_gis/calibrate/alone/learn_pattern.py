@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kriging import inverted, tiles_of
+from ..kriging import tiles_of
 from .pattern import DOUBT, PLAIN, Apart, Pattern, over_hours
 
 _HOURS_WORTH = 0.4  # of an independent sample: rain is skewed, and hours repeat each other
@@ -18,6 +18,7 @@ class _Sample(NamedTuple):
     """Some gauges' departures from their mean, in single hours or in pairs of hours."""
 
     apart: Apart
+    terms: np.ndarray  # (6, pairs): those of `Pattern.separation`
     products: np.ndarray  # their mean products, (hours x gauges) square
     lags: range
     worth: float  # in independent samples
@@ -61,25 +62,38 @@ def _sample(xy: np.ndarray, rain_mm: np.ndarray, with_motion: bool) -> _Sample |
         return None
     weights, lags = (values**2).mean(axis=1), range(values.shape[1] // len(xy))
     worth = _HOURS_WORTH * weights.sum() ** 2 / (weights @ weights) / len(lags)
-    return _Sample(Apart.of(xy, xy), values.T @ values / weights.sum(), lags, worth)
+    apart = Apart.of(xy, xy)
+    x, y = apart.east_km.ravel(), apart.north_km.ravel()
+    terms = np.array([x * x, x * y, y * y, x, y, np.ones(len(x))])
+    return _Sample(apart, terms, values.T @ values / weights.sum(), lags, worth)
 
 
 def _misfit(sample: _Sample, away: np.ndarray) -> tuple[float, np.ndarray]:
     """Minus the Gaussian log-likelihood, at the variance that fits best; and its slopes."""
+    from scipy.linalg.lapack import dpotrf, dtrtri
 
-    def covariances(at: np.ndarray) -> np.ndarray:
-        return np.array([_pattern(at).covariance(sample.apart, lag) for lag in sample.lags])
-
-    by_lag, count = covariances(away), len(sample.apart.east_km)
-    whole = over_hours([by_lag[0] + _MEAN_VARIANCE, *by_lag[1:]])
-    inverse, free = inverted(whole[None])[0], len(whole) - len(sample.lags)
+    pattern, apart, count = _pattern(away), sample.apart, len(sample.apart.east_km)
+    now, *later = (pattern.covariance(apart, lag) for lag in sample.lags)
+    root = dpotrf(over_hours([now + _MEAN_VARIANCE, *later]), lower=True)[0]
+    inverse_root, free = dtrtri(root, lower=True)[0], len(root) - len(sample.lags)
+    inverse = inverse_root.T @ inverse_root
     variance = np.vdot(inverse, sample.products) / free
-    misfit = np.linalg.slogdet(whole)[1] + free * np.log(variance)
-    # How the misfit changes with each covariance, and so with each lag's.
+    misfit = 2 * np.log(root.diagonal()).sum() + free * np.log(variance)
+    # The chain rule: from the misfit to each lag's covariances, to their factors, to the pattern.
     pull = inverse - inverse @ sample.products @ inverse / variance
     pulls = [pull]
     if len(sample.lags) == 2:
         pulls = [pull[:count, :count] + pull[count:, count:], 2 * pull[:count, count:]]
-    changes = (covariances(away + _STEP * one) - by_lag for one in np.eye(len(away)))
-    slopes = np.array([np.vdot(pulls, change) for change in changes]) / _STEP
+    by_factor = [
+        [
+            *sample.terms @ (own * pattern.steepness(apart, lag)).ravel(),
+            np.vdot(own, apart.nearness),
+        ]
+        for lag, own in enumerate(pulls)
+    ]
+    nearby = [pattern, *(_pattern(away + _STEP * one) for one in np.eye(len(away)))]
+    factors = np.array(
+        [[(*one.separation(lag), one.local_variance(lag)) for lag in sample.lags] for one in nearby]
+    )
+    slopes = np.tensordot(factors[1:] - factors[0], by_factor) / _STEP
     return sample.worth / 2 * misfit, sample.worth / 2 * slopes

@@ -32,17 +32,37 @@ class Pattern(NamedTuple):
         """In radians, anticlockwise from east."""
         return math.atan2(self.band_sin, self.band_cos) / 2
 
+    def separation(self, lag_h: int) -> tuple[float, ...]:
+        """The squared distance, in ranges and lives, is a quadratic in km east (x) and north (y).
+
+        These are its factors of xx, xy, yy, x, y and 1.
+        """
+        cos, sin = math.cos(self.band_angle), math.sin(self.band_angle)
+        along, across = (self.elongation**by / math.exp(2 * self.log_range_km) for by in (-1, 1))
+        xx, yy = along * cos**2 + across * sin**2, along * sin**2 + across * cos**2
+        xy = 2 * (along - across) * cos * sin
+        east, north = self.east_km_h * lag_h, self.north_km_h * lag_h  # so far the rain has moved
+        moved = xx * east**2 + xy * east * north + yy * north**2
+        age = lag_h / math.exp(self.log_life_h)
+        return xx, xy, yy, -2 * xx * east - xy * north, -2 * yy * north - xy * east, moved + age**2
+
+    def local_variance(self, lag_h: int) -> float:
+        return float(math.exp(self.log_local) * _LOCAL_MEMORY ** abs(lag_h))
+
     def covariance(self, apart: "Apart", lag_h: int) -> np.ndarray:
         """Between rain now and rain `lag_h` later, at places so far apart."""
-        east_km = apart.east_km - self.east_km_h * lag_h
-        north_km = apart.north_km - self.north_km_h * lag_h
-        cos, sin = math.cos(self.band_angle), math.sin(self.band_angle)
-        range_km, stretch = math.exp(self.log_range_km), math.sqrt(self.elongation)
-        along = (cos * east_km + sin * north_km) * (1 / (range_km * stretch))
-        across = (cos * north_km - sin * east_km) * (stretch / range_km)
-        age = lag_h / math.exp(self.log_life_h)
-        moving = np.exp(-((along**2 + across**2 + age**2) ** (_SMOOTHNESS / 2)))
-        return moving + math.exp(self.log_local) * _LOCAL_MEMORY ** abs(lag_h) * apart.nearness
+        moving = np.exp(-(self._squared(apart, lag_h) ** (_SMOOTHNESS / 2)))
+        return moving + self.local_variance(lag_h) * apart.nearness
+
+    def steepness(self, apart: "Apart", lag_h: int) -> np.ndarray:
+        """How the covariance changes with the squared distance."""
+        squared = np.maximum(self._squared(apart, lag_h), 1e-12)
+        power = squared ** (_SMOOTHNESS / 2)
+        return -_SMOOTHNESS / 2 * np.exp(-power) * power / squared
+
+    def _squared(self, apart: "Apart", lag_h: int) -> np.ndarray:
+        (xx, xy, yy, of_x, of_y, rest), x, y = self.separation(lag_h), apart.east_km, apart.north_km
+        return np.abs(x * (xx * x + xy * y + of_x) + y * (yy * y + of_y) + rest)
 
 
 class Apart(NamedTuple):
@@ -61,9 +81,8 @@ class Apart(NamedTuple):
 def over_hours(by_lag: Sequence[np.ndarray]) -> np.ndarray:
     """The covariances of all gauges in consecutive hours, from those at lags 0, 1, ..."""
     hours = range(len(by_lag))
-    return np.block(
-        [[by_lag[to - at] if to >= at else by_lag[at - to].T for to in hours] for at in hours]
-    )
+    rows = ([by_lag[to - at] if to >= at else by_lag[at - to].T for to in hours] for at in hours)
+    return np.vstack(list(map(np.hstack, rows)))
 
 
 # For light rain and few gauges; and where learning starts, and how far it may go from there.

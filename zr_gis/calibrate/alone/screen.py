@@ -5,6 +5,7 @@ far heavier than its neighbours' is named and kept.
 """
 
 from collections.abc import Iterator
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -52,12 +53,10 @@ def screen(network: Network) -> Screening:
             reject(gauge, stuck, reason)
     whole = slice(None)
     for rows in [whole, *_storms(network)]:
-        rain_mm = sound_mm[rows].copy()
-        for gauge, near in _with_neighbours(network.xy, rain_mm):
-            fault = _lasting_fault(rain_mm[:, gauge], rain_mm.T[near], network.step_h)
-            if fault and fault.is_sure:
+        for gauge, fault in list(_lasting_faults(network.xy, sound_mm[rows], network.step_h)):
+            if fault.is_sure:
                 reject(gauge, rows, fault.reason)
-            elif fault and rows is whole and not network.is_protected[gauge]:
+            elif rows is whole and not network.is_protected[gauge]:
                 suspects[gauge] = fault.reason
     reasons = {gauge: clauses(*texts[:_MOST_REASONS]) for gauge, texts in sorted(found.items())}
     return Screening(np.isnan(sound_mm) & ~np.isnan(network.rain_mm), reasons, suspects)
@@ -112,11 +111,27 @@ def _stuck(own_mm: np.ndarray, others_mm: np.ndarray) -> np.ndarray:
     return zero & (had_rain >= np.maximum(reported, _LEAST_NEIGHBOURS))[run]
 
 
-def _lasting_fault(own_mm: np.ndarray, others_mm: np.ndarray, step_h: int) -> _Fault | None:
+def _lasting_faults(
+    xy: np.ndarray, rain_mm: np.ndarray, step_h: int
+) -> Iterator[tuple[int, _Fault]]:
+    is_telling = (rain_mm > 0).sum(axis=0) >= LEAST_WET_STEPS
+    near_of = {gauge: near for gauge, near in _with_neighbours(xy, rain_mm) if is_telling[gauge]}
+    if not near_of:
+        return
+    nearby_mm = np.array([rain_mm.T[near].mean(axis=0) for near in near_of.values()])
+    found = agreements(rain_mm.T[list(near_of)], nearby_mm)
+    for (gauge, near), own in zip(near_of.items(), np.array([*found.values()]).T, strict=True):
+        shifted = dict(zip(found, own.tolist(), strict=True))
+        if fault := _lasting_fault(rain_mm[:, gauge], rain_mm.T[near], shifted, step_h):
+            yield gauge, fault
+
+
+def _lasting_fault(
+    own_mm: np.ndarray, others_mm: np.ndarray, shifted: dict[int, float], step_h: int
+) -> _Fault | None:
     known = np.isfinite(own_mm) & np.isfinite(others_mm).all(axis=0)
     if (wet := int((known & (own_mm > 0)).sum())) < LEAST_WET_STEPS:
         return None
-    shifted = {by: one[0] for by, one in agreements(own_mm, others_mm.mean(axis=0)[None]).items()}
     own_mm, others_mm = own_mm[known], others_mm[:, known]
     if shifted[0] >= _SLIP_CORRELATION and _has_slipped(own_mm, others_mm, shifted[0]):
         reason = Text(
@@ -136,7 +151,7 @@ def _lasting_fault(own_mm: np.ndarray, others_mm: np.ndarray, step_h: int) -> _F
 
 def _has_slipped(own_mm: np.ndarray, others_mm: np.ndarray, agreement: float) -> bool:
     total_mm, theirs_mm = own_mm.sum(), others_mm.sum(axis=1)
-    middle_mm = np.median(theirs_mm)
+    middle_mm = median(theirs_mm.tolist())
     if middle_mm > max(_SLIP_MM, _SLIP_OF_MIDDLE * total_mm):
         return bool(theirs_mm.min() > _SLIP_OF_ANY * total_mm)
     if total_mm <= max(_SLIP_MM, _SLIP_OF_MIDDLE * middle_mm, _SLIP_OF_ANY * theirs_mm.max()):

@@ -58,8 +58,9 @@ def _merged(parts: list[Series], context: Context) -> Series:
     ends, rain_mm = (
         np.concatenate(arrays) for arrays in zip(*((p.ends, p.rain_mm) for p in parts), strict=True)
     )
-    order = np.argsort(ends, kind="stable")
-    times, at = np.unique(ends[order], return_index=True)
+    order = np.argsort(ends.astype(int), kind="stable")
+    at = np.flatnonzero(np.append(True, ends[order][1:] != ends[order][:-1]))
+    times = ends[order][at]
     low, high = np.fmin.reduceat(rain_mm[order], at), np.fmax.reduceat(rain_mm[order], at)
     clash = high - low > 1e-9
     where = some_of(list(dict.fromkeys(part.source for part in parts)), 3)

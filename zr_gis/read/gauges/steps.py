@@ -21,7 +21,7 @@ _NEARLY_ON_THE_CLOCK_S = 120
 
 def rough_step(times: np.ndarray) -> int | None:
     """The usual step that most rows keep, give or take a little."""
-    gaps = np.diff(np.unique(times)).astype(int)
+    gaps = _gaps_s(times)
     near = {step: (np.abs(gaps - step) <= slack).sum() for step, slack in _SLACK_S.items()}
     step = max(near, key=near.__getitem__)
     return step if near[step] > 0.6 * len(gaps) else None
@@ -101,14 +101,19 @@ def _is_usable(span_s: int) -> bool:
     return span_s > 0 and (3600 % span_s == 0 or span_s == DAY_S)
 
 
+def _gaps_s(times: np.ndarray) -> np.ndarray:
+    """Between the distinct times. A stable sort is quick on what is nearly always in order."""
+    gaps = np.diff(np.sort(times.astype(int), kind="stable"))
+    return gaps[gaps > 0]
+
+
 def _gaps(times: np.ndarray) -> Counter[int]:
-    gaps, counts = np.unique(np.diff(np.unique(times)).astype(int), return_counts=True)
+    gaps, counts = np.unique(_gaps_s(times), return_counts=True)
     return Counter(dict(zip(gaps.tolist(), counts.tolist(), strict=True)))
 
 
 def commonest_phase(times: np.ndarray, step_s: int) -> int:
-    phases, counts = np.unique(times.astype(int) % step_s, return_counts=True)
-    return int(phases[counts.argmax()])
+    return int(np.bincount(times.astype(int) % step_s).argmax())
 
 
 def _on_its_step(series: Series, step_s: int | None, context: Context) -> Series:

@@ -100,6 +100,8 @@ def _series(files: list[RadarFile], context: Context) -> FileSeries:
         synthetic=any(file.synthetic for file in files),
         variable=", ".join(dict.fromkeys(file.variable for file in files)),
     )
+    if info.step_h > 1 and first.format in CHECKED:  # the real files are of an hour or less
+        _tell_unchecked(f"{first.format}, {info.step_h} h", context)
     return FileSeries(
         mesh=mesh,
         info=info,
@@ -161,11 +163,7 @@ def _tell_what_was_read(files: list[RadarFile], context: Context) -> None:
             unit=unit,
         )
     for format in dict.fromkeys(file.format for file in files if file.format not in CHECKED):
-        notices.warn(
-            "zr-gis has not been checked on a real file of this format ({format}). Compare the "
-            "result with another source.",
-            format=format,
-        )
+        _tell_unchecked(format, context)
     if not isinstance(first, GridFile) or first.self_describing:
         given = [
             f"--{name}" for name in ("units", "scale", "crs", "bounds") if getattr(settings, name)
@@ -180,6 +178,14 @@ def _tell_what_was_read(files: list[RadarFile], context: Context) -> None:
             tell_masked_is_idle(context)
 
 
+def _tell_unchecked(format: str, context: Context) -> None:
+    context.notices.warn(
+        "zr-gis has not been checked on a real file of this format ({format}). Compare the "
+        "result with another source.",
+        format=format,
+    )
+
+
 def _source_relation(first: RadarFile, context: Context) -> ZR | None:
     if first.quantity not in ("rate", "amount"):
         return None
@@ -191,8 +197,8 @@ def _source_relation(first: RadarFile, context: Context) -> ZR | None:
         )
     else:
         context.notices.info(
-            "The radar gives rain, which was taken back to Z by {relation}, an assumption (see "
-            "--source-zr).",
+            "The radar gives rain. Only a calibration or another Z–R changes it, by way of Z and "
+            "{relation}, an assumption (see --source-zr).",
             relation=relation,
         )
     if first.quantity == "amount":
