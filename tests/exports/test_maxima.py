@@ -40,12 +40,11 @@ def test_maxima_equal_those_of_pandas(record):
     table = pd.read_csv(out / "annual_maxima.csv")
     assert list(table)[:6] == ["basin", "year", "duration_h", "rain_mm", "time_end", "coverage"]
     for row in table.query("year < 2025").itertuples():
-        sums = (
-            rain_mm[(ENDS - pd.Timedelta("1s")).year == row.year]
-            .rolling(row.duration_h)
-            .sum()
-            .round(6)
+        whole, own = (
+            of.rolling(row.duration_h).sum().round(6)
+            for of in (rain_mm, rain_mm * ((ENDS - pd.Timedelta("1s")).year == row.year))
         )
+        sums = whole[own > whole / 2]  # across New Year, it is of the year with more of its rain
         assert row.rain_mm == pytest.approx(sums.max(), abs=1e-3)
         assert row.time_end[:19] == sums.idxmax().isoformat()
     hourly = table.query("duration_h == 1").set_index("year")

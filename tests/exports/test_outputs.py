@@ -111,10 +111,8 @@ def test_geopackage_is_version_1_2_without_a_journal_and_in_utc(out):
             database.execute(f"PRAGMA {name}").fetchone()[0]
             for name in ("user_version", "journal_mode")
         ] == [10200, "delete"]
-        assert database.execute("SELECT basin, time_end FROM basin_rain").fetchone() == (
-            "=1+1",
-            "2023-08-14T01:00:00.000Z",
-        )
+        first = database.execute("SELECT basin, time_end FROM basin_rain ORDER BY fid")
+        assert first.fetchone() == ("=1+1", "2023-08-14T01:00:00.000Z")
 
 
 def test_geopackage_passes_gdals_validator(out):

@@ -100,7 +100,9 @@ class Storm:
     maxima_mm: dict[int, float]  # a storm shorter than a duration has its total
 
 
-def ranked_storms(rain: BasinRain, hours: Hours, basin: int) -> Iterator[Storm]:
+def ranked_storms(
+    rain: BasinRain, hours: Hours, basin: int, most: int | None = RANKED_STORMS
+) -> Iterator[Storm]:
     """One basin's wettest spells, the wettest first."""
     rain_mm, coverage = rain.rain_mm[:, [basin]], rain.coverage[:, [basin]]
     spells = [
@@ -108,7 +110,7 @@ def ranked_storms(rain: BasinRain, hours: Hours, basin: int) -> Iterator[Storm]:
         for event in find_events(rain_mm, hours, rain.hour_of_day)
     ]
     spells.sort(key=lambda spell: -np.nansum(rain_mm[spell[1]], dtype=float))
-    for event, rows in spells[:RANKED_STORMS]:
+    for event, rows in spells[:most]:
         total_mm = float(np.nansum(rain_mm[rows], dtype=float))
         days = rain.days_in(rows)
         found = maxima(rain_mm[rows], coverage[rows], DURATIONS_H, hours.step_h, days)

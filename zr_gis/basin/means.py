@@ -46,6 +46,10 @@ class BasinRain(BasinSeries):
     def days_in(self, rows: slice) -> np.ndarray | None:
         return None if self.hour_of_day is None else self.hour_of_day[rows]
 
+    def is_by_days(self, rows: slice = slice(None)) -> bool:
+        """Whether any of some hours is only an even part of its day."""
+        return self.hour_of_day is not None and bool((self.hour_of_day[rows] >= 0).any())
+
     @property
     def parts(self) -> int:
         return 1 if self.fine_mm is None else self.fine_mm.shape[1]

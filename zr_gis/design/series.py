@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..basin.annual import DURATIONS_H, years_of
+from ..basin.annual import DURATIONS_H, Year, years_of
 from ..basin.means import BasinRain
-from ..basin.periods import maxima
 from ..conventions import WHOLE
 from ..timeline.hours import Hours
 
@@ -74,33 +73,39 @@ class Series:
 
 def series_of(rain: BasinRain, hours: Hours, tz: str, plan_duration_h: float) -> list[Series]:
     """Each basin's, for the usual durations and the plan's own."""
-    years = years_of(rain, hours, tz)
-    own = {int(plan_duration_h)} - set(DURATIONS_H) if plan_duration_h % 1 == 0 else set()
-    found = [
-        year.maxima | maxima(rain.rain_mm[year.rows], rain.coverage[year.rows], own, hours.step_h)
-        for year in years
-    ]
-    coverage, lacking = (
-        np.array([year.coverage for year in years]),
-        np.full(len(rain.basins), np.nan),
-    )
+    durations = sorted({*DURATIONS_H, *[int(plan_duration_h)] * (plan_duration_h % 1 == 0)})
+    years = years_of(rain, hours, tz, durations)
     by_duration = {
-        duration: np.array([one[duration].rain_mm if duration in one else lacking for one in found])
-        for duration in sorted({duration for one in found for duration in one})
+        duration: [year for year in years if _could_have(year, duration, rain)]
+        for duration in durations
+        if any(duration in year.maxima for year in years)
     }
     return [
-        Series(
-            basin=name,
-            duration_h=duration,
-            years=np.array([year.year for year in years]),
-            rain_mm=rain_mm[:, basin].astype(float),
-            has_gaps=coverage[:, basin] < WHOLE,
-            coverage=coverage[:, basin],
-            is_fixed=np.full(len(years), hours.step_h == 24),
-        )
+        _series(name, basin, duration, own)
         for basin, name in enumerate(rain.basins.names)
-        for duration, rain_mm in by_duration.items()
+        for duration, own in by_duration.items()
     ]
+
+
+def _could_have(year: Year, duration_h: int, rain: BasinRain) -> bool:
+    """A year that is known only by days is no part of the record of shorter durations."""
+    return duration_h in year.maxima or not rain.is_by_days(year.rows)
+
+
+def _series(name: str, basin: int, duration_h: int, years: list[Year]) -> Series:
+    peaks = [year.peak(basin, duration_h) for year in years]
+    coverage = np.array(
+        [(peak or year).coverage[basin] for peak, year in zip(peaks, years, strict=True)]
+    )
+    return Series(
+        basin=name,
+        duration_h=duration_h,
+        years=np.array([year.year for year in years]),
+        rain_mm=np.array([peak.rain_mm[basin] if peak else np.nan for peak in peaks], float),
+        has_gaps=coverage < WHOLE,
+        coverage=coverage,
+        is_fixed=np.array([bool(peak and peak.is_of_fixed_days[basin]) for peak in peaks]),
+    )
 
 
 @dataclass(frozen=True)

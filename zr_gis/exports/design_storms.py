@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..result.analysis import unpack
+from ..result.analysis import Analysis
 from ..result.design import Design, DesignStorm, ScaledStorm
 from ..timeline.hours import to_local
 from .basin_csv import write_series
@@ -35,9 +35,7 @@ def _label(design: Design, what: str) -> str:
     )
 
 
-def storm_folders(
-    design: Design, folder: Path, with_maps: bool
-) -> Iterator[tuple[Path, ModelRain]]:
+def storm_folders(design: Design, folder: Path) -> Iterator[tuple[Path, ModelRain]]:
     """Makes each storm's folder with its basin_rain.csv, and gives the rain for its models."""
     if design.storm:
         (inner := folder / "design_storm").mkdir()
@@ -49,10 +47,8 @@ def storm_folders(
     if not (observed := design.observed):
         return
     tz, parts = observed.study.tz, observed.basins.parts
-    storms = sorted(design.accepted, key=lambda one: one.rows.start)
-    packed = _packed_hours(observed.fields.packed("fine" if parts > 1 else "rain"), storms)
-    for one in storms:
-        maps = Maps.of(observed, partial(_fields, next(packed), one, parts)) if with_maps else None
+    # In order of time, since maps that are made on demand are learnt a span at a time.
+    for one in sorted(design.accepted, key=lambda one: one.rows.start):
         inner = folder / f"scaled_{one.rank:02}_{to_local(one.start, tz):%Y%m%d}"
         inner.mkdir()
         steps = slice(one.rows.start * parts, one.rows.stop * parts)
@@ -61,7 +57,7 @@ def storm_folders(
             names=observed.basins.basins.names,
             rain_mm=rain_mm * np.repeat(one.scaling.factors, parts)[:, None],
             clock=Clock.standard(one.start, observed.finest_step, tz),
-            maps=maps,
+            maps=Maps.of(observed, partial(_fields, observed, one)),
             is_synthetic=design.is_synthetic,
             design=f"{scaled_label(design)}; ratio {one.scaling.ratio:.3f}",
         )
@@ -84,19 +80,8 @@ def _design_rain(design: Design, storm: DesignStorm) -> ModelRain:
     )
 
 
-def _packed_hours(packed: Iterator[bytes], storms: list[ScaledStorm]) -> Iterator[list[bytes]]:
-    """Of storms in order of time, which may overlap. A long record is gone through once."""
-    numbered, held = enumerate(packed), dict[int, bytes]()
-    for storm in storms:
-        rows = range(storm.rows.start, storm.rows.stop)
-        held = {row: field for row, field in held.items() if row >= rows.start}
-        while rows[-1] not in held:
-            row, field = next(numbered)
-            if row in rows:
-                held[row] = field
-        yield [held[row] for row in rows]
-
-
-def _fields(hours: list[bytes], storm: ScaledStorm, parts: int) -> Iterator[np.ndarray]:
-    for packed, factor in zip(hours, storm.scaling.factors, strict=True):
-        yield from unpack(packed).reshape(parts, -1) * factor
+def _fields(observed: Analysis, storm: ScaledStorm) -> Iterator[np.ndarray]:
+    parts = observed.basins.parts
+    hours = observed.fields.hourly("fine" if parts > 1 else "rain", storm.rows)
+    for field, factor in zip(hours, storm.scaling.factors, strict=True):
+        yield from field.reshape(parts, -1) * factor

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..design.distributions import DISTRIBUTIONS
+from ..design.series import FIXED_DAYS, SLIDING
 from ..messages.text import clauses
 from ..present.csv_files import Value, write_rows
 from ..result.design import Design, DesignStorm
@@ -44,7 +45,12 @@ def write_tables(design: Design, folder: Path) -> None:
     if design.observed:
         tz = design.observed.study.tz
         header = "basin,rank,start,end,coverage,duration_h,rain_mm,return_period_y,low_y,high_y"
-        write("ranked_storm_rarity.csv", header, _rarities(design, tz))
+        has_days = design.observed.basins.is_by_days()
+        write(
+            "ranked_storm_rarity.csv",
+            header + ",window" * has_days,
+            _rarities(design, tz, has_days),
+        )
         if design.scaled:
             header = "basin,rank,start,end,coverage,observed_mm,design_mm,ratio,accepted,reason"
             write("scaled_storms.csv", header, _scaled(design, tz), scaled_label(design))
@@ -104,12 +110,13 @@ def _storm(storm: DesignStorm) -> Rows:
             yield name, step, step * storm.step_min, mm, mm * 60 / storm.step_min, so_far_mm
 
 
-def _rarities(design: Design, tz: str) -> Rows:
+def _rarities(design: Design, tz: str, has_days: bool) -> Rows:
     for one in design.ranked:
         storm = one.storm
         start = one.basin, one.rank, to_local(storm.start, tz), to_local(storm.end, tz)
+        window = [FIXED_DAYS if one.is_by_days else SLIDING] * has_days
         for hours, rarity in one.rarities.items():
-            yield *start, storm.coverage, hours, one.maxima_mm[hours], *map(str, rarity)
+            yield *start, storm.coverage, hours, one.maxima_mm[hours], *map(str, rarity), *window
 
 
 def _scaled(design: Design, tz: str) -> Rows:

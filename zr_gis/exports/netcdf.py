@@ -13,6 +13,7 @@ from ..mesh import GridMesh
 from ..mesh.regrid import lonlat_grid, regrid_shares
 from ..result.figures import SYNTHETIC, Job
 from ..version import __version__
+from .models import warn_of_even_parts
 
 _FILL = -9999.0
 
@@ -39,6 +40,8 @@ def write(job: Job, folder: Path) -> None:
         dataset.source = f"zr-gis {__version__}, method {analysis.method}"
         if analysis.radar.synthetic:
             dataset.synthetic = "true"
+        if even_parts := warn_of_even_parts(analysis, job.notices):
+            dataset.comment = even_parts
         axes = _write_grid(dataset, grid)
         _write_times(dataset, analysis.hours.ends, analysis.hours.step)
 

@@ -19,7 +19,7 @@ _DRY_DAYS = 365
 
 
 def write(job: Job, folder: Path) -> None:
-    write_rain(ModelRain.observed(job.analysis), folder, job.notices)
+    write_rain(ModelRain.observed(job.analysis, job.notices), folder, job.notices)
 
 
 def write_rain(rain: ModelRain, folder: Path, notices: Notices) -> None:

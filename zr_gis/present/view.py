@@ -85,6 +85,17 @@ class View:
         """When a step starts, and the one before it ends."""
         return self.local(self.hours.start + row * self.hours.step)
 
+    def uncut(self, row: int) -> int:
+        """The nearest edge of a step that cuts no day of which only the total is known."""
+        days = self.rain.hour_of_day
+        hour = max(int(days[row]), 0) if days is not None and 0 <= row < len(days) else 0
+        return row - hour + 24 * (hour >= 12)
+
+    def edges(self, rows: slice, every: int) -> list[int]:
+        """Those that part some steps into runs of so many, or as near as whole days allow."""
+        inner = {self.uncut(row) for row in range(rows.start + every, rows.stop, every)}
+        return [rows.start, *sorted(at for at in inner if rows.start < at < rows.stop), rows.stop]
+
     def event_name(self, event: str) -> str:
         return self.t("all") if event == "all" else event
 
@@ -117,6 +128,18 @@ class View:
         if not self.analysis.radar.synthetic:
             return ""
         return self.t("SYNTHETIC data, not observations")
+
+    @cached_property
+    def is_real(self) -> np.ndarray:
+        """The steps that are not mere even parts of a day."""
+        days = self.rain.hour_of_day
+        return np.ones(self.hours.count, bool) if days is None else days < 0
+
+    @property
+    def is_validated_by_sample(self) -> bool:
+        checked, spans = self.analysis.validation, self.analysis.spans
+        is_of_gauges = checked is not None and "standard" not in checked.estimates_mm
+        return is_of_gauges and len(spans) > 1 and not all(one.has_stored_maps for one in spans)
 
     @cached_property
     def local_ends(self) -> list[datetime]:
@@ -153,7 +176,10 @@ class View:
     @cached_property
     def shortfalls(self) -> list[Shortfall]:
         rain = self.analysis.gauges
-        return shortfalls(rain.heard_mm, rain.estimate_mm, self.hours.step_h)
+        heard_mm = rain.heard_mm
+        if self.rain.is_by_days():
+            heard_mm = np.where(self.is_real[:, None], heard_mm, np.nan)
+        return shortfalls(heard_mm, rain.estimate_mm, self.hours.step_h)
 
     @cached_property
     def in_basins(self) -> np.ndarray:
@@ -211,7 +237,11 @@ class View:
     @cached_property
     def days(self) -> dict[date, tuple[slice, Totals]]:
         """Each day's rows and totals; a day that the period cuts is incomplete."""
-        days = days_of(self.hours, self.tz, self.analysis.study.day_end)
+        days = {
+            day: slice(first, stop)
+            for day, rows in days_of(self.hours, self.tz, self.analysis.study.day_end).items()
+            if (first := self.uncut(rows.start)) < (stop := self.uncut(rows.stop))
+        }
         ends = (next(iter(days)), next(reversed(days)))
         return {
             day: (
@@ -230,7 +260,7 @@ class View:
 
         def row(year: int, month: int) -> int:
             first = to_utc(datetime(year + month // 12, month % 12 + 1, 1), self.tz)
-            return -int((hours.start - first) // hours.step)
+            return self.uncut(-int((hours.start - first) // hours.step))
 
         def between(first: int, stop: int) -> Totals | None:
             rows = slice(max(first, 0), min(stop, hours.count))

@@ -39,7 +39,7 @@ def tell_sources(sources: Sequence[Span], hours: Hours, tz: str, notices: Notice
         notices.warn(
             "Where most gauges give only days (ending at {ends}), there are no maxima under a day, "
             "and those of 24 hours are of fixed days, so lower than sliding ones. basin_rain.csv "
-            "has a row a day there; other files and charts have 24 even parts, which are not "
+            "has a row a day there; maps and models' files have 24 even parts, which are not "
             "hourly rain.",
             ends=ends,
         )

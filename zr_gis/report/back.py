@@ -169,6 +169,11 @@ def validation(view: View) -> list[Block]:
         if analysis.radar.is_radar
         else Text("the nearest other gauge"),
     )
+    if view.is_validated_by_sample:
+        note += t(
+            " The record is long, so this is a sample: in each of its spans, one group in the "
+            "wettest storm. Errors in mm are therefore greater than those of all rain."
+        )
     overall = (one for one in scores if one.scope == "all")
     blocks: list[Block] = [
         Heading(t("Validation")),

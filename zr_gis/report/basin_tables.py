@@ -206,6 +206,8 @@ def hours_by_day(view: View, basin: int, hourly: bool) -> Table:
             continue
         cells: list[Cell] = ["" for _ in range(24 * hourly)]
         for hour in range(hours.start, hours.stop) if hourly else ():
+            if not view.is_real[hour]:
+                continue
             end = view.local_ends[hour]
             slot, cell = (
                 (end.hour - (end.minute == 0) - first_hour) % 24,
@@ -230,6 +232,7 @@ def hours_by_day(view: View, basin: int, hourly: bool) -> Table:
         caption = view.t(
             "{what} (mm). A day ends at {ends} ({zone}).", what=what, ends=ends, zone=view.zone
         )
+    caption += view.t(" Days from daily gauges end as theirs do.") * view.rain.is_by_days()
     caption += view.t(" Dry days are left out.") * (len(rows) < len(view.days))
     return Table(
         [view.t("Date"), *header, view.t("Day")],

@@ -38,7 +38,7 @@ def summary(view: View) -> list[Block]:
         *[Paragraph(view.synthetic_label, "banner")] * bool(view.synthetic_label),
         Paragraph(about, "note"),
         Paragraph(what_fell(view), "lead"),
-        Paragraph(view.say(analysis.verdict)),
+        Paragraph(verdict(view)),
         *rarity.headlines(view),
         *[Bullets(warnings, warning=True)] * bool(warnings),
         picture(view, "rain_map"),
@@ -56,6 +56,11 @@ def summary(view: View) -> list[Block]:
         tables.totals_by_basin(view, whole, order, caption),
         Paragraph(marks_explained(view), "note"),
     ]
+
+
+def verdict(view: View) -> str:
+    sample = Text("That check is of a sample: some gauges in some storms.")
+    return view.say(sentences(view.analysis.verdict, view.is_validated_by_sample and sample))
 
 
 def what_fell(view: View) -> str:

@@ -34,15 +34,8 @@ class _Steps:
     thiessen_mm: np.ndarray | None
     start: np.datetime64
     minutes: int  # of each
-
-    @property
-    def per_bar(self) -> int:
-        count, per_day = len(self.rain_mm), 1440 // self.minutes
-        return 1 if count <= _MOST_BARS else per_day * math.ceil(count / per_day / _MOST_BARS)
-
-    @property
-    def firsts(self) -> np.ndarray:
-        return np.arange(0, len(self.rain_mm), self.per_bar)
+    per_bar: int
+    firsts: np.ndarray  # of each bar
 
     @cached_property
     def curves(self) -> dict[str, np.ndarray]:
@@ -64,12 +57,17 @@ class _Steps:
 def _steps(view: View, basin: int, rows: slice) -> _Steps:
     rain, thiessen = view.rain, view.job.thiessen
     compared = thiessen and view.analysis.method != "thiessen"
+    count, per_day = rows.stop - rows.start, 24 // view.hours.step_h
+    is_by_days = count > _MOST_BARS or rain.is_by_days(rows)
+    per_bar = per_day * math.ceil(count / per_day / _MOST_BARS) if is_by_days else 1
     return _Steps(
         rain.rain_mm[rows, basin],
         rain.coverage[rows, basin],
         thiessen.rain_mm[rows, basin] if thiessen and compared else None,
         view.hours.part(rows).start,
         60 * view.hours.step_h,
+        per_bar,
+        np.array(view.edges(rows, per_bar)[:-1]) - rows.start,
     )
 
 
@@ -84,13 +82,14 @@ def hyetograph(view: View, basin: int, period: Period) -> Sketch:
 def fine_hyetograph(view: View, basin: int) -> Sketch:
     """Half a day about the basin's wettest hour, in parts of hours."""
     rain, count = view.rain, min(_FINE_HOURS, view.hours.count)
-    peak = int(np.nan_to_num(rain.rain_mm[:, basin]).argmax())
+    peak = int(np.nan_to_num(rain.rain_mm[:, basin] * view.is_real).argmax())
     first = int(np.clip(peak - count // 2, 0, view.hours.count - count))
     rows = slice(first * rain.parts, (first + count) * rain.parts)
     rain_mm, coverage = (values[rows, basin] for values in rain.finest())
     start = view.hours.start + first * view.hours.step
     title = f"{view.names[basin][:40]}: {view.t('about the peak')}"
-    return _alone(view, title, _Steps(rain_mm, coverage, None, start, 60 // rain.parts), [])
+    steps = _Steps(rain_mm, coverage, None, start, 60 // rain.parts, 1, np.arange(len(rain_mm)))
+    return _alone(view, title, steps, [])
 
 
 def side_by_side(view: View, sheets: list[list[int]]) -> Iterator[Sketch]:

@@ -68,7 +68,8 @@ _CLOSING = (
     r"、。，：；）］」』)\],.:;%*" + "\u30fb\u30fc\u3063\u3083\u3085\u3087\u30c3\u30e3\u30e5\u30e7"
 )
 _BREAK = re.compile(
-    rf"(?<![{_OPENING}])(?:(?<=[ {_WIDE}])|(?=[{_WIDE}]))(?![ {_CLOSING}])(?!(?<=[\d*] )(?:mm|km|[{_WIDE}]))"
+    rf"(?<![{_OPENING}])(?:(?<=[ {_WIDE}])|(?=[{_WIDE}]))(?![ {_CLOSING}])"
+    rf"(?!(?<=[\d*] )(?:mm|km|[{_WIDE}]))"
 )
 
 

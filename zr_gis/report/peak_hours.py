@@ -1,6 +1,8 @@
 """A sheet of hourly maps through an event's peak."""
 
+from bisect import bisect
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import shapely
@@ -20,10 +22,15 @@ def peak_hours(view: View, number: int) -> Picture:
     """All maps are on one pair of axes, since twelve pairs take ten times as long to draw."""
     analysis, event, job = view.analysis, view.job.mapped_events[number], view.job
     mesh, rows = analysis.mesh, view.hours.within(event.start, event.end)
-    count = min(_COLUMNS * _ROWS, rows.stop - rows.start)
-    peak = rows.start + analysis.wettest_hour(rows)
-    first = int(np.clip(peak - count // 2, rows.start, rows.stop - count))
-    fields = list(analysis.fields.hourly("rain", slice(first, first + count)))
+    is_by_days = view.rain.is_by_days(rows)
+    step_h = 24 if is_by_days else view.hours.step_h
+    edges = view.edges(rows, step_h // view.hours.step_h)
+    count = min(_COLUMNS * _ROWS, len(edges) - 1)
+    peak = bisect(edges, rows.start + analysis.wettest_hour(rows)) - 1
+    first = int(np.clip(peak - count // 2, 0, len(edges) - 1 - count))
+    edges = edges[first : first + count + 1]
+    hourly = analysis.fields.hourly("rain", slice(edges[0], edges[-1]))
+    fields = [np.sum(list(islice(hourly, length)), axis=0) for length in np.diff(edges).tolist()]
     whole = shapely.box(*bounds_of(mesh, np.isfinite(job.scale.values)))
     bounds = (
         map_frame.square_about(job.outlines)
@@ -32,7 +39,7 @@ def peak_hours(view: View, number: int) -> Picture:
     )
     raster = Raster(bounds[0], bounds[3], (bounds[2] - bounds[0]) / _PIXELS, _PIXELS, _PIXELS)
     cells, side = raster.cells(mesh), (bounds[2] - bounds[0]) / 1000
-    is_hourly = view.hours.step_h == 1
+    is_hourly = step_h == 1
     breaks = list(RATE_BREAKS if is_hourly else even_breaks(0, float(np.nanmax(fields, initial=1))))
     layers = map_frame.background(view, bounds)
     layers[view.t("Basins")] = (
@@ -57,12 +64,8 @@ def peak_hours(view: View, number: int) -> Picture:
         (axes,) = panels(drawn, 1, 1, margins)
         colours = map_frame.show_rain(axes, sheet, breaks, map_frame.extent_km(whole_sheet))
         for panel, shift in enumerate(shifts):
-            start, end = view.edge(first + panel), view.edge(first + panel + 1)
-            title = (
-                f"{start:%m/%d %H:%M}–{end:%H:%M}"
-                if view.hours.step_h < 24
-                else f"{start:%Y/%m/%d}"
-            )
+            start, end = view.edge(edges[panel]), view.edge(edges[panel + 1])
+            title = f"{start:%m/%d %H:%M}–{end:%H:%M}" if step_h < 24 else f"{start:%Y/%m/%d}"
             corner = bounds[[0, 3]] / 1000 + shift + (0, 0.015 * side)
             axes.text(*corner, title + " ★" * (first + panel == peak), fontsize=6.5, va="bottom")
         repeated = {
@@ -73,7 +76,7 @@ def peak_hours(view: View, number: int) -> Picture:
         axes.lines[-1].set_clip_on(False)
         map_frame.scale_and_north(axes, mesh.plane, bounds)
         axes.set_axis_off()
-        colour_bar(axes, colours, breaks, view.rate_unit)
+        colour_bar(axes, colours, breaks, view.t("mm/day") if is_by_days else view.rate_unit)
         caption = view.t(
             "{event}: rain through its peak (★), times in {zone}. Grey has no data.",
             event=view.event_title(event),

@@ -4,6 +4,7 @@ from itertools import groupby, islice
 
 from ..calibrate.fits import ALL
 from ..design.rarity import Period
+from ..messages.text import Text
 from ..present.document import MISSING_MARK, Block, Cell, Heading, Number, Paragraph, Table
 from ..present.view import View
 from ..result.durations import duration_name
@@ -11,6 +12,10 @@ from ..result.rarity import Peak, peaks_of, rarest
 from ..timeline.events import Event
 
 _MOST_HEADLINES = 3
+BY_DAYS = Text(
+    "A storm that is known only by days has no maxima under a day. Its others are of fixed days, "
+    "and may be rarer than is shown."
+)
 
 
 def period_cell(period: Period) -> Cell:
@@ -46,6 +51,7 @@ def section(view: View) -> list[Block]:
         Heading(t("How rare the storms were")),
         Table(header, rows, caption),
         Paragraph(note, "note"),
+        *[Paragraph(view.say(BY_DAYS), "note")] * view.rain.is_by_days(),
     ]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from functools import partial
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from ..present.view import View
 from ..result.figures import Job
 from ..version import __version__
 from . import annual, basin_tables, check_tables, rarity
-from .front import marks_explained, what_fell
+from .front import marks_explained, verdict, what_fell
 
 
 def write(job: Job, folder: Path) -> None:
@@ -110,6 +111,8 @@ def _hourly(
         else view.t("End ({zone})", zone=view.zone),
         *(f"{one} ({unit})" for one in names),
     ]
+    is_real = view.is_real.repeat(len(values) // view.hours.count)
+    steps = compress(zip(ends or view.local_ends, values, coverage, strict=True), is_real)
     rows = (
         [
             end,
@@ -119,7 +122,7 @@ def _hourly(
                 else map(amount, hour.tolist(), covered.tolist())
             ),
         ]
-        for end, hour, covered in zip(ends or view.local_ends, values, coverage, strict=True)
+        for end, hour, covered in steps
     )
     return book.sheet(name, header, rows)
 
@@ -216,9 +219,13 @@ def _notes(view: View) -> Iterator[str]:
     yield from (
         f"{view.span(view.hours.start, view.hours.end)} {view.zone}",
         what_fell(view),
-        view.say(view.analysis.verdict),
+        verdict(view),
     )
     yield marks_explained(view) + view.t(" An empty cell is missing, not zero.")
+    if view.rain.is_by_days():
+        yield view.t("Where only days are known, the sheets of hours have no rows.") + view.t(
+            " Days from daily gauges end as theirs do."
+        )
     for notice in view.job.all_notices:
         yield view.t("Warning: ") * (notice.level == "warning") + view.tell(notice)
     yield f"zr-gis {__version__}; {check_tables.settings_text(view)}"
@@ -226,7 +233,7 @@ def _notes(view: View) -> Iterator[str]:
 
 def _add_chart(workbook: Any, view: View, summary: Any, hourly: Any, running: Any) -> None:
     """The largest basin's hyetograph, beside the totals."""
-    column, last = int(view.rain.area_km2.argmax()) + 1, view.hours.count
+    column, last = int(view.rain.area_km2.argmax()) + 1, int(view.is_real.sum())
 
     def series(sheet: Any) -> dict[str, Any]:
         return {

@@ -37,5 +37,7 @@ def dad_of(analysis: Analysis, events: list[Event]) -> list[EventDad]:
         total_mm = np.where(present.any(axis=0), np.nansum(rain_mm, axis=0), np.nan)
         has_gaps = bool((present.any(axis=0) & ~present.all(axis=0)).any())
         points = depth_area_duration(board, rain_mm, analysis.hours.step_h)
+        if analysis.basins.is_by_days(rows):  # the wettest run of even parts is one of whole days
+            points = [point for point in points if point.duration_h % 24 == 0]
         found.append(EventDad(event, rows, points, total_mm, has_gaps))
     return found

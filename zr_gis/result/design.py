@@ -49,6 +49,7 @@ class RankedStorm:
     storm: Storm
     maxima_mm: dict[float, float]  # by duration; they may reach beyond the storm's own spell
     rarities: dict[float, Rarity]
+    is_by_days: bool  # among hours; it then has maxima only of whole, fixed days
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from ..basin.means import BasinRain
-from ..basin.periods import maximum
+from ..basin.periods import maximum, splits_no_day
 from ..calibrate.fits import ALL
 from ..design.rarity import Curves, Rarity
 from ..messages.notices import Notices
@@ -110,12 +110,13 @@ def peaks_of(job: Job) -> Iterator[Peak]:
                     values[rows.start * parts : rows.stop * parts, [basin]] for values in series
                 )
                 steps, rest = divmod(round(60 * duration_h), 60 * hours.step_h // parts)
+                days = rain.days_in(rows)
+                if rest or not len(rain_mm) or (parts > 1 and rain.is_by_days(rows)):
+                    continue
                 # A storm that is shorter than a duration has its total.
-                found = (
-                    None
-                    if rest or not len(rain_mm)
-                    else maximum(rain_mm, coverage, min(steps, len(rain_mm)))
-                )
+                window = min(steps, len(rain_mm))
+                allowed = splits_no_day(days if parts == 1 else None, window)
+                found = maximum(rain_mm, coverage, window, allowed)
                 if found and found.rain_mm[0] >= 0:
                     yield Peak(
                         basin=name,

@@ -67,16 +67,18 @@ class ModelRain:
     maps: Maps | None
     is_synthetic: bool
     design: str = ""  # what design rain it is, in ASCII; empty for observed rain
+    even_parts: str = ""  # when its steps are only even parts of days, in ASCII
     uniform_basin: int = 0  # whose rain falls everywhere in a model that needs maps, if it has none
 
     @classmethod
-    def observed(cls, analysis: Analysis) -> "ModelRain":
+    def observed(cls, analysis: Analysis, notices: Notices) -> "ModelRain":
         return cls(
             names=analysis.basins.basins.names,
             rain_mm=analysis.basins.finest()[0],
             clock=Clock.standard(analysis.hours.start, analysis.finest_step, analysis.study.tz),
             maps=Maps.of(analysis, analysis.finest_fields),
             is_synthetic=analysis.radar.synthetic,
+            even_parts=warn_of_even_parts(analysis, notices),
         )
 
     @property
@@ -86,7 +88,8 @@ class ModelRain:
     @property
     def labels(self) -> list[str]:
         """What must be said of it wherever it shows."""
-        return [label for label in (self.design, SYNTHETIC if self.is_synthetic else "") if label]
+        labels = self.design, SYNTHETIC if self.is_synthetic else "", self.even_parts
+        return [label for label in labels if label]
 
 
 def ascii_names(names: tuple[str, ...]) -> list[str]:
@@ -100,6 +103,26 @@ def ascii_names(names: tuple[str, ...]) -> list[str]:
     )
     words = (re.sub("[^A-Z0-9]+", "_", name.upper()).strip("_")[:22] for name in plain)
     return [f"B{number:03}_{word}".rstrip("_") for number, word in enumerate(words, 1)]
+
+
+def warn_of_even_parts(analysis: Analysis, notices: Notices) -> str:
+    """Gives the line for a file's own notes, if it needs one."""
+    tz = analysis.study.tz
+    if (hour_of_day := analysis.basins.hour_of_day) is None:
+        return ""
+    edges = np.flatnonzero(np.diff(np.pad(hour_of_day >= 0, 1))).reshape(-1, 2).tolist()
+    periods = some_of(
+        [
+            f"{to_local(part.start, tz):%Y-%m-%d %H:%M} - {to_local(part.end, tz):%Y-%m-%d %H:%M}"
+            for part in (analysis.hours.part(slice(*pair)) for pair in edges)
+        ]
+    )
+    notices.warn(
+        "Files of hourly rain have each day as 24 even parts where only days are known, so a "
+        "model's flood peaks will be too low: {periods}.",
+        periods=periods,
+    )
+    return f"WARNING: each day is 24 even parts, not hourly rain, in {periods} ({tz})."
 
 
 def warn_of_zeros(rain: ModelRain, file: str, notices: Notices) -> list[str]:

@@ -44,7 +44,7 @@ def library() -> Any:
 
 
 def write(job: Job, folder: Path) -> None:
-    write_rain(ModelRain.observed(job.analysis), folder, job.notices)
+    write_rain(ModelRain.observed(job.analysis, job.notices), folder, job.notices)
 
 
 def write_rain(rain: ModelRain, folder: Path, notices: Notices) -> None:

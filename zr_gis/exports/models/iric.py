@@ -18,7 +18,7 @@ _XRAIN_PER_MM_H = 10  # the solver multiplies Xrain by 0.1
 
 
 def write(job: Job, folder: Path) -> None:
-    write_rain(ModelRain.observed(job.analysis), folder, job.notices)
+    write_rain(ModelRain.observed(job.analysis, job.notices), folder, job.notices)
 
 
 def write_rain(rain: ModelRain, folder: Path, notices: Notices) -> None:

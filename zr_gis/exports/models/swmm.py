@@ -10,7 +10,7 @@ from . import ModelRain, ascii_names, warn_of_zeros
 
 
 def write(job: Job, folder: Path) -> None:
-    write_rain(ModelRain.observed(job.analysis), folder, job.notices)
+    write_rain(ModelRain.observed(job.analysis, job.notices), folder, job.notices)
 
 
 def write_rain(rain: ModelRain, folder: Path, notices: Notices) -> None:

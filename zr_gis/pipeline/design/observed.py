@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ...basin.annual import ranked_storms
+from ...basin.annual import RANKED_STORMS, ranked_storms
 from ...basin.periods import find_events
 from ...conventions import WHOLE
 from ...design.scaling import Limit, Scaling, run_of_storm, scale, wettest_run
@@ -36,25 +36,33 @@ def _ranked(
     observed: Analysis, basin: int, by_duration: dict[float, Analysed]
 ) -> list[RankedStorm]:
     rain, hours = observed.basins, observed.hours
-    storms = list(ranked_storms(rain, hours, basin))
-    spells = [hours.within(storm.start, storm.end) for storm in storms]
-    maxima_mm, rarities = {}, {}
-    for duration_h, one in by_duration.items():
-        steps, rest = divmod(duration_h, hours.step_h)
-        if not rest:
-            runs = [run_of_storm(rain.rain_mm[:, basin], spell, int(steps)) for spell in spells]
-            maxima_mm[duration_h] = np.array([run.rain_mm for run in runs])
-            rarities[duration_h] = one.frequency.curve.rarities(maxima_mm[duration_h])
-    return [
-        RankedStorm(
-            basin=rain.basins.names[basin],
-            rank=at + 1,
-            storm=storm,
-            maxima_mm={duration_h: float(each[at]) for duration_h, each in maxima_mm.items()},
-            rarities={duration_h: each[at] for duration_h, each in rarities.items()},
+    durations = [one for one in by_duration if not one % hours.step_h]
+    curves = {one: by_duration[one].frequency.curve for one in durations}
+    ranked = []
+    for rank, storm in enumerate(ranked_storms(rain, hours, basin), 1):
+        spell = hours.within(storm.start, storm.end)
+        runs = {
+            one: run_of_storm(rain.rain_mm[:, basin], spell, int(one // hours.step_h))
+            for one in durations
+        }
+        # The wettest run of even parts is one of whole days, if it is as long as some.
+        of_days = [one for one, run in runs.items() if rain.is_by_days(run.rows)]
+        maxima_mm = {
+            one: run.rain_mm for one, run in runs.items() if one not in of_days or not one % 24
+        }
+        ranked.append(
+            RankedStorm(
+                basin=rain.basins.names[basin],
+                rank=rank,
+                storm=storm,
+                maxima_mm=maxima_mm,
+                rarities={
+                    one: curves[one].rarities(np.array([mm]))[0] for one, mm in maxima_mm.items()
+                },
+                is_by_days=bool(of_days),
+            )
         )
-        for at, storm in enumerate(storms)
-    ]
+    return ranked
 
 
 def scaled_storms(
@@ -81,17 +89,23 @@ def scaled_storms(
             name=reference,
         )
     limits += _sub_basin_limits(observed, record, target, study)
-    record_mm, scaled, peaks = rain.rain_mm[:, basin], list[ScaledStorm](), list[int]()
-    spells = [hours.within(one.start, one.end) for one in find_events(record_mm[:, None], hours)]
-    for rank, storm in enumerate(ranked_storms(rain, hours, basin), 1):
+    record_mm, scaled, peaks = rain.rain_mm[:, basin], list[ScaledStorm](), dict[int, int]()
+    events = find_events(record_mm[:, None], hours, rain.hour_of_day)
+    spells, by_days = [hours.within(one.start, one.end) for one in events], []
+    for rank, storm in enumerate(ranked_storms(rain, hours, basin, most=None), 1):
+        if len(scaled) == RANKED_STORMS:
+            break
         own = hours.within(storm.start, storm.end)
         run = run_of_storm(record_mm, own, target.steps)
         rows = _with_spells(run.rows, spells)
+        if rain.is_by_days(rows):
+            by_days.append(str(rank))
+            continue
         scaling = scale(rain.rain_mm, rows, run, design_mm, limits, study.scale_whole_storm)
         reasons = _reasons(scaling, observed, basin, study)
-        if greater := next((at for at, peak in enumerate(peaks, 1) if run.holds(peak)), None):
+        if greater := next((at for at, peak in peaks.items() if run.holds(peak)), None):
             reasons = [Text("it is part of the storm of rank {rank}", rank=greater)]
-        peaks.append(wettest_run(record_mm, own, target.steps).peak(record_mm))
+        peaks[rank] = wettest_run(record_mm, own, target.steps).peak(record_mm)
         scaled.append(
             ScaledStorm(
                 rank=rank,
@@ -102,6 +116,12 @@ def scaled_storms(
                 scaling=scaling,
                 reasons=reasons,
             )
+        )
+    if by_days:
+        notices.warn(
+            "Storms that are known only by days have no pattern in time to keep, and are not "
+            "scaled: those of rank {ranks}.",
+            ranks=some_of(by_days, 20),
         )
     _tell_of_accepted([one for one in scaled if not one.reasons], notices)
     return scaled

@@ -29,7 +29,7 @@ def write_design(
     models = [output for output in MODEL_OUTPUTS if output in outputs]
     if models or "csv" in outputs:
         write_tables(design, staging)
-        for folder, rain in storm_folders(design, staging, with_maps=bool({*models} - {"swmm"})):
+        for folder, rain in storm_folders(design, staging):
             progress(Text("Writing {name}", name=folder.name), 1, 3)
             for model in models:
                 _write_model(model, rain, folder, design.study, notices)

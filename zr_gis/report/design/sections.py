@@ -8,6 +8,7 @@ from ...present.document import Block, Bullets, Cell, Document, Fold, Heading, P
 from ...result.design import Analysed
 from ...study.design import DESIGN_SETTINGS
 from ...version import __version__
+from ..rarity import BY_DAYS
 from . import charts, tables
 from .reader import Reader
 from .words import basin_name, headlines, planned, storm_line
@@ -119,10 +120,14 @@ def _rarity(reader: Reader, basins: list[str]) -> list[Block]:
     blocks: list[Block] = []
     for basin in basins:
         if storms := [one for one in reader.design.ranked if one.basin == basin][:_STORMS_SHOWN]:
-            table = tables.rarities(reader, storms, list(storms[0].rarities))
+            table = tables.rarities(
+                reader, storms, sorted({h for one in storms for h in one.rarities})
+            )
             blocks.append(Fold(basin, [table], open=basin == basins[0]))
     if blocks:
         blocks.append(_storms_note(reader))
+    if any(one.is_by_days for one in reader.design.ranked):
+        blocks.append(Paragraph(reader.say(BY_DAYS), "note"))
     return _headed(reader.t("How rare the storms were"), blocks)
 
 
