@@ -58,7 +58,8 @@ def peak_hours(view: View, number: int) -> Picture:
     whole_sheet = replace(raster, rows=sheet.shape[0], columns=sheet.shape[1])
     shifts = [place * (1, -1) * side / _PIXELS for place in places]
     layers[""] = map_frame.lines_km(shapely.box(*bounds).boundary), "black", 0.6
-    margins = Margins(0.04, 0.72, 0.04, 0.36) if count > 1 else Margins(1.7, 2.1, 0.04, 0.36)
+    sides_in = (0.04, 0.72) if count > 1 else (1.7, 2.1)
+    margins = Margins(*sides_in, 0.04, 0.36 if view.synthetic_label else 0.16)
     height_in = (WIDTH_IN - margins.left - margins.right) * sheet.shape[0] / sheet.shape[1]
     with figure(height_in + margins.bottom + margins.top) as drawn:
         (axes,) = panels(drawn, 1, 1, margins)
