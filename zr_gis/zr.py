@@ -29,6 +29,7 @@ class ZR:
 
 
 STANDARD = ZR(200.0, 1.6)
+BY_WAY_OF_Z = "by way of Z"  # the subject of notices on whether a product's rain is taken to Z
 
 
 def z_of_counts(e: np.ndarray, e0: float = MIYAMA_E0) -> np.ndarray:

@@ -128,7 +128,7 @@ def test_a_long_duration_reaches_across_dry_hours_as_annual_maxima_do(observed, 
     assert any("No storm is rejected for its short-time" in one for one in found.warnings)
 
 
-def test_a_design_storm_short_of_the_design_rain_is_told_and_can_be_matched(observed, tmp_path):
+def test_a_design_storm_that_misses_the_design_rain_is_told_and_can_be_matched(observed, tmp_path):
     """3600 / (t + 60) gives 30, 10 and 5 mm in three hours."""
     settings = {"intensity": "3600,60,1", "interval": "1h", "climate_factor": 1.1}
     design_mm = 1.1 * gumbel_mm(100, 40)
@@ -138,7 +138,9 @@ def test_a_design_storm_short_of_the_design_rain_is_told_and_can_be_matched(obse
     assert matched.table("design_storm").rain_mm.tolist() == pytest.approx(
         np.array([5, 30, 10]) * design_mm / 45
     )
-    assert not any("holds less" in one for one in matched.warnings)
+    assert not any("is not the design rain" in one for one in matched.warnings)
+    over = scaled(observed[1:], tmp_path, **settings | {"intensity": "10800,60,1"})
+    assert f"148.5 > {design_mm:.1f} mm" in over.warnings[-1]
 
 
 def test_a_rerun_with_other_limits_removes_the_storms_that_it_rejects(observed, tmp_path):

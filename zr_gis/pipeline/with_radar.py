@@ -29,7 +29,7 @@ from ..read.radar.several import effort_of
 from ..record.parts import Learnt
 from ..record.spans import Span
 from ..timeline.scans import RadarInfo
-from ..zr import STANDARD
+from ..zr import BY_WAY_OF_Z, STANDARD
 from .blocks import Blocks, split_hours
 from .first_pass import AtGauges, FirstPass
 from .helpers import Crew
@@ -78,9 +78,10 @@ def learn_with_radar(
 def _without_gauges(plan: Plan, radar: RadarInfo, notices: Notices) -> Calibrated:
     if plan.fitting.zr or radar.source_zr != STANDARD:
         return fixed.applying(plan.fitting.zr, [], notices)
-    notices.info(
-        "The radar product's own rain is used as it is; basin rain is weighted by exact area."
-    )
+    with notices.about(BY_WAY_OF_Z):
+        notices.info(
+            "The radar product's own rain is used as it is; basin rain is weighted by exact area."
+        )
     return fixed.applying(None, [], Notices())
 
 

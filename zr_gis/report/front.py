@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..messages.text import Text, sentences
-from ..present.document import Block, Bullets, Heading, Paragraph, amount
+from ..present.document import MISSING_MARK, Block, Bullets, Heading, Paragraph, amount
 from ..present.view import View
 from ..result.naming import method_name
 from . import basin_tables as tables
@@ -51,11 +51,9 @@ def summary(view: View) -> list[Block]:
         caption = t(
             "The {count} wettest of {names} basins", count=len(order), names=len(view.names)
         )
-    return [
-        *blocks,
-        tables.totals_by_basin(view, whole, order, caption),
-        Paragraph(marks_explained(view), "note"),
-    ]
+    table = tables.totals_by_basin(view, whole, order, caption)
+    has_marks = any(str(cell).endswith(("*", MISSING_MARK)) for row in table.rows for cell in row)
+    return [*blocks, table, Paragraph(marks_explained(view, has_marks), "note")]
 
 
 def verdict(view: View) -> str:
@@ -141,9 +139,13 @@ def place_name(view: View, xy: np.ndarray) -> Text:
     )
 
 
-def marks_explained(view: View) -> str:
-    return view.t(
+def marks_explained(view: View, has_marks: bool = True) -> str:
+    marks = Text(
         "* incomplete: some hours or some of the area had no data, and nothing was added for "
-        "missing hours. – no value. Coverage is the share of area and time with data. Volume is "
-        "the rain times the whole basin's area."
+        "missing hours. – no value."
     )
+    columns = Text(
+        "Coverage is the share of area and time with data. Volume is the rain times the whole "
+        "basin's area."
+    )
+    return view.say(sentences(has_marks and marks, columns))

@@ -195,7 +195,11 @@ def _round_up(value: float) -> float:
     """A top for an axis whose quarters are round numbers."""
     power = 10 ** math.floor(math.log10(max(value, 1)))
     return float(
-        next(step * power for step in (1, 1.2, 1.6, 2, 3, 4, 6, 8, 10) if step * power >= value)
+        next(
+            step * power
+            for step in (1, 1.2, 1.6, 2, 2.4, 3.2, 4, 6, 8, 10)
+            if step * power >= value
+        )
     )
 
 

@@ -8,7 +8,9 @@ from ..basin.gaps import incomplete_basins
 from ..calibrate.alone.telling import LEARNT
 from ..messages.notices import Notice
 from ..present.view import View
+from ..result.naming import product_name
 from ..study.settings import OUTPUTS
+from ..zr import BY_WAY_OF_Z
 
 _ON_THE_FIRST_PAGE = 4
 _URGENCY = {"doubt": 0, "basins": 1}
@@ -44,4 +46,6 @@ def _is_for_the_reader(view: View, notice: Notice) -> bool:
     if notice.text.message == incomplete_basins("").message:
         is_told = any(one.subject == "doubt" for one in view.job.all_notices)
         return not (is_told and np.isin(view.rain.coverage.mean(axis=1).round(4), (0, 1)).all())
+    if notice.subject == BY_WAY_OF_Z:
+        return not product_name(view.analysis)  # of which Calibration says all
     return notice.subject not in OUTPUTS

@@ -31,7 +31,7 @@ def time_series(view: View) -> Picture:
     counted = analysis.radar.quantity == "counts"
     rows_shown = _about_the_scans(view)
     edges = date2num([view.edge(row) for row in range(rows_shown.start, rows_shown.stop + 1)])
-    with figure(0.75 + 1.15 * len(analysis.scans)) as drawn:
+    with figure(0.75 + 0.95 * len(analysis.scans)) as drawn:
         rows = panels(drawn, len(analysis.scans), 1, Margins(0.55, 0.55, 0.58), 0.27, sharex=True)
         for axes, (cell, (starts, z)) in zip(rows, analysis.scans.items(), strict=True):
             gauge_mm = windows.gauge_mm_h[rows_shown, np.flatnonzero(cells == cell)[0]]

@@ -10,7 +10,7 @@ from ...result.design import DesignStorm, Formulas, Record
 from ...result.durations import duration_name
 from ...study.design import DesignStudy
 
-_TOLERATED_SHORTFALL = 0.02
+_TOLERATED_MISS = 0.02
 
 
 def intensity_formulas(record: Record, study: DesignStudy) -> Formulas:
@@ -57,7 +57,7 @@ def design_storm(
             )
         factors = {name: float(design_mm[name] / blocks_mm[name].sum()) for name in chosen}
     shaped = {name: factors[name] * hyetograph(blocks_mm[name], study.shape) for name in chosen}
-    _tell_of_shortfalls({name: one.sum() for name, one in shaped.items()}, design_mm, notices)
+    _tell_of_misses({name: one.sum() for name, one in shaped.items()}, design_mm, notices)
     is_of_the_plan = study.match_design_rain or not study.intensity
     return DesignStorm(
         formulas=chosen,
@@ -124,16 +124,16 @@ def _tell_of_reach(
         )
 
 
-def _tell_of_shortfalls(
+def _tell_of_misses(
     totals_mm: dict[str, float], design_mm: dict[str, float], notices: Notices
 ) -> None:
-    if low := [
-        f"{basin} {total_mm:.1f} < {design_mm[basin]:.1f} mm"
+    if missed := [
+        f"{basin} {total_mm:.1f} {'<' if total_mm < wanted_mm else '>'} {wanted_mm:.1f} mm"
         for basin, total_mm in totals_mm.items()
-        if total_mm < (1 - _TOLERATED_SHORTFALL) * design_mm.get(basin, 0)
+        if abs(total_mm / (wanted_mm := design_mm.get(basin, total_mm)) - 1) > _TOLERATED_MISS
     ]:
         notices.warn(
-            "The design storm holds less than the design rain, since its formula does not pass "
+            "The design storm's total is not the design rain, since its formula does not pass "
             "through every duration: {totals}. --match-design-rain scales it to that.",
-            totals=some_of(low, 5),
+            totals=some_of(missed, 5),
         )

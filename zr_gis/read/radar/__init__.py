@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...mesh import Mesh
 from ...messages.text import Text, some_of
 from ...timeline.scans import RadarInfo
-from ...zr import STANDARD, ZR
+from ...zr import BY_WAY_OF_Z, STANDARD, ZR
 from ..context import Context
 from ..files import File, leave_out
 from ..files.archives import plain_files
@@ -191,21 +191,22 @@ def _source_relation(first: RadarFile, context: Context) -> ZR | None:
         return None
     stated = context.settings.source_zr
     relation = ZR(*stated) if stated else STANDARD
-    if stated:
-        context.notices.info(
-            "The radar gives rain, which was taken back to Z by {relation}.", relation=relation
-        )
-    else:
-        context.notices.info(
-            "The radar gives rain. Only a calibration or another Z–R changes it, by way of Z and "
-            "{relation}, an assumption (see --source-zr).",
-            relation=relation,
-        )
-    if first.quantity == "amount":
-        context.notices.info(
-            "The radar gives accumulations, which carry no variability within their interval; "
-            "for hourly ones the paper's k is 1."
-        )
+    with context.notices.about(BY_WAY_OF_Z):
+        if stated:
+            context.notices.info(
+                "The radar gives rain, which was taken back to Z by {relation}.", relation=relation
+            )
+        else:
+            context.notices.info(
+                "The radar gives rain. Only a calibration or another Z–R changes it, by way of Z "
+                "and {relation}, an assumption (see --source-zr).",
+                relation=relation,
+            )
+        if first.quantity == "amount":
+            context.notices.info(
+                "The radar gives accumulations, which carry no variability within their interval; "
+                "for hourly ones the paper's k is 1."
+            )
     if first.gauge_adjusted and context.settings.gauges:
         context.notices.warn(
             "This product is already adjusted to gauges, so checks against the same gauges "

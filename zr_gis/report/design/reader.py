@@ -7,7 +7,7 @@ import numpy as np
 from ...conventions import rename_flags
 from ...messages.notices import Notice
 from ...messages.text import Text
-from ...present.style import in_written_style
+from ...present.style import in_written_style, without_advice
 from ...result.design import Design
 from ...result.durations import duration_name
 from ...study.design import DESIGN_SETTINGS
@@ -26,14 +26,15 @@ class Reader:
     def say(self, text: Text) -> str:
         return in_written_style(text.get(self.lang), self.lang)
 
-    def tell(self, notice: Notice) -> str:
+    def tell(self, notice: Notice, with_advice: bool = True) -> str:
         """With settings named as the form names them."""
 
         def labelled(name: str, _: str) -> tuple[str, bool] | None:
             setting = DESIGN_SETTINGS.get(name) or SETTINGS.get(name)
             return (self.t("“{place}”", place=setting.label), False) if setting else None
 
-        return rename_flags(self.say(notice.text), labelled)
+        told = self.say(notice.text)
+        return rename_flags(told if with_advice else without_advice(told), labelled)
 
     def duration(self, hours: float) -> str:
         return self.say(duration_name(hours))

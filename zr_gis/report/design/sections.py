@@ -1,5 +1,7 @@
 """The design report's sections, in order."""
 
+from dataclasses import replace
+
 from ...design.frequency import MOST_SLSC
 from ...design.intensity import GIVEN
 from ...design.intervals import DRAWS
@@ -50,8 +52,15 @@ def _summary(reader: Reader, notices: list[Notice], basins: list[str]) -> list[B
         blocks.append(Paragraph(reader.synthetic_label, "banner"))
     first, *others = map(reader.say, headlines(design))
     blocks += [Paragraph(first, "lead"), *map(Paragraph, others)]
-    if warnings := [reader.tell(notice) for notice in notices if notice.level == "warning"]:
+    if warnings := _told(reader, notices, "warning"):
         blocks.append(Bullets(warnings, warning=True))
+    if advice := [
+        whole
+        for one in notices
+        if (whole := reader.tell(one)) != reader.tell(one, with_advice=False)
+    ]:
+        title = t("Settings that bear on these")
+        blocks.append(Fold(title, [Bullets(advice)], False, on_paper=False))
     if design.record:
         blocks += [tables.design_rain(reader, design.record), Paragraph(_marks(reader), "note")]
         blocks.append(charts.probability_paper(reader, planned(design, design.reference)))
@@ -64,6 +73,11 @@ def _summary(reader: Reader, notices: list[Notice], basins: list[str]) -> list[B
         )
         blocks.append(Paragraph(note, "note"))
     return blocks
+
+
+def _told(reader: Reader, notices: list[Notice], level: str) -> list[str]:
+    """Without their advice on settings, which is not for the client."""
+    return [reader.tell(one, with_advice=False) for one in notices if one.level == level]
 
 
 def _marks(reader: Reader) -> str:
@@ -148,7 +162,7 @@ def _formulas(reader: Reader, basins: list[str]) -> list[Block]:
             inside: list[Block] = [
                 charts.formula_curves(reader, basin),
                 charts.period_curves(reader, basin, form),
-                tables.formulas(reader, basin),
+                tables.formulas_written_out(reader, basin),
             ]
             blocks.append(Fold(basin, inside, open=basin == basins[0]))
     return _headed(reader.t("Intensity formulas"), blocks)
@@ -192,7 +206,8 @@ def _annual_maxima(reader: Reader, basins: list[str]) -> list[Block]:
     blocks: list[Block] = [Heading(reader.t("Annual maxima"))]
     for basin in basins:
         table = tables.annual_maxima(reader, basin, list(reader.design.record[basin]))
-        blocks.append(Fold(basin, [table], open=False))
+        caption = reader.t("{basin}: annual maxima (mm)", basin=basin[:40])
+        blocks.append(Fold(basin, [replace(table, caption=caption)], open=False))
     return [*blocks, Paragraph(maxima_note(reader), "note")]
 
 
@@ -286,13 +301,12 @@ def provenance(reader: Reader) -> Table:
         and name not in ("input", "out", "outputs", "lang", "title")
     ]
     rows += [[file.name, f"SHA-256 {file.sha256}"] for file in reader.design.inputs]
-    return Table([reader.t("Setting or file"), ""], rows)
+    return Table([reader.t("Setting or file"), ""], rows, reader.t("Settings and inputs"))
 
 
 def _method(reader: Reader, notices: list[Notice]) -> list[Block]:
-    blocks: list[Block] = [Heading(reader.t("Method and inputs")), Bullets(method_notes(reader))]
+    notes = method_notes(reader) + _told(reader, notices, "info")
+    blocks: list[Block] = [Heading(reader.t("Method and inputs")), Bullets(notes)]
     if reader.design.record:
         blocks.append(tables.distributions(reader))
-    if remarks := [reader.tell(notice) for notice in notices if notice.level == "info"]:
-        blocks.append(Bullets(remarks))
     return [*blocks, provenance(reader)]

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...design.distributions import DISTRIBUTIONS
 from ...design.frequency import Fit
+from ...design.intensity import Formula
 from ...design.series import FIXED_DAYS, MIXED, SLIDING
 from ...messages.text import Text, clauses
 from ...present.document import MISSING_MARK, Cell, Number, Table, amount, significant
@@ -13,7 +14,7 @@ from ...result.design import Analysed, DesignStorm, RankedStorm
 from ...study.design import DISTRIBUTION_NAMES, FORMULA_NAMES
 from ..rarity import period_cell
 from .reader import Reader
-from .words import basin_name, planned
+from .words import basin_name, planned, written_out
 
 UNCONFIRMED_MARK = "†"
 _STATUS = {
@@ -224,6 +225,24 @@ def formulas(reader: Reader, basin: str) -> Table:
     return Table(header, rows, t("I = a / (t^n + b), with I in mm/h and t in minutes"))
 
 
+def formulas_written_out(reader: Reader, basin: str) -> Table:
+    """As is the custom, a column for each form."""
+
+    def cell(one: Formula) -> str:
+        errors = f"{one.rms_error:.1%} ({one.greatest_error:.1%})"
+        return f"{written_out(one).removeprefix('I = ')}\n{errors}"
+
+    rows: list[list[Cell]] = []
+    for period, fitted in reader.design.formulas[basin].items():
+        cells = {one.name: cell(one) for one in fitted}
+        rows.append(
+            [reader.years(period), *(cells.get(name, MISSING_MARK) for name in FORMULA_NAMES)]
+        )
+    header = [reader.t("Return period"), *map(reader.say, FORMULA_NAMES.values())]
+    caption = reader.t("Intensity in mm/h, with t in minutes, over its RMS (and greatest) error")
+    return Table(header, rows, caption)
+
+
 def storm_steps(reader: Reader, storm: DesignStorm) -> Table:
     rows: list[list[Cell]] = [
         [Number(step * storm.step_min, 0), *(Number(mm, 2) for mm in rain_mm)]
@@ -319,7 +338,7 @@ def distributions(reader: Reader) -> Table:
         ]
         for name, one in DISTRIBUTIONS.items()
     ]
-    return Table([t("Distribution"), t("Estimator"), t("Check")], rows)
+    return Table([t("Distribution"), t("Estimator"), t("Check")], rows, t("The distributions"))
 
 
 def by_basin(reader: Reader, tables: dict[str, Table]) -> Table:
