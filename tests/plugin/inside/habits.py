@@ -203,6 +203,7 @@ def check_ok_in_layer_properties_changes_no_colour(desk):
     def accept():
         if dialog := QApplication.activeModalWidget():
             boxes = filter(QDialogButtonBox.isVisible, dialog.findChildren(QDialogButtonBox))
+            timer.stop()
             next(filter(None, (box.button(QDialogButtonBox.Ok) for box in boxes))).click()
 
     timer = QTimer()
@@ -216,7 +217,8 @@ def check_ok_in_layer_properties_changes_no_colour(desk):
             before = [desk.colour(place) for place in (EAST, WEST)]
             timer.start(300)
             desk.iface.showLayerProperties(desk.layer("rain"))
-            timer.stop()
+            # It returns before the dialog of a raster or a mesh is closed.
+            until(lambda: not (timer.isActive() or QApplication.activeModalWidget()), 30)
             same([desk.colour(place) for place in (EAST, WEST)], before)
         same(desk.dock.map.colours.breaks.text(), "2, 5, 40")
         desk.iface.newProject(False)
