@@ -3,7 +3,6 @@
 import math
 from collections import deque
 from collections.abc import Iterator
-from itertools import islice
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from ...conventions import (
     even_breaks,
     rain_classes,
 )
-from ...result.analysis import Analysis, unpack
+from ...result.analysis import Analysis
 from ...views import View
 
 # Values and their coverage, for each cell.
@@ -25,7 +24,7 @@ Field = tuple[np.ndarray, np.ndarray]
 def _hourly(analysis: Analysis, source: str, rows: slice) -> Iterator[np.ndarray]:
     if source == "difference":
         return map(np.subtract, *(_hourly(analysis, kind, rows) for kind in ("rain", "standard")))
-    return map(unpack, islice(analysis.fields.packed(source), rows.start, rows.stop))
+    return analysis.fields.hourly(source, rows)
 
 
 def _field(sums: np.ndarray, present: np.ndarray, hours: int) -> Field:
