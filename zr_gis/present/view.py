@@ -17,6 +17,7 @@ from ..messages.text import Text, about
 from ..pair.join import mean_by_mesh
 from ..pair.windows import Moments, Windows, windows_of
 from ..rainfall.shortfalls import Shortfall, shortfalls
+from ..record.days import with_days_as_hours
 from ..result.figures import Job
 from ..study.settings import SETTINGS
 from ..timeline.averaging import total
@@ -135,11 +136,22 @@ class View:
         days = self.rain.hour_of_day
         return np.ones(self.hours.count, bool) if days is None else days < 0
 
+    @cached_property
+    def gauge_mm(self) -> np.ndarray:
+        """For the gauges' totals, which count the days that they gave only whole."""
+        gauges, spans = self.analysis.gauges.gauges, (note.span for note in self.analysis.spans)
+        return (with_days_as_hours(gauges, spans) if self.rain.is_by_days() else gauges).rain_mm
+
+    @property
+    def is_within_basins(self) -> bool:
+        """Whether some of the record was worked out only there, as that of a long one is."""
+        return not all(one.has_stored_maps for one in self.analysis.spans)
+
     @property
     def is_validated_by_sample(self) -> bool:
         checked, spans = self.analysis.validation, self.analysis.spans
         is_of_gauges = checked is not None and "standard" not in checked.estimates_mm
-        return is_of_gauges and len(spans) > 1 and not all(one.has_stored_maps for one in spans)
+        return is_of_gauges and len(spans) > 1 and self.is_within_basins
 
     @cached_property
     def local_ends(self) -> list[datetime]:

@@ -148,7 +148,7 @@ def gauge_table(view: View) -> Table:
     t, rain, count = view.t, view.analysis.gauges, view.hours.count
     gauges = rain.gauges
     has_radar = view.analysis.radar.is_radar
-    series = (gauges.rain_mm, rain.estimate_mm, *[rain.standard_mm] * has_radar)
+    series = (view.gauge_mm, rain.estimate_mm, *[rain.standard_mm] * has_radar)
     totals, shares = (
         [total(values) for values in series],
         [np.isfinite(values).sum(axis=0) / count for values in series],

@@ -30,7 +30,7 @@ _BAR, _INSET = (5.1, 0.22, 0.13, 4.3), (5.78, 3.12, 1.4, 1.4)
 
 def rain_map(view: View) -> Picture:
     job, mesh, scale = view.job, view.analysis.mesh, view.job.scale
-    region = bounds_of(mesh, np.isfinite(scale.values))
+    region = bounds_of(mesh, np.isfinite(scale.values) | view.is_within_basins)
     of_basins = view.in_basins.any()
     bounds = map_frame.square_about(job.outlines, 1.15) if of_basins else region
     breaks = breaks_for(view)
@@ -104,10 +104,14 @@ def _draw_rain(
     raster = _raster(bounds, _PIXELS)
     cells, extent = raster.cells(mesh), map_frame.extent_km(raster)
     values = painted(view.job.scale.values, cells)
-    # Beyond the mesh nothing is missing, since nothing was asked for.
-    image = map_frame.show_rain(axes, np.ma.array(values, mask=cells < 0), breaks, extent)
     missing = np.isnan(values)
-    if (missing & (cells >= 0)).any():
+    # Where nothing was asked for, nothing is missing.
+    unasked = cells < 0
+    if view.is_within_basins:
+        x, y = np.moveaxis(mesh.centres[cells[missing]], -1, 0)
+        unasked[missing] |= ~shapely.contains_xy(shapely.union_all(view.job.outlines), x, y)
+    image = map_frame.show_rain(axes, np.ma.array(values, mask=unasked), breaks, extent)
+    if (missing & ~unasked).any():
         keys[view.t("no data")] = Patch(color=MISSING_COLOUR)
     marks = {
         view.t("qualitative zone"): (~mesh.quantitative, "....."),
@@ -193,7 +197,7 @@ def _name_basins(labels: Labels, view: View) -> None:
 def _write_totals(labels: Labels, view: View, gauges: np.ndarray, keys: dict[str, Any]) -> None:
     """The wettest first, for where there is not room for all."""
     record = view.analysis.gauges.gauges
-    rain_mm = record.rain_mm[:, gauges]
+    rain_mm = view.gauge_mm[:, gauges]
     totals_mm, shares = total(rain_mm), np.isfinite(rain_mm).mean(axis=0)
     are_whole, are_patchy = shares == 1, shares < _COMPARABLE * view.analysis.totals.coverage.max()
     for at in np.argsort(-totals_mm)[: min(np.isfinite(totals_mm).sum(), _MOST_TOTALS)]:
