@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
+from .machine.cores import one_blas_thread
 from .machine.paths import reachable
 from .messages.notices import Notices
 from .study import EXPORT_SETTINGS, Study, check_setting_names
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray
 
+    from .calibrate.gauge_rain import GaugeRain
     from .messages.progress import Stages
 
 PathLike = str | os.PathLike[str]
@@ -36,12 +38,14 @@ class Result:
         """A table of result.gpkg, such as 'basin_rain', less its geometry. Times are UTC."""
         import pandas as pd
 
-        from .result.read import opened_result
+        from .result.read import opened_result, read_result
 
         with opened_result(self._stored()) as database:
             known = [table for (table,) in database.execute("SELECT table_name FROM gpkg_contents")]
             if name not in known:
                 raise _no_table(name, known)
+            if name == "gauge_rain" and "gauge_series" in known:  # a long record's are packed
+                return _gauge_rain(read_result(self._stored()).gauges)
             types = {
                 column[1]: column[2] for column in database.execute(f'PRAGMA table_info("{name}")')
             }
@@ -70,8 +74,9 @@ class Result:
     def rain_mm(self, time_end: str) -> "np.ndarray":
         """One hour's rain, in order of mesh_id. A time without a zone is in the study's."""
         from .read.times.dates import parse_setting_time
-        from .result.analysis import unpack
-        from .result.read import opened_result, stored_times
+        from .result.maps import unpack
+        from .result.read import opened_result, read_result
+        from .result.rows import stored_times
 
         with opened_result(self._stored()) as database:
             (study,) = database.execute("SELECT value FROM zr_gis WHERE key = 'study'").fetchone()
@@ -79,7 +84,10 @@ class Result:
             query = "SELECT data FROM fields WHERE kind = 'rain' AND time_end IN (?, ?)"
             if found := database.execute(query, stored_times(end)).fetchone():
                 return unpack(found[0]).copy()
-        raise InputError("No hour of the result ends at {time_end}.", time_end=time_end)
+        analysis = read_result(self._stored())  # a long record makes most maps on demand
+        if end not in (hours := analysis.hours).ends:
+            raise InputError("No hour of the result ends at {time_end}.", time_end=time_end)
+        return next(analysis.fields.hourly("rain", hours.within(end - hours.step, end))).copy()
 
     def _stored(self) -> Path:
         if self._gpkg is None:
@@ -103,12 +111,24 @@ class _DesignResult(Result):
         raise InputError("Design rainfall has tables, but no layers or hourly fields.")
 
 
+def _gauge_rain(rain: "GaugeRain") -> "pd.DataFrame":
+    import pandas as pd
+
+    from .result.write import gauge_series
+
+    ends = pd.to_datetime(rain.gauges.hours.ends, utc=True)
+    rows = pd.MultiIndex.from_product([rain.gauges.ids, ends], names=["gauge_id", "time_end"])
+    frame = pd.DataFrame({name: one.T.ravel() for name, one in gauge_series(rain).items()}, rows)
+    return frame.dropna(how="all", subset=["gauge_mm", "estimate_mm"]).astype(float).reset_index()
+
+
 def _no_table(name: str, known: Iterable[str]) -> InputError:
     return InputError(
         "There is no table '{name}'. There are: {known}.", name=name, known=", ".join(known)
     )
 
 
+@one_blas_thread()
 def run(
     study: Study,
     *,
@@ -127,6 +147,7 @@ def run(
     return _result(files, notices, study.language)
 
 
+@one_blas_thread()
 def export(result: PathLike, out: PathLike, **settings: Any) -> Result:
     """Outputs from a result.gpkg alone. `settings` are those of `zr-gis export`."""
     from .pipeline.export import export_result
@@ -138,6 +159,7 @@ def export(result: PathLike, out: PathLike, **settings: Any) -> Result:
     return _result(files, notices, lang)
 
 
+@one_blas_thread()
 def design_rainfall(
     input: PathLike | Iterable[PathLike] = (), *, out: PathLike, **settings: Any
 ) -> Result:

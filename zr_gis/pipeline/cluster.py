@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import InputError, OutputError
+from ..machine.cores import one_blas_thread
 from ..messages.notices import Notices
 
 # HDF5 and NetCDF are not safe in the threads of a Dask worker.
@@ -72,5 +73,5 @@ def _wait(future: Any, client: Any, address: str, notices: Notices) -> None:
 
 
 def _run_alone(work: Callable[[Any, Any], None], common: object, job: object) -> None:
-    with _ONE_AT_A_TIME:
+    with _ONE_AT_A_TIME, one_blas_thread():
         work(common, job)
