@@ -14,7 +14,8 @@ from ..mesh import GridMesh, PolarMesh
 from ..mesh.plane import geodesic_area_km2
 from ..messages.notices import Notices
 from ..messages.text import Text, clauses, sentences, some_of
-from ..timeline.hours import clock_phase_s
+from ..timeline.hours import clock_phase_s, show_period
+from ..timeline.scans import RadarSource
 from .context import Context
 from .events import find_event_header, read_events
 from .files import File
@@ -144,18 +145,8 @@ def _radar(context: Context) -> Summary:
         ),
     ]
     if len(radars) > 1:
-        facts.insert(
-            0,
-            (
-                Text("Radar"),
-                Text(
-                    "{sites}; the rest is of the first",
-                    sites="; ".join(
-                        f"{one.mesh.plane.lat:.3f}, {one.mesh.plane.lon:.3f}" for one in radars
-                    ),
-                ),
-            ),
-        )
+        listed = "; ".join(_in_brief(one, context.settings.tz) for one in radars)
+        facts.insert(0, (Text("Radar"), Text("{sites}; the rest is of the first", sites=listed)))
     if isinstance(mesh, PolarMesh):
         facts.append(
             (Text("site"), f"{mesh.site.lat:.4f}, {mesh.site.lon:.4f}, {mesh.site.height_m:.0f} m")
@@ -168,7 +159,15 @@ def _radar(context: Context) -> Summary:
         facts.append((Text("grid"), f"{mesh.columns} × {mesh.rows}, {mesh.dx:g} × {mesh.dy:g}"))
         row, column = np.meshgrid(np.linspace(0, mesh.rows, 9), np.linspace(0, mesh.columns, 9))
         lonlat = np.column_stack(mesh.lonlat(row.ravel(), column.ravel()))
-    return Summary("radar", info.format, facts, (series.starts[0], series.ends[-1]), lonlat)
+    period = min(one.starts[0] for one in radars), max(one.ends[-1] for one in radars)
+    return Summary("radar", info.format, facts, period, lonlat)
+
+
+def _in_brief(radar: RadarSource, tz: str) -> str:
+    """Sites differ by their places, and grids by their years."""
+    if isinstance(mesh := radar.mesh, GridMesh):
+        return f"{mesh.dx:g} × {mesh.dy:g}, {show_period(radar.starts[0], radar.ends[-1], tz)}"
+    return f"{mesh.plane.lat:.3f}, {mesh.plane.lon:.3f}"
 
 
 def _gauges(context: Context) -> Summary:

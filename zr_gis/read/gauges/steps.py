@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...messages.text import some_of
-from ...timeline.hours import SECOND, to_local
+from ...timeline.hours import SECOND, show_period, to_local
 from ...timeline.time_zones import span_seconds
 from ..context import Context
 from .series import DAY_S, Series
@@ -17,6 +17,7 @@ from .series import DAY_S, Series
 # How far a stamp may stray from each usual step, in seconds.
 _SLACK_S = {300: 60, 600: 120, 900: 180, 1200: 180, 1800: 300, 3600: 300, DAY_S: 1800}
 _NEARLY_ON_THE_CLOCK_S = 120
+_TELLING_DAYS = 7
 
 
 def rough_step(times: np.ndarray) -> int | None:
@@ -32,6 +33,8 @@ def with_spans(found: list[Series], context: Context) -> list[Series]:
     stated = context.settings.gauge_step
     stated_s = span_seconds(stated, "--gauge-step") if stated else None
     found = [_on_its_step(one, one.span_s or stated_s, context) for one in found]
+    if not stated:
+        found = [part for one in found for part in _days_and_the_rest(one, context)]
     gaps = [Counter[int]() if one.span_s else _gaps(one.ends) for one in found]
     of_file: dict[str, Counter[int]] = defaultdict(Counter)
     of_gauge = defaultdict(list)
@@ -79,6 +82,45 @@ def with_spans(found: list[Series], context: Context) -> list[Series]:
             minutes=span_s / 60,
         )
     return spanned
+
+
+def _days_and_the_rest(series: Series, context: Context) -> list[Series]:
+    """Values that come once a day among finer rows would pass for very wet hours."""
+    if series.span_s or series.kind != "interval" or not len(days := _rows_of_days(series)):
+        return [series]
+    ends, tz = series.ends[days], context.settings.gauge_tz or context.settings.tz
+    where = {"source": series.source, "period": show_period(ends[0], ends[-1], tz)}
+    if f"{to_local(ends[0], tz):%H:%M}" == "00:00":  # it may end its day, or be its date
+        raise InputError(
+            "{source}: '{id}' has only one value a day among finer rows ({period}). Give the daily "
+            "totals a file of their own; if they are hours, give --gauge-step 1h.",
+            id=series.id,
+            **where,
+        )
+    context.notices.warn(
+        "{source}: values that come only once a day among finer rows were taken as daily totals "
+        "({period}). If they are hours, give --gauge-step 1h.",
+        **where,
+    )
+    rest = np.setdiff1d(np.arange(len(series.ends)), days)
+    parts = [replace(series, ends=ends, rain_mm=series.rain_mm[days], span_s=DAY_S)]
+    if np.isfinite(series.rain_mm[rest]).any():
+        parts.append(replace(series, ends=series.ends[rest], rain_mm=series.rain_mm[rest]))
+    return parts
+
+
+def _rows_of_days(series: Series) -> np.ndarray:
+    """Those in wet runs of values that are whole days apart, if the other rows are finer."""
+    valued = np.flatnonzero(~np.isnan(series.rain_mm))
+    valued = valued[np.argsort(series.ends[valued].astype(int), kind="stable")]
+    gaps_s = np.diff(series.ends[valued].astype(int))
+    is_day = np.append(True, (gaps_s % DAY_S == 0) & (gaps_s > 0))[: len(valued)]
+    edges = np.flatnonzero(np.diff(is_day, prepend=False, append=False)).reshape(-1, 2)
+    runs = [valued[first:stop] for first, stop in edges if stop - first >= _TELLING_DAYS]
+    wet = [rows for rows in runs if series.rain_mm[rows].any()]
+    if not wet or (_gaps_s(series.ends) > 3600).all():
+        return valued[:0]
+    return np.concatenate(wet)
 
 
 def _refuse_longer_totals(series: Series) -> None:
