@@ -89,18 +89,20 @@ def _days_and_the_rest(series: Series, context: Context) -> list[Series]:
     if series.span_s or series.kind != "interval" or not len(days := _rows_of_days(series)):
         return [series]
     ends, tz = series.ends[days], context.settings.gauge_tz or context.settings.tz
-    where = {"source": series.source, "period": show_period(ends[0], ends[-1], tz)}
+    period = show_period(ends[0], ends[-1], tz)
     if f"{to_local(ends[0], tz):%H:%M}" == "00:00":  # it may end its day, or be its date
         raise InputError(
             "{source}: '{id}' has only one value a day among finer rows ({period}). Give the daily "
             "totals a file of their own; if they are hours, give --gauge-step 1h.",
+            source=series.source,
             id=series.id,
-            **where,
+            period=period,
         )
     context.notices.warn(
         "{source}: values that come only once a day among finer rows were taken as daily totals "
         "({period}). If they are hours, give --gauge-step 1h.",
-        **where,
+        source=series.source,
+        period=period,
     )
     rest = np.setdiff1d(np.arange(len(series.ends)), days)
     parts = [replace(series, ends=ends, rain_mm=series.rain_mm[days], span_s=DAY_S)]
