@@ -35,4 +35,7 @@ def test_a_late_network_is_told_the_shift_which_then_mends_it(tmp_path):
 
 @pytest.mark.parametrize("minutes", [0, 10])
 def test_the_time_that_rain_takes_to_fall_is_no_fault(tmp_path, minutes):
-    assert "minutes" not in late(tmp_path, [minutes] * 5)
+    told = late(tmp_path, [minutes] * 5)
+    assert "minutes:" not in told
+    assert "--gauge-shift" not in told
+    assert ("about 10 minutes early" in told) == (minutes == 10)

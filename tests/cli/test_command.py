@@ -121,9 +121,9 @@ def test_demo_is_labelled_synthetic_and_its_study_runs_again_after_a_move(tmp_pa
         ("--tz Mars/Olympus", "Unknown time zone"),
         ("--site 135,35", "LAT,LON"),
         ("--start yesterday", "--start: 'yesterday' is not a time"),
-        ("--outputs docx", "gpkg,csv"),
+        ("--outputs pptx", "gpkg,csv"),
         ("--workers 0", "--workers"),
-        ("--tz 火星 --lang ja", "タイムゾーン「火星」は不明です"),
+        ("--tz 火星 --lang ja", "タイムゾーン「火星」が分かりません"),
     ],
 )
 def test_bad_input_exits_2_with_one_message_and_leaves_nothing(tmp_path, capsys, flags, message):

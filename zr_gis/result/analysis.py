@@ -22,7 +22,6 @@ from ..timeline.events import Event
 from ..timeline.hours import Hours
 from ..timeline.scans import RadarInfo
 from .maps import StoredFields
-from .maps import unpack as unpack
 
 RESULT_FORMAT_VERSION = 4
 # Columns of the tables basin_rain and gauge_rain.

@@ -44,8 +44,7 @@ from ..views import stamp_of
 from ..zr import ZR
 from .analysis import IN_CELLS, RESULT_FORMAT_VERSION, Analysis, InputFile
 from .maps import Maps, OnDemand, StoredFields, in_a_row, unpack
-from .rows import arrays_of, columns_in, select, time_of
-from .rows import stored_times as stored_times
+from .rows import arrays_of, columns_in, select, stored_times, time_of
 
 _BY_GAUGES = {"gauges_mm", "thiessen_mm", "arithmetic_mm"}
 
