@@ -9,7 +9,7 @@ from .file import Result
 
 SYNTHETIC = tr("SYNTHETIC DATA: not real rainfall")
 NOT_STORED = tr(
-    "This long record keeps meshes and gauges hour by hour only for its heaviest storms."
+    "This long record keeps these values only for its heaviest storms. Choose one of them above."
 )
 STATUSES, METHODS = translated(DESCRIPTION["statuses"]), translated(DESCRIPTION["methods"])
 

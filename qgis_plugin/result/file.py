@@ -31,6 +31,15 @@ def wkb_of(blob: bytes) -> bytes:
     return blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
 
 
+def _unpacked(data: bytes, code: str, count: int = 0) -> array:
+    """Little-endian numbers; only the first `count`, if that is given."""
+    values = array(code)
+    values.frombytes(zlib.decompressobj().decompress(data, values.itemsize * count))
+    if sys.byteorder == "big":
+        values.byteswap()
+    return values
+
+
 def _signature(path: Path) -> tuple[int, int] | None:
     try:
         status = path.stat()
@@ -159,13 +168,26 @@ class Result:
         return self.rows(f"{sql} AND time_end BETWEEN ? AND ?", *parameters, *bounds)
 
     def has_maps_of(self, hours: range) -> bool:
-        """A very long record keeps maps and gauges' values for its heaviest storms alone."""
+        """A very long record of gauges keeps the maps of its heaviest storms alone."""
         sql = "SELECT count(*) AS maps FROM fields WHERE kind = 'rain'"
         return self.during(hours, sql)[0]["maps"] == len(hours)
 
+    def has_even_parts(self, hours: range) -> bool:
+        """Whether some of them are no observed hours, but parts of a day's total."""
+        start_s, end_s = self.time_s(hours.start), self.time_s(hours.stop)
+        return any(first < end_s and start_s < last for first, last in self._longer_steps)
+
+    @cached_property
+    def _longer_steps(self) -> list[tuple[int, int]]:
+        spans = (one for one in self.table("spans") if one["step_h"] > self.step_h)
+        return [(seconds_of(one["start"]), seconds_of(one["end"])) for one in spans]
+
+    def _has(self, table: str) -> bool:
+        return bool(self.rows("SELECT 1 FROM sqlite_master WHERE name = ?", table))
+
     def table(self, name: str) -> list[Row]:
         """All rows of one of the format's tables; none where the run did not make it."""
-        if not self.rows("SELECT 1 FROM sqlite_master WHERE name = ?", name):
+        if not self._has(name):
             return []
         return self.rows(f'SELECT * FROM "{name}"')  # nosec B608
 
@@ -215,15 +237,25 @@ class Result:
                     continue
                 sql, key = "SELECT data FROM fields WHERE rowid = ?", (ids[hour],)
                 data = database.execute(sql, key).fetchone()[0]
-                values = array("f", zlib.decompressobj().decompress(data, 4 * cells))
+                values = _unpacked(data, "f", cells)
                 if len(values) != (cells or self.size):
                     raise zlib.error(f"the {kind} field of hour {hour} is cut short")
-                if sys.byteorder == "big":
-                    values.byteswap()
                 yield values
 
     def cell_series(self, kind: str, cell: int, hours: range) -> list[float]:
         return [values[cell] for values in self.fields(kind, hours, cell + 1)]
+
+    def gauge_series(self, gauge_id: str, kind: str, hours: range) -> list[float]:
+        """A column of gauge_rain. A very long record has it whole only in packed form."""
+        if not self._has("gauge_series"):
+            rows = self.during(hours, "SELECT * FROM gauge_rain WHERE gauge_id = ?", gauge_id)
+            return self.series(rows, kind, hours)
+        sql = "SELECT data FROM gauge_series WHERE gauge_id = ? AND kind = ?"
+        with self.connect() as database:
+            for (data,) in database.execute(sql, (gauge_id, kind)).fetchall():
+                code = "d" if kind == "gauge_mm" else "f"
+                return _unpacked(data, code, hours.stop)[hours.start :].tolist()
+        return [math.nan] * len(hours)
 
     def series(self, rows: list[Row], column: str, hours: range) -> list[float]:
         """A column of rows that have a time_end, as one value for each of some hours."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..text import is_complete, is_missing, language, total_text, tr
-from .captions import METHODS, STATUSES
+from .captions import METHODS, NOT_STORED, STATUSES
 from .file import Result, Row
 
 
@@ -65,9 +65,8 @@ def _total_lines(result: Result, row: Row, series: Series) -> list[str]:
     return lines
 
 
-def _gauge_mm(result: Result, gauge_id: str, hours: range) -> list[float]:
-    sql = "SELECT time_end, gauge_mm FROM gauge_rain WHERE gauge_id = ?"
-    return result.series(result.during(hours, sql, gauge_id), "gauge_mm", hours)
+def _gauge_mm(result: Result, gauge: Row, hours: range) -> list[float]:
+    return result.gauge_series(gauge["gauge_id"], "gauge_mm", hours)
 
 
 def _mean(values: Sequence[float]) -> float:
@@ -84,9 +83,15 @@ def describe_mesh(
     if gauges is None:
         sql = "SELECT * FROM gauges WHERE mesh_id = ? AND status NOT IN (?, ?, ?, ?)"
         gauges = result.rows(sql, mesh_id, "excluded", "screened", "daily", "no_data")
-    gauge_mm = list(map(_mean, zip(*(_gauge_mm(result, one["gauge_id"], hours) for one in gauges))))
-    rain_mm, standard_mm = (result.cell_series(kind, cell, hours) for kind in ("rain", "standard"))
-    series = Series(hours, rain_mm, standard_mm, gauge_mm)
+    gauge_mm = list(map(_mean, zip(*(_gauge_mm(result, one, hours) for one in gauges))))
+    if result.has_maps_of(hours):
+        in_cell = (result.cell_series(kind, cell, hours) for kind in ("rain", "standard"))
+    elif gauges:
+        kinds = ("estimate_mm", "standard_mm")
+        in_cell = (result.gauge_series(gauges[0]["gauge_id"], kind, hours) for kind in kinds)
+    else:  # not missing rain, and so not to be drawn as such
+        return Series(hours), [NOT_STORED]
+    series = Series(hours, next(in_cell), next(in_cell), gauge_mm)
     lines = _total_lines(result, mesh, series)
     lines += [_sum_line(METHODS["standard"], series.standard_mm)] * result.has_radar
     if gauges:
@@ -100,7 +105,7 @@ def describe_mesh(
 
 def describe_gauge(result: Result, gauge: Row, hours: range) -> Description:
     if gauge["mesh_id"] is None:
-        gauge_mm = _gauge_mm(result, gauge["gauge_id"], hours)
+        gauge_mm = _gauge_mm(result, gauge, hours)
         series = Series(hours, [math.nan] * len(hours), (), gauge_mm)
         lines = [_sum_line(tr("gauge"), gauge_mm)]
     else:
@@ -119,7 +124,7 @@ def basin_series(result: Result, name: str, hours: range, gauge_mm: Sequence[flo
 def describe_basin(result: Result, basin: Row, hours: range) -> Description:
     """The stored weights hold only while every gauge reports, so other hours stay missing."""
     weights = [row for row in result.table("thiessen") if row["basin"] == basin["basin"]]
-    parts = [[w["weight"] * mm for mm in _gauge_mm(result, w["gauge_id"], hours)] for w in weights]
+    parts = [[w["weight"] * mm for mm in _gauge_mm(result, w, hours)] for w in weights]
     gauge_mm: list[float] = list(map(sum, zip(*parts)))
     series = basin_series(result, basin["basin"], hours, gauge_mm)
     lines = _total_lines(result, basin, series)

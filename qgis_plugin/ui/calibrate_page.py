@@ -45,7 +45,10 @@ class CalibratePage(QWidget):
         self._groups = {title: QgsCollapsibleGroupBoxBasic(title) for title in ADVANCED}
         main = self.form.layout(sorted(INPUTS + MAIN, key=lambda one: one.name in _SELDOM))
         for title, group in self._groups.items():
-            group.setLayout(self.form.layout(ADVANCED[title]))
+            # A closed group hides its children, which would undo the choice of fields to show.
+            fields = QWidget()
+            fields.setLayout(self.form.layout(ADVANCED[title]))
+            group.setLayout(column(fields))
             group.setCollapsed(True)
         for name in MAP_OUTPUTS:
             self.form.editors["outputs"].boxes[name].setEnabled(False)

@@ -121,8 +121,9 @@ class Hyetograph(Chart):
     def _draw_key(self, painter: QPainter) -> None:
         series = self.series
         has_gaps = not all(map(series.is_whole, range(len(series.rain_mm))))
+        is_even = self.result and self.result.has_even_parts(series.hours)
         entries = [
-            (True, "■", _RAIN, _RAIN_NAME),
+            (True, "■", _RAIN, tr("daily totals in 24 even parts") if is_even else _RAIN_NAME),
             (series.standard_mm, "▬", _STANDARD, _STANDARD_NAME),
             (series.gauge_mm, "●", _GAUGE, _GAUGE_NAME),
             (True, "━", _CUMULATIVE, tr("sum")),

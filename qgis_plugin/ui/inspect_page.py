@@ -18,7 +18,7 @@ from qgis.core import (
 
 from ..maps import layers
 from ..maps.tools import ClickTool
-from ..result import captions, places
+from ..result import places
 from ..result.file import Result
 from ..text import tr
 from .app import App
@@ -92,8 +92,6 @@ class InspectPage(ResultPage):
                 lines += ["", also + ", ".join(others)]
             result = self.app.map.require()
             head = tr("Totals of {period}", period=result.period(series.hours))
-            if not result.has_maps_of(series.hours):
-                lines += ["", captions.NOT_STORED]
             self.facts.setText("\n".join([head, *lines]))
             self.outline.show(place.shape, place.crs)
 

@@ -16,7 +16,8 @@ _NEEDS = {
     **{setting.name: _BASINS for setting in BASIN_FILES},
     **dict.fromkeys(("interval", "zr", "workers"), _RADAR),
     **dict.fromkeys(("stations", "method", "exclude_gauges", "keep_gauges"), _GAUGES),
-    **dict.fromkeys(("window", "apply_fit", "fit_zone", "fill_gaps"), _RADAR | _GAUGES),
+    **dict.fromkeys(("window", "apply_fit", "fit_zone"), _RADAR | _GAUGES),
+    **dict.fromkeys(("fill_gaps", "whole_record"), _RADAR | _GAUGES),
     "basin_field": _BASINS,
     "scheduler": {"a cluster"},  # which only Processing offers
 }

@@ -16,6 +16,10 @@ _RESULTS = {
     "grid": ["--radar=grid.nc"],
     "large": ["--radar=large.nc", "--basins=wide.geojson"],
     "long": ["--radar=long.nc", _FIXED[0]],
+    "record": [
+        *("--gauges", "days.csv", "hours.csv", "--stations=stations.csv", "--gauge-unit=mm"),
+        *("--basins=valley.geojson", "--events=storms.csv"),
+    ],
     "paper": ["--radar=counts.nc", "--gauges=gauges.csv", _FIXED[0], "--method=paper"],
     "best": ["--radar=counts.nc", "--gauges=stuck.csv", _FIXED[0]],
 }

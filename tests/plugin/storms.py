@@ -6,6 +6,7 @@ by hour from 21:00 JST; west of it WEST_COUNT throughout. The file lacks the sou
 """
 
 import json
+from datetime import datetime, timedelta
 
 import netCDF4
 import numpy as np
@@ -86,6 +87,25 @@ def write_long(path):
         rate[100:103], rate[1500], rate[1501] = 4, 30, 20
 
 
+def write_record(folder):
+    """Days for two years, then hours for half of one. Three gauges that always agree."""
+
+    def write(name, start, hours, count, rain_mm):
+        ends = (start + timedelta(hours=hours * (step + 1)) for step in range(count))
+        times = [f"{end:%Y-%m-%d %H:%M}" for end in ends]
+        rows = (f"{time}{f',{rain_mm.get(time, 0)}' * 3}" for time in times)
+        (folder / name).write_text("\n".join(["time,E1,E3,E5", *rows]))
+
+    write("days.csv", datetime(1980, 1, 1), 24, 731, {"1981-06-11 00:00": 120})
+    rain_mm = {"1982-03-01 10:00": 30, "1982-03-01 11:00": 20, "1982-05-20 10:00": 7}
+    write("hours.csv", datetime(1982, 1, 1), 1, 180 * 24, rain_mm)
+    places = (f"{name},{LAT + north},{LON + east}" for name, (north, east) in GAUGES.items())
+    (folder / "stations.csv").write_text("\n".join(["gauge_id,lat,lon", *places]))
+    write_basins(folder / "valley.geojson", {"valley": (0.6, 0.25, 0.7, 0.35)})
+    storms = "by days,1981-06-10 00:00,1981-06-11 00:00\nby hours,1982-03-01 09:00,1982-03-01 12:00"
+    (folder / "storms.csv").write_text("event,start,end\n" + storms)
+
+
 def write_directions(path):
     """A valley of 3 x 6 cells of 0.1°, whose river runs south at 0.55° east of the radar."""
     rows = [[0] * 7] * 2 + [[0, 0, 1, 4, 16, 0, 0]] * 6 + [[0] * 7] * 2
@@ -117,6 +137,7 @@ def write_all(folder):
     write_grid(folder / "grid.nc")
     write_grid(folder / "large.nc", 400)
     write_long(folder / "long.nc")
+    write_record(folder)
     write_directions(folder / "directions.asc")
     write_gauges(folder / "gauges.csv", bad_factor=4)
     write_gauges(folder / "stuck.csv", bad_factor=0)

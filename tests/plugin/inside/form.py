@@ -46,7 +46,8 @@ def check_the_form_shows_what_the_job_needs_and_hides_nothing_that_is_set(desk):
     same(shown(), {"radar", "gauges", "basins", "title", "outputs", "out", "lang"})
     desk.editors["gauges"].set_value(INPUTS / "gauges.csv")
     assert {"stations", "method", "gauge_unit"} <= shown()
-    assert not shown() & {"interval", "zr", "units", "site", "basin_field", "scheduler"}
+    assert not shown() & {"interval", "zr", "units", "site", "basin_field", "whole_record"}
+    assert not desk.editors["gauge_unit"].isVisible(), "it shows through its closed group"
     method = desk.editors["method"]
     offered = [n for n in range(method.count()) if not method.view().isRowHidden(n)]
     same(list(map(method.itemData, offered)), ["", "thiessen", "idw"])

@@ -185,6 +185,35 @@ def check_a_long_record_goes_from_storm_to_storm(desk):
     same((desk.identify(place), len(desk.app.map.hours)), (0, 240))
 
 
+def check_a_record_of_years_has_every_hour_and_tells_days_from_hours(desk):
+    desk.open("record")
+    storms, page, gauge, between = desk.dock.storms, desk.dock.inspect, (0.3, 0.4), (0.4, 0.8)
+    storms.next.click()
+    near(desk.identify(between), 120)
+    desk.show(mode="hour")
+    near(desk.identify(between), 120 / 24)
+    within("daily totals in 24 even parts", desk.caption())
+    assert desk.app.map.result.has_even_parts(desk.app.map.hours)
+    storms.next.click()
+    near(desk.identify(between), 30)
+    assert "even parts" not in desk.caption()
+    assert not desk.app.map.result.has_even_parts(desk.app.map.hours)
+
+    shower = desk.app.map.result.hour_of("1982-05-20T01:00Z")  # whose maps are not stored
+    desk.app.timeline.go_to(shower)
+    desk.finish()
+    near(desk.identify(between), 7)
+    desk.press("inspect")
+    desk.click(gauge)
+    series = page.chart.series
+    for values in (series.gauge_mm, series.rain_mm):
+        wet = {hour: round(mm, 3) for hour, mm in enumerate(values, series.hours.start) if mm}
+        same(wet, {shower: 7})
+    desk.click(between)
+    within("only for its heaviest storms", page.facts.text())
+    assert not page.chart.series.rain_mm
+
+
 def check_files_that_are_no_result_are_refused(desk):
     same(
         [name for name, action in desk.plugin.actions.items() if action.isEnabled()],

@@ -14,6 +14,7 @@ from ...conventions import (
     even_breaks,
     rain_classes,
 )
+from ...record.spans import RADAR
 from ...result.analysis import Analysis
 from ...views import View
 
@@ -27,6 +28,13 @@ def _hourly(analysis: Analysis, source: str, rows: slice) -> Iterator[np.ndarray
     return analysis.fields.hourly(source, rows)
 
 
+def _with_radar(analysis: Analysis, rows: slice) -> list[slice]:
+    """Only these have a standard rain, and the others' maps may take long to make."""
+    spans = (one.span.rows_in(analysis.hours) for one in analysis.spans if one.span.source == RADAR)
+    parts = (slice(max(one.start, rows.start), min(one.stop, rows.stop)) for one in spans)
+    return [part for part in parts if part.start < part.stop]
+
+
 def _field(sums: np.ndarray, present: np.ndarray, hours: int) -> Field:
     return np.where(present > 0, sums.round(6), np.nan), present / hours
 
@@ -36,9 +44,10 @@ def summed(analysis: Analysis, source: str, rows: slice, hours: int) -> Field:
     if source == "rain" and rows.stop - rows.start == hours == analysis.hours.count:
         return analysis.totals.total_mm, analysis.totals.coverage
     sums, present = np.zeros((2, analysis.mesh.size))
-    for values in _hourly(analysis, source, rows):
-        sums += np.nan_to_num(values)
-        present += np.isfinite(values)
+    for part in [rows] if source == "rain" else _with_radar(analysis, rows):
+        for values in _hourly(analysis, source, part):
+            sums += np.nan_to_num(values)
+            present += np.isfinite(values)
     return _field(sums, present, max(hours, 1))
 
 

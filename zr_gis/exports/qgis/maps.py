@@ -164,14 +164,18 @@ class Maps:
         start, end = (f"{time}Z" for time in (hours.start, hours.end))
         resting = analysis.wettest_hour(rows) if view.steps else self.wettest_hour - steps.start
         style = mesh_style(classes, dataset, start, end, resting)
-        blocks = ""
+        remarks = []
+        if (days := analysis.basins.hour_of_day) is not None and (days[rows] >= 0).any():
+            remarks.append(f"({reader.t('daily totals in 24 even parts')})")
         if faces.block > 1:
             where = Text(", outside the basins") if faces.basins_are_exact else ""
-            blocks = reader.t("(means of {n} × {n} cells{where})", n=faces.block, where=where)
+            remarks.append(
+                reader.t("(means of {n} × {n} cells{where})", n=faces.block, where=where)
+            )
         title = what
         if hours != analysis.hours:
             title += f"  {captions.short_period(hours.start, hours.end, reader.tz)}"
-        rain = self._rain_layer(view, title, blocks, classes, file=file, style=style)
+        rain = self._rain_layer(view, title, " ".join(remarks), classes, file=file, style=style)
         rain.facts |= {
             "title": title,
             "steps": [steps.start, steps.stop],
