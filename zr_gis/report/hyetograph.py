@@ -14,7 +14,7 @@ from ..present.document import Sketch, amount
 from ..present.view import Period, View
 from ..timeline.hours import to_utc
 
-_WIDTH, _HEIGHT, _SMALL_HEIGHT, _ACROSS = 720, 160, 94, 3
+_WIDTH, _HEIGHT, _SMALL_HEIGHT, _ACROSS = 720, 160, 90, 3
 _MOST_BARS, _FINE_HOURS = 760, 12
 _BAR, _PARTIAL, _MISSING, _EVENT = "#2b7bd6", "#f0a030", "#d4d4d4", "#f1f5e6"
 _CURVE, _THIESSEN, _AXIS, _GRID = "#c0262d", "#2c8a4b", "#333333", "#e2e2e2"

@@ -17,7 +17,7 @@ from ..zr import MIYAMA_E0, STANDARD
 from .drawing import Margins, figure, finished, panels
 
 _MOST_POINTS, _MOST_LINES, _MOST_EVENT_MARKERS = 4000, 60, 6
-_MOST_TICKS, _MOST_WINDOWS = 6, 200_000
+_MOST_TICKS, _MOST_WINDOWS, _MOST_SHAPES = 6, 200_000, 2000
 _MARKERS = list(
     zip("os^Dv<", ("#1f6fc0", "#c0262d", "#2c8a4b", "#8e44ad", "#d98a00", "#008b8b"), strict=True)
 )
@@ -227,6 +227,7 @@ def _scatter(axes: Any, view: View, x: np.ndarray, y: np.ndarray, events: dict[s
             "markersize": 2.2,
             "markerfacecolor": "none",
             "markeredgewidth": 0.4,
+            "rasterized": shown.sum() > _MOST_SHAPES,  # in an SVG, which they would make slow
         }
         axes.plot(x[chosen][::every], y[chosen][::every], marker, label=name[:20], **style)
     if not shown.any():
