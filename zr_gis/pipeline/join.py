@@ -58,7 +58,7 @@ def join_spans(plan: Plan, folders: dict[Span, Path], notices: Notices) -> Analy
     tell_of(corrections, joiner.tallies, radar.sites, study.correct_blockage, notices)
 
     methods = [note.method for note in notes if note.span.source == RADAR]
-    wettest = max(joiner.spans, key=lambda one: (bool(one.learnt.scans), one.wettest_mm))
+    wettest = max(joiner.spans, key=lambda one: (bool(one.learnt.scans), one.wettest_mm_h))
     return Analysis(
         study=study,
         method=plan.method if plan.method in methods or not methods else methods[0],

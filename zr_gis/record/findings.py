@@ -76,12 +76,14 @@ def scored(
 def tell_of_spans(spans: Sequence[Joined], tz: str, notices: Notices) -> None:
     """What all spans of a source say is told once; the rest for the wettest few that say it."""
     said: dict[Notice, list[Joined]] = defaultdict(list)
-    for one in sorted(spans, key=lambda one: -one.wettest_mm):
+    for one in sorted(spans, key=lambda one: -one.wettest_mm_h):
         for notice in one.notices:
             said[notice].append(one)
     alike: dict[tuple[str, ...], list[tuple[Notice, Joined]]] = defaultdict(list)
     for notice, sayers in said.items():
-        if len(sayers) == sum(one.span.source == sayers[0].span.source for one in spans):
+        is_general = notice.level == "info" and not notice.text.values
+        peers = [one for one in spans if one.span.source == sayers[0].span.source]
+        if is_general or set(sayers) >= set(peers):
             notices.add(notice)
         else:
             alike[notice.level, notice.subject, notice.text.message] += [

@@ -29,7 +29,7 @@ class Joined:
     span: Span
     learnt: Learnt
     notices: tuple[Notice, ...]
-    wettest_mm: float  # of its steps, in any basin
+    wettest_mm_h: float  # of its steps, in any basin
     kinds: tuple[str, ...]
     blocks: tuple[slice, ...]
 
@@ -66,12 +66,13 @@ class Joiner:
             whole[slice(None) if rain.cells is None else rain.cells] += own
         add_to(self.tallies, rain.tallies)
         self.is_blank[rows] = rain.is_blank.repeat(parts)
+        wettest_mm = float(np.fmax.reduce(rain.basins.rain_mm, axis=None, initial=0))
         self.spans.append(
             Joined(
                 span=span,
                 learnt=part.learnt,
                 notices=part.notices,
-                wettest_mm=float(np.fmax.reduce(rain.basins.rain_mm, axis=None, initial=0)),
+                wettest_mm_h=wettest_mm / span.hours.step_h,
                 kinds=rain.kinds,
                 blocks=rain.blocks,
             )
@@ -96,7 +97,7 @@ class Joiner:
     @property
     def errors(self) -> ErrorModel | None:
         """The spans' mean; None if one has rain without, or its days lie among hours."""
-        wet = [one for one in self.spans if one.wettest_mm] or self.spans
+        wet = [one for one in self.spans if one.wettest_mm_h] or self.spans
         models = [one.learnt.errors for one in wet if one.span.parts_in(self._hours) == 1]
         if len(models) < len(wet) or not all(models):
             return None

@@ -102,13 +102,14 @@ class Job:
 
     def wettest_events(self, most: int) -> list[Event]:
         """All that were given; else the wettest that were found; else the whole period."""
-        hours, events = self.analysis.hours, list(self.events)
-        if not self.analysis.events:
-            wettest = sorted(
-                events, key=lambda event: -np.nanmax(self.event_totals(event).total_mm)
-            )
-            events = sorted(wettest[:most], key=lambda event: event.start)
-        return events or [Event(ALL, hours.start, hours.end)]
+        hours = self.analysis.hours
+        return self._wettest(list(self.events), most) or [Event(ALL, hours.start, hours.end)]
+
+    def _wettest(self, events: list[Event], most: int) -> list[Event]:
+        if self.analysis.events:
+            return events
+        wettest = sorted(events, key=lambda event: -np.nanmax(self.event_totals(event).total_mm))
+        return sorted(wettest[:most], key=lambda event: event.start)
 
     @cached_property
     def mapped_events(self) -> list[Event]:
@@ -123,7 +124,10 @@ class Job:
         is_stored = np.ones(hours.count, bool)
         for note in (one for one in self.analysis.spans if not one.has_stored_maps):
             is_stored[note.span.rows_in(hours)] = False
-        for event in self.wettest_events(_FOUND_EVENTS_STORED) if self.events else ():
+        # The even parts of days would be the same map, 24 times over.
+        is_by_days = self.analysis.basins.is_by_days
+        storms = [one for one in self.events if not is_by_days(hours.within(one.start, one.end))]
+        for event in self._wettest(storms, _FOUND_EVENTS_STORED):
             is_stored[hours.within(event.start, event.end)] = True
         return is_stored
 
