@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from .engine.client import Reply
@@ -24,8 +25,11 @@ from .ui.making_basins import CatchmentsDialog
 from .ui.mesh_dialog import MeshDialog
 from .ui.messages import open_outside
 from .ui.path_editor import ask, ask_to_save
+from .ui.result_folder import new_folder
 from .ui.setup_dialog import SetupDialog
 from .ui.widgets import while_waiting
+
+_ROOM_FOR_LABELS = QSize(1000, 640)
 
 
 class Commands:
@@ -96,8 +100,11 @@ class Commands:
         import processing
 
         result = self._app.map.result
-        values = {"RESULT": str(result.path)} if result else {}
-        processing.createAlgorithmDialog("zrgis:design", values).show()
+        name = f"{tr('Design rainfall')} {self._app.map.contents.name if result else ''}"
+        values = {"RESULT": result and str(result.path), "OUTPUT": str(new_folder(name))}
+        dialog = processing.createAlgorithmDialog("zrgis:design", values)
+        dialog.resize(dialog.size().expandedTo(_ROOM_FOR_LABELS))
+        dialog.show()
 
     def geopackage(self) -> None:
         app, result = self._app, self._app.map.require()

@@ -218,7 +218,11 @@ def set_hour(layout: Any, rain_map: RainMap, hour: int) -> None:
     page_map.setIsTemporal(is_timed)
     page_map.setTemporalRange(QgsDateTimeRange(*(qt_time(result.time_s(hour + n)) for n in (0, 1))))
     when = f"  {captions.hours_shown(result, rain_map.view, hour)}" * is_timed
-    _write(layout, "title", f"[% {_property(rain_map.layer, 'name')} %]{when}")
+    # The name of a long record's hours holds the storm's period, beside which the hour is lost.
+    facts = layers.facts_of(rain_map.layer)
+    words = map(QgsExpression.quotedString, (facts.get("title", facts["what"]), facts["what"]))
+    name = f"replace({_property(rain_map.layer, 'name')}, {', '.join(words)})"
+    _write(layout, "title", f"[% {name} %]{when}")
     page_map.invalidateCache()
 
 

@@ -205,3 +205,12 @@ def test_a_long_record_is_mapped_a_storm_at_a_time(tmp_path, capsys):
         assert list(mesh["rain"][:-1, 0]) == pytest.approx([8, 4, 0])
     assert main([*layer, "0", "1680"]) == 2
     assert "at most 1488" in capsys.readouterr().err
+
+
+def test_a_rerun_without_gaps_takes_away_its_own_coverage_without_a_warning(tmp_path):
+    def rerun(hours):
+        radar = write_grid(tmp_path / "r.nc", np.ones((len(hours), 3, 3)), 60 * np.array(hours))
+        warnings = run(tmp_path, radar=radar, outputs="gpkg,tif,qgis", lang="en").warnings
+        return (tmp_path / "out" / "coverage.tif").exists(), "earlier run" in " ".join(warnings)
+
+    assert [rerun([0, 1, 2, 4]), rerun([0, 1, 2, 3])] == [(True, False), (False, False)]

@@ -62,6 +62,7 @@ def check_design_rainfall_runs_from_its_menu_entry(desk):
     offered = dialog.createProcessingParameters()
     dialog.close()
     same(Path(offered["RESULT"]), desk.app.map.result.path)
+    same(Path(offered["OUTPUT"]).name, "Design rainfall _b_East_b_ and 1 more, 1982-07-31")
     formula = {"RESULT": None, "INTENSITY": "3600,60,1", "DURATION": "3h", "SHAPE": "rear"}
     written = processing.run("zrgis:design", {**offered, **formula, "INTERVAL": "1h"})
     rows = Path(written["DESIGN_STORM"]).read_text("utf-8").splitlines()[1:]

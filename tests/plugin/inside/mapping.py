@@ -13,6 +13,7 @@ from desk import (
     NO_DATA,
     WEST,
     cells,
+    module,
     near,
     pause,
     same,
@@ -188,6 +189,7 @@ def check_a_long_record_goes_from_storm_to_storm(desk):
 def check_a_record_of_years_has_every_hour_and_tells_days_from_hours(desk):
     desk.open("record")
     storms, page, gauge, between = desk.dock.storms, desk.dock.inspect, (0.3, 0.4), (0.4, 0.8)
+    within("within the basins only", desk.caption())
     storms.next.click()
     near(desk.identify(between), 120)
     desk.show(mode="hour")
@@ -197,6 +199,8 @@ def check_a_record_of_years_has_every_hour_and_tells_days_from_hours(desk):
     storms.next.click()
     near(desk.identify(between), 30)
     assert "even parts" not in desk.caption()
+    layout = module("maps.print_layout").new_layout(desk.app.map, desk.app.timeline.hour)
+    same(layout.itemById("title").currentText().count("1982-03-01"), 1)
     assert not desk.app.map.result.has_even_parts(desk.app.map.hours)
 
     shower = desk.app.map.result.hour_of("1982-05-20T01:00Z")  # whose maps are not stored

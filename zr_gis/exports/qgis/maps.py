@@ -203,6 +203,9 @@ class Maps:
         classes = fields.classes_for(view, scaled, reader.t("dry"))
         where = self._store(view, values, coverage, classes, tables)
         when = captions.short_period(period.start, period.end, reader.tz)
+        is_brief = not all(one.has_stored_maps for one in self.analysis.spans)
+        if is_brief and view.mode == "total" and not view.event:
+            when += f" ({reader.t('rain from gauges alone is totalled within the basins only')})"
         marks = [
             gaps.Mark(kind, self._outline(view, chosen))
             for kind, chosen in gaps.lacking(values, coverage).items()
