@@ -1,7 +1,7 @@
 """How quickly the plugin answers in the real desktop: python -m benchmarks.plugin_speed.
 
 It needs QGIS and Xvfb. `measure` runs inside QGIS: on the demo, on a month of the demo's storm over
-and over, and on radolan with the Mulde's 430 basins.
+and over, on radolan with the Mulde's 430 basins, and on a record of forty years of gauges.
 """
 
 import json
@@ -33,22 +33,26 @@ def measure(desk: Any, result: str) -> dict[str, Any]:
         desk.canvas.mapCanvasRefreshed.disconnect(loop.quit)
         return round(seconds, 3)
 
-    ticks, timer, pauses = [], QTimer(), {}
+    ticks, timer, pauses, waits = [], QTimer(), {}, {}
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
     timer.start(5)
 
     def timed(name: str, action: Any) -> None:
-        """Notes the longest time that the window took no events."""
+        """Notes the time until it is drawn, and the longest that the window took no events."""
         ticks[:] = [time.perf_counter()]
         action()
         desk.finish()
+        desk.drawn()
+        waits[name] = round(time.perf_counter() - ticks[0], 2)
         pause(0.5)
         pauses[name] = round(max(b - a for a, b in pairwise(ticks)), 2)
 
     desk.canvas.setFixedSize(1000, 800)
     pause(1)
-    figures: dict[str, Any] = {"qgis": Qgis.version(), "longest_pause_s": pauses}
+    figures: dict[str, Any] = {"qgis": Qgis.version(), "wait_s": waits, "longest_pause_s": pauses}
     timed("open", lambda: desk.plugin.commands.open_result(Path(result)))
+    if is_long := desk.app.map.result.is_long:
+        timed("next storm", desk.dock.storms.next.click)
     timed("hourly", lambda: desk.app.timeline.go_to(1))
     # radolan has one hour, which is drawn anew.
     is_one_hour = desk.app.map.result.hours == 1
@@ -64,7 +68,8 @@ def measure(desk: Any, result: str) -> dict[str, Any]:
     timed("print layout", lambda: desk.press("layout"))
     for designer in desk.iface.openLayoutDesigners():
         designer.close()
-    timed("rerun", desk.dock.fit.refit_button.click)
+    if not is_long:
+        timed("rerun", desk.dock.fit.refit_button.click)
     return figures
 
 
@@ -96,7 +101,8 @@ def write_month(demo: Path, month: Path) -> None:
 
 def main() -> None:
     import zr_gis
-    from benchmarks.samples import DATA, STORMS
+    from benchmarks.samples import DATA, KII_YEAR, STORMS
+    from benchmarks.whole_record import write_years
     from tests.plugin.desktop import Desktop
     from zr_gis.demo import write_demo_inputs
 
@@ -109,6 +115,7 @@ def main() -> None:
             "demo": demo,
             "month": {**month, "basins": demo["basins"]},
             "radolan": {**STORMS["radolan"], "basins": next(DATA.rglob("freiberger_mulde.shp"))},
+            "record": KII_YEAR | {"gauges": write_years(home)},
         }
         for name in sys.argv[1:] or studies:
             zr_gis.run(zr_gis.Study(**studies[name], outputs="gpkg,qgis", out=home / name / "out"))

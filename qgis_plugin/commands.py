@@ -103,8 +103,15 @@ class Commands:
         name = f"{tr('Design rainfall')} {self._app.map.contents.name if result else ''}"
         values = {"RESULT": result and str(result.path), "OUTPUT": str(new_folder(name))}
         dialog = processing.createAlgorithmDialog("zrgis:design", values)
+        dialog.algorithmFinished.connect(self._offer_design_report)
         dialog.resize(dialog.size().expandedTo(_ROOM_FOR_LABELS))
         dialog.show()
+
+    def _offer_design_report(self, _is_done: bool, written: dict[str, Any]) -> None:
+        """Processing's own viewer opens only HTML."""
+        if path := written.get("WORD_REPORT"):
+            show = self._app.guarded(lambda: open_outside(Path(path)))
+            self._app.messages.offer(tr("Written to {path}", path=path), tr("Open report"), show)
 
     def geopackage(self) -> None:
         app, result = self._app, self._app.map.require()

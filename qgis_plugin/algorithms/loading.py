@@ -6,12 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsProcessingContext,
-    QgsProcessingLayerPostProcessorInterface,
-    QgsProcessingMultiStepFeedback,
-    QgsProject,
-)
+from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface, QgsProject
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QApplication, QCheckBox
 
@@ -48,7 +43,8 @@ def load_on_completion(provider: Any, context: Any, feedback: Any, result: Path)
             provider.open_result(result)
         QTimer.singleShot(0, lambda: QgsProject.instance().removeMapLayer(key))
 
-    is_one_of_many = isinstance(feedback, QgsProcessingMultiStepFeedback)
+    # By name, since in QGIS 3.40 Python sees a batch's feedback as one of the base class.
+    is_one_of_many = feedback.inherits("QgsProcessingMultiStepFeedback")
     if getattr(provider, "open_result", None) and context.project() is not None:
         details = QgsProcessingContext.LayerDetails(
             tr("Basins"), context.project(), "RESULT_BASINS"

@@ -60,11 +60,14 @@ def check_design_rainfall_runs_from_its_menu_entry(desk):
     desk.press("design")
     (dialog,) = [one for one in QgsApplication.topLevelWidgets() if is_open_algorithm(one)]
     offered = dialog.createProcessingParameters()
-    dialog.close()
     same(Path(offered["RESULT"]), desk.app.map.result.path)
     same(Path(offered["OUTPUT"]).name, "Design rainfall _b_East_b_ and 1 more, 1982-07-31")
     formula = {"RESULT": None, "INTENSITY": "3600,60,1", "DURATION": "3h", "SHAPE": "rear"}
-    written = processing.run("zrgis:design", {**offered, **formula, "INTERVAL": "1h"})
+    dialog.setParameters({**offered, **formula, "RESULT": "", "INTERVAL": "1h"})
+    dialog.runButton().click()
+    until(lambda: "design.docx" in desk.messages())
+    written = dialog.results()
+    dialog.close()
     rows = Path(written["DESIGN_STORM"]).read_text("utf-8").splitlines()[1:]
     same([row.split(",")[3] for row in rows], ["5", "10", "30"])
     same(Path(written["WORD_REPORT"]).name, "design.docx")
