@@ -126,6 +126,13 @@ def test_a_long_record_makes_the_maps_that_it_did_not_store(river):
     assert (at_a.count(), at_a.sum()) == (592 * 24, 136)
 
 
+def test_an_event_that_cuts_a_daily_total_is_told_of(river, tmp_path):
+    rows = "whole,2021-07-09 09:00,2021-07-11 09:00\ncut,2021-07-12 00:00,2021-07-13 09:00"
+    events = write_text(tmp_path / "events.csv", f"event,start,end\n{rows}")
+    told = zr_gis.export(river[0] / "result.gpkg", tmp_path, outputs="csv", events=events).warnings
+    assert [text[:11] for text in told if "cuts a day" in text] == ["Event 'cut'"]
+
+
 def test_one_file_may_turn_from_days_to_hours(tmp_path):
     days = table(tmp_path / "d.csv", "2021-01-02 09:00", "2022-01-01 09:00", "D", DAYS)
     hours = hourly_years(tmp_path)[0].read_text().partition("\n")[2]
@@ -234,7 +241,12 @@ def test_spans_on_dask_give_the_same_files(kii, kii_months, tmp_path):
 
 def test_a_long_file_read_in_parts_gives_the_same_files(kii, kii_months, tmp_path, monkeypatch):
     monkeypatch.setattr(long_tables, "_BYTES_AT_ONCE", 200_000)
+    loaded, load = [], long_tables.load_with_fixed_width
+    monkeypatch.setattr(
+        long_tables, "load_with_fixed_width", lambda *given: loaded.append(1) or load(*given)
+    )
     run(tmp_path, **kii)
+    assert len(loaded) > 3
     assert same_files(kii_months, tmp_path)
 
 

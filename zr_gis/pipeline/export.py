@@ -64,7 +64,9 @@ def export_result(
         if "background" in changes:
             analysis = replace(analysis, background=read_background(new.background, context))
         if new.events:
-            analysis = replace(analysis, events=events_in(new.events, analysis.hours, context))
+            spans = (note.span for note in analysis.spans)
+            events = events_in(new.events, analysis.hours, spans, context)
+            analysis = replace(analysis, events=events)
         if new.basins:
             with notices.about("basins"):
                 analysis = _with_new_basins(analysis, context, stages.part(0, 0.4))

@@ -58,6 +58,7 @@ def learn_from_gauges(
         reporting=len(mapped.used),
         errors=mapped.maps.errors,
         validation=validation,
+        is_sampled=not plan.validates_whole(span),
     )
     return Source(
         learnt=learnt,

@@ -1,5 +1,6 @@
 """Reading a study's inputs, and checking that they meet in time and space."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from ..pair.gauges import Gauges
 from ..pair.minutes import FineRecord
 from ..pair.record import GaugeRecord
 from ..record.sources import sources_over, steps_of
-from ..record.spans import Span
+from ..record.spans import Span, hours_of_days
 from ..timeline.events import Event
 from ..timeline.hours import DAY, Hours, show_period
 from ..timeline.scans import RadarSource
@@ -96,14 +97,16 @@ def load_inputs(context: Context, fills_gaps: bool) -> Inputs:
         gauges=gauges,
         finer_gauges=tuple(finer) if radars and hours.step_h == 1 else (),
         basins=basins,
-        events=events_in(settings.events, hours, context) if settings.events else (),
+        events=events_in(settings.events, hours, sources, context) if settings.events else (),
         shares=shares_on(mesh, basins),
     )
 
 
-def events_in(path: Path, hours: Hours, context: Context) -> tuple[Event, ...]:
+def events_in(
+    path: Path, hours: Hours, spans: Iterable[Span], context: Context
+) -> tuple[Event, ...]:
     """The file's events that have an hour in the period."""
-    kept = []
+    kept, hour_of_day = [], hours_of_days(spans, hours)
     for event in read_events(File(reachable(path), path.name), context):
         rows, when = (
             hours.within(event.start, event.end),
@@ -120,6 +123,15 @@ def events_in(path: Path, hours: Hours, context: Context) -> tuple[Event, ...]:
         if event.start < hours.start or event.end > hours.end:
             context.notices.warn(
                 "Event '{event}' ({when}) runs beyond the period; its totals are incomplete.",
+                event=event.name,
+                when=when,
+            )
+        if hour_of_day is not None and (
+            hour_of_day[rows.start] > 0 or 0 <= hour_of_day[rows.stop - 1] < 23
+        ):
+            context.notices.warn(
+                "Event '{event}' ({when}) cuts a day that has only a daily total, and takes an "
+                "even share of it. Let it begin and end with the gauges' days.",
                 event=event.name,
                 when=when,
             )

@@ -9,7 +9,7 @@ from ..calibrate.paper import added_up, fit_table
 from ..calibrate.scores import Validation, scores_of, tell_if_unrelated, verdict
 from ..mesh import Mesh, PolarMesh
 from ..messages.notices import Notice, Notices
-from ..messages.text import Text, about
+from ..messages.text import Text, about, sentences
 from ..pair.gauges import Gauges
 from ..timeline.hours import Hours, to_local
 from .join import Joined, Joiner
@@ -65,6 +65,8 @@ def scored(
             one for one in joiner.spans if one.span.source == source and one.learnt.validation
         )
         words = verdict(validation, own.learnt.method, own.span.hours.step_h, source == RADAR)
+        if own.learnt.is_sampled:
+            words = sentences(words, Text("That check is of a sample: some gauges in some storms."))
         if best is None and own.span.parts_in(hours) == 1:
             checked, best = validation, words
         else:

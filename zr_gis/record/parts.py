@@ -25,6 +25,7 @@ class Learnt:
     reporting: int = 0
     errors: ErrorModel | None = None
     validation: Validation | None = None
+    is_sampled: bool = False  # whether that is of only some gauges and steps
     fits: tuple[Fit, ...] = ()
     paper_sums: tuple[MeshSums, ...] = ()
     scans: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)

@@ -38,7 +38,7 @@ def summary(view: View) -> list[Block]:
         *[Paragraph(view.synthetic_label, "banner")] * bool(view.synthetic_label),
         Paragraph(about, "note"),
         Paragraph(what_fell(view), "lead"),
-        Paragraph(verdict(view)),
+        Paragraph(view.say(view.analysis.verdict)),
         *rarity.headlines(view),
         *[Bullets(warnings, warning=True)] * bool(warnings),
         picture(view, "rain_map"),
@@ -54,11 +54,6 @@ def summary(view: View) -> list[Block]:
     table = tables.totals_by_basin(view, whole, order, caption)
     has_marks = any(str(cell).endswith(("*", MISSING_MARK)) for row in table.rows for cell in row)
     return [*blocks, table, Paragraph(marks_explained(view, has_marks), "note")]
-
-
-def verdict(view: View) -> str:
-    sample = Text("That check is of a sample: some gauges in some storms.")
-    return view.say(sentences(view.analysis.verdict, view.is_validated_by_sample and sample))
 
 
 def what_fell(view: View) -> str:

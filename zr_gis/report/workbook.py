@@ -16,7 +16,7 @@ from ..present.view import View
 from ..result.figures import Job
 from ..version import __version__
 from . import annual, basin_tables, check_tables, rarity
-from .front import marks_explained, verdict, what_fell
+from .front import marks_explained, what_fell
 
 
 def write(job: Job, folder: Path) -> None:
@@ -219,7 +219,7 @@ def _notes(view: View) -> Iterator[str]:
     yield from (
         f"{view.span(view.hours.start, view.hours.end)} {view.zone}",
         what_fell(view),
-        verdict(view),
+        view.say(view.analysis.verdict),
     )
     yield marks_explained(view) + view.t(" An empty cell is missing, not zero.")
     if view.rain.is_by_days():

@@ -4,7 +4,7 @@ import json
 import sqlite3
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, astuple
-from itertools import chain, repeat, starmap
+from itertools import chain, product, repeat, starmap
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..calibrate.gauge_rain import GaugeRain
 from ..calibrate.scores import WITH_INTERVALS
 from ..conventions import STORED_DECIMALS
 from ..design.rarity import curves_to_json
+from ..machine.columns import blank
 from ..machine.paths import new_layers
 from ..pair.gauges import Gauges
 from ..study.file import plain_settings
@@ -28,6 +29,7 @@ from .layers import write_gauges, write_meshes
 from .maps import pack
 
 Rows = Iterator[tuple[Any, ...]]
+_ROWS_AT_ONCE = 20_000
 _INDEXES = {
     "fields": "kind, time_end",
     "basin_rain": "basin, time_end",
@@ -130,13 +132,12 @@ def _long_rows(
     lead: tuple[str, ...] = (),
 ) -> Rows:
     """(times, names) arrays as rows; only where one of the first `needs` has a value."""
-    for column, name in enumerate(names):
-        values = np.array(
-            [np.full(len(times), np.nan) if one is None else one[:, column] for one in series],
-            float,
-        )
+    blocks = [slice(at, at + _ROWS_AT_ONCE) for at in range(0, len(times), _ROWS_AT_ONCE)]
+    arrays = [blank((len(times), len(names))) if one is None else one for one in series]
+    for (column, name), rows in product(enumerate(names), blocks):
+        values = np.array([one[rows, column] for one in arrays], float)
         kept = np.isfinite(values[:needs]).any(axis=0) if needs else slice(None)
-        texts = *map(repeat, (*lead, name)), times[kept].tolist()
+        texts = *map(repeat, (*lead, name)), times[rows][kept].tolist()
         yield from zip(*texts, *values[:, kept].round(STORED_DECIMALS).tolist(), strict=False)
 
 

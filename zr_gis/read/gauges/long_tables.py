@@ -14,7 +14,7 @@ from ..tables import Table
 from .fixed_width import load_with_fixed_width
 
 _BYTES_AT_ONCE = 2_000_000
-_FULL_ROW = re.compile(rb"[^,;\t\r\n]+[,;\t].*\d.*\r?\n?")
+_FIRST_CELL = re.compile(rb"[^,;\t\r\n]+[,;\t]")
 
 
 def load_in_parts(file: File, context: Context) -> Iterator[list[Table]]:
@@ -49,7 +49,7 @@ def _is_long_and_plain(file: File) -> bool:
         titles, first = stream.readline(), stream.readline()
         cells = [titles.count(mark) for mark in b",;\t"]
         return _has_a_time(first) > _has_a_time(titles) and all(
-            _FULL_ROW.fullmatch(row)
+            _FIRST_CELL.match(row)
             and _has_a_time(row)
             and row.count(b'"') % 2 == 0
             and [row.count(mark) for mark in b",;\t"] == cells
