@@ -137,7 +137,8 @@ class BasinsPage(ResultPage):
         self.period.setVisible(not result.is_long)
         self._basins, self._drawn = result.features("basins"), {}
         self._fill(0)
-        if not self.app.worker.busy:
+        # Making all the maps of a long record takes minutes, which a look at this page must not.
+        if not self.app.worker.busy and result.has_maps_of(range(result.hours)):
             self._average(pick_last=False)
 
     def follow_storm(self) -> None:

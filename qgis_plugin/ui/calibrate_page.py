@@ -35,7 +35,8 @@ from .project_form import ProjectForm
 from .widgets import WARNING_STYLE, button, column, icon, row, say, scrolling, tool_button
 
 _STUDY = tr("zr-gis study")
-_SELDOM = ("events", "dem", "start", "end", "tz", "interval", "method")  # so they come last
+# They come last in the form.
+_SELDOM = ("events", "dem", "start", "end", "whole_record", "tz", "interval", "method")
 
 
 class CalibratePage(QWidget):
