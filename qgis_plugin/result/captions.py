@@ -8,9 +8,7 @@ from ..views import View
 from .file import Result
 
 SYNTHETIC = tr("SYNTHETIC DATA: not real rainfall")
-NOT_STORED = tr(
-    "This long record keeps these values only for its heaviest storms. Choose one of them above."
-)
+NOT_STORED = tr("This long record keeps these values only for its heaviest storms of hourly data.")
 STATUSES, METHODS = translated(DESCRIPTION["statuses"]), translated(DESCRIPTION["methods"])
 
 
