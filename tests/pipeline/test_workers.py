@@ -48,6 +48,18 @@ def test_pictures_drawn_by_a_helper_make_the_same_report(storm_inputs, tmp_path)
     assert here == helped
 
 
+def test_files_written_by_a_helper_are_the_same_and_so_are_their_warnings(storm_inputs, tmp_path):
+    # The period begins before the radar, so the model is warned of missing rain.
+    hours = {"start": "1982-07-31 18:00", "end": "1982-07-31 23:00"}
+    found = []
+    for count in (1, 2):
+        study = zr_gis.Study(**storm_inputs, out=tmp_path / str(count), outputs="rri", **hours)
+        result = zr_gis.run(study, workers=count)
+        found.append(((study.out / "rri_rain.dat").read_bytes(), result.warnings))
+    assert any("RRI" in text for text in found[0][1])
+    assert found[0] == found[1]
+
+
 @pytest.mark.parametrize("is_optional", [True, False])
 def test_a_helper_that_dies_ends_the_run_only_if_it_was_asked_for(tmp_path, is_optional):
     with closing(Helpers(1, tmp_path, is_optional)) as helpers:

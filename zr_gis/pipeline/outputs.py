@@ -1,13 +1,13 @@
 """Writing the outputs that a study asks for."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 from ..errors import UnavailableError
 from ..machine.paths import reachable
-from ..messages.notices import Notices
+from ..messages.notices import Notice, Notices
 from ..messages.progress import Progress
 from ..messages.text import Text
 from ..record.spans import LONG_RECORD_H
@@ -21,12 +21,14 @@ from ..study.outputs import (
     REGISTRY,
     WITH_CSV,
     Needs,
+    Turn,
     needs_of,
 )
-from .helpers import Helpers
+from .helpers import Helpers, T
 from .workspace import Workspace, check_not_inputs, check_replaceable, disk_faults
 
 _LISTING = ".zr-gis-files"  # in a folder of outputs: those that are ours, and not the user's
+_Outcome = tuple[set[str], list[Notice]]  # the output, if it could be written; and its notices
 
 
 def check_targets(study: Study, inputs: list[Path]) -> None:
@@ -101,23 +103,30 @@ def write_outputs(
     helpers: Helpers | None = None,
     has_new_basins: bool = False,
 ) -> tuple[Path, ...]:
-    analysis, notices = job.analysis, job.notices
-    wanted = [output for output in OUTPUTS if output in analysis.study.outputs]
+    wanted = [output for output in OUTPUTS if output in job.analysis.study.outputs]
     wanted.sort(key=lambda output: REGISTRY[output].turn)
-    # A long record would take longer to hand over than to draw.
-    is_short = analysis.hours.length_h <= LONG_RECORD_H
-    if helpers and helpers.count and Needs.PICTURES in needs_of(wanted) and is_short:
-        _send_pictures(job, helpers)
+    sent = _send(wanted, job, space, helpers) if helpers and helpers.count else {}
     for done, output in enumerate(wanted):
         name = OUTPUT_FILES[output][0]
         progress(Text("Writing {name}", name=name), done, len(wanted))
         with disk_faults(space.out / name):
-            _write(output, job, space)
-    is_new_result = has_new_basins or (space.staging / "study.toml").exists()
-    replaced = (
-        import_module("zr_gis.exports.qgis").files_of_views(space.out) if "qgis" in wanted else []
-    )
+            if output in sent:
+                written, told = sent[output]()
+                job.written |= written
+                for notice in told:
+                    job.notices.add(notice)
+            else:
+                _write(output, job, space)
+    files = _publish(job, space, has_new_basins or (space.staging / "study.toml").exists())
+    progress(Text("Finished"), 1, 1)
+    return tuple(file for file in files if file.parent == space.out)
+
+
+def _publish(job: Job, space: Workspace, is_new_result: bool) -> tuple[Path, ...]:
     names = [name for output in job.written for name in OUTPUT_FILES[output]]
+    replaced = []
+    if "qgis" in job.written:
+        replaced += import_module("zr_gis.exports.qgis").files_of_views(space.out)
     replaced += [space.out / name for name in names if reachable(space.out / name).exists()]
     files = space.publish(replaced + _listed_files(space.out, job.written))
     older = [
@@ -130,18 +139,35 @@ def write_outputs(
         {f"{file.parent.name}/" for file in _listed_files(space.out, set(OUTPUTS) - job.written)}
     )
     if older and is_new_result:
-        notices.warn(
+        job.notices.warn(
             "These files in the folder are from an earlier run: {older}.", older=", ".join(older)
         )
-    progress(Text("Finished"), 1, 1)
-    return tuple(file for file in files if file.parent == space.out)
+    return files
 
 
-def _send_pictures(job: Job, helpers: Helpers) -> None:
-    """The report's pictures are drawn by helpers while the other outputs are written."""
-    from ..report import pictures
-
+def _send(
+    wanted: list[str], job: Job, space: Workspace, helpers: Helpers
+) -> dict[str, Callable[[], _Outcome]]:
+    """Helpers write some outputs, and draw the report's pictures, while the rest is written."""
+    apart = [output for output in wanted if REGISTRY[output].turn == Turn.APART]
+    draws = Needs.PICTURES in needs_of(wanted)
+    # A long record would take longer to hand over than to write.
+    if not (apart or draws) or job.analysis.hours.length_h > LONG_RECORD_H:
+        return {}
     shared = helpers.share(Job(job.analysis, Notices()))
-    for key in pictures.keys_for(job):
-        future = helpers.submit(pictures.draw, shared, *key)
-        job.being_drawn[key] = partial(helpers.result, future, partial(pictures.draw, job, *key))
+
+    def ahead(work: Callable[..., T], *arguments: object) -> Callable[[], T]:
+        future = helpers.submit(work, shared, *arguments)
+        return partial(helpers.result, future, partial(work, job, *arguments))
+
+    sent = {output: ahead(_write_apart, output, space) for output in apart}
+    if draws:
+        from ..report import pictures
+
+        job.being_drawn |= {key: ahead(pictures.draw, *key) for key in pictures.keys_for(job)}
+    return sent
+
+
+def _write_apart(job: Job, output: str, space: Workspace) -> _Outcome:
+    _write(output, own := Job(job.analysis, Notices()), space)
+    return own.written, list(own.notices)

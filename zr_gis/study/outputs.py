@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from enum import Flag, auto
+from enum import Flag, IntEnum, auto
 from functools import reduce
 from operator import or_
 
@@ -21,6 +21,15 @@ class Needs(Flag):
     PICTURES = auto()
 
 
+class Turn(IntEnum):
+    """Those that raise notices are written before those that show them."""
+
+    FIRST = auto()
+    APART = auto()  # it shares no work with the others, so a helper may write it meanwhile
+    PAPER = auto()
+    LAST = auto()
+
+
 @dataclass(frozen=True)
 class Output:
     label: Text
@@ -28,7 +37,7 @@ class Output:
     files: tuple[str, ...]
     needs: Needs
     folder: str | None = None
-    turn: int = 0  # those that raise notices are written before those that show them
+    turn: Turn = Turn.FIRST
 
 
 _MAPS = Needs.TOTALS | Needs.MAPS
@@ -38,21 +47,34 @@ _REPORT = _TABLES | Needs.MAPS | Needs.PICTURES
 # Processing knows them by their places here.
 REGISTRY = {
     "gpkg": Output(
-        Text.worded("GeoPackage"), "result.write", ("result.gpkg",), _TABLES | _MAPS, turn=2
+        Text.worded("GeoPackage"), "result.write", ("result.gpkg",), _TABLES | _MAPS, turn=Turn.LAST
     ),
     "csv": Output(Text("Basin CSV"), "exports.basin_csv", ("basin_rain.csv",), Needs.NOTHING),
     "tif": Output(
         Text("Total GeoTIFF"), "exports.geotiff", ("total.tif", "coverage.tif"), Needs.TOTALS
     ),
-    "html": Output(Text("HTML report"), "report.html", ("report.html",), _REPORT, turn=2),
-    "xlsx": Output(Text("Excel report"), "report.workbook", ("report.xlsx",), _TABLES, turn=2),
-    "pdf": Output(Text("PDF report"), "report.pdf", ("report.pdf",), _REPORT, turn=1),
-    "docx": Output(Text("Word report"), "report.docx", ("report.docx",), _REPORT, turn=1),
-    "nc": Output(Text("Hourly NetCDF"), "exports.netcdf", ("rain.nc",), _MAPS),
-    "rri": Output(Text("RRI rain file"), "exports.rri", ("rri_rain.dat", "rri_grid.txt"), _MAPS),
+    "html": Output(Text("HTML report"), "report.html", ("report.html",), _REPORT, turn=Turn.LAST),
+    "xlsx": Output(
+        Text("Excel report"), "report.workbook", ("report.xlsx",), _TABLES, turn=Turn.LAST
+    ),
+    "pdf": Output(Text("PDF report"), "report.pdf", ("report.pdf",), _REPORT, turn=Turn.PAPER),
+    "docx": Output(Text("Word report"), "report.docx", ("report.docx",), _REPORT, turn=Turn.PAPER),
+    "nc": Output(Text("Hourly NetCDF"), "exports.netcdf", ("rain.nc",), _MAPS, turn=Turn.APART),
+    "rri": Output(
+        Text("RRI rain file"),
+        "exports.rri",
+        ("rri_rain.dat", "rri_grid.txt"),
+        _MAPS,
+        turn=Turn.APART,
+    ),
     "qgis": Output(Text("QGIS layers"), "exports.qgis", ("layers.qlr",), _MAPS | Needs.GAUGES),
     "figures": Output(
-        Text("Figures (PNG, SVG)"), "report.figure_files", ("figures.csv",), _REPORT, "figures", 2
+        Text("Figures (PNG, SVG)"),
+        "report.figure_files",
+        ("figures.csv",),
+        _REPORT,
+        "figures",
+        Turn.LAST,
     ),
     "dad": Output(
         Text("Depth-area-duration"), "report.dad_files", ("dad.csv",), _MAPS | Needs.GAUGES, "dad"
@@ -65,7 +87,11 @@ REGISTRY = {
         "suimon",
     ),
     "dss": Output(
-        Text("HEC-HMS (DSS)"), "exports.models.dss", ("rain.dss", "dss_names.csv", "dss.txt"), _MAPS
+        Text("HEC-HMS (DSS)"),
+        "exports.models.dss",
+        ("rain.dss", "dss_names.csv", "dss.txt"),
+        _MAPS,
+        turn=Turn.APART,
     ),
     "swmm": Output(
         Text("SWMM rain file"),
@@ -73,7 +99,9 @@ REGISTRY = {
         ("swmm_rain.dat", "swmm_raingages.txt"),
         Needs.BASINS,
     ),
-    "iric": Output(Text("iRIC Nays2DFlood"), "exports.models.iric", ("iric.txt",), _MAPS, "iric"),
+    "iric": Output(
+        Text("iRIC Nays2DFlood"), "exports.models.iric", ("iric.txt",), _MAPS, "iric", Turn.APART
+    ),
 }
 OUTPUTS = tuple(REGISTRY)
 OUTPUT_FILES = {name: output.files for name, output in REGISTRY.items()}
