@@ -60,7 +60,7 @@ def left_out(analysis: Analysis, peer: Peer) -> np.ndarray:
         analysis.mesh.plane.xy(gauges.lon, gauges.lat),
         np.full(gauges.rain_mm.shape, np.nan),
     )
-    for hour, field in enumerate(analysis.fields.hourly("standard")):
+    for hour, field in enumerate(analysis.fields.by_step("standard")):
         rain_mm, radar_mm = gauges.rain_mm[hour], analysis.gauges.standard_mm[hour]
         reported = np.isfinite(rain_mm + radar_mm)
         wet = reported & ((rain_mm >= WET_MM) | (radar_mm >= WET_MM))

@@ -67,7 +67,7 @@ class Case:
     def __init__(self, settings: dict[str, Any], folder: Path, weight: float) -> None:
         run(Study(**settings, method="fixed", outputs="gpkg", out=folder))
         self.analysis = analysis = read_result(folder / "result.gpkg")
-        self.fields = np.array(list(analysis.fields.hourly("standard")))
+        self.fields = np.array(list(analysis.fields.by_step("standard")))
         rain, self.weight = analysis.gauges, weight
         self.gauges = np.flatnonzero(rain.status == "used")
         self.xy = analysis.mesh.plane.xy(rain.gauges.lon, rain.gauges.lat)[self.gauges]

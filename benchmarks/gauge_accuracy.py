@@ -34,7 +34,7 @@ def off_the_map(settings: dict[str, Any], whole: Analysis, folder: Path) -> np.n
         mapped = analysed(settings | {"exclude_gauges": gauges.ids[out]}, folder)
         assert mapped.errors
         for values, kind in zip(found, ("rain", "spread"), strict=False):
-            values[:, out] = [one[mapped.gauges.cells[out]] for one in mapped.fields.hourly(kind)]
+            values[:, out] = [one[mapped.gauges.cells[out]] for one in mapped.fields.by_step(kind)]
         spread_mm = np.where(np.isnan(gauges.rain_mm), np.nan, found[1])[:, out]
         sums = np.nansum(spread_mm, axis=0), np.nansum(spread_mm**2, axis=0)
         found[2, :, out] = mapped.errors.of_sum(*sums, len(spread_mm))

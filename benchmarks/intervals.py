@@ -53,9 +53,9 @@ def held_in_storm(seed: int, folder: Path) -> dict[str, np.ndarray]:
     zr_gis.run(zr_gis.Study(**inputs, out=folder / "out", outputs=("gpkg",)))
     result = read_result(folder / "out" / "result.gpkg")
     true_mm = (basin_shares(result.mesh, result.basins.basins) @ storm.true_mm.T).T
-    periods = {"whole period": [slice(0, result.hours.count)]}
-    periods["events"] = [result.hours.within(event.start, event.end) for event in result.events]
-    periods["wet hours"] = [slice(hour, hour + 1) for hour in range(result.hours.count)]
+    periods = {"whole period": [slice(0, result.timeline.count)]}
+    periods["events"] = [result.timeline.within(event.start, event.end) for event in result.events]
+    periods["wet hours"] = [slice(hour, hour + 1) for hour in range(result.timeline.count)]
     held = defaultdict(list)
     for name, spans in periods.items():
         for rows in spans:

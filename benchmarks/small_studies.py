@@ -30,8 +30,8 @@ def analysed(settings: dict[str, Any], folder: Path) -> Analysis:
 
 def single_hours(settings: dict[str, Any], whole: Analysis, _: Path) -> Iterator[dict[str, Any]]:
     wettest = np.argsort(-np.nansum(whole.gauges.gauges.rain_mm, axis=1))[:_MOST_HOURS]
-    for end in whole.hours.ends[wettest] if whole.hours.count > 1 else ():
-        yield settings | {"start": f"{end - whole.hours.step}Z", "end": f"{end}Z"}
+    for end in whole.timeline.ends[wettest] if whole.timeline.count > 1 else ():
+        yield settings | {"start": f"{end - whole.timeline.step}Z", "end": f"{end}Z"}
 
 
 def few_gauges(settings: dict[str, Any], whole: Analysis, folder: Path) -> Iterator[dict[str, Any]]:
@@ -42,7 +42,7 @@ def few_gauges(settings: dict[str, Any], whole: Analysis, folder: Path) -> Itera
         rows = [
             f"G{at},{gauges.lat[at]},{gauges.lon[at]},{end}Z,{rain_mm}\n"
             for at in used[few_about(xy, ranked[rank])]
-            for end, rain_mm in zip(whole.hours.ends, gauges.rain_mm[:, at], strict=True)
+            for end, rain_mm in zip(whole.timeline.ends, gauges.rain_mm[:, at], strict=True)
         ]
         (folder / "few.csv").write_text("".join(["gauge_id,lat,lon,time,rain_mm\n", *rows]))
         yield settings | {"gauges": folder / "few.csv"}

@@ -85,9 +85,11 @@ class Result:
             if found := database.execute(query, stored_times(end)).fetchone():
                 return unpack(found[0]).copy()
         analysis = read_result(self._stored())  # a long record makes most maps on demand
-        if end not in (hours := analysis.hours).ends:
+        if end not in (timeline := analysis.timeline).ends:
             raise InputError("No hour of the result ends at {time_end}.", time_end=time_end)
-        return next(analysis.fields.hourly("rain", hours.within(end - hours.step, end))).copy()
+        return next(
+            analysis.fields.by_step("rain", timeline.within(end - timeline.step, end))
+        ).copy()
 
     def _stored(self) -> Path:
         if self._gpkg is None:
@@ -116,7 +118,7 @@ def _gauge_rain(rain: "GaugeRain") -> "pd.DataFrame":
 
     from .result.write import gauge_series
 
-    ends = pd.to_datetime(rain.gauges.hours.ends, utc=True)
+    ends = pd.to_datetime(rain.gauges.timeline.ends, utc=True)
     rows = pd.MultiIndex.from_product([rain.gauges.ids, ends], names=["gauge_id", "time_end"])
     frame = pd.DataFrame({name: one.T.ravel() for name, one in gauge_series(rain).items()}, rows)
     return frame.dropna(how="all", subset=["gauge_mm", "estimate_mm"]).astype(float).reset_index()

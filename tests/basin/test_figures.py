@@ -8,7 +8,7 @@ import shapely
 from tests.support import GEOD, START, run, write_counts
 from zr_gis.basin.periods import days_of, find_events, maximum
 from zr_gis.basin.thiessen import Thiessen
-from zr_gis.timeline.hours import Hours
+from zr_gis.timeline.axis import Timeline
 
 SQUARE = np.array([shapely.box(0, 0, 10_000, 10_000)])
 # The bisectors lie at x = 3 km and x = 9 km; the third gauge is outside the basin.
@@ -82,23 +82,23 @@ def test_thiessen_on_the_kinki_gauges_against_brute_force(data, tmp_path):
 def test_maxima_by_hand(hours, rain_mm, last, complete):
     series = np.array([[1], [6], [1], [np.nan], [2], [6], [1]])
     found = maximum(series, np.isfinite(series) * 1.0, hours)
-    assert (found.rain_mm[0], found.last_hour[0], found.complete[0]) == (rain_mm, last, complete)
+    assert (found.rain_mm[0], found.last_step[0], found.complete[0]) == (rain_mm, last, complete)
     assert maximum(series, series, 8) is None
 
 
 def test_a_tie_that_rounding_would_break_goes_to_the_earliest():
     series = np.array([[0.3], [0.0], [0.1], [0.2]], np.float32)
-    assert maximum(series, np.ones((4, 1)), 2).last_hour[0] == 1
+    assert maximum(series, np.ones((4, 1)), 2).last_step[0] == 1
 
 
 def test_days_end_at_midnight_or_at_nine():
-    hours = Hours(START, 48)  # from 09:00 JST
-    assert days_of(hours, "Asia/Tokyo", 24) == {
+    timeline = Timeline(START, 48)  # from 09:00 JST
+    assert days_of(timeline, "Asia/Tokyo", 24) == {
         date(2023, 8, 14): slice(0, 15),
         date(2023, 8, 15): slice(15, 39),
         date(2023, 8, 16): slice(39, 48),
     }
-    assert days_of(hours, "Asia/Tokyo", 9) == {
+    assert days_of(timeline, "Asia/Tokyo", 9) == {
         date(2023, 8, 14): slice(0, 24),
         date(2023, 8, 15): slice(24, 48),
     }
@@ -108,6 +108,6 @@ def test_events_are_parted_by_six_dry_hours():
     rain_mm = np.array([0, 3, *[0] * 5, 3, *[0] * 6, 9, *[0] * 9, 1.0])[:, None]
     found = [
         ((event.start - START).astype(int) / 3600, (event.end - START).astype(int) / 3600)
-        for event in find_events(rain_mm, Hours(START, len(rain_mm)))
+        for event in find_events(rain_mm, Timeline(START, len(rain_mm)))
     ]
     assert found == [(1, 8), (14, 15)]

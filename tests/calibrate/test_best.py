@@ -131,7 +131,7 @@ def test_validation_is_the_finished_map_of_a_run_without_those_gauges(
 
 def test_against_synthetic_truth(merged, storm):
     analysis = read_result(merged.files[0])
-    fields = {kind: np.array(list(analysis.fields.hourly(kind))) for kind in ("rain", "standard")}
+    fields = {kind: np.array(list(analysis.fields.by_step(kind))) for kind in ("rain", "standard")}
     misses = {
         kind: np.sqrt(np.mean((values - storm.true_mm)[:, RINGS <= 40] ** 2))
         for kind, values in fields.items()

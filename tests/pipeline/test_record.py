@@ -158,7 +158,7 @@ def worked(monkeypatch):
     starts, work_on = [], spans.work_on
 
     def noting(plan, span, *rest):
-        starts.append(str(span.hours.start)[:7])
+        starts.append(str(span.timeline.start)[:7])
         work_on(plan, span, *rest)
 
     monkeypatch.setattr(spans, "work_on", noting)

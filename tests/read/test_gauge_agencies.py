@@ -202,7 +202,7 @@ def test_amedas_maps_every_ten_minutes_and_files_of_one_station(tmp_path):
     point = {"20240830110000": {"prefNumber": 61, "observationNumber": 1, **entry(1, 7)}}
     write_text(tmp_path / "20240830_09.json", json.dumps(point))
     gauges, _ = read(tmp_path, tmp_path / "*.json")
-    assert gauges.hours.end == np.datetime64("2024-08-30T02:00")
+    assert gauges.timeline.end == np.datetime64("2024-08-30T02:00")
     by_id = dict(zip(gauges.ids, gauges.rain_mm.T.tolist(), strict=True))
     np.testing.assert_equal(by_id, {"62111": [3, 3], "62078": [nan, nan], "61001": [nan, 7]})
     assert gauges.names[:2] == ("河内長野", "大阪")
@@ -273,7 +273,7 @@ def test_a_hobo_that_counts_tips_and_one_that_keeps_a_step(tmp_path):
     with pytest.raises(InputError, match="size of a tip"):
         series_of(tmp_path, text)
     gauges, _ = from_text(tmp_path, text, gauge_unit="0.2mm")
-    assert gauges.hours.start == np.datetime64("2023-06-14T16:00")
+    assert gauges.timeline.start == np.datetime64("2023-06-14T16:00")
     assert gauges.rain_mm[:, 0].tolist() == [0.4, 0.4, 0, 0]
     lines = [f"01:{n}0:00 PM,0.0{n}" for n in (0, 1, 2, 3, 4)] + ["01:46:21 PM,"]
     check(tmp_path, hobo("Rain, in", *lines), "2023-06-14T18", [0, 0.254, 0.508, 0.762, 1.016])

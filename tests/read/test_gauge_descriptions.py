@@ -113,7 +113,7 @@ def test_a_date_that_only_the_files_name_gives(tmp_path):
     month = write_text(tmp_path / "uji_2023-09.csv", f"日{hours}\n30{',1' * 24}\n31{',' * 24}")
     gauges, _ = read(tmp_path, [day, month])
     assert (gauges.ids, np.nansum(gauges.rain_mm)) == (("uji",), 31)
-    assert (gauges.hours.start, gauges.hours.end) == tuple(
+    assert (gauges.timeline.start, gauges.timeline.end) == tuple(
         np.array(["2023-08-14T13", "2023-09-30T15"], "datetime64[s]")
     )
     with pytest.raises(InputError, match="date in the file's name"):
@@ -358,7 +358,7 @@ def test_an_old_workbook(tmp_path):
         sheet.write(row, 2, rain_mm)
     book.save(tmp_path / "g.xls")
     gauges, _ = read(tmp_path, tmp_path / "g.xls")
-    assert gauges.hours.end == np.datetime64("2023-08-14T15:00")
+    assert gauges.timeline.end == np.datetime64("2023-08-14T15:00")
     assert gauges.rain_mm[:, 0].tolist() == [1.5, 12]
 
 

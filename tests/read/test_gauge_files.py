@@ -37,7 +37,7 @@ def check_clean(gauges):
         pytest.approx(34.88),
         pytest.approx(135.8),
     )
-    assert gauges.hours.start == np.datetime64("2023-08-14T13:00")
+    assert gauges.timeline.start == np.datetime64("2023-08-14T13:00")
     np.testing.assert_array_equal(gauges.rain_mm[:, 0], [1.5, np.nan, 12])
 
 
@@ -156,7 +156,7 @@ def test_an_hour_needs_all_its_intervals(tmp_path):
 
 def test_hours_may_end_off_the_hour(tmp_path):
     gauges, _ = from_text(tmp_path, wide(60, [1, 2], datetime(2023, 8, 14, 8, 50)), tz="UTC")
-    assert gauges.hours.ends.tolist() == [
+    assert gauges.timeline.ends.tolist() == [
         datetime(2023, 8, 14, 9, 50),
         datetime(2023, 8, 14, 10, 50),
     ]
@@ -170,7 +170,7 @@ def test_running_hourly_totals_are_not_summed_six_times(tmp_path):
 
 def test_24_hour_totals_given_every_hour_are_not_taken_as_hourly(tmp_path):
     gauges, _ = from_text(tmp_path, wide(60, range(1, 41), title="24時間雨量"))
-    assert (gauges.hours.count, gauges.daily.rain_mm[:, 0].tolist()) == (0, [15, 39])
+    assert (gauges.timeline.count, gauges.daily.rain_mm[:, 0].tolist()) == (0, [15, 39])
 
 
 def test_namesakes_at_different_places_stay_apart(tmp_path):
@@ -247,7 +247,10 @@ def test_jma_download_obeys_its_flags_and_is_always_jst(tmp_path, dates):
         f"{dates[1]},1.5,0,8,1,99,2.0,5\n{dates[2]},7.0,0,4,1,99,,1\n{dates[3]},0,1,8,1,99,3.0,2\n"
     )
     gauges, _ = from_text(tmp_path, text, "cp932", tz="UTC")
-    assert (gauges.ids, gauges.hours.start) == (("京都", "美山"), np.datetime64("2023-08-14T13:00"))
+    assert (gauges.ids, gauges.timeline.start) == (
+        ("京都", "美山"),
+        np.datetime64("2023-08-14T13:00"),
+    )
     np.testing.assert_array_equal(gauges.rain_mm.T, [[1.5, np.nan, 0], [2, np.nan, np.nan]])
 
 
@@ -269,7 +272,7 @@ def test_mlit_monthly_table_is_decided_by_the_flag(tmp_path):
         + ",  3.0, " * 19
     )
     gauges, _ = from_text(tmp_path, text, "cp932")
-    assert (gauges.ids, gauges.names, gauges.hours.end) == (
+    assert (gauges.ids, gauges.names, gauges.timeline.end) == (
         ("106041286606040",),
         ("天ヶ瀬",),
         np.datetime64("2023-08-14T15:00"),
@@ -335,7 +338,7 @@ def test_station_history_goes_by_date(data, tmp_path, year, lat):
 def test_real_jma_files(data, tmp_path):
     folder, stations = data / "japan/gauges", data / "japan/stations/ame_master.csv"
     daily, _ = read(tmp_path, folder / "daily_rain_2stations.csv", stations=stations)
-    assert (daily.ids, daily.hours.count) == (("酒田", "飛島"), 0)
+    assert (daily.ids, daily.timeline.count) == (("酒田", "飛島"), 0)
     assert (daily.daily.ends[1], daily.daily.rain_mm[1].tolist()) == (
         np.datetime64("2017-01-02T15:00"),
         [24.5, 16.5],
@@ -346,14 +349,16 @@ def test_real_jma_files(data, tmp_path):
         pytest.approx(36 + 41.9 / 60),
     )
     latest, _ = read(tmp_path, folder / "pre1h00_201704111500.csv", stations=stations)
-    assert (len(latest), latest.hours.ends.tolist()) == (1300, [datetime(2017, 4, 11, 6)])
+    assert (len(latest), latest.timeline.ends.tolist()) == (1300, [datetime(2017, 4, 11, 6)])
     assert latest.lat[0] == pytest.approx(45.52)
 
 
 def test_opensense_files_give_the_hourly_values_made_separately(data, tmp_path):
     given = context(tmp_path, gauges=data / "openmrg/*gauge*.nc")
     expected, _ = read(tmp_path, data / "counts/gauges.csv")
-    gauges = to_gauges(read_series(given), (expected.hours.start, expected.hours.end), 0, given)
+    gauges = to_gauges(
+        read_series(given), (expected.timeline.start, expected.timeline.end), 0, given
+    )
     assert gauges.ids == expected.ids
     np.testing.assert_allclose(gauges.rain_mm, expected.rain_mm, atol=0.051)
 

@@ -83,7 +83,7 @@ def test_gauges_ten_times_the_radar_are_a_warning(tmp_path):
 def test_logs_of_tips(tmp_path, clocks, settings, expected):
     text = "time,rain_mm\n" + "".join(f"2023-08-14 {clock},0.5\n" for clock in clocks.split())
     gauges, notes = from_text(tmp_path, text, **settings)
-    assert (gauges.hours.start, gauges.rain_mm[:, 0].tolist()) == (
+    assert (gauges.timeline.start, gauges.rain_mm[:, 0].tolist()) == (
         np.datetime64("2023-08-14T00:00"),
         expected,
     )
@@ -95,7 +95,7 @@ def test_the_end_of_daylight_saving_is_told_by_the_order_of_rows(tmp_path, order
     clocks = ["01:30", "02:00", "02:30", "02:00", "02:30", "03:00"]
     rows = [f"{gauge},2023-10-29 {clock},{n}\n" for n, clock in enumerate(clocks) for gauge in "AB"]
     gauges, _ = from_text(tmp_path, "id,time,rain\n" + "".join(rows[::order]), tz="Europe/Berlin")
-    assert (gauges.hours.start, gauges.rain_mm.T.tolist()) == (
+    assert (gauges.timeline.start, gauges.rain_mm.T.tolist()) == (
         np.datetime64("2023-10-28T23:00"),
         [[1, 5, 9]] * 2,
     )
@@ -120,7 +120,7 @@ def test_the_start_of_daylight_saving(tmp_path):
     ],
 )
 def test_zones_in_tables(tmp_path, text):
-    assert from_text(tmp_path, text, tz="UTC")[0].hours.end == np.datetime64("2023-08-14T10:00")
+    assert from_text(tmp_path, text, tz="UTC")[0].timeline.end == np.datetime64("2023-08-14T10:00")
 
 
 def test_jmas_dashes_are_dry_where_their_flag_allows(tmp_path):
@@ -173,13 +173,16 @@ def test_workbooks_as_consultants_make_them(tmp_path):
 def test_real_mlit_rain(samples, tmp_path):
     folder = samples / "mlit_rain"
     gauges, _ = read(tmp_path, folder / "miyagase_rain.dat")
-    assert (gauges.names, gauges.hours.count) == (("宮ヶ瀬及沢",), 192)
+    assert (gauges.names, gauges.timeline.count) == (("宮ヶ瀬及沢",), 192)
     assert (np.nansum(gauges.rain_mm), np.isnan(gauges.rain_mm).sum()) == (86, 14)  # 79 values
     stations = write_text(tmp_path / "s.csv", "name,lat,lon\nTonoda,35.16,135.5")
     gauges, notes = read(tmp_path, folder / "Tonoda_2015*", stations=stations, tz="UTC")
     january, july = gauges.rain_mm[:744, 0], gauges.rain_mm[-744:, 0]
     assert (np.nansum(january), np.isnan(january).sum(), july.sum()) == (128, 360, 291)
-    assert (gauges.hours.start, gauges.lat.tolist()) == (np.datetime64("2014-12-31T15:00"), [35.16])
+    assert (gauges.timeline.start, gauges.lat.tolist()) == (
+        np.datetime64("2014-12-31T15:00"),
+        [35.16],
+    )
     assert "has no heading" in notes
 
 

@@ -18,7 +18,7 @@ from tests.read.made_files import (
 from tests.support import START, run, said, write_basins, write_gauges, write_text
 from zr_gis import InputError
 from zr_gis.basin.periods import days_of
-from zr_gis.timeline.hours import Hours
+from zr_gis.timeline.axis import Timeline
 
 DAYS = ("time", [0.0, 1, 2], {"units": "days since 2023-08-14"})
 
@@ -204,7 +204,7 @@ def test_gauges_days_that_are_not_the_grids_are_refused_until_shifted(tmp_path):
 
 
 def test_days_are_made_of_whole_steps():
-    steps = Hours(START, 8, 6)  # they end at 15, 21, 03 and 09 JST
+    steps = Timeline(START, 8, 6)  # they end at 15, 21, 03 and 09 JST
     assert days_of(steps, "Asia/Tokyo", 9) == {
         date(2023, 8, 14): slice(0, 4),
         date(2023, 8, 15): slice(4, 8),

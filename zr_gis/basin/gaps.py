@@ -5,7 +5,7 @@ import numpy as np
 from ..conventions import WHOLE, shown_share
 from ..messages.notices import Notices
 from ..messages.text import Text, some_of
-from ..timeline.hours import Hours, to_local
+from ..timeline.axis import Timeline, to_local
 from .means import BasinRain
 
 
@@ -47,16 +47,16 @@ def tell_basin_gaps(rain: BasinRain, notices: Notices) -> None:
         notices.warn("Basin rain was partly filled in from gauges: {names}.", names=names)
 
 
-def spans_of(chosen: np.ndarray, hours: Hours, tz: str) -> str:
+def spans_of(chosen: np.ndarray, timeline: Timeline, tz: str) -> str:
     """The runs of some steps, longest first.
 
-    >>> hours = Hours(np.datetime64("2023-08-14T12:00:00"), 5)
-    >>> spans_of(np.array([True, False, True, True, False]), hours, "Asia/Tokyo")
+    >>> timeline = Timeline(np.datetime64("2023-08-14T12:00:00"), 5)
+    >>> spans_of(np.array([True, False, True, True, False]), timeline, "Asia/Tokyo")
     '2023-08-14 23:00 – 08-15 01:00, 2023-08-14 21:00–22:00'
     """
     edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
     longest = edges[np.argsort(-np.diff(edges)[:, 0], kind="stable")]
-    times = hours.start + longest * hours.step
+    times = timeline.start + longest * timeline.step
     return some_of([brief_span(start, end, tz) for start, end in times], 3)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from ..calibrate.best.uncertainty import ErrorModel, interval
 from ..conventions import WET_MM, WHOLE
 from ..timeline.averaging import total
+from ..timeline.axis import SECOND, Timeline, to_local
 from ..timeline.events import Event
-from ..timeline.hours import SECOND, Hours, to_local
 from .means import BasinRain
 
 DURATIONS_H = (1, 3, 6, 12, 24, 48, 72)
@@ -36,7 +36,7 @@ class Maximum:
     """Per basin: the wettest run of hours, the row of its last hour, and whether it has no gap."""
 
     rain_mm: np.ndarray
-    last_hour: np.ndarray
+    last_step: np.ndarray
     complete: np.ndarray
 
 
@@ -76,7 +76,7 @@ def maximum(
     """Of the `allowed` windows, the earliest wins a tie. None if there is no window.
 
     >>> found = maximum(np.array([[1.0], [4.0], [0.0], [2.0], [3.0]]), np.ones((5, 1)), 2)
-    >>> found.rain_mm, found.last_hour
+    >>> found.rain_mm, found.last_step
     (array([5.]), array([1]))
     """
     if len(rain_mm) < steps or not np.any(allowed):
@@ -116,29 +116,29 @@ def splits_no_day(hour_of_day: np.ndarray | None, steps: int) -> np.ndarray | bo
     return ((hour_of_day[: len(last)] <= 0) & ((last < 0) | (last == 23)))[:, None]
 
 
-def day_end_of(hours: Hours, tz: str, day_end: int) -> timedelta:
+def day_end_of(timeline: Timeline, tz: str, day_end: int) -> timedelta:
     """When days end, from midnight: at `day_end`, or at the nearest end of a longer step.
 
-    >>> six_hours = Hours(np.datetime64("2023-08-14T00:00:00"), 8, 6)
+    >>> six_hours = Timeline(np.datetime64("2023-08-14T00:00:00"), 8, 6)
     >>> str(day_end_of(six_hours, "Asia/Tokyo", 9)), str(day_end_of(six_hours, "UTC", 8))
     ('9:00:00', '6:00:00')
     """
-    wanted, step = timedelta(hours=day_end % 24), timedelta(hours=hours.step_h)
-    if hours.step_h == 1:
+    wanted, step = timedelta(hours=day_end % 24), timedelta(hours=timeline.step_h)
+    if timeline.step_h == 1:
         return wanted
-    first = to_local(hours.start + hours.step, tz)
+    first = to_local(timeline.start + timeline.step, tz)
     early = (wanted - timedelta(hours=first.hour, minutes=first.minute) + step / 2) % step
     return wanted - early + step / 2
 
 
-def days_of(hours: Hours, tz: str, day_end: int) -> dict[date, slice]:
+def days_of(timeline: Timeline, tz: str, day_end: int) -> dict[date, slice]:
     """The rows of each day, which is named for the date on which it begins."""
-    back = day_end_of(hours, tz, day_end)
-    if hours.step_h == 24:  # it is named for its first hours, whenever it ends
+    back = day_end_of(timeline, tz, day_end)
+    if timeline.step_h == 24:  # it is named for its first hours, whenever it ends
         back = timedelta(hours=22)
-    elif hours.step_h > 1:  # summer time moves the ends of steps by an hour
+    elif timeline.step_h > 1:  # summer time moves the ends of steps by an hour
         back += timedelta(hours=1)
-    labels = [(to_local(end - SECOND, tz) - back).date() for end in hours.ends]
+    labels = [(to_local(end - SECOND, tz) - back).date() for end in timeline.ends]
     days, first = {}, 0
     for day, group in groupby(labels):
         days[day] = slice(first, first := first + len(list(group)))
@@ -146,13 +146,13 @@ def days_of(hours: Hours, tz: str, day_end: int) -> dict[date, slice]:
 
 
 def find_events(
-    rain_mm: np.ndarray, hours: Hours, hour_of_day: np.ndarray | None = None
+    rain_mm: np.ndarray, timeline: Timeline, hour_of_day: np.ndarray | None = None
 ) -> tuple[Event, ...]:
     """Spells of rain parted by 6 hours without any, that bring some basin 5 mm."""
     least_mm = WET_MM if hour_of_day is None else np.where(hour_of_day < 0, WET_MM, WET_MM / 24)
     wet = np.flatnonzero(np.fmax.reduce(rain_mm, axis=1, initial=0) >= least_mm)
     spells = (
-        np.split(wet, np.flatnonzero(np.diff(wet) > -(-DRY_SPELL_H // hours.step_h)) + 1)
+        np.split(wet, np.flatnonzero(np.diff(wet) > -(-DRY_SPELL_H // timeline.step_h)) + 1)
         if len(wet)
         else []
     )
@@ -161,8 +161,8 @@ def find_events(
         for spell in spells
         if np.nansum(rain_mm[spell[0] : spell[-1] + 1], axis=0).max() >= LEAST_EVENT_MM
     ]
-    ends = hours.ends
+    ends = timeline.ends
     return tuple(
-        Event(f"E{number}", ends[spell[0]] - hours.step, ends[spell[-1]])
+        Event(f"E{number}", ends[spell[0]] - timeline.step, ends[spell[-1]])
         for number, spell in enumerate(spells, 1)
     )

@@ -266,7 +266,7 @@ def _show_basins(analysis: "Analysis", console: Console, every: bool) -> None:
     rain = analysis.basins
     if not every and len(rain.basins) > _MOST_BASINS_SHOWN:
         return
-    totals = period_totals(rain, slice(0, analysis.hours.count), analysis.errors)
+    totals = period_totals(rain, slice(0, analysis.timeline.count), analysis.errors)
     for basin, name in enumerate(rain.basins.names):
         total_mm, coverage = known(totals.total_mm[basin]), totals.coverage[basin]
         share = f"{shown_share(coverage):.1%}"

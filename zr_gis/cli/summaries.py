@@ -8,7 +8,7 @@ from ..read.gauges.preview import Preview
 from ..result.naming import format_name
 from ..study.gauge_reading import ROLES
 from ..study.settings import SETTINGS
-from ..timeline.hours import show_period
+from ..timeline.axis import show_period
 from .console import Console
 
 _TOTALS = (

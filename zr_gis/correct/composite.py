@@ -8,7 +8,7 @@ import numpy as np
 
 from ..mesh import GridMesh, PolarMesh
 from ..messages.text import Text
-from ..timeline.hours import SECOND
+from ..timeline.axis import SECOND
 from ..timeline.scans import RadarInfo, RadarSource, Scans
 from ..zr import STANDARD
 from .blockage import MOST_RESTORED

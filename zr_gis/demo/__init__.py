@@ -10,7 +10,7 @@ import shapely
 from ..machine.paths import new_netcdf, reachable, shown
 from ..mesh import PolarMesh
 from ..messages.text import Text
-from ..timeline.hours import to_local
+from ..timeline.axis import to_local
 from ..zr import MIYAMA_E0
 from .rivers import River
 from .storm import EVENTS, HOURS, Storm, make_storm

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..machine.cores import in_threads, usable_cores
 from ..mesh import PolarMesh
+from ..timeline.axis import HOUR, Timeline
 from ..timeline.events import Event
-from ..timeline.hours import HOUR, Hours
 from ..zr import MIYAMA_E0, ZR
 
-HOURS = Hours(np.datetime64("1982-07-31T11:00:00"), 64)  # 20:00 JST, as in the paper
+HOURS = Timeline(np.datetime64("1982-07-31T11:00:00"), 64)  # 20:00 JST, as in the paper
 EVENTS = tuple(
     (Event(name, HOURS.start + first * HOUR, HOURS.start + last * HOUR), relation)
     for name, first, last, relation in (

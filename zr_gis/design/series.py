@@ -9,7 +9,7 @@ import numpy as np
 from ..basin.annual import DURATIONS_H, Year, years_of
 from ..basin.means import BasinRain
 from ..conventions import WHOLE
-from ..timeline.hours import Hours
+from ..timeline.axis import Timeline
 
 TREND_LEVEL = 0.05
 SLIDING, FIXED_DAYS, MIXED = "sliding", "fixed_days", "mixed"
@@ -71,10 +71,10 @@ class Series:
         return is_short & (self.rain_mm < np.median(self.rain_mm[known]))
 
 
-def series_of(rain: BasinRain, hours: Hours, tz: str, plan_duration_h: float) -> list[Series]:
+def series_of(rain: BasinRain, timeline: Timeline, tz: str, plan_duration_h: float) -> list[Series]:
     """Each basin's, for the usual durations and the plan's own."""
     durations = sorted({*DURATIONS_H, *[int(plan_duration_h)] * (plan_duration_h % 1 == 0)})
-    years = years_of(rain, hours, tz, durations)
+    years = years_of(rain, timeline, tz, durations)
     by_duration = {
         duration: [year for year in years if _could_have(year, duration, rain)]
         for duration in durations

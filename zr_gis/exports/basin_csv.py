@@ -15,7 +15,7 @@ from ..present.csv_files import Value, as_csv_text, write_csv
 from ..record.spans import DAILY, GAUGES, RADAR
 from ..result.figures import SYNTHETIC, Job
 from ..study.outputs import FINE_CSV, RARITY_CSV, SPANS_CSV
-from ..timeline.hours import iso_times, to_local
+from ..timeline.axis import iso_times, to_local
 from .rarity import write_rarity
 
 _COLUMNS = ("rain_mm", "coverage", "standard_mm", "filled_share", "thiessen_mm", "arithmetic_mm")
@@ -24,16 +24,16 @@ _ROWS_AT_ONCE = 24 * 1000
 
 def write(job: Job, folder: Path) -> None:
     analysis, rain = job.analysis, job.analysis.basins
-    names, hours, tz = rain.basins.names, analysis.hours, analysis.study.tz
+    names, timeline, tz = rain.basins.names, analysis.timeline, analysis.study.tz
     labels = [SYNTHETIC] if analysis.radar.synthetic else []
     columns = {name: values for name in _COLUMNS if (values := getattr(rain, name)) is not None}
     has_sources = rain.filled_share is not None or rain.hour_of_day is not None
     with _opened(folder / "basin_rain.csv", [*columns, *["source"] * has_sources], labels) as out:
         times = lru_cache(maxsize=1)(partial(iso_times, tz=tz))  # a short study's serve all basins
         for basin, name in enumerate(names):
-            for rows in _pieces(rain, hours.count):
+            for rows in _pieces(rain, timeline.count):
                 own = {column: values[rows, basin] for column, values in columns.items()}
-                ends = times(hours.part(rows))
+                ends = times(timeline.part(rows))
                 if is_daily := rain.hour_of_day is not None and rain.hour_of_day[rows.start] >= 0:
                     own, ends = {key: _by_day(key, of) for key, of in own.items()}, ends[23::24]
                 cells = list(map(_numbers, own.values()))
@@ -103,8 +103,8 @@ def _write_spans(job: Job, path: Path) -> None:
     study = job.analysis.study
     rows: Iterator[list[Value]] = (
         [
-            to_local(note.span.hours.start, study.tz),
-            to_local(note.span.hours.end, study.tz),
+            to_local(note.span.timeline.start, study.tz),
+            to_local(note.span.timeline.end, study.tz),
             note.span.source,
             note.product,
             note.method,

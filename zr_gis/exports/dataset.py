@@ -10,7 +10,7 @@ from ..result.figures import SYNTHETIC
 
 
 def hourly_dataset(analysis: Analysis) -> xr.Dataset:
-    mesh, hours = analysis.mesh, analysis.hours
+    mesh, timeline = analysis.mesh, analysis.timeline
     about = {
         "method": analysis.method,
         **({"title": SYNTHETIC} if analysis.radar.synthetic else {}),
@@ -28,10 +28,10 @@ def hourly_dataset(analysis: Analysis) -> xr.Dataset:
     shape = tuple(map(len, axes.values()))
     fields = {}
     for kind in (kind for kind in analysis.fields.kinds if not kind.startswith("fine")):
-        values = np.fromiter(analysis.fields.hourly(kind), (np.float32, mesh.size), hours.count)
+        values = np.fromiter(analysis.fields.by_step(kind), (np.float32, mesh.size), timeline.count)
         units = {"units": "1" if kind == "filled" else "mm"}
-        fields[kind] = ("time", *axes), values.reshape(hours.count, *shape), units
+        fields[kind] = ("time", *axes), values.reshape(timeline.count, *shape), units
     places = {name: (tuple(axes), values.reshape(shape)) for name, values in per_cell.items()}
     return xr.Dataset(
-        fields, {"time": hours.ends.astype("datetime64[ns]"), **axes, **places}, about
+        fields, {"time": timeline.ends.astype("datetime64[ns]"), **axes, **places}, about
     )

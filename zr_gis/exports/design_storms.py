@@ -9,7 +9,7 @@ import numpy as np
 
 from ..result.analysis import Analysis
 from ..result.design import Design, DesignStorm, ScaledStorm
-from ..timeline.hours import to_local
+from ..timeline.axis import to_local
 from .basin_csv import write_series
 from .models import Clock, Maps, ModelRain
 
@@ -82,6 +82,6 @@ def _design_rain(design: Design, storm: DesignStorm) -> ModelRain:
 
 def _fields(observed: Analysis, storm: ScaledStorm) -> Iterator[np.ndarray]:
     parts = observed.basins.parts
-    hours = observed.fields.hourly("fine" if parts > 1 else "rain", storm.rows)
-    for field, factor in zip(hours, storm.scaling.factors, strict=True):
+    maps = observed.fields.by_step("fine" if parts > 1 else "rain", storm.rows)
+    for field, factor in zip(maps, storm.scaling.factors, strict=True):
         yield from field.reshape(parts, -1) * factor

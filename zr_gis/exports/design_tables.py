@@ -11,7 +11,7 @@ from ..messages.text import clauses
 from ..present.csv_files import Value, write_rows
 from ..result.design import Design, DesignStorm
 from ..result.figures import SYNTHETIC
-from ..timeline.hours import to_local
+from ..timeline.axis import to_local
 from .design_storms import scaled_label, storm_label
 
 Rows = Iterator[Sequence[Value]]

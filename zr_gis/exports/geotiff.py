@@ -13,7 +13,7 @@ from ..mesh.lattice import EXACT_M, on_lattice
 from ..rainfall.surface import Raster, painted
 from ..result.analysis import Analysis
 from ..result.figures import SYNTHETIC, Job
-from ..timeline.hours import show_period
+from ..timeline.axis import show_period
 
 _PIXELS_PER_CELL, _MOST_PIXELS = 6, 3000
 _UNITS = {"coverage": "1", "mean_rate_mm_h": "mm/h"}
@@ -22,7 +22,9 @@ _UNITS = {"coverage": "1", "mean_rate_mm_h": "mm/h"}
 def write(job: Job, folder: Path) -> None:
     analysis, totals = job.analysis, job.analysis.totals
     image = Image(analysis.mesh)
-    tags = {"period": show_period(analysis.hours.start, analysis.hours.end, analysis.study.tz)}
+    tags = {
+        "period": show_period(analysis.timeline.start, analysis.timeline.end, analysis.study.tz)
+    }
     if ((totals.coverage > 0) & (totals.coverage < 1)).any():
         tags["incomplete"] = "some totals lack hours; see coverage.tif"
         image.write(folder / "coverage.tif", totals.coverage, "coverage", analysis, tags)

@@ -43,7 +43,7 @@ def write(job: Job, folder: Path) -> None:
         if even_parts := warn_of_even_parts(analysis, job.notices):
             dataset.comment = even_parts
         axes = _write_grid(dataset, grid)
-        _write_times(dataset, analysis.hours.ends, analysis.hours.step)
+        _write_times(dataset, analysis.timeline.ends, analysis.timeline.step)
 
         def hourly(name: str, **attributes: str) -> Any:
             variable = dataset.createVariable(
@@ -71,14 +71,14 @@ def write(job: Job, folder: Path) -> None:
             if "filled" in analysis.fields.kinds
             else None
         )
-        for hour, field in enumerate(analysis.fields.hourly("rain")):
+        for hour, field in enumerate(analysis.fields.by_step("rain")):
             rain_mm, covered = area_mean(shares, field[None])
             rain[hour], coverage[hour] = (
                 np.nan_to_num(rain_mm, nan=_FILL).reshape(shape),
                 covered.reshape(shape),
             )
         if filled is not None:
-            for hour, field in enumerate(analysis.fields.hourly("filled")):
+            for hour, field in enumerate(analysis.fields.by_step("filled")):
                 filled[hour] = (shares @ field).reshape(shape)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..timeline.hours import DAY, Hours
+from ..timeline.axis import DAY, Timeline
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,8 +14,8 @@ class DailyTotals:
     ends: np.ndarray  # (days,) UTC, ascending
     rain_mm: np.ndarray  # (days, gauges), the columns of the Gauges that holds them
 
-    def within(self, hours: Hours) -> "DailyTotals":
-        inside = (self.ends - DAY >= hours.start) & (self.ends <= hours.end)
+    def within(self, timeline: Timeline) -> "DailyTotals":
+        inside = (self.ends - DAY >= timeline.start) & (self.ends <= timeline.end)
         return DailyTotals(self.ends[inside], self.rain_mm[inside])
 
 
@@ -27,7 +27,7 @@ class Gauges:
     names: tuple[str, ...]
     lon: np.ndarray
     lat: np.ndarray
-    hours: Hours  # no hours at all where every file is daily
+    timeline: Timeline  # no hours at all where every file is daily
     rain_mm: np.ndarray  # (hours, gauges)
     daily: DailyTotals | None = None
     height_m: np.ndarray | None = None  # above the sea, where their files say
@@ -35,11 +35,14 @@ class Gauges:
     def __len__(self) -> int:
         return len(self.ids)
 
-    def over(self, hours: Hours) -> "Gauges":
+    def over(self, timeline: Timeline) -> "Gauges":
         """With the daily totals that lie wholly within those steps."""
-        rain_mm = hours.take(self.rain_mm, self.hours)
+        rain_mm = timeline.take(self.rain_mm, self.timeline)
         return replace(
-            self, hours=hours, rain_mm=rain_mm, daily=self.daily and self.daily.within(hours)
+            self,
+            timeline=timeline,
+            rain_mm=rain_mm,
+            daily=self.daily and self.daily.within(timeline),
         )
 
     def first(self, count: int) -> "Gauges":
@@ -48,7 +51,7 @@ class Gauges:
             names=self.names[:count],
             lon=self.lon[:count],
             lat=self.lat[:count],
-            hours=self.hours,
+            timeline=self.timeline,
             rain_mm=self.rain_mm[:, :count],
             daily=self.daily and DailyTotals(self.daily.ends, self.daily.rain_mm[:, :count]),
             height_m=None if self.height_m is None else self.height_m[:count],
@@ -56,5 +59,5 @@ class Gauges:
 
 
 NO_GAUGES = Gauges(
-    (), (), np.empty(0), np.empty(0), Hours(np.datetime64(0, "s"), 0), np.empty((0, 0))
+    (), (), np.empty(0), np.empty(0), Timeline(np.datetime64(0, "s"), 0), np.empty((0, 0))
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..timeline.hours import Hours
+from ..timeline.axis import Timeline
 from .gauges import NO_GAUGES, Gauges
 
 _HOURS_IN_A_PIECE = 2048
@@ -25,30 +25,30 @@ def _unpacked(pieces: Packed) -> np.ndarray:
 @dataclass(frozen=True, eq=False)
 class GaugeRecord:
     sites: Gauges  # with their daily totals, but no hours
-    hours: Hours
+    timeline: Timeline
     columns: tuple[Packed, ...]
 
     def __len__(self) -> int:
         return len(self.sites)
 
-    def each_mm(self, hours: Hours) -> Iterator[np.ndarray]:
+    def each_mm(self, timeline: Timeline) -> Iterator[np.ndarray]:
         """Gauge by gauge, over some hours; NaN beyond the record."""
-        rows = self.hours.within(hours.start, hours.end)
+        rows = self.timeline.within(timeline.start, timeline.end)
         first, stop = rows.start // _HOURS_IN_A_PIECE, -(-rows.stop // _HOURS_IN_A_PIECE)
-        held = self.hours.part(slice(first * _HOURS_IN_A_PIECE, stop * _HOURS_IN_A_PIECE))
+        held = self.timeline.part(slice(first * _HOURS_IN_A_PIECE, stop * _HOURS_IN_A_PIECE))
         for pieces in self.columns:
             if rows.stop > rows.start:
-                yield hours.take(_unpacked(pieces[first:stop]), held)
+                yield timeline.take(_unpacked(pieces[first:stop]), held)
             else:
-                yield np.full(hours.count, np.nan)
+                yield np.full(timeline.count, np.nan)
 
-    def over(self, hours: Hours) -> Gauges:
+    def over(self, timeline: Timeline) -> Gauges:
         """With the daily totals that lie wholly within those hours."""
-        rain_mm = np.empty((hours.count, len(self)))
-        for gauge, own_mm in enumerate(self.each_mm(hours)):
+        rain_mm = np.empty((timeline.count, len(self)))
+        for gauge, own_mm in enumerate(self.each_mm(timeline)):
             rain_mm[:, gauge] = own_mm
-        daily = self.sites.daily and self.sites.daily.within(hours)
-        return replace(self.sites, hours=hours, rain_mm=rain_mm, daily=daily)
+        daily = self.sites.daily and self.sites.daily.within(timeline)
+        return replace(self.sites, timeline=timeline, rain_mm=rain_mm, daily=daily)
 
 
-NO_RECORD = GaugeRecord(NO_GAUGES, NO_GAUGES.hours, ())
+NO_RECORD = GaugeRecord(NO_GAUGES, NO_GAUGES.timeline, ())

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..timeline.axis import Timeline
 from ..timeline.events import Event
-from ..timeline.hours import Hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,5 +58,5 @@ def windows_of(moments: Moments, gauge_mm: np.ndarray, hours: int) -> Windows:
     return Windows(hours, mean_z, Moments(mean_z, mean_root_z, share).k, slide(gauge_mm))
 
 
-def rows_of_events(events: tuple[Event, ...], hours: Hours) -> dict[str, slice]:
-    return {event.name: hours.within(event.start, event.end) for event in events}
+def rows_of_events(events: tuple[Event, ...], timeline: Timeline) -> dict[str, slice]:
+    return {event.name: timeline.within(event.start, event.end) for event in events}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..messages.progress import Progress
 from ..messages.text import Text
-from ..timeline.hours import Hours
+from ..timeline.axis import Timeline
 from .helpers import Crew
 from .kept import Record, is_whole, load, save
 
@@ -16,11 +16,11 @@ _LONGEST_BLOCK_H = 24 * 72
 Task = Callable[[slice], tuple[object, ...]]  # it gives records, each of another class
 
 
-def split_hours(hours: Hours, values_per_step: int) -> tuple[slice, ...]:
+def split_steps(timeline: Timeline, values_per_step: int) -> tuple[slice, ...]:
     """Blocks of a bounded size, the same however many workers there are."""
     length = min(max(_VALUES_PER_BLOCK // max(values_per_step, 1), 1), _LONGEST_BLOCK_H)
-    firsts = range(0, hours.count, length)
-    return tuple(slice(first, min(first + length, hours.count)) for first in firsts)
+    firsts = range(0, timeline.count, length)
+    return tuple(slice(first, min(first + length, timeline.count)) for first in firsts)
 
 
 @dataclass(frozen=True)

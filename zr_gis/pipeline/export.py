@@ -27,7 +27,7 @@ from ..result.read import read_result
 from ..study.outputs import OUTPUTS
 from ..study.settings import Reading
 from ..views import View
-from .blocks import split_hours
+from .blocks import split_steps
 from .outputs import check_targets, job_for, write_outputs
 from .provenance import checksums, input_files
 from .workspace import claimed, disk_faults
@@ -65,7 +65,7 @@ def export_result(
             analysis = replace(analysis, background=read_background(new.background, context))
         if new.events:
             spans = (note.span for note in analysis.spans)
-            events = events_in(new.events, analysis.hours, spans, context)
+            events = events_in(new.events, analysis.timeline, spans, context)
             analysis = replace(analysis, events=events)
         if new.basins:
             with notices.about("basins"):
@@ -73,7 +73,7 @@ def export_result(
         if new.frequency:
             analysis = replace(analysis, curves=read_curves(new.frequency, context))
         if new.frequency or new.basins:
-            tell_of_curves(analysis.curves, analysis.basins, analysis.hours, notices)
+            tell_of_curves(analysis.curves, analysis.basins, analysis.timeline, notices)
             kept = tuple(notice for notice in analysis.notices if notice.subject != RARITY)
             analysis = replace(analysis, notices=kept)
         replaced = {role for role, _ in files}
@@ -101,11 +101,11 @@ def add_view(result: Path, out: Path, view: View, lang: str | None) -> tuple[Pat
 def _with_new_basins(analysis: Analysis, context: Context, progress: Progress) -> Analysis:
     basins, mesh, gauges = read_basins(context), analysis.mesh, analysis.gauges
     shares = shares_on(mesh, basins)
-    hours, stored = analysis.hours, analysis.fields
-    gathered = Gathered[BasinSeries](hours.count)
-    for rows in split_hours(hours, _VALUES_TO_A_CELL * mesh.size * analysis.basins.parts):
-        progress(Text("Averaging over basins"), rows.start, hours.count)
-        maps = {kind: np.array(list(stored.hourly(kind, rows)), float) for kind in stored.kinds}
+    timeline, stored = analysis.timeline, analysis.fields
+    gathered = Gathered[BasinSeries](timeline.count)
+    for rows in split_steps(timeline, _VALUES_TO_A_CELL * mesh.size * analysis.basins.parts):
+        progress(Text("Averaging over basins"), rows.start, timeline.count)
+        maps = {kind: np.array(list(stored.by_step(kind, rows)), float) for kind in stored.kinds}
         gathered.put(rows, block_means(shares, Fields(**maps)))
     series = with_gauge_means(
         with_areal_spread(gathered.whole, mesh, shares, analysis.errors, gauges.merged_xy(mesh)),

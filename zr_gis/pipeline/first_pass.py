@@ -19,7 +19,7 @@ from ..messages.text import Text
 from ..pair.windows import Moments
 from ..rainfall.fields import scheduled_rate
 from ..timeline.averaging import Formula, HourlyScans, whole_hours
-from ..timeline.hours import SECOND, Hours
+from ..timeline.axis import SECOND, Timeline
 from ..timeline.scans import RadarSource, Scans
 from ..zr import STANDARD, ZR
 from .blocks import Blocks
@@ -48,7 +48,7 @@ class _GaugeScans(NamedTuple):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FirstPass:
     source: RadarSource
-    hours: Hours
+    timeline: Timeline
     picture: Picture
     xy: np.ndarray
     own: np.ndarray  # each gauge's cell
@@ -59,11 +59,11 @@ class FirstPass:
         return GaugeSampler(self.picture, self.xy, self.own)
 
     def lagged(self, lag_s: int, rows: slice) -> tuple[Samples]:
-        scans = HourlyScans.read(self.source, self.hours.part(rows), None, lag_s)
+        scans = HourlyScans.read(self.source, self.timeline.part(rows), None, lag_s)
         return (self._sampler(scans.lagged_mm(STANDARD.rate_mm_h, lag_s, scans.share())),)
 
     def __call__(self, rows: slice) -> tuple[object, ...]:
-        everywhere = HourlyScans.read(self.source, self.hours.part(rows), None)
+        everywhere = HourlyScans.read(self.source, self.timeline.part(rows), None)
         share = everywhere.share()
         samples = self._sampler(whole_hours(everywhere.mean(STANDARD.rate_mm_h, share), share))
 
@@ -77,7 +77,7 @@ class FirstPass:
 
         powers = np.array([hourly(ZR(STANDARD.b, 1 / power).rate_mm_h) for power in POWERS])
         mean_z, mean_root_z = powers[0] * STANDARD.b, hourly(np.sqrt)
-        standard_mm = powers[STANDARD_POWER][:, own] * self.hours.step_h
+        standard_mm = powers[STANDARD_POWER][:, own] * self.timeline.step_h
         peak_mm = standard_mm.astype(np.float32)
         near_mm = samples.shifted[:, 1, :, : len(own)].max(axis=1, initial=0)
         peak_mm[samples.echoing] = np.maximum(peak_mm[samples.echoing], near_mm)
@@ -107,7 +107,7 @@ class AtGauges:
         self.radar = self._joined(RadarAtGauges, slice(None))
 
     def _joined(self, kind: type[Record], columns: np.ndarray | slice) -> Record:
-        gathered = Gathered[Record](self._task.hours.count)
+        gathered = Gathered[Record](self._task.timeline.count)
         for rows, record in self._blocks.read(_PASS, kind):
             gathered.put(rows, each_array(record, lambda values: values[..., columns]))
         return gathered.whole
@@ -152,4 +152,4 @@ class AtGauges:
             wanted = (start_s >= first_s) & (start_s < stop_s)
             seconds.append(start_s[wanted])
             z.append(block.z[wanted, gauge])
-        return self._task.hours.start + np.concatenate(seconds) * SECOND, np.concatenate(z)
+        return self._task.timeline.start + np.concatenate(seconds) * SECOND, np.concatenate(z)

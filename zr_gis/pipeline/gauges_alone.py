@@ -15,7 +15,7 @@ from ..messages.text import some_of
 from ..rainfall.fields import FromGauges
 from ..record.parts import Learnt
 from ..record.spans import Span
-from .blocks import Blocks, split_hours
+from .blocks import Blocks, split_steps
 from .helpers import Crew
 from .plan import Plan
 from .source import Source
@@ -26,8 +26,8 @@ _VALUES_TO_A_CELL = 2  # in memory at once, against a scan's
 def learn_from_gauges(
     plan: Plan, span: Span, folder: Path, crew: Crew, stages: Stages, notices: Notices
 ) -> Source:
-    hours, mapper, tz = span.hours, plan.mapper, plan.study.tz
-    gauges = plan.gauges_in(hours, notices)
+    timeline, mapper, tz = span.timeline, plan.mapper, plan.study.tz
+    gauges = plan.gauges_in(timeline, notices)
     mapped = mapper(gauges)
     names, screening = [gauges.names[gauge] for gauge in mapped.used], mapped.screening
     if len(daily := np.flatnonzero(mapped.join.status == "daily")):
@@ -41,13 +41,13 @@ def learn_from_gauges(
     rain, sound_mm = gauge_rain(
         gauges, mapped.join, mapped.used, screening if is_screened else None, notices
     )
-    tell_downpours(lone_downpours(mapped.sound), names, hours, tz, notices)
+    tell_downpours(lone_downpours(mapped.sound), names, timeline, tz, notices)
     if isinstance(mapped.maps, Kriged):
-        tell_what_was_learnt(mapped.maps, mapper.dem, hours, tz, notices)
+        tell_what_was_learnt(mapped.maps, mapper.dem, timeline, tz, notices)
     if plan.validates_whole(span):
         validation = validate_whole(mapped, mapper, sound_mm, stages.part(0, 0.6))
     else:
-        months = int(hours.start.astype("datetime64[M]").astype(int))
+        months = int(timeline.start.astype("datetime64[M]").astype(int))
         validation = validate_sample(mapped, mapper, sound_mm, months)
     cells = plan.cells_for(span, rain.cells)
     xy = mapper.mesh.centres if cells is None else mapper.mesh.centres[cells]
@@ -63,7 +63,7 @@ def learn_from_gauges(
     return Source(
         learnt=learnt,
         gauges=rain,
-        make=FromGauges(mapped.maps, xy, hours.step_h, is_filling=bool(plan.inputs.radars)),
+        make=FromGauges(mapped.maps, xy, timeline.step_h, is_filling=bool(plan.inputs.radars)),
         cells=cells,
-        blocks=Blocks(folder, split_hours(hours, _VALUES_TO_A_CELL * len(xy))),
+        blocks=Blocks(folder, split_steps(timeline, _VALUES_TO_A_CELL * len(xy))),
     )

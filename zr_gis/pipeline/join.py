@@ -33,22 +33,24 @@ from .rain_pass import kept_maps
 
 
 def join_spans(plan: Plan, folders: dict[Span, Path], notices: Notices) -> Analysis:
-    study, inputs, hours, mesh = plan.study, plan.inputs, plan.inputs.hours, plan.inputs.mesh
-    joiner = Joiner(hours, mesh.size, len(inputs.gauges))
+    study, inputs, timeline, mesh = plan.study, plan.inputs, plan.inputs.timeline, plan.inputs.mesh
+    joiner = Joiner(timeline, mesh.size, len(inputs.gauges))
     for span, folder in folders.items():
         joiner.add(span, load(folder / PART, Part))
     notes, radar = tuple(_note(plan, one) for one in joiner.spans), _radar(plan)
     gauges = _gauges(plan, joiner, notices)
-    tell_sources(inputs.sources, hours, study.tz, notices)
+    tell_sources(inputs.sources, timeline, study.tz, notices)
     tell_of_spans(joiner.spans, study.tz, notices)
-    validation, verdict = scored(joiner, hours, mesh, gauges.gauges, notices)
+    validation, verdict = scored(joiner, timeline, mesh, gauges.gauges, notices)
 
-    totals = mesh_totals(joiner.sums, hours.count, joiner.errors, mesh.quantitative)
+    totals = mesh_totals(joiner.sums, timeline.count, joiner.errors, mesh.quantitative)
     for span in (one for one in inputs.sources if one.source == RADAR):
-        is_blank = joiner.is_blank[span.rows_in(hours)]
-        tell_radar_gaps(totals, is_blank, inputs.radars[span.radar], span.hours, study.tz, notices)
-    tell_of_gauges_alone(notes, joiner.is_blank, hours, study.tz, notices)
-    days = hours_of_days(plan.spans, hours)
+        is_blank = joiner.is_blank[span.rows_in(timeline)]
+        tell_radar_gaps(
+            totals, is_blank, inputs.radars[span.radar], span.timeline, study.tz, notices
+        )
+    tell_of_gauges_alone(notes, joiner.is_blank, timeline, study.tz, notices)
+    days = hours_of_days(plan.spans, timeline)
     basins = basin_rain(
         inputs.basins, mesh, inputs.shares, joiner.basins, totals.mean_rate_mm_h, days
     )
@@ -64,7 +66,7 @@ def join_spans(plan: Plan, folders: dict[Span, Path], notices: Notices) -> Analy
         method=plan.method if plan.method in methods or not methods else methods[0],
         radar=radar,
         mesh=mesh,
-        hours=hours,
+        timeline=timeline,
         spans=notes,
         events=inputs.events,
         totals=totals,
@@ -95,7 +97,7 @@ def _note(plan: Plan, one: Joined) -> SpanNote:
 
 def _radar(plan: Plan) -> RadarInfo:
     if not (infos := [radar.info for radar in plan.inputs.radars]):
-        return RadarInfo.of_gauges(plan.inputs.hours.step_h)
+        return RadarInfo.of_gauges(plan.inputs.timeline.step_h)
     return replace(
         infos[-1],
         format=", ".join(dict.fromkeys(info.format for info in infos)),
@@ -106,7 +108,7 @@ def _radar(plan: Plan) -> RadarInfo:
 
 
 def _gauges(plan: Plan, joiner: Joiner, notices: Notices) -> GaugeRain:
-    sites, hours = plan.inputs.gauges.sites, plan.inputs.hours
+    sites, timeline = plan.inputs.gauges.sites, plan.inputs.timeline
     status = told = joiner.status(plan.join.status)
     if not plan.inputs.radars:
         if not any(one.learnt.reporting for one in joiner.spans):
@@ -118,9 +120,9 @@ def _gauges(plan: Plan, joiner: Joiner, notices: Notices) -> GaugeRain:
         told = np.where(status == "outside", "used", status)
     tell_unused(sites, told, notices)
     if Needs.GAUGES in plan.needs:
-        gauges = plan.all_gauges_in(hours)
+        gauges = plan.all_gauges_in(timeline)
     else:
-        gauges = replace(sites, hours=hours, rain_mm=blank((hours.count, len(sites))))
+        gauges = replace(sites, timeline=timeline, rain_mm=blank((timeline.count, len(sites))))
     return GaugeRain(
         gauges=gauges,
         cells=plan.join.cells,
@@ -141,4 +143,4 @@ def _fields(plan: Plan, joiner: Joiner, folders: dict[Span, Path]) -> StoredFiel
         for one in joiner.spans
     ]
     kinds = joiner.kinds if Needs.MAPS in plan.needs else ()
-    return StoredFields(kinds, in_a_row(spans, plan.inputs.hours, plan.inputs.mesh.size))
+    return StoredFields(kinds, in_a_row(spans, plan.inputs.timeline, plan.inputs.mesh.size))

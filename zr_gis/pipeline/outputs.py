@@ -152,7 +152,7 @@ def _send(
     apart = [output for output in wanted if REGISTRY[output].turn == Turn.APART]
     draws = Needs.PICTURES in needs_of(wanted)
     # A long record would take longer to hand over than to write.
-    if not (apart or draws) or job.analysis.hours.length_h > LONG_RECORD_H:
+    if not (apart or draws) or job.analysis.timeline.length_h > LONG_RECORD_H:
         return {}
     shared = helpers.share(Job(job.analysis, Notices()))
 

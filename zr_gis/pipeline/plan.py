@@ -22,8 +22,8 @@ from ..record.spans import LONG_RECORD_H, RADAR, Span
 from ..study import Study
 from ..study.outputs import Needs, needs_of
 from ..study.settings import Fitting
+from ..timeline.axis import Timeline
 from ..timeline.events import Event
-from ..timeline.hours import Hours
 from ..timeline.scans import RadarInfo
 
 
@@ -55,7 +55,7 @@ class Plan:
 
     def is_brief(self, span: Span) -> bool:
         """Whether it is worked on within the basins alone, and its maps are left for later."""
-        is_long = self.inputs.hours.length_h > LONG_RECORD_H
+        is_long = self.inputs.timeline.length_h > LONG_RECORD_H
         return is_long and span.source != RADAR and bool(len(self.inputs.basins))
 
     def validates_whole(self, span: Span) -> bool:
@@ -69,21 +69,24 @@ class Plan:
         return None
 
     def events_in(self, span: Span) -> tuple[Event, ...]:
-        start, end = span.hours.start, span.hours.end
+        start, end = span.timeline.start, span.timeline.end
         return tuple(one for one in self.inputs.events if one.start < end and one.end > start)
 
     def padded_gauge_mm(self, span: Span) -> np.ndarray:
         """With LONGEST_SHIFT_H more steps at each end."""
-        hours = span.hours
-        start, count = hours.start - LONGEST_SHIFT_H * hours.step, hours.count + 2 * LONGEST_SHIFT_H
-        return self.inputs.gauges.over(replace(hours, start=start, count=count)).rain_mm
+        timeline = span.timeline
+        start, count = (
+            timeline.start - LONGEST_SHIFT_H * timeline.step,
+            timeline.count + 2 * LONGEST_SHIFT_H,
+        )
+        return self.inputs.gauges.over(replace(timeline, start=start, count=count)).rain_mm
 
-    def all_gauges_in(self, steps: Hours, notices: Notices | None = None) -> Gauges:
-        if self.inputs.radars and self.inputs.hours.step_h > 1:  # they stay daily totals
+    def all_gauges_in(self, steps: Timeline, notices: Notices | None = None) -> Gauges:
+        if self.inputs.radars and self.inputs.timeline.step_h > 1:  # they stay daily totals
             return self.inputs.gauges.over(steps)
         return in_steps(self.inputs.gauges, steps, notices or Notices())
 
-    def gauges_in(self, steps: Hours, notices: Notices | None = None) -> Gauges:
+    def gauges_in(self, steps: Timeline, notices: Notices | None = None) -> Gauges:
         """Less the last ones if they are silent, so that new gauges leave old spans unchanged."""
         gauges = self.all_gauges_in(steps, notices)
         if len(self.spans) == 1 or not len(gauges):
@@ -99,12 +102,12 @@ class Plan:
 def plan_study(study: Study, context: Context) -> Plan:
     method = method_of(study.part(Fitting), bool(study.gauges), bool(study.radar))
     inputs = load_inputs(context, study.fill_gaps or study.whole_record)
-    infos = [radar.info for radar in inputs.radars] or [RadarInfo.of_gauges(inputs.hours.step_h)]
-    if study.zr and inputs.hours.step_h > 1:
+    infos = [radar.info for radar in inputs.radars] or [RadarInfo.of_gauges(inputs.timeline.step_h)]
+    if study.zr and inputs.timeline.step_h > 1:
         raise InputError(
             "The grid has a value every {hours} hours, and a Z–R relation does not hold for such "
             "means. Remove --zr.",
-            hours=inputs.hours.step_h,
+            hours=inputs.timeline.step_h,
         )
     spans = []
     for whole in inputs.sources:

@@ -66,9 +66,9 @@ def span_keys(
         shapely.get_coordinates(inputs.basins.polygons),
     )
     for span in plan.spans:
-        gauges = plan.gauges_in(span.hours)
+        gauges = plan.gauges_in(span.timeline)
         facts: list[object] = [
-            span.hours,
+            span.timeline,
             span.source,
             plan.is_brief(span),
             gauges.ids,
@@ -84,8 +84,8 @@ def span_keys(
 
 
 def _of_the_radar(plan: Plan, span: Span, scratch: Path) -> list[object]:
-    radar, margin = plan.inputs.radars[span.radar], 2 * span.hours.step
-    start, end = span.hours.start - margin, span.hours.end + margin
+    radar, margin = plan.inputs.radars[span.radar], 2 * span.timeline.step
+    start, end = span.timeline.start - margin, span.timeline.end + margin
     scans = slice(*np.searchsorted(radar.starts, [start, end]))
     # What was unpacked has a new path and time in every run.
     states = [

@@ -48,7 +48,7 @@ def run_study(
             work_on_spans(plan, folders, crew, stages.within(0.1, 0.75), notices)
 
             analysis = join_spans(plan, folders, notices)
-            tell_of_curves(curves, analysis.basins, analysis.hours, notices)
+            tell_of_curves(curves, analysis.basins, analysis.timeline, notices)
             inputs = checksums(files) if Needs.CHECKSUMS in plan.needs else ()
             analysis = replace(
                 analysis, background=lines, curves=curves, inputs=inputs, notices=tuple(notices)

@@ -16,7 +16,7 @@ from ..read.places.heights import read_terrain
 from ..result.layers import write_join_file, write_mesh_file
 from ..study import Study
 from ..study.settings import Reading
-from ..timeline.hours import clock_phase_s
+from ..timeline.axis import clock_phase_s
 from .provenance import input_files
 from .workspace import check_not_inputs, check_replaceable, disk_faults
 

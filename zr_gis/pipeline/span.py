@@ -44,7 +44,7 @@ def work_on(
     rain, at_gauges_mm = task.run(source.blocks, crew, notices, stages.part(0.6, 1))
     estimate_mm = np.full(gauges.estimate_mm.shape, np.nan, np.float32)
     estimate_mm[:, on_mesh] = at_gauges_mm
-    tell_shortfalls(replace(gauges, estimate_mm=estimate_mm), span.hours.step_h, notices)
+    tell_shortfalls(replace(gauges, estimate_mm=estimate_mm), span.timeline.step_h, notices)
 
     learnt = source.learnt
     series = with_areal_spread(

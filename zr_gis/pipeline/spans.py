@@ -31,7 +31,7 @@ def helpers_for(plan: Plan, workers: int | None, scratch: Path) -> Helpers:
         helpers = Helpers(workers - 1, scratch)
     else:
         scans = sum(len(radar.starts) * effort_of(radar) for radar in inputs.radars)
-        values = inputs.mesh.size * (scans or _SCANS_TO_A_KRIGED_STEP * inputs.hours.count)
+        values = inputs.mesh.size * (scans or _SCANS_TO_A_KRIGED_STEP * inputs.timeline.count)
         least = _VALUES_OF_A_SMALL_STUDY if draws or len(inputs.gauges) else _VALUES_IN_A_SECOND
         helpers = Helpers((usable_cores() - 1) * (values > least), scratch, is_optional=True)
     helpers.prepare(__name__, *(_PAINTERS if draws else ()))

@@ -30,7 +30,7 @@ from ..record.parts import Learnt
 from ..record.spans import Span
 from ..timeline.scans import RadarInfo
 from ..zr import BY_WAY_OF_Z, STANDARD
-from .blocks import Blocks, split_hours
+from .blocks import Blocks, split_steps
 from .first_pass import AtGauges, FirstPass
 from .helpers import Crew
 from .plan import Plan
@@ -40,9 +40,9 @@ from .source import Source
 def learn_with_radar(
     plan: Plan, span: Span, folder: Path, crew: Crew, stages: Stages, notices: Notices
 ) -> Source:
-    radar, gauges = plan.inputs.radars[span.radar], plan.gauges_in(span.hours)
+    radar, gauges = plan.inputs.radars[span.radar], plan.gauges_in(span.timeline)
     values = radar.mesh.size * effort_of(radar) * max(3600 // radar.info.step_s, 6)
-    blocks, by_gauges_mm = Blocks(folder, split_hours(span.hours, values)), None
+    blocks, by_gauges_mm = Blocks(folder, split_steps(span.timeline, values)), None
     if len(gauges):
         pairs = _pairs(plan, span, gauges, blocks, crew, stages, notices)
         calibrated = calibrate(plan.method, pairs, plan.fitting, notices)
@@ -68,7 +68,7 @@ def learn_with_radar(
     return Source(
         learnt=learnt,
         gauges=rain,
-        make=FromRadar(radar, span.hours, calibration, plan.parts, cells),
+        make=FromRadar(radar, span.timeline, calibration, plan.parts, cells),
         cells=cells,
         blocks=blocks,
         by_gauges_mm=by_gauges_mm,
@@ -94,7 +94,7 @@ def _pairs(
     stages: Stages,
     notices: Notices,
 ) -> Pairs:
-    inputs, fitting, hours, mesh = plan.inputs, plan.fitting, span.hours, plan.inputs.mesh
+    inputs, fitting, timeline, mesh = plan.inputs, plan.fitting, span.timeline, plan.inputs.mesh
     radar = inputs.radars[span.radar]
     join = join_gauges(gauges, mesh, fitting.fit_zone, fitting.exclude_gauges)
     inside = join.cells >= 0
@@ -104,7 +104,7 @@ def _pairs(
     shares = inputs.shares if METHODS[plan.method].FITS_BASINS else inputs.shares[:0]
     task = FirstPass(
         source=radar,
-        hours=hours,
+        timeline=timeline,
         picture=picture,
         xy=xy,
         own=join.cells[inside],
@@ -115,7 +115,7 @@ def _pairs(
         gauges,
         join,
         AtGauges(task, blocks, crew, stages.part(0, 0.25)),
-        events=rows_of_events(plan.events_in(span), hours),
+        events=rows_of_events(plan.events_in(span), timeline),
         keep=fitting.keep_gauges,
         heights_m=heights_m,
         progress=stages.part(0.25, 0.55),
@@ -123,7 +123,7 @@ def _pairs(
     pairs = replace(pairs, threads=crew.helpers.count + 1)
     padded_mm = plan.padded_gauge_mm(span)[:, : len(gauges)]
     pairs.check(padded_mm, notices, kind_is_stated=bool(plan.study.gauge_values))
-    if (finer := inputs.fine_records(hours)) and hours.count >= TELLING_HOURS:
+    if (finer := inputs.fine_records(timeline)) and timeline.count >= TELLING_HOURS:
         pairs.check_minutes(finer, notices)
     if not (shares.shape[0] and pairs.usable.any()):
         return pairs
@@ -158,7 +158,7 @@ def _with_the_radar(gauges: GaugeRain, pairs: Pairs) -> GaugeRain:
 def _by_gauges_mm(plan: Plan, span: Span, maps: GaugeMaps) -> np.ndarray:
     shares = plan.inputs.shares
     cells = np.unique(shares.indices)
-    make = FromGauges(maps, plan.inputs.mesh.centres[cells], span.hours.step_h)
-    blocks = map(make, split_hours(span.hours, 2 * len(cells)))
+    make = FromGauges(maps, plan.inputs.mesh.centres[cells], span.timeline.step_h)
+    blocks = map(make, split_steps(span.timeline, 2 * len(cells)))
     means = [area_mean(shares[:, cells], one.fields.rain)[0][one.map_of_step] for one in blocks]
     return np.concatenate(means, dtype=np.float32)

@@ -21,8 +21,8 @@ from ..record.days import with_days_as_hours
 from ..result.figures import Job
 from ..study.settings import SETTINGS
 from ..timeline.averaging import total
+from ..timeline.axis import to_local, to_utc
 from ..timeline.events import Event
-from ..timeline.hours import to_local, to_utc
 from .style import in_written_style, without_advice
 
 _MOST_FOUND_EVENTS, _SLIGHT = 20, 0.01
@@ -48,12 +48,12 @@ class View:
     def __init__(self, job: Job) -> None:
         self.job, self.analysis = job, job.analysis
         self.lang, self.tz = job.analysis.study.language, job.analysis.study.tz
-        self.rain, self.hours = job.analysis.basins, job.analysis.hours
+        self.rain, self.timeline = job.analysis.basins, job.analysis.timeline
         self.names = self.rain.basins.names
-        self.zone = to_local(self.hours.start, self.tz).tzname() or self.tz
+        self.zone = to_local(self.timeline.start, self.tz).tzname() or self.tz
         if (
-            to_local(self.hours.end, self.tz).tzname() != self.zone
-            or self.hours.length_h > 24 * 120
+            to_local(self.timeline.end, self.tz).tzname() != self.zone
+            or self.timeline.length_h > 24 * 120
         ):
             self.zone = "JST" if self.tz == "Asia/Tokyo" else self.tz  # the abbreviation may change
 
@@ -84,7 +84,7 @@ class View:
 
     def edge(self, row: int) -> datetime:
         """When a step starts, and the one before it ends."""
-        return self.local(self.hours.start + row * self.hours.step)
+        return self.local(self.timeline.start + row * self.timeline.step)
 
     def uncut(self, row: int) -> int:
         """The nearest edge of a step that cuts no day of which only the total is known."""
@@ -112,12 +112,12 @@ class View:
 
     @property
     def rate_unit(self) -> str:
-        step_h = self.hours.step_h
+        step_h = self.timeline.step_h
         return {1: "mm/h", 24: self.t("mm/day")}.get(step_h, f"mm / {step_h} h")
 
     @property
     def day_ends(self) -> str:
-        end = datetime(2000, 1, 1) + day_end_of(self.hours, self.tz, self.analysis.study.day_end)
+        end = datetime(2000, 1, 1) + day_end_of(self.timeline, self.tz, self.analysis.study.day_end)
         return f"{end:%H:%M}".replace("00:00", "24:00")
 
     @property
@@ -134,7 +134,7 @@ class View:
     def is_real(self) -> np.ndarray:
         """The steps that are not mere even parts of a day."""
         days = self.rain.hour_of_day
-        return np.ones(self.hours.count, bool) if days is None else days < 0
+        return np.ones(self.timeline.count, bool) if days is None else days < 0
 
     @cached_property
     def gauge_mm(self) -> np.ndarray:
@@ -155,14 +155,14 @@ class View:
 
     @cached_property
     def local_ends(self) -> list[datetime]:
-        return [self.local(end) for end in self.hours.ends]
+        return [self.local(end) for end in self.timeline.ends]
 
     @cached_property
     def periods(self) -> list[Period]:
         """The whole period, then the events."""
         events = self.job.wettest_events(_MOST_FOUND_EVENTS) if self.job.events else []
         whole = self._period(
-            self.t("Whole period"), self.hours.start, self.hours.end, self.job.totals
+            self.t("Whole period"), self.timeline.start, self.timeline.end, self.job.totals
         )
         return [whole] + [
             self._period(event.name, event.start, event.end, self.job.event_totals(event))
@@ -191,7 +191,7 @@ class View:
         heard_mm = rain.heard_mm
         if self.rain.is_by_days():
             heard_mm = np.where(self.is_real[:, None], heard_mm, np.nan)
-        return shortfalls(heard_mm, rain.estimate_mm, self.hours.step_h)
+        return shortfalls(heard_mm, rain.estimate_mm, self.timeline.step_h)
 
     @cached_property
     def in_basins(self) -> np.ndarray:
@@ -210,13 +210,15 @@ class View:
     def _period(
         self, name: str, start: np.datetime64, end: np.datetime64, totals: Totals
     ) -> Period:
-        rows, thiessen = self.hours.within(start, end), self.job.thiessen
+        rows, thiessen = self.timeline.within(start, end), self.job.thiessen
         thiessen_mm = thiessen.rain_mm[rows] if thiessen else np.full((1, len(self.names)), np.nan)
-        reported = np.isfinite(thiessen_mm[:, :1]).sum() / max((end - start) // self.hours.step, 1)
+        reported = np.isfinite(thiessen_mm[:, :1]).sum() / max(
+            (end - start) // self.timeline.step, 1
+        )
         rain, parts, length = (
             self.rain,
             self.rain.parts,
-            max(self.hours.whole_between(start, end), 1),
+            max(self.timeline.whole_between(start, end), 1),
         )
         fine = (values[rows.start * parts : rows.stop * parts] for values in rain.finest())
         minutes = sorted({60 // parts, 10, 30, 60}) if parts > 1 else []
@@ -230,7 +232,7 @@ class View:
             start=start,
             end=end,
             rows=rows,
-            length_h=self.hours.whole_between(start, end),
+            length_h=self.timeline.whole_between(start, end),
             totals=totals,
             thiessen_mm=total(thiessen_mm),
             thiessen_coverage=float(reported),
@@ -240,7 +242,7 @@ class View:
                 rain.rain_mm[rows],
                 rain.coverage[rows],
                 DURATIONS_H,
-                self.hours.step_h,
+                self.timeline.step_h,
                 rain.days_in(rows),
             ),
             fine_maxima=maxima(next(fine), next(fine), minutes, 60 // parts),
@@ -251,7 +253,7 @@ class View:
         """Each day's rows and totals; a day that the period cuts is incomplete."""
         days = {
             day: slice(first, stop)
-            for day, rows in days_of(self.hours, self.tz, self.analysis.study.day_end).items()
+            for day, rows in days_of(self.timeline, self.tz, self.analysis.study.day_end).items()
             if (first := self.uncut(rows.start)) < (stop := self.uncut(rows.stop))
         }
         ends = (next(iter(days)), next(reversed(days)))
@@ -259,7 +261,7 @@ class View:
             day: (
                 rows,
                 period_totals(
-                    self.rain, rows, None, 24 // self.hours.step_h if day in ends else None
+                    self.rain, rows, None, 24 // self.timeline.step_h if day in ends else None
                 ),
             )
             for day, rows in days.items()
@@ -268,14 +270,14 @@ class View:
     @cached_property
     def months(self) -> dict[int, list[Totals | None]]:
         """Each year's twelve, then the year itself. A step is of the month in which it starts."""
-        hours = self.hours
+        timeline = self.timeline
 
         def row(year: int, month: int) -> int:
             first = to_utc(datetime(year + month // 12, month % 12 + 1, 1), self.tz)
-            return self.uncut(-int((hours.start - first) // hours.step))
+            return self.uncut(-int((timeline.start - first) // timeline.step))
 
         def between(first: int, stop: int) -> Totals | None:
-            rows = slice(max(first, 0), min(stop, hours.count))
+            rows = slice(max(first, 0), min(stop, timeline.count))
             return (
                 period_totals(self.rain, rows, None, stop - first)
                 if rows.start < rows.stop
@@ -285,7 +287,7 @@ class View:
         spans = [*pairwise(range(13)), (0, 12)]
         return {
             year: [between(row(year, first), row(year, stop)) for first, stop in spans]
-            for year in range(self.edge(0).year, self.edge(hours.count - 1).year + 1)
+            for year in range(self.edge(0).year, self.edge(timeline.count - 1).year + 1)
         }
 
     @cached_property

@@ -15,7 +15,7 @@ from ..correct.record import summed
 from ..machine.columns import patterns
 from ..messages.text import Text
 from ..timeline.averaging import LEAST_SHARE, HourlyScans
-from ..timeline.hours import Hours
+from ..timeline.axis import Timeline
 from ..timeline.scans import RadarSource
 from ..zr import STANDARD
 from .fine import fine_fields
@@ -109,14 +109,14 @@ class FromRadar:
     """Makes blocks by a calibration. An adjustment needs all the `cells`."""
 
     source: RadarSource
-    hours: Hours
+    timeline: Timeline
     calibration: Calibration
     parts: int  # of an hour
     cells: np.ndarray | None
 
     def __call__(self, rows: slice) -> Block:
         calibration, lag_s, first = self.calibration, self.calibration.lag_s, rows.start
-        scans = HourlyScans.read(self.source, self.hours.part(rows), self.cells, lag_s)
+        scans = HourlyScans.read(self.source, self.timeline.part(rows), self.cells, lag_s)
         share, steps = scans.share(), np.arange(first, rows.stop)
         rate_mm_h = scheduled_rate(scans, share, calibration.schedule, first)
         uncalibrated = calibration.schedule == Schedule(STANDARD)

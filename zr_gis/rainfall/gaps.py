@@ -5,7 +5,7 @@ import numpy as np
 from ..errors import InputError
 from ..messages.notices import Notices
 from ..messages.text import Text, sentences, some_of
-from ..timeline.hours import Hours, show_time
+from ..timeline.axis import Timeline, show_time
 from ..timeline.scans import RadarSource
 from .totals import MeshTotals
 
@@ -14,7 +14,7 @@ def tell_radar_gaps(
     totals: MeshTotals,
     blank: np.ndarray,
     source: RadarSource,
-    hours: Hours,
+    timeline: Timeline,
     tz: str,
     notices: Notices,
 ) -> None:
@@ -24,9 +24,9 @@ def tell_radar_gaps(
         raise InputError(
             sentences(Text("The radar has no usable value in this period and area."), *causes)
         )
-    spans = np.minimum(source.ends, hours.end) - np.maximum(source.starts, hours.start)
-    absent_s = 3600 * hours.length_h - int(spans.astype(int).clip(0).sum())
-    if absent_s > 0 and hours.step_h == 1:
+    spans = np.minimum(source.ends, timeline.end) - np.maximum(source.starts, timeline.start)
+    absent_s = 3600 * timeline.length_h - int(spans.astype(int).clip(0).sum())
+    if absent_s > 0 and timeline.step_h == 1:
         notices.info(
             "{minutes:.0f} minutes of the period have no scan. An hour with at least 75% of its "
             "scans is the mean of those present.",
@@ -37,12 +37,12 @@ def tell_radar_gaps(
             "No hour has 75% of its scans, so there are no radar totals, only the mean rate."
         )
     elif blank.any():
-        ends = hours.ends[blank]
+        ends = timeline.ends[blank]
         listed = some_of([show_time(end, tz) for end in ends[:5]], 4).replace("(+1)", "")
         notices.alarm(
             "The radar is missing for {count} of {hours_count} hours, ending {listed}.",
-            count=len(ends) * hours.step_h,
-            hours_count=hours.length_h,
+            count=len(ends) * timeline.step_h,
+            hours_count=timeline.length_h,
             listed=listed,
         )
     if patchy := int(((totals.coverage > 0) & (totals.coverage < totals.coverage.max())).sum()):

@@ -14,7 +14,7 @@ from ..mesh import GridMesh, PolarMesh
 from ..mesh.plane import geodesic_area_km2
 from ..messages.notices import Notices
 from ..messages.text import Text, clauses, sentences, some_of
-from ..timeline.hours import clock_phase_s, show_period
+from ..timeline.axis import clock_phase_s, show_period
 from ..timeline.scans import RadarSource
 from .context import Context
 from .events import find_event_header, read_events

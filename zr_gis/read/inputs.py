@@ -20,8 +20,8 @@ from ..pair.minutes import FineRecord
 from ..pair.record import GaugeRecord
 from ..record.sources import sources_over, steps_of
 from ..record.spans import Span, hours_of_days
+from ..timeline.axis import DAY, Timeline, show_period
 from ..timeline.events import Event
-from ..timeline.hours import DAY, Hours, show_period
 from ..timeline.scans import RadarSource
 from .context import Context
 from .events import read_events
@@ -39,7 +39,7 @@ from .without_radar import grid_about
 class Inputs:
     """Of the radar, no more than its headers."""
 
-    hours: Hours
+    timeline: Timeline
     sources: list[Span]  # one for each change of source
     mesh: Mesh
     radars: list[RadarSource]  # one for each product, on that mesh
@@ -49,11 +49,11 @@ class Inputs:
     shares: sparse.csr_array
     events: tuple[Event, ...]
 
-    def fine_records(self, hours: Hours) -> list[FineRecord]:
+    def fine_records(self, timeline: Timeline) -> list[FineRecord]:
         records = []
         for series in map(Stowed.opened, self.finer_gauges):
-            near = slice(*np.searchsorted(series.ends, [hours.start - DAY, hours.end + DAY]))
-            if len(ends_s := (series.ends[near] - hours.start).astype(int)):
+            near = slice(*np.searchsorted(series.ends, [timeline.start - DAY, timeline.end + DAY]))
+            if len(ends_s := (series.ends[near] - timeline.start).astype(int)):
                 gauge = self.gauges.sites.ids.index(series.id)
                 records.append(FineRecord(gauge, ends_s, series.span_s or 0, series.rain_mm[near]))
         return records
@@ -68,20 +68,20 @@ def load_inputs(context: Context, fills_gaps: bool) -> Inputs:
     if settings.changes_sweeps and not radars:
         raise InputError("The corrections of sweeps need --radar.")
     found = read_stowed(context) if settings.gauges else []
-    hours, gauges = steps_and_gauges(radars, found, context)
+    timeline, gauges = steps_and_gauges(radars, found, context)
     # Parts of hours take their course from the radar, so they are filled within its spans.
-    has_gauge_spans = fills_gaps and bool(found) and hours.step_h == 1 and not settings.interval
-    if not (sources := sources_over(hours, radars, gauges, has_gauge_spans)):
-        asked = show_period(hours.start, hours.end, settings.tz)
+    has_gauge_spans = fills_gaps and bool(found) and timeline.step_h == 1 and not settings.interval
+    if not (sources := sources_over(timeline, radars, gauges, has_gauge_spans)):
+        asked = show_period(timeline.start, timeline.end, settings.tz)
         raise InputError("The period {asked} holds no whole day of the gauges.", asked=asked)
-    hours = steps_of(hours, sources)
+    timeline = steps_of(timeline, sources)
     context.notices.info(
         "Period: {period}, {count} h. Times are shown in {tz}.",
-        period=show_period(hours.start, hours.end, settings.tz),
-        count=hours.length_h,
+        period=show_period(timeline.start, timeline.end, settings.tz),
+        count=timeline.length_h,
         tz=settings.tz,
     )
-    basins = basins_over(hours, context)
+    basins = basins_over(timeline, context)
     radars = on_the_studys_mesh(radars, basins, gauges.sites, context) if radars else []
     mesh = radars[0].mesh if radars else grid_about(gauges.sites, basins)
     if any(radar.info.synthetic for radar in radars):
@@ -90,26 +90,26 @@ def load_inputs(context: Context, fills_gaps: bool) -> Inputs:
         )
     finer = (one for one in found if (one.outline.span_s or 0) < 3600)
     return Inputs(
-        hours=hours,
+        timeline=timeline,
         sources=sources,
         mesh=mesh,
         radars=radars,
         gauges=gauges,
-        finer_gauges=tuple(finer) if radars and hours.step_h == 1 else (),
+        finer_gauges=tuple(finer) if radars and timeline.step_h == 1 else (),
         basins=basins,
-        events=events_in(settings.events, hours, sources, context) if settings.events else (),
+        events=events_in(settings.events, timeline, sources, context) if settings.events else (),
         shares=shares_on(mesh, basins),
     )
 
 
 def events_in(
-    path: Path, hours: Hours, spans: Iterable[Span], context: Context
+    path: Path, timeline: Timeline, spans: Iterable[Span], context: Context
 ) -> tuple[Event, ...]:
     """The file's events that have an hour in the period."""
-    kept, hour_of_day = [], hours_of_days(spans, hours)
+    kept, hour_of_day = [], hours_of_days(spans, timeline)
     for event in read_events(File(reachable(path), path.name), context):
         rows, when = (
-            hours.within(event.start, event.end),
+            timeline.within(event.start, event.end),
             show_period(event.start, event.end, context.settings.tz),
         )
         if rows.stop == rows.start:
@@ -120,7 +120,7 @@ def events_in(
             )
             continue
         kept.append(event)
-        if event.start < hours.start or event.end > hours.end:
+        if event.start < timeline.start or event.end > timeline.end:
             context.notices.warn(
                 "Event '{event}' ({when}) runs beyond the period; its totals are incomplete.",
                 event=event.name,
@@ -165,15 +165,15 @@ def shares_on(mesh: Mesh, basins: Basins) -> sparse.csr_array:
     return shares
 
 
-def basins_over(hours: Hours, context: Context) -> Basins:
+def basins_over(timeline: Timeline, context: Context) -> Basins:
     with context.notices.about("basins"):
         basins = read_basins(context)
-    if hours.count * len(basins) > MAX_SERIES_VALUES:
+    if timeline.count * len(basins) > MAX_SERIES_VALUES:
         raise InputError(
             "{count:,} basins over {hours_count:,} hours pass the limit of {max_series_values:,} "
             "values. Shorten the period with --start and --end.",
             count=len(basins),
-            hours_count=hours.count,
+            hours_count=timeline.count,
             max_series_values=MAX_SERIES_VALUES,
         )
     return basins

@@ -8,18 +8,18 @@ from ..calibrate.daily import sum_by_day
 from ..errors import InputError
 from ..messages.text import some_of
 from ..pair.gauges import DailyTotals, Gauges
-from ..timeline.hours import DAY, HOUR, Hours, show_period, show_time
+from ..timeline.axis import DAY, HOUR, Timeline, show_period, show_time
 from ..timeline.scans import RadarSource
 from .context import Context
 
 
 def whole_steps(
     source: RadarSource, period: tuple[np.datetime64, np.datetime64], context: Context
-) -> Hours:
+) -> Timeline:
     """Those of the grid's steps that lie wholly in the period."""
     (start, end), step_h = period, source.info.step_h
     first = start + (source.starts[0] - start) % (step_h * HOUR)
-    steps = Hours(first, int((end - first) // (step_h * HOUR)), step_h)
+    steps = Timeline(first, int((end - first) // (step_h * HOUR)), step_h)
     if steps.count < 1:
         raise InputError(
             "The period {asked} holds none of the grid's steps of {hours} hours whole. "
@@ -36,10 +36,10 @@ def whole_steps(
     return steps
 
 
-def as_days(gauges: Gauges, steps: Hours, context: Context) -> Gauges:
+def as_days(gauges: Gauges, steps: Timeline, context: Context) -> Gauges:
     """With daily totals alone: those that are whole steps, and the sums of hourly gauges."""
     ends = steps.start + np.arange(1, steps.length_h // 24 + 1) * DAY
-    rain_mm = sum_by_day(gauges.rain_mm, gauges.hours, ends)
+    rain_mm = sum_by_day(gauges.rain_mm, gauges.timeline, ends)
     if daily := gauges.daily:
         # Summer time moves the end of a gauge's day by an hour.
         late = (daily.ends - steps.start + HOUR) % steps.step - HOUR
@@ -64,7 +64,7 @@ def as_days(gauges: Gauges, steps: Hours, context: Context) -> Gauges:
     context.notices.info("Beside such a grid, gauges are used as daily totals.")
     return replace(
         gauges,
-        hours=Hours(steps.start, 0),
+        timeline=Timeline(steps.start, 0),
         rain_mm=np.empty((0, len(gauges))),
         daily=DailyTotals(days, by_day),
     )

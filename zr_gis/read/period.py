@@ -11,7 +11,7 @@ from ..pair.clock import LONGEST_SHIFT_H
 from ..pair.gauges import Gauges
 from ..pair.record import NO_RECORD, GaugeRecord
 from ..study.settings import Reading
-from ..timeline.hours import DAY, HOUR, Hours, clock_phase_s, show_period
+from ..timeline.axis import DAY, HOUR, Timeline, clock_phase_s, show_period
 from ..timeline.scans import RadarSource
 from .context import Context
 from .gauges import Period, period_of, to_record
@@ -24,7 +24,7 @@ _SLIVER = np.timedelta64(10, "m")
 
 def steps_and_gauges(
     radars: Sequence[RadarSource], found: list[Stowed], context: Context
-) -> tuple[Hours, GaugeRecord]:
+) -> tuple[Timeline, GaugeRecord]:
     if not radars:
         return _of_gauges_alone(found, context)
     period = _of_the_radar(radars, found, context.settings)
@@ -42,7 +42,7 @@ def steps_and_gauges(
         return steps, NO_RECORD
     hourly = _record(found, (steps.start, steps.end), int(steps.start.astype(int)) % 3600, context)
     days = as_days(hourly.over(steps.widened(24)), steps, context)
-    return steps, GaugeRecord(days, days.hours, ((),) * len(days))
+    return steps, GaugeRecord(days, days.timeline, ((),) * len(days))
 
 
 def _asked(held: Period, settings: Reading) -> Period:
@@ -62,7 +62,7 @@ def _asked(held: Period, settings: Reading) -> Period:
     return start, end
 
 
-def _of_gauges_alone(found: list[Stowed], context: Context) -> tuple[Hours, GaugeRecord]:
+def _of_gauges_alone(found: list[Stowed], context: Context) -> tuple[Timeline, GaugeRecord]:
     tz, held = context.settings.tz, period_of([one.outline for one in found])
     start, end = _asked(held, context.settings)
     if max(start, held[0]) >= min(end, held[1]):
@@ -74,9 +74,9 @@ def _of_gauges_alone(found: list[Stowed], context: Context) -> tuple[Hours, Gaug
         )
     record = to_record(found, (start, end), clock_phase_s(start, tz), context)
     require_positions(record.sites)
-    if record.hours.count:
-        return record.hours, record
-    return Hours.covering(start, end, int(start.astype(int)) % 3600), record
+    if record.timeline.count:
+        return record.timeline, record
+    return Timeline.covering(start, end, int(start.astype(int)) % 3600), record
 
 
 def _of_the_radar(radars: Sequence[RadarSource], found: list[Stowed], settings: Reading) -> Period:
@@ -100,37 +100,37 @@ def _of_the_radar(radars: Sequence[RadarSource], found: list[Stowed], settings: 
 
 def _by_the_hour(
     radars: Sequence[RadarSource], found: list[Stowed], period: Period, context: Context
-) -> tuple[Hours, GaugeRecord]:
+) -> tuple[Timeline, GaugeRecord]:
     settings, (start, end) = context.settings, period
     totals = [one for one in radars if one.info.quantity == "amount" and one.info.step_s == 3600]
     phase_s = clock_phase_s(start, settings.tz)
     if totals or settings.start:
         phase_s = int((totals[0].starts[0] if totals else start).astype(int)) % 3600
     gauges = _record(found, period, phase_s, context) if found else NO_RECORD
-    if gauges.hours.count:
-        phase_s = int(gauges.hours.start.astype(int)) % 3600
-    hours = _without_slivers(Hours.covering(start, end, phase_s), start, end, context)
-    if any(((one.starts - hours.start) % HOUR).any() for one in totals):
+    if gauges.timeline.count:
+        phase_s = int(gauges.timeline.start.astype(int)) % 3600
+    timeline = _without_slivers(Timeline.covering(start, end, phase_s), start, end, context)
+    if any(((one.starts - timeline.start) % HOUR).any() for one in totals):
         context.notices.warn(
             "The radar's hourly totals end at another minute than the hours used; each was split "
             "evenly between two hours."
         )
-    return hours, gauges
+    return timeline, gauges
 
 
 def _without_slivers(
-    hours: Hours, start: np.datetime64, end: np.datetime64, context: Context
-) -> Hours:
+    timeline: Timeline, start: np.datetime64, end: np.datetime64, context: Context
+) -> Timeline:
     """A last scan at 12:00, or one a few minutes early, should not add a missing hour."""
     settings = context.settings
-    first = int(not settings.start and hours.start + HOUR - start <= _SLIVER)
-    last = int(not settings.end and end - (hours.end - HOUR) <= _SLIVER)
+    first = int(not settings.start and timeline.start + HOUR - start <= _SLIVER)
+    last = int(not settings.end and end - (timeline.end - HOUR) <= _SLIVER)
     if not (first or last) or end - start < HOUR:
-        return hours
+        return timeline
     context.notices.info(
         "Scans that fill only a few minutes before the first hour or after the last are not used."
     )
-    return hours.part(slice(first, hours.count - last))
+    return timeline.part(slice(first, timeline.count - last))
 
 
 def _check_overlap(gauges: Period, period: Period, context: Context) -> None:

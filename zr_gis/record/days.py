@@ -12,13 +12,13 @@ from ..messages.notices import Notices
 from ..messages.text import some_of
 from ..pair.gauges import DailyTotals, Gauges
 from ..pair.record import GaugeRecord
-from ..timeline.hours import DAY, HOUR, Hours
+from ..timeline.axis import DAY, HOUR, Timeline
 from .spans import Span
 
 
-def in_steps(record: GaugeRecord | Gauges, steps: Hours, notices: Notices) -> Gauges:
+def in_steps(record: GaugeRecord | Gauges, steps: Timeline, notices: Notices) -> Gauges:
     """Over some hours; or over some days, to which hourly gauges are summed."""
-    if steps.step_h == record.hours.step_h:
+    if steps.step_h == record.timeline.step_h:
         return record.over(steps)
     gauges = record.over(steps.widened(24))
     daily = gauges.daily
@@ -26,26 +26,28 @@ def in_steps(record: GaugeRecord | Gauges, steps: Hours, notices: Notices) -> Ga
     # Summer time moves the end of a day by an hour.
     rows, late = np.divmod(daily.ends - steps.start + HOUR, DAY)
     fits = (late <= 2 * HOUR) & (rows >= 1) & (rows <= steps.count)
-    rain_mm = sum_by_day(gauges.rain_mm, gauges.hours, steps.ends)
+    rain_mm = sum_by_day(gauges.rain_mm, gauges.timeline, steps.ends)
     for row, values in zip(rows[fits] - 1, daily.rain_mm[fits], strict=True):
         rain_mm[row] = np.where(np.isnan(values), rain_mm[row], values)
     others = (late > 2 * HOUR) & (daily.ends > steps.start) & (daily.ends - DAY < steps.end)
     astray = DailyTotals(daily.ends[others], daily.rain_mm[others])
     moved_mm = _on_other_days(astray, steps, gauges, notices)
     rain_mm = np.where(np.isnan(rain_mm), moved_mm, rain_mm)
-    return replace(gauges, hours=steps, rain_mm=rain_mm, daily=None)
+    return replace(gauges, timeline=steps, rain_mm=rain_mm, daily=None)
 
 
 def with_days_as_hours(gauges: Gauges, spans: Iterable[Span]) -> Gauges:
     """As the record has them: in even parts, where a span is by the day."""
     rain_mm = gauges.rain_mm.copy()
-    for span in (one for one in spans if one.parts_in(gauges.hours) > 1):
-        day_mm = in_steps(gauges, span.hours, Notices()).rain_mm
-        rain_mm[span.rows_in(gauges.hours)] = day_mm.repeat(24, axis=0) / 24
+    for span in (one for one in spans if one.parts_in(gauges.timeline) > 1):
+        day_mm = in_steps(gauges, span.timeline, Notices()).rain_mm
+        rain_mm[span.rows_in(gauges.timeline)] = day_mm.repeat(24, axis=0) / 24
     return replace(gauges, rain_mm=rain_mm)
 
 
-def _on_other_days(daily: DailyTotals, days: Hours, gauges: Gauges, notices: Notices) -> np.ndarray:
+def _on_other_days(
+    daily: DailyTotals, days: Timeline, gauges: Gauges, notices: Notices
+) -> np.ndarray:
     """(days, gauges) totals that end at another hour, where hourly gauges can share them out."""
     rain_mm = np.full((days.count, len(gauges)), np.nan)
     hourly = np.flatnonzero(np.isfinite(gauges.rain_mm).any(axis=0))
@@ -59,10 +61,10 @@ def _on_other_days(daily: DailyTotals, days: Hours, gauges: Gauges, notices: Not
             daily.ends,
             daily.rain_mm[:, gauge],
             gauges.rain_mm[:, hourly[near]],
-            gauges.hours,
+            gauges.timeline,
             weights,
         )
-        rain_mm[:, gauge] = sum_by_day(by_hour[:, None], gauges.hours, days.ends)[:, 0].round(6)
+        rain_mm[:, gauge] = sum_by_day(by_hour[:, None], gauges.timeline, days.ends)[:, 0].round(6)
         if count := np.isfinite(rain_mm[:, gauge]).sum():
             moved.append(f"{gauges.names[gauge]} ({count}/{days.count})")
         else:

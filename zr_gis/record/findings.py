@@ -11,7 +11,7 @@ from ..mesh import Mesh, PolarMesh
 from ..messages.notices import Notice, Notices
 from ..messages.text import Text, about, sentences
 from ..pair.gauges import Gauges
-from ..timeline.hours import Hours, to_local
+from ..timeline.axis import Timeline, to_local
 from .join import Joined, Joiner
 from .spans import RADAR, SOURCE_NAMES
 
@@ -19,8 +19,8 @@ _MOST_SPANS_TOLD = 3
 _OF_THE_PAPER = ("paper", "reverse", "uncorrected")
 
 
-def name_of(hours: Hours, tz: str) -> str:
-    return f"{to_local(hours.start, tz):%Y-%m-%d}–{to_local(hours.end, tz):%Y-%m-%d}"
+def name_of(timeline: Timeline, tz: str) -> str:
+    return f"{to_local(timeline.start, tz):%Y-%m-%d}–{to_local(timeline.end, tz):%Y-%m-%d}"
 
 
 def fits_of(spans: Sequence[Joined], mesh: Mesh, tz: str) -> tuple[Fit, ...]:
@@ -43,13 +43,13 @@ def fits_of(spans: Sequence[Joined], mesh: Mesh, tz: str) -> tuple[Fit, ...]:
     if len({(fit.event, fit.method, fit.relation) for own in owns for fit in own}) == 1:
         return (*fits, *owns[0])  # one fixed relation
     for one, own in zip(fitted, owns, strict=True):
-        name = name_of(one.span.hours, tz)
+        name = name_of(one.span.timeline, tz)
         fits += (replace(fit, event=name) if fit.event == ALL else fit for fit in own)
     return tuple(fits)
 
 
 def scored(
-    joiner: Joiner, hours: Hours, mesh: Mesh, gauges: Gauges, notices: Notices
+    joiner: Joiner, timeline: Timeline, mesh: Mesh, gauges: Gauges, notices: Notices
 ) -> tuple[Validation | None, Text]:
     """That of the best source that was checked, with its verdict. The others' are notices."""
     checked, best = None, None
@@ -64,15 +64,15 @@ def scored(
         own = next(
             one for one in joiner.spans if one.span.source == source and one.learnt.validation
         )
-        words = verdict(validation, own.learnt.method, own.span.hours.step_h, source == RADAR)
+        words = verdict(validation, own.learnt.method, own.span.timeline.step_h, source == RADAR)
         if own.learnt.is_sampled:
             words = sentences(words, Text("That check is of a sample: some gauges in some storms."))
-        if best is None and own.span.parts_in(hours) == 1:
+        if best is None and own.span.parts_in(timeline) == 1:
             checked, best = validation, words
         else:
             notices.info(Text("{subject}: {remark}", subject=name, remark=words))
     has_radar = any(one.span.source == RADAR for one in joiner.spans)
-    return checked, best or verdict(None, "", hours.step_h, has_radar)
+    return checked, best or verdict(None, "", timeline.step_h, has_radar)
 
 
 def tell_of_spans(spans: Sequence[Joined], tz: str, notices: Notices) -> None:
@@ -95,7 +95,7 @@ def tell_of_spans(spans: Sequence[Joined], tz: str, notices: Notices) -> None:
     for (level, *_), found in alike.items():
         for notice, one in found[:_MOST_SPANS_TOLD]:
             is_dated = {"period", "subject"} & set(notice.text.values)
-            dated = notice.text if is_dated else about(name_of(one.span.hours, tz), notice.text)
+            dated = notice.text if is_dated else about(name_of(one.span.timeline, tz), notice.text)
             notices.add(replace(notice, text=dated))
         untold += len(found[_MOST_SPANS_TOLD:]) * (level == "warning")
     if untold:

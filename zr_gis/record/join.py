@@ -14,7 +14,7 @@ from ..machine.columns import Gathered, Record
 from ..messages.notices import Notice
 from ..messages.text import Text
 from ..rainfall.totals import CellSums
-from ..timeline.hours import Hours
+from ..timeline.axis import Timeline
 from .parts import Learnt, Part
 from .spans import Span
 
@@ -47,14 +47,14 @@ def _in_even_parts(series: Record, parts: int) -> Record:
 
 
 class Joiner:
-    def __init__(self, hours: Hours, cells: int, gauges: int) -> None:
+    def __init__(self, timeline: Timeline, cells: int, gauges: int) -> None:
         self.spans: list[Joined] = []
         self.sums = CellSums(*np.zeros((len(CellSums._fields), cells)))
         self.tallies: dict[str, np.ndarray] = {}
-        self.is_blank = np.ones(hours.count, bool)
-        self._hours, self._gauges = hours, gauges
-        self._basins = Gathered[BasinSeries](hours.count)
-        self._in_cells = Gathered[InCells](hours.count, gauges)
+        self.is_blank = np.ones(timeline.count, bool)
+        self._hours, self._gauges = timeline, gauges
+        self._basins = Gathered[BasinSeries](timeline.count)
+        self._in_cells = Gathered[InCells](timeline.count, gauges)
         self._in_cells.put(slice(0), InCells.unknown((0, gauges)))
 
     def add(self, span: Span, part: Part) -> None:
@@ -72,7 +72,7 @@ class Joiner:
                 span=span,
                 learnt=part.learnt,
                 notices=part.notices,
-                wettest_mm_h=wettest_mm / span.hours.step_h,
+                wettest_mm_h=wettest_mm / span.timeline.step_h,
                 kinds=rain.kinds,
                 blocks=rain.blocks,
             )

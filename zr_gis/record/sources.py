@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..pair.record import GaugeRecord
-from ..timeline.hours import DAY, HOUR, SECOND, Hours
+from ..timeline.axis import DAY, HOUR, SECOND, Timeline
 from ..timeline.scans import RadarSource
 from .spans import DAILY, GAUGES, MONTH_H, RADAR, Span
 
@@ -14,56 +14,58 @@ _NONE, _HOURLY = -1, 0
 
 
 def sources_over(
-    hours: Hours, radars: Sequence[RadarSource], gauges: GaugeRecord, fills_gaps: bool
+    timeline: Timeline, radars: Sequence[RadarSource], gauges: GaugeRecord, fills_gaps: bool
 ) -> list[Span]:
     """A span for each change of source, however long."""
     if not radars:
-        return _of_gauges(hours, gauges)
-    product = np.full(hours.count, _NONE)
+        return _of_gauges(timeline, gauges)
+    product = np.full(timeline.count, _NONE)
     for number, radar in enumerate(radars):
         lasts: np.ndarray = radar.ends - SECOND
         for times in (radar.starts, lasts):
-            steps = (times - hours.start) // hours.step
-            product[steps[(steps >= 0) & (steps < hours.count)]] = number
+            steps = (times - timeline.start) // timeline.step
+            product[steps[(steps >= 0) & (steps < timeline.count)]] = number
     carried = _carried_on(product)
     for rows, number in _runs(product):
         # A short gap is filled within its radar's span.
-        is_short = rows.start > 0 and rows.stop < hours.count and rows.stop - rows.start <= MONTH_H
+        is_short = (
+            rows.start > 0 and rows.stop < timeline.count and rows.stop - rows.start <= MONTH_H
+        )
         if number == _NONE and fills_gaps and not is_short:
             carried[rows] = _NONE
     spans = []
     for rows, number in _runs(carried):
-        part = hours.part(rows)
+        part = timeline.part(rows)
         spans += _of_gauges(part, gauges) if number == _NONE else [Span(part, RADAR, number)]
     return spans
 
 
-def steps_of(hours: Hours, spans: Sequence[Span]) -> Hours:
+def steps_of(timeline: Timeline, spans: Sequence[Span]) -> Timeline:
     """The record's own: days, if daily gauges are all that it has."""
-    return spans[0].hours if [span.source for span in spans] == [DAILY] else hours
+    return spans[0].timeline if [span.source for span in spans] == [DAILY] else timeline
 
 
-def _of_gauges(hours: Hours, gauges: GaugeRecord) -> list[Span]:
+def _of_gauges(timeline: Timeline, gauges: GaugeRecord) -> list[Span]:
     day_ends = _day_ends(gauges)
-    counts = _reporting(hours, gauges, day_ends)
+    counts = _reporting(timeline, gauges, day_ends)
     most = _carried_on(np.where(counts.any(axis=0), counts.argmax(axis=0), _NONE))
-    spans, done = [], hours.start
+    spans, done = [], timeline.start
     runs = list(_runs(_steadied(most, counts)))
     for (rows, kind), (_, following) in zip(runs, [*runs[1:], (None, _HOURLY)], strict=True):
-        end = hours.start + rows.stop * HOUR
+        end = timeline.start + rows.stop * HOUR
         if kind == _HOURLY:
             if following != _HOURLY:  # it yields the day in which the daily gauges take over
                 end -= (end - day_ends[following - 1]) % DAY
-            span = Span(hours.part(hours.within(done, end)), GAUGES)
+            span = Span(timeline.part(timeline.within(done, end)), GAUGES)
         else:
             first = done + (day_ends[kind - 1] - done) % DAY
             wanted = -((first - end) // DAY) if following == _HOURLY else (end - first) // DAY
             # Summer time moves the end of a day by an hour.
-            room = (hours.end + HOUR * (len(runs) == 1) - first) // DAY
-            span = Span(Hours(first, int(min(wanted, room)), 24), DAILY)
-        if span.hours.count > 0:
+            room = (timeline.end + HOUR * (len(runs) == 1) - first) // DAY
+            span = Span(Timeline(first, int(min(wanted, room)), 24), DAILY)
+        if span.timeline.count > 0:
             spans.append(span)
-            done = span.hours.end
+            done = span.timeline.end
     return spans
 
 
@@ -85,11 +87,13 @@ def _are_alike(ends: np.ndarray, end: np.datetime64) -> np.ndarray:
     return (ends - end + HOUR) % DAY <= 2 * HOUR
 
 
-def _reporting(hours: Hours, gauges: GaugeRecord, day_ends: list[np.datetime64]) -> np.ndarray:
+def _reporting(
+    timeline: Timeline, gauges: GaugeRecord, day_ends: list[np.datetime64]
+) -> np.ndarray:
     """(kinds, hours): the gauges that give the hour; then those that give only its day."""
-    counts = np.zeros((1 + len(day_ends), hours.count), np.int16)
-    daily, ends = gauges.sites.daily, hours.ends
-    for gauge, rain_mm in enumerate(gauges.each_mm(hours)):
+    counts = np.zeros((1 + len(day_ends), timeline.count), np.int16)
+    daily, ends = gauges.sites.daily, timeline.ends
+    for gauge, rain_mm in enumerate(gauges.each_mm(timeline)):
         counts[_HOURLY] += np.isfinite(rain_mm)
         for kind, day_end in enumerate(day_ends, 1):
             assert daily

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..messages.text import Text
-from ..timeline.hours import Hours
+from ..timeline.axis import Timeline
 
 RADAR, GAUGES, DAILY = "radar", "gauges", "daily gauges"
 SOURCE_NAMES = {RADAR: Text("Radar"), GAUGES: Text("Hourly gauges"), DAILY: Text("Daily gauges")}
@@ -17,16 +17,16 @@ LONG_RECORD_H = 20_000
 
 @dataclass(frozen=True)
 class Span:
-    hours: Hours  # its own steps
+    timeline: Timeline  # its own steps
     source: str
     radar: int = 0  # which of the study's products
 
-    def rows_in(self, record: Hours) -> slice:
-        return record.within(self.hours.start, self.hours.end)
+    def rows_in(self, record: Timeline) -> slice:
+        return record.within(self.timeline.start, self.timeline.end)
 
-    def parts_in(self, record: Hours) -> int:
+    def parts_in(self, record: Timeline) -> int:
         """How many of the record's steps make one of its own: 24 for days among hours."""
-        return self.hours.step_h // record.step_h
+        return self.timeline.step_h // record.step_h
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,17 +41,17 @@ class SpanNote:
     notes: tuple[Text, ...] = ()  # its own warnings
 
 
-def hours_of_days(spans: Iterable[Span], record: Hours) -> np.ndarray | None:
+def hours_of_days(spans: Iterable[Span], record: Timeline) -> np.ndarray | None:
     """For each of a record's hours, which part of a day's total it is, or -1; None if none is."""
     if not (daily := [span for span in spans if span.parts_in(record) > 1]):
         return None
     hour_of_day = np.full(record.count, -1, np.int8)
     for span in daily:
-        hour_of_day[span.rows_in(record)] = np.tile(np.arange(24), span.hours.count)
+        hour_of_day[span.rows_in(record)] = np.tile(np.arange(24), span.timeline.count)
     return hour_of_day
 
 
-def sources_in(spans: Iterable[SpanNote], record: Hours, rows: slice) -> list[str]:
+def sources_in(spans: Iterable[SpanNote], record: Timeline, rows: slice) -> list[str]:
     """Those that give some steps a day or more; or else all that they have."""
     hours_of: dict[str, int] = {}
     for note in spans:

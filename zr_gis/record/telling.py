@@ -9,17 +9,17 @@ from ..calibrate.alone.network import REACH_KM
 from ..calibrate.scores import SCORED
 from ..messages.notices import Notices
 from ..messages.text import Text, clauses
-from ..timeline.hours import Hours, show_period, to_local
+from ..timeline.axis import Timeline, show_period, to_local
 from .spans import DAILY, RADAR, SOURCE_NAMES, Span, SpanNote
 
 _MOST_NAMED = 8
 
 
-def tell_sources(sources: Sequence[Span], hours: Hours, tz: str, notices: Notices) -> None:
+def tell_sources(sources: Sequence[Span], timeline: Timeline, tz: str, notices: Notices) -> None:
     daily = [span for span in sources if span.source == DAILY]
     ends = ", ".join(
         dict.fromkeys(
-            f"{to_local(span.hours.end, tz):%H:%M}".replace("00:00", "24:00") for span in daily
+            f"{to_local(span.timeline.end, tz):%H:%M}".replace("00:00", "24:00") for span in daily
         )
     )
     if len(sources) > 1:
@@ -27,7 +27,7 @@ def tell_sources(sources: Sequence[Span], hours: Hours, tz: str, notices: Notice
             Text(
                 "{subject}: {remark}",
                 subject=SOURCE_NAMES[span.source],
-                remark=show_period(span.hours.start, span.hours.end, tz),
+                remark=show_period(span.timeline.start, span.timeline.end, tz),
             )
             for span in sources[:_MOST_NAMED]
         ]
@@ -35,7 +35,7 @@ def tell_sources(sources: Sequence[Span], hours: Hours, tz: str, notices: Notice
             "The source changes within the record, which can make a jump in its series: {sources}.",
             sources=clauses(*named, len(sources) > _MOST_NAMED and "…"),
         )
-    if daily and hours.step_h == 1:
+    if daily and timeline.step_h == 1:
         notices.warn(
             "Where most gauges give only days (ending at {ends}), there are no maxima under a day, "
             "and those of 24 hours are of fixed days, so lower than sliding ones. basin_rain.csv "
@@ -52,18 +52,18 @@ def tell_sources(sources: Sequence[Span], hours: Hours, tz: str, notices: Notice
 
 
 def tell_of_gauges_alone(
-    spans: Sequence[SpanNote], is_blank: np.ndarray, hours: Hours, tz: str, notices: Notices
+    spans: Sequence[SpanNote], is_blank: np.ndarray, timeline: Timeline, tz: str, notices: Notices
 ) -> None:
     silent = is_blank.copy()
     for note in spans:
-        silent[note.span.rows_in(hours)] &= note.span.source != RADAR
+        silent[note.span.rows_in(timeline)] &= note.span.source != RADAR
     if silent.any():
         notices.alarm(
             "No gauge reported for {silent:,} of {count:,} hours, so totals over them are too low: "
             "{spans}.",
-            silent=int(silent.sum()) * hours.step_h,
-            count=hours.length_h,
-            spans=spans_of(silent, hours, tz),
+            silent=int(silent.sum()) * timeline.step_h,
+            count=timeline.length_h,
+            spans=spans_of(silent, timeline, tz),
         )
     if all(note.span.source != RADAR for note in spans):
         notices.info(

@@ -16,7 +16,7 @@ _SHORTEST_H = 24 * 180
 
 
 def annual_maxima(view: View) -> list[Block]:
-    if "maxima" not in view.job.written or view.hours.length_h < _SHORTEST_H:
+    if "maxima" not in view.job.written or view.timeline.length_h < _SHORTEST_H:
         return []
     note = view.t(
         "Sliding sums of whole steps, in mm. One across New Year counts for the year that had more "
@@ -41,7 +41,7 @@ def annual_maxima(view: View) -> list[Block]:
 
 
 def _years(view: View, basin: int, with_times: bool) -> Table:
-    t, durations, spans = view.t, durations_for(view.hours), view.analysis.spans
+    t, durations, spans = view.t, durations_for(view.timeline), view.analysis.spans
     header = [t("Year"), t("Coverage"), t("Remark")]
     for hours in durations:
         header += [
@@ -55,7 +55,7 @@ def _years(view: View, basin: int, with_times: bool) -> Table:
         remarks = [t("has gaps")] * bool(coverage < WHOLE)
         if len({note.span.source for note in spans}) > 1:
             remarks += [
-                view.say(SOURCE_NAMES[one]) for one in sources_in(spans, view.hours, year.rows)
+                view.say(SOURCE_NAMES[one]) for one in sources_in(spans, view.timeline, year.rows)
             ]
         remarks += [t("fixed days")] * any(one and one.is_of_fixed_days[basin] for one in peaks)
         row: list[Cell] = [str(year.year), share(coverage), ", ".join(remarks)]
@@ -84,10 +84,10 @@ def _storms(view: View, basin: int) -> Table:
             view.local(one.end),
             *(amount(mm, one.coverage) for mm in (one.total_mm, *one.maxima_mm.values())),
         ]
-        for rank, one in enumerate(ranked_storms(view.rain, view.hours, basin), 1)
+        for rank, one in enumerate(ranked_storms(view.rain, view.timeline, basin), 1)
     ]
     return Table(
-        header + [t("{hours} h", hours=hours) for hours in durations_for(view.hours)], rows
+        header + [t("{hours} h", hours=hours) for hours in durations_for(view.timeline)], rows
     )
 
 

@@ -111,7 +111,7 @@ def _method_explained(view: View) -> str:
         )
     else:
         text = t("B and β were fixed, not fitted to gauges.")
-    if view.hours.step_h > 1:
+    if view.timeline.step_h > 1:
         return text
     text += t(
         " An hour's rain is the mean of its scans' rates; basin rain is weighted by exact area."
@@ -125,7 +125,8 @@ def _method_explained(view: View) -> str:
 
 def _error_bound(view: View) -> list[Block]:
     groups = (
-        view.fitted_cells[some] for some in column_groups(view.hours.count, len(view.fitted_cells))
+        view.fitted_cells[some]
+        for some in column_groups(view.timeline.count, len(view.fitted_cells))
     )
     parts = (view.mesh_windows(1, cells)[0] for cells in groups)
     k = np.concatenate([one.k[(one.mean_z > 0) & (one.gauge_mm_h > 0)] for one in parts])

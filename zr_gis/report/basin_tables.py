@@ -65,7 +65,7 @@ def events(view: View) -> Table:
             one.name,
             view.local(one.start),
             view.local(one.end),
-            Number(one.length_h * view.hours.step_h, 0),
+            Number(one.length_h * view.timeline.step_h, 0),
         ]
         for one in view.events
     ]
@@ -100,10 +100,10 @@ def maximum_cells(view: View, period: Period, basin: int, duration_h: int) -> li
     peak = period.maxima.get(duration_h)
     if peak is None or np.isnan(peak.rain_mm[basin]):
         return [Number(np.nan), "", ""]
-    last = period.rows.start + int(peak.last_hour[basin])
+    last = period.rows.start + int(peak.last_step[basin])
     return [
         amount(peak.rain_mm[basin], peak.complete[basin]),
-        view.edge(last + 1 - duration_h // view.hours.step_h),
+        view.edge(last + 1 - duration_h // view.timeline.step_h),
         view.edge(last + 1),
     ]
 
@@ -123,7 +123,7 @@ def maxima(view: View, periods: list[Period]) -> Table:
 
 def _with_ends(view: View, period: Period, maxima: list[list[Cell]]) -> list[Cell]:
     """Each time stands beside its rain, or under it where there is no room."""
-    has_years = period.length_h * view.hours.step_h >= 24 * 300
+    has_years = period.length_h * view.timeline.step_h >= 24 * 300
     form = "%Y/" * has_years + "%m/%d %H:%M"
     form = f"\n{form}" if has_years or len(maxima) > _MAXIMA_IN_A_LINE else f" ({form})"
     return [f"{rain}{end:{form}}" if end else rain for rain, _, end in maxima]
@@ -134,8 +134,8 @@ def fine_maximum_cells(view: View, period: Period, basin: int, minutes: int) -> 
     peak = period.fine_maxima.get(minutes)
     if peak is None or np.isnan(peak.rain_mm[basin]):
         return [Number(np.nan), "", ""]
-    steps = period.rows.start * view.rain.parts + peak.last_hour[basin] + 1
-    end = view.hours.start + steps * view.analysis.finest_step
+    steps = period.rows.start * view.rain.parts + peak.last_step[basin] + 1
+    end = view.timeline.start + steps * view.analysis.finest_step
     start = end - np.timedelta64(minutes, "m")
     return [amount(peak.rain_mm[basin], peak.complete[basin]), view.local(start), view.local(end)]
 
@@ -250,7 +250,7 @@ def thiessen_patterns(view: View, basin: int) -> list[tuple[str, int, dict[int, 
     return [
         (
             ", ".join(names[gauges[at]] for at in sets[0].weights if at not in one.weights),
-            one.hours * view.hours.step_h,
+            one.hours * view.timeline.step_h,
             {gauges[at]: weight for at, weight in one.weights.items()},
         )
         for one in sets

@@ -74,7 +74,7 @@ def hyetographs(view: View) -> list[Block]:
         return []
     t, totals, few = view.t, view.job.totals, len(view.names) <= FEW_BASINS
     blocks: list[Block] = [Heading(t("Rain by basin"))]
-    if not few or view.hours.length_h > 24 * _MOST_PRINTED_DAYS:
+    if not few or view.timeline.length_h > 24 * _MOST_PRINTED_DAYS:
         blocks.append(
             Paragraph(t("Each step's rain is in basin_rain.csv and the Excel report."), "note")
         )
@@ -94,10 +94,10 @@ def hyetographs(view: View) -> list[Block]:
 
 
 def _of_basin(view: View, basin: int, few: bool) -> list[Block]:
-    count, days = len(view.names), view.hours.length_h / 24
+    count, days = len(view.names), view.timeline.length_h / 24
     blocks: list[Block] = [Paragraph(facts, "note") for facts in [_facts(view, basin)] if facts]
     blocks.append(hyetograph(view, basin, view.periods[0]))
-    if few and view.hours.count > _STORM_H:  # over which an event is too narrow to read
+    if few and view.timeline.count > _STORM_H:  # over which an event is too narrow to read
         wettest = sorted(view.events, key=lambda one: -one.totals.total_mm[basin])
         wettest = wettest[: _MOST_EVENT_CHARTS if days <= _MOST_PRINTED_DAYS else 1]
         blocks += [hyetograph(view, basin, one) for one in view.events if one in wettest]
@@ -106,7 +106,7 @@ def _of_basin(view: View, basin: int, few: bool) -> list[Block]:
     if days >= _LEAST_DAYS_FOR_MONTHS:
         blocks.append(tables.months_by_year(view, basin))
     if days <= _MOST_DAYS and count * days <= _MOST_DAILY_ROWS:
-        hourly = count * view.hours.count <= _MOST_HOURLY_CELLS and view.hours.step_h == 1
+        hourly = count * view.timeline.count <= _MOST_HOURLY_CELLS and view.timeline.step_h == 1
         table = tables.hours_by_day(view, basin, hourly)
         is_long = days > _MOST_PRINTED_DAYS
         blocks.append(

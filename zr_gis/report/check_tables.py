@@ -145,7 +145,7 @@ def score_table(
 
 
 def gauge_table(view: View) -> Table:
-    t, rain, count = view.t, view.analysis.gauges, view.hours.count
+    t, rain, count = view.t, view.analysis.gauges, view.timeline.count
     gauges = rain.gauges
     has_radar = view.analysis.radar.is_radar
     series = (view.gauge_mm, rain.estimate_mm, *[rain.standard_mm] * has_radar)
@@ -160,7 +160,7 @@ def gauge_table(view: View) -> Table:
         t("Gauge (mm)"),
         t("Result (mm)"),
         *[t("Uncalibrated (mm)")] * has_radar,
-        t("Hours reported") if view.hours.step_h == 1 else t("Days reported"),
+        t("Hours reported") if view.timeline.step_h == 1 else t("Days reported"),
         t("Status"),
     ]
     rows: list[list[Cell]] = []

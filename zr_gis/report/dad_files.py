@@ -5,7 +5,7 @@ from pathlib import Path
 from ..messages.text import some_of
 from ..present.csv_files import Value, file_stem, write_csv
 from ..result.figures import Job
-from ..timeline.hours import to_local
+from ..timeline.axis import to_local
 from .pictures import draw
 
 
@@ -13,7 +13,7 @@ def write(job: Job, folder: Path) -> None:
     analysis, mesh = job.analysis, job.analysis.mesh
     rows: list[list[Value]] = []
     for found in job.dad:
-        ends = analysis.hours.ends[found.rows]
+        ends = analysis.timeline.ends[found.rows]
         for point in found.points:
             lon, lat = map(float, mesh.plane.lonlat(mesh.centres[point.cell]))
             end = to_local(ends[point.last_step], analysis.study.tz)

@@ -27,7 +27,7 @@ def summary(view: View) -> list[Block]:
         "{period} {zone} ({count:,} h). Method: {method}.",
         period=view.span(whole.start, whole.end),
         zone=view.zone,
-        count=view.hours.length_h,
+        count=view.timeline.length_h,
         method=method_name(analysis),
     )
     warnings = notes.first + [
@@ -89,7 +89,7 @@ def _heaviest(view: View) -> Text | None:
     """In a day; or in an hour, if the period is shorter."""
     whole = view.periods[0]
     hours = 24 if 24 in whole.maxima else min(whole.maxima, default=0)
-    if not hours or hours == view.hours.length_h or not (whole.maxima[hours].rain_mm > 0).any():
+    if not hours or hours == view.timeline.length_h or not (whole.maxima[hours].rain_mm > 0).any():
         return None
     basin = int(np.nanargmax(whole.maxima[hours].rain_mm))
     rain, _, end = tables.maximum_cells(view, whole, basin, hours)

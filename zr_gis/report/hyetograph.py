@@ -12,7 +12,7 @@ import numpy as np
 from ..conventions import WHOLE
 from ..present.document import Sketch, amount
 from ..present.view import Period, View
-from ..timeline.hours import to_utc
+from ..timeline.axis import to_utc
 
 _WIDTH, _HEIGHT, _SMALL_HEIGHT, _ACROSS = 720, 160, 90, 3
 _MOST_BARS, _FINE_HOURS = 760, 12
@@ -57,15 +57,15 @@ class _Steps:
 def _steps(view: View, basin: int, rows: slice) -> _Steps:
     rain, thiessen = view.rain, view.job.thiessen
     compared = thiessen and view.analysis.method != "thiessen"
-    count, per_day = rows.stop - rows.start, 24 // view.hours.step_h
+    count, per_day = rows.stop - rows.start, 24 // view.timeline.step_h
     is_by_days = count > _MOST_BARS or rain.is_by_days(rows)
     per_bar = per_day * math.ceil(count / per_day / _MOST_BARS) if is_by_days else 1
     return _Steps(
         rain.rain_mm[rows, basin],
         rain.coverage[rows, basin],
         thiessen.rain_mm[rows, basin] if thiessen and compared else None,
-        view.hours.part(rows).start,
-        60 * view.hours.step_h,
+        view.timeline.part(rows).start,
+        60 * view.timeline.step_h,
         per_bar,
         np.array(view.edges(rows, per_bar)[:-1]) - rows.start,
     )
@@ -81,12 +81,12 @@ def hyetograph(view: View, basin: int, period: Period) -> Sketch:
 
 def fine_hyetograph(view: View, basin: int) -> Sketch:
     """Half a day about the basin's wettest hour, in parts of hours."""
-    rain, count = view.rain, min(_FINE_HOURS, view.hours.count)
+    rain, count = view.rain, min(_FINE_HOURS, view.timeline.count)
     peak = int(np.nan_to_num(rain.rain_mm[:, basin] * view.is_real).argmax())
-    first = int(np.clip(peak - count // 2, 0, view.hours.count - count))
+    first = int(np.clip(peak - count // 2, 0, view.timeline.count - count))
     rows = slice(first * rain.parts, (first + count) * rain.parts)
     rain_mm, coverage = (values[rows, basin] for values in rain.finest())
-    start = view.hours.start + first * view.hours.step
+    start = view.timeline.start + first * view.timeline.step
     title = f"{view.names[basin][:40]}: {view.t('about the peak')}"
     steps = _Steps(rain_mm, coverage, None, start, 60 // rain.parts, 1, np.arange(len(rain_mm)))
     return _alone(view, title, steps, [])

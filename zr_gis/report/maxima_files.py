@@ -12,13 +12,13 @@ from ..present.sheets import write_tables
 from ..present.view import View
 from ..record.spans import DAILY, sources_in
 from ..result.figures import Job
-from ..timeline.hours import to_local
+from ..timeline.axis import to_local
 from . import annual
 
 
 def write(job: Job, folder: Path) -> None:
     analysis, view = job.analysis, View(job)
-    names, durations = view.names, durations_for(analysis.hours)
+    names, durations = view.names, durations_for(analysis.timeline)
     if marked := [str(year.year) for year in job.years if (year.coverage < WHOLE).any()]:
         job.notices.warn(
             "These years have gaps or are cut short, so their maxima may be too low: {years}. "
@@ -40,7 +40,7 @@ def write(job: Job, folder: Path) -> None:
             *one.maxima_mm.values(),
         )
         for basin, name in enumerate(names)
-        for rank, one in enumerate(ranked_storms(view.rain, view.hours, basin), 1)
+        for rank, one in enumerate(ranked_storms(view.rain, view.timeline, basin), 1)
     )
     write_csv(job, folder / "ranked_storms.csv", header, storms)
     write_tables(annual.sheets(view), folder / "annual_maxima.xlsx", view.synthetic_label)
@@ -66,11 +66,11 @@ def _tell_of_new_years(view: View) -> None:
 
 def _annual_rows(view: View) -> Iterator[list[Value]]:
     sources = [
-        "+".join(sources_in(view.analysis.spans, view.hours, one.rows)) for one in view.job.years
+        "+".join(sources_in(view.analysis.spans, view.timeline, one.rows)) for one in view.job.years
     ]
     for basin, name in enumerate(view.names):
         for year, source in zip(view.job.years, sources, strict=True):
-            for duration_h in durations_for(view.hours):
+            for duration_h in durations_for(view.timeline):
                 row: list[Value] = [name, year.year, duration_h]
                 if peak := year.peak(basin, duration_h):
                     coverage, end = float(peak.coverage[basin]), to_local(peak.ends[basin], view.tz)
@@ -92,11 +92,11 @@ def _write_suimon(view: View, basin: int, duration_h: int, folder: Path) -> None
     lines, marks = [], set()
     for year in view.job.years:
         if peak := year.peak(basin, duration_h):
-            day = to_local(peak.ends[basin] - view.hours.step // 2, view.tz)
+            day = to_local(peak.ends[basin] - view.timeline.step // 2, view.tz)
             lines.append(f"{day:%Y/%m/%d} {for_rounding(float(peak.rain_mm[basin])):.1f}")
             if peak.coverage[basin] < WHOLE:
                 marks.add("_gaps")
-            if peak.is_of_fixed_days[basin] and view.hours.step_h == 1:
+            if peak.is_of_fixed_days[basin] and view.timeline.step_h == 1:
                 marks.add("_fixed_days")
     if lines:
         name = view.names[basin]

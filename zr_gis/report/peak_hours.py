@@ -21,15 +21,15 @@ _GAPS_PX = np.array([5, 26])  # between maps, across and down
 def peak_hours(view: View, number: int) -> Picture:
     """All maps are on one pair of axes, since twelve pairs take ten times as long to draw."""
     analysis, event, job = view.analysis, view.job.mapped_events[number], view.job
-    mesh, rows = analysis.mesh, view.hours.within(event.start, event.end)
+    mesh, rows = analysis.mesh, view.timeline.within(event.start, event.end)
     is_by_days = view.rain.is_by_days(rows)
-    step_h = 24 if is_by_days else view.hours.step_h
-    edges = view.edges(rows, step_h // view.hours.step_h)
+    step_h = 24 if is_by_days else view.timeline.step_h
+    edges = view.edges(rows, step_h // view.timeline.step_h)
     count = min(_COLUMNS * _ROWS, len(edges) - 1)
-    peak = bisect(edges, rows.start + analysis.wettest_hour(rows)) - 1
+    peak = bisect(edges, rows.start + analysis.wettest_step(rows)) - 1
     first = int(np.clip(peak - count // 2, 0, len(edges) - 1 - count))
     edges = edges[first : first + count + 1]
-    hourly = analysis.fields.hourly("rain", slice(edges[0], edges[-1]))
+    hourly = analysis.fields.by_step("rain", slice(edges[0], edges[-1]))
     fields = [np.sum(list(islice(hourly, length)), axis=0) for length in np.diff(edges).tolist()]
     whole = shapely.box(*bounds_of(mesh, np.isfinite(job.scale.values)))
     bounds = (

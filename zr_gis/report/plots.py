@@ -81,7 +81,7 @@ def _about_the_scans(view: View) -> slice:
     times = np.concatenate([starts for starts, _ in view.analysis.scans.values()])
     if not len(times):
         return slice(0, 0)
-    return view.hours.within(times.min() - view.hours.step, times.max() + view.hours.step)
+    return view.timeline.within(times.min() - view.timeline.step, times.max() + view.timeline.step)
 
 
 def regression(view: View) -> Picture:
@@ -142,7 +142,7 @@ def regression(view: View) -> Picture:
 
 def _some_cells(view: View) -> np.ndarray:
     """All that were fitted, unless they have far more windows than a plot shows."""
-    return view.fitted_cells[:: len(view.fitted_cells) * view.hours.count // _MOST_WINDOWS + 1]
+    return view.fitted_cells[:: len(view.fitted_cells) * view.timeline.count // _MOST_WINDOWS + 1]
 
 
 def _graphical(axes: Any, view: View) -> None:
@@ -208,7 +208,7 @@ def agreement(view: View) -> Picture:
 
 def _events(view: View) -> dict[str, slice]:
     events = view.analysis.events
-    return rows_of_events(events, view.hours) if len(events) <= _MOST_EVENT_MARKERS else {}
+    return rows_of_events(events, view.timeline) if len(events) <= _MOST_EVENT_MARKERS else {}
 
 
 def _scatter(axes: Any, view: View, x: np.ndarray, y: np.ndarray, events: dict[str, slice]) -> None:

@@ -18,7 +18,7 @@ _MOST_BASINS, _MOST_LABELS, _MOST_SOURCES = 12, 16, 40
 
 def at_a_glance(view: View) -> list[Block]:
     sources = _sources(view)
-    if len(sources.rows) < 2 and view.hours.length_h < 2 * 8760:
+    if len(sources.rows) < 2 and view.timeline.length_h < 2 * 8760:
         return []
     blocks: list[Block] = [Heading(view.t("The record")), _chart(view), sources]
     if compared := _compared(view):
@@ -40,8 +40,8 @@ def _sources(view: View) -> Table:
         rows.append(
             [
                 view.say(SOURCE_NAMES[source]) + f" ({product})" * bool(product),
-                view.local(notes[0].span.hours.start),
-                view.local(notes[-1].span.hours.end),
+                view.local(notes[0].span.timeline.start),
+                view.local(notes[-1].span.timeline.end),
                 f"{least}–{most}" if least < most else str(most),
             ]
         )
@@ -68,7 +68,7 @@ def _compared(view: View) -> Table | None:
             amount(one.gauges_mm),
             Number(one.radar_mm / one.gauges_mm if one.gauges_mm else np.nan, 2),
         ]
-        for one in overlaps(view.rain, view.hours, view.tz)
+        for one in overlaps(view.rain, view.timeline, view.tz)
         if one.basin in shown
     ]
     header = [
@@ -84,8 +84,8 @@ def _compared(view: View) -> Table | None:
 
 def _chart(view: View) -> Sketch:
     """A column for each year: its gauges above; its coverage below, coloured by source."""
-    t, hours, spans = view.t, view.hours, view.analysis.spans
-    years = list(rows_by_year(hours, view.tz))
+    t, timeline, spans = view.t, view.timeline, view.analysis.spans
+    years = list(rows_by_year(timeline, view.tz))
     title = t("Gauges reporting, source and coverage by year")
     sketch = Sketch(_WIDTH, 2 * _BAND + 84, title, {_INK: [], _PALE: []}, [], [])
     most = max(max(note.gauges for note in spans), 1)
@@ -94,7 +94,7 @@ def _chart(view: View) -> Sketch:
         sketch.texts.append((_LEFT, top - 5, name, "start", _INK))
         sketch.texts.append((_LEFT - 4, top + 8, full, "end", _INK))
         sketch.texts.append((_LEFT - 4, top + _BAND, "0", "end", _INK))
-    covered = view.rain.coverage.mean(axis=1) if view.names else np.ones(hours.count)
+    covered = view.rain.coverage.mean(axis=1) if view.names else np.ones(timeline.count)
     step = (_RIGHT - _LEFT) / len(years)
     for place, (year, rows, length) in enumerate(years):
         left, width, foot, gauges = _LEFT + (place + 0.1) * step, 0.8 * step, 42.0 + 2 * _BAND, 0
@@ -102,7 +102,7 @@ def _chart(view: View) -> Sketch:
         for source, colour in _COLOURS.items():
             height = 0.0
             for note in (one for one in spans if one.span.source == source):
-                own = note.span.rows_in(hours)
+                own = note.span.rows_in(timeline)
                 if len(shares := covered[max(own.start, rows.start) : min(own.stop, rows.stop)]):
                     height += _BAND * float(shares.sum()) / length
                     gauges = max(gauges, note.gauges)

@@ -33,7 +33,7 @@ def table(view: View) -> list[Block]:
         [
             names[one.gauge],
             view.edge(one.rows.stop),
-            Number((one.rows.stop - one.rows.start) * view.hours.step_h, 0),
+            Number((one.rows.stop - one.rows.start) * view.timeline.step_h, 0),
             Number(one.gauge_mm),
             Number(one.map_mm),
             share(one.map_mm / one.gauge_mm),

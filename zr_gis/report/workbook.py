@@ -31,7 +31,7 @@ def write(job: Job, folder: Path) -> None:
         book.table(t("Maxima"), _maxima(view))
         if analysis.curves:
             book.table(t("Return periods"), rarity.sheet(view))
-        is_hourly = view.hours.step_h == 1
+        is_hourly = view.timeline.step_h == 1
         series = t("Hourly") if is_hourly else t("Series")
         hourly = add_series(series, view.names, "mm", view.rain.rain_mm, view.rain.coverage)
         if view.rain.parts > 1:
@@ -107,11 +107,11 @@ def _hourly(
     coverage = np.ones(values.shape) if coverage is None else coverage
     header = [
         view.t("Hour ending ({zone})", zone=view.zone)
-        if ends is None and view.hours.step_h == 1
+        if ends is None and view.timeline.step_h == 1
         else view.t("End ({zone})", zone=view.zone),
         *(f"{one} ({unit})" for one in names),
     ]
-    is_real = view.is_real.repeat(len(values) // view.hours.count)
+    is_real = view.is_real.repeat(len(values) // view.timeline.count)
     steps = compress(zip(ends or view.local_ends, values, coverage, strict=True), is_real)
     rows = (
         [
@@ -217,7 +217,7 @@ def _thiessen_weights(view: View) -> Table:
 
 def _notes(view: View) -> Iterator[str]:
     yield from (
-        f"{view.span(view.hours.start, view.hours.end)} {view.zone}",
+        f"{view.span(view.timeline.start, view.timeline.end)} {view.zone}",
         what_fell(view),
         view.say(view.analysis.verdict),
     )

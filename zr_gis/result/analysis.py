@@ -18,8 +18,8 @@ from ..messages.text import Text
 from ..rainfall.totals import MeshTotals
 from ..record.spans import SpanNote
 from ..study import Study
+from ..timeline.axis import Timeline
 from ..timeline.events import Event
-from ..timeline.hours import Hours
 from ..timeline.scans import RadarInfo
 from .maps import StoredFields
 
@@ -52,7 +52,7 @@ class Analysis:
     method: str
     radar: RadarInfo
     mesh: Mesh
-    hours: Hours
+    timeline: Timeline
     spans: tuple[SpanNote, ...]
     events: tuple[Event, ...]
     totals: MeshTotals
@@ -75,23 +75,23 @@ class Analysis:
     @property
     def finest_ends(self) -> np.ndarray:
         """The ends of the parts of hours, if it has them; else of its own steps."""
-        return self.hours.start + self.finest_step * np.arange(
-            1, self.hours.count * self.basins.parts + 1
+        return self.timeline.start + self.finest_step * np.arange(
+            1, self.timeline.count * self.basins.parts + 1
         )
 
     @property
     def finest_step(self) -> np.timedelta64:
-        return self.hours.step // self.basins.parts
+        return self.timeline.step // self.basins.parts
 
-    def wettest_hour(self, rows: slice) -> int:
+    def wettest_step(self, rows: slice) -> int:
         """Of some hours, from their first: over the basins if it rained there, else the map."""
         volumes = np.nan_to_num(self.basins.rain_mm[rows]) @ self.basins.area_km2
         if not volumes.any():
-            volumes = np.array(list(map(np.nansum, self.fields.hourly("rain", rows))))
+            volumes = np.array(list(map(np.nansum, self.fields.by_step("rain", rows))))
         return int(volumes.argmax())
 
     def finest_fields(self) -> Iterator[np.ndarray]:
         kind = "fine" if self.basins.parts > 1 else "rain"
         return (
-            part for one in self.fields.hourly(kind) for part in one.reshape(-1, self.mesh.size)
+            part for one in self.fields.by_step(kind) for part in one.reshape(-1, self.mesh.size)
         )

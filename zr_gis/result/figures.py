@@ -86,7 +86,7 @@ class Job:
     @cached_property
     def totals(self) -> Totals:
         analysis = self.analysis
-        return period_totals(analysis.basins, slice(0, analysis.hours.count), analysis.errors)
+        return period_totals(analysis.basins, slice(0, analysis.timeline.count), analysis.errors)
 
     @cached_property
     def events(self) -> tuple[Event, ...]:
@@ -94,16 +94,16 @@ class Job:
         analysis = self.analysis
         if analysis.events:
             return analysis.events
-        found = find_events(analysis.basins.rain_mm, analysis.hours, analysis.basins.hour_of_day)
+        found = find_events(analysis.basins.rain_mm, analysis.timeline, analysis.basins.hour_of_day)
         whole = [(event.start, event.end) for event in found] == [
-            (analysis.hours.start, analysis.hours.end)
+            (analysis.timeline.start, analysis.timeline.end)
         ]
         return () if whole else found
 
     def wettest_events(self, most: int) -> list[Event]:
         """All that were given; else the wettest that were found; else the whole period."""
-        hours = self.analysis.hours
-        return self._wettest(list(self.events), most) or [Event(ALL, hours.start, hours.end)]
+        timeline = self.analysis.timeline
+        return self._wettest(list(self.events), most) or [Event(ALL, timeline.start, timeline.end)]
 
     def _wettest(self, events: list[Event], most: int) -> list[Event]:
         if self.analysis.events:
@@ -120,15 +120,15 @@ class Job:
     @cached_property
     def is_stored(self) -> np.ndarray:
         """The steps whose maps result.gpkg holds: all, but in a long record of gauges alone."""
-        hours = self.analysis.hours
-        is_stored = np.ones(hours.count, bool)
+        timeline = self.analysis.timeline
+        is_stored = np.ones(timeline.count, bool)
         for note in (one for one in self.analysis.spans if not one.has_stored_maps):
-            is_stored[note.span.rows_in(hours)] = False
+            is_stored[note.span.rows_in(timeline)] = False
         # The even parts of days would be the same map, 24 times over.
         is_by_days = self.analysis.basins.is_by_days
-        storms = [one for one in self.events if not is_by_days(hours.within(one.start, one.end))]
+        storms = [one for one in self.events if not is_by_days(timeline.within(one.start, one.end))]
         for event in self._wettest(storms, _FOUND_EVENTS_STORED):
-            is_stored[hours.within(event.start, event.end)] = True
+            is_stored[timeline.within(event.start, event.end)] = True
         return is_stored
 
     @property
@@ -145,14 +145,17 @@ class Job:
 
     @cached_property
     def years(self) -> list[Year]:
-        return years_of(self.analysis.basins, self.analysis.hours, self.analysis.study.tz)
+        return years_of(self.analysis.basins, self.analysis.timeline, self.analysis.study.tz)
 
     def event_totals(self, event: Event) -> Totals:
-        hours = self.analysis.hours
+        timeline = self.analysis.timeline
         # Whole hours only, so that an event given to the minute is not thereby incomplete.
-        length = hours.whole_between(event.start, event.end)
+        length = timeline.whole_between(event.start, event.end)
         return period_totals(
-            self.analysis.basins, hours.within(event.start, event.end), self.analysis.errors, length
+            self.analysis.basins,
+            timeline.within(event.start, event.end),
+            self.analysis.errors,
+            length,
         )
 
     @cached_property
@@ -194,4 +197,4 @@ class Job:
         """The result's rain for each of the daily gauges' totals."""
         rain = self.analysis.gauges
         ends = rain.gauges.daily.ends if rain.gauges.daily else np.empty(0, "datetime64[s]")
-        return sum_by_day(rain.estimate_mm, self.analysis.hours, ends)
+        return sum_by_day(rain.estimate_mm, self.analysis.timeline, ends)

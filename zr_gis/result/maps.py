@@ -12,7 +12,7 @@ from ..calibrate.alone.mapper import Mapper
 from ..pair.gauges import Gauges
 from ..rainfall.fields import Block, FromGauges
 from ..record.spans import Span
-from ..timeline.hours import Hours
+from ..timeline.axis import Timeline
 
 # For a kind and some steps, a `pack`ed map of each.
 Maps = Callable[[str, slice], Iterator[bytes]]
@@ -27,7 +27,7 @@ class StoredFields:
     def packed(self, kind: str, rows: slice = slice(None)) -> Iterator[bytes]:
         return self.maps(kind, rows)
 
-    def hourly(self, kind: str, rows: slice = slice(None)) -> Iterator[np.ndarray]:
+    def by_step(self, kind: str, rows: slice = slice(None)) -> Iterator[np.ndarray]:
         return map(unpack, self.maps(kind, rows))
 
 
@@ -53,18 +53,18 @@ class SpanMaps:
     maps: Maps  # in its own steps
 
 
-def in_a_row(spans: Sequence[SpanMaps], hours: Hours, cells: int) -> Maps:
+def in_a_row(spans: Sequence[SpanMaps], timeline: Timeline, cells: int) -> Maps:
     """The record's maps. What no span has is missing."""
-    return partial(_in_a_row, spans, hours, cells)
+    return partial(_in_a_row, spans, timeline, cells)
 
 
 def _in_a_row(
-    spans: Sequence[SpanMaps], hours: Hours, cells: int, kind: str, rows: slice
+    spans: Sequence[SpanMaps], timeline: Timeline, cells: int, kind: str, rows: slice
 ) -> Iterator[bytes]:
-    done, stop, _ = rows.indices(hours.count)
+    done, stop, _ = rows.indices(timeline.count)
     missing = pack(np.full(cells, 0 if kind == "filled" else np.nan))
     for one in spans:
-        own, parts = one.span.rows_in(hours), one.span.parts_in(hours)
+        own, parts = one.span.rows_in(timeline), one.span.parts_in(timeline)
         first, last = max(own.start, done), min(own.stop, stop)
         if first >= last or kind not in one.kinds:
             continue
@@ -83,21 +83,21 @@ class OnDemand:
     """Makes the maps of a long record's gauges. It remembers the last that it made."""
 
     mapper: Mapper
-    gauges_in: Callable[[Hours], Gauges]
-    _maker: dict[Hours, FromGauges] = field(default_factory=dict)
-    _block: dict[tuple[Hours, int, int], Block] = field(default_factory=dict)
+    gauges_in: Callable[[Timeline], Gauges]
+    _maker: dict[Timeline, FromGauges] = field(default_factory=dict)
+    _block: dict[tuple[Timeline, int, int], Block] = field(default_factory=dict)
 
     def of(self, span: Span, kinds: tuple[str, ...]) -> SpanMaps:
-        return SpanMaps(span, kinds, partial(self._maps, span.hours))
+        return SpanMaps(span, kinds, partial(self._maps, span.timeline))
 
-    def _maps(self, hours: Hours, kind: str, rows: slice) -> Iterator[bytes]:
+    def _maps(self, timeline: Timeline, kind: str, rows: slice) -> Iterator[bytes]:
         mesh = self.mapper.mesh
         at_once = max(_VALUES_AT_ONCE // mesh.size, 1)
         for first in range(rows.start, rows.stop, at_once):
-            key = hours, first, min(first + at_once, rows.stop)
-            if hours not in self._maker:
-                maps = self.mapper(self.gauges_in(hours)).maps
-                self._maker = {hours: FromGauges(maps, mesh.centres, hours.step_h, True)}
+            key = timeline, first, min(first + at_once, rows.stop)
+            if timeline not in self._maker:
+                maps = self.mapper(self.gauges_in(timeline)).maps
+                self._maker = {timeline: FromGauges(maps, mesh.centres, timeline.step_h, True)}
             if key not in self._block:
-                self._block = {key: self._maker[hours](slice(*key[1:]))}
+                self._block = {key: self._maker[timeline](slice(*key[1:]))}
             yield from packed_steps(self._block[key], kind)

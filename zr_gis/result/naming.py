@@ -3,7 +3,7 @@
 from ..calibrate.alone.weighted import NEAREST_GAUGES
 from ..calibrate.scores import SCORED
 from ..messages.text import Text
-from ..timeline.hours import to_local
+from ..timeline.axis import to_local
 from ..views import MOST_STEPS
 from ..zr import STANDARD, ZR
 from .analysis import Analysis
@@ -38,9 +38,11 @@ def result_name(analysis: Analysis) -> Text:
     """Its title; else its largest basin and its dates."""
     if analysis.study.title:
         return Text.worded(analysis.study.title)
-    hours, rain = analysis.hours, analysis.basins
-    first, last = (to_local(time, analysis.study.tz).date() for time in (hours.start, hours.end))
-    when = f"{first} – {last}" if hours.count > MOST_STEPS else f"{first}"
+    timeline, rain = analysis.timeline, analysis.basins
+    first, last = (
+        to_local(time, analysis.study.tz).date() for time in (timeline.start, timeline.end)
+    )
+    when = f"{first} – {last}" if timeline.count > MOST_STEPS else f"{first}"
     if not len(rain.basins):
         return Text("Rain of {when}", when=when)
     largest, others = rain.basins.names[rain.area_km2.argmax()], len(rain.basins) - 1

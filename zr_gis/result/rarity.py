@@ -10,8 +10,8 @@ from ..calibrate.fits import ALL
 from ..design.rarity import Curves, Rarity
 from ..messages.notices import Notices
 from ..messages.text import Text, sentences, some_of
+from ..timeline.axis import Timeline
 from ..timeline.events import Event
-from ..timeline.hours import Hours
 from .durations import duration_name
 from .figures import Job
 
@@ -29,10 +29,10 @@ class Peak:
     rarity: Rarity
 
 
-def tell_of_curves(curves: Curves, rain: BasinRain, hours: Hours, notices: Notices) -> None:
+def tell_of_curves(curves: Curves, rain: BasinRain, timeline: Timeline, notices: Notices) -> None:
     if not curves:
         return
-    names, step_min = rain.basins.names, 60 * hours.step_h // rain.parts
+    names, step_min = rain.basins.names, 60 * timeline.step_h // rain.parts
     known = dict.fromkeys(basin for basin, _ in curves)
     with notices.about(RARITY):
         if not names:
@@ -53,16 +53,16 @@ def tell_of_curves(curves: Curves, rain: BasinRain, hours: Hours, notices: Notic
                 hours=", ".join(uneven),
             )
         of_days = [curve.has_fixed_days for curve in used.values()]
-        if hours.step_h < 24 and any(of_days):
+        if timeline.step_h < 24 and any(of_days):
             notices.warn(
                 "The annual maxima behind --frequency include days with fixed ends, which hold "
                 "less than this result's sliding hours. Those return periods are too long."
             )
-        if hours.step_h > 1 and not all(of_days):
+        if timeline.step_h > 1 and not all(of_days):
             notices.warn(
                 "The result is in fixed steps of {hours} h. Unless the annual maxima behind "
                 "--frequency are so too, its return periods are too short.",
-                hours=hours.step_h,
+                hours=timeline.step_h,
             )
 
 
@@ -95,13 +95,13 @@ def _rank(peak: Peak) -> tuple[float, ...]:
 
 def peaks_of(job: Job) -> Iterator[Peak]:
     """Each basin's maxima in the whole period and in each event, where it has a curve."""
-    hours, rain, curves = job.analysis.hours, job.analysis.basins, job.analysis.curves
-    events = [Event(ALL, hours.start, hours.end)]
+    timeline, rain, curves = job.analysis.timeline, job.analysis.basins, job.analysis.curves
+    events = [Event(ALL, timeline.start, timeline.end)]
     events += job.wettest_events(_MOST_FOUND_EVENTS) if curves and job.events else []
     for basin, name in enumerate(rain.basins.names):
         own = {duration_h: curve for (of, duration_h), curve in curves.items() if of == name}
         for event in events:
-            rows = hours.within(event.start, event.end)
+            rows = timeline.within(event.start, event.end)
             for duration_h, curve in sorted(own.items()):
                 # Whole hours are compared by the clock's hours, as annual maxima are made.
                 parts = rain.parts if duration_h % 1 else 1
@@ -109,7 +109,7 @@ def peaks_of(job: Job) -> Iterator[Peak]:
                 rain_mm, coverage = (
                     values[rows.start * parts : rows.stop * parts, [basin]] for values in series
                 )
-                steps, rest = divmod(round(60 * duration_h), 60 * hours.step_h // parts)
+                steps, rest = divmod(round(60 * duration_h), 60 * timeline.step_h // parts)
                 days = rain.days_in(rows)
                 if rest or not len(rain_mm) or (parts > 1 and rain.is_by_days(rows)):
                     continue
@@ -123,6 +123,6 @@ def peaks_of(job: Job) -> Iterator[Peak]:
                         event=event,
                         duration_h=duration_h,
                         rain_mm=float(found.rain_mm[0]),
-                        is_complete=bool(found.complete[0]) and steps <= hours.count * parts,
+                        is_complete=bool(found.complete[0]) and steps <= timeline.count * parts,
                         rarity=curve.rarities(found.rain_mm)[0],
                     )

@@ -37,8 +37,8 @@ from ..record.spans import DAILY, GAUGES, RADAR, Span, SpanNote, hours_of_days
 from ..study import Study
 from ..study.file import check_format_version
 from ..study.settings import Fitting
+from ..timeline.axis import HOUR, Timeline
 from ..timeline.events import Event
-from ..timeline.hours import HOUR, Hours
 from ..timeline.scans import RadarInfo
 from ..views import stamp_of
 from ..zr import ZR
@@ -72,22 +72,22 @@ def read_result(path: Path) -> Analysis:
         about = _metadata(database)
         mesh = mesh_from_json(about["mesh"])
         period = {"step_h": 1, "parts": 1} | about["period"]
-        hours = Hours(time_of(period["start"]), period["hours"], period["step_h"])
+        timeline = Timeline(time_of(period["start"]), period["hours"], period["step_h"])
         relation = about["radar"].pop("source_zr")
         about["radar"]["sites"] = tuple(about["radar"].get("sites", ()))
-        gauges = _gauges(database, hours)
+        gauges = _gauges(database, timeline)
         names = [field.name for field in fields(MeshTotals)]
         totals = np.array(select(database, "meshes", names, "ORDER BY mesh_id").fetchall(), float)
         if len(totals) != mesh.size:
             raise ValueError("meshes have been added or removed")
         study = Study(**about["study"])
         radar = RadarInfo(**about["radar"], source_zr=relation and ZR(**relation))
-        spans = _spans(database) or (_only_span(hours, radar, about["method"], gauges),)
+        spans = _spans(database) or (_only_span(timeline, radar, about["method"], gauges),)
         ground_m = _ground_m(database)
         mapper = Mapper.of(mesh, about["method"], study.part(Fitting), ground_m, radar.is_radar)
-        stored = _fields(database, path, hours, spans, mapper, gauges.gauges)
-        basins = _basins(database, mesh, hours, stored.kinds, period["parts"])
-        basins = replace(basins, hour_of_day=hours_of_days((one.span for one in spans), hours))
+        stored = _fields(database, path, timeline, spans, mapper, gauges.gauges)
+        basins = _basins(database, mesh, timeline, stored.kinds, period["parts"])
+        basins = replace(basins, hour_of_day=hours_of_days((one.span for one in spans), timeline))
         if about["format_version"] < 4:
             basins = with_gauge_means(
                 basins,
@@ -108,7 +108,7 @@ def read_result(path: Path) -> Analysis:
             spans=spans,
             ground_m=ground_m,
             mesh=mesh,
-            hours=hours,
+            timeline=timeline,
             events=tuple(Event(name, time_of(start), time_of(end)) for name, start, end in events),
             totals=MeshTotals(*totals.T),
             fields=stored,
@@ -178,13 +178,13 @@ def _records(database: sqlite3.Connection, table: str, kind: Any) -> tuple[Any, 
     return tuple(kind(*(np.nan if value is None else value for value in row)) for row in rows)
 
 
-def _gauges(database: sqlite3.Connection, hours: Hours) -> GaugeRain:
+def _gauges(database: sqlite3.Connection, timeline: Timeline) -> GaugeRain:
     columns = ("gauge_id", "name", "lon", "lat", "mesh_id", "status", "reason_en", "reason_ja")
     table = np.array(select(database, "gauges", columns).fetchall(), object).reshape(
         -1, len(columns)
     )
     ids, names, lon, lat, mesh_ids, status, reasons_en, reasons_ja = table.T
-    series = _gauge_series(database, ids, hours)
+    series = _gauge_series(database, ids, timeline)
     days = np.unique([time_of(text) for (text,) in select(database, "daily_checks", ("time_end",))])
     daily = (
         DailyTotals(
@@ -203,7 +203,7 @@ def _gauges(database: sqlite3.Connection, hours: Hours) -> GaugeRain:
     if "height_m" in columns_in(database, "gauges"):
         height_m = np.array([own for (own,) in select(database, "gauges", ("height_m",))], float)
     lon, lat, rain_mm = lon.astype(float), lat.astype(float), series.pop("gauge_mm")
-    gauges = Gauges(tuple(ids), tuple(names), lon, lat, hours, rain_mm, daily, height_m)
+    gauges = Gauges(tuple(ids), tuple(names), lon, lat, timeline, rain_mm, daily, height_m)
     cells = np.array([(mesh_id or 0) - 1 for mesh_id in mesh_ids], int)
     reasons = {
         gauge: Text.worded(en, ja=reasons_ja[gauge]) for gauge, en in enumerate(reasons_en) if en
@@ -212,13 +212,13 @@ def _gauges(database: sqlite3.Connection, hours: Hours) -> GaugeRain:
 
 
 def _gauge_series(
-    database: sqlite3.Connection, ids: np.ndarray, hours: Hours
+    database: sqlite3.Connection, ids: np.ndarray, timeline: Timeline
 ) -> dict[str, np.ndarray]:
     kinds = ("gauge_mm", *IN_CELLS)
     if not columns_in(database, "gauge_series"):
         rows = select(database, "gauge_rain", ("gauge_id", "time_end", *kinds))
-        return dict(zip(kinds, arrays_of(rows, ids, hours.ends, float), strict=True))
-    series = dict.fromkeys(kinds, blank((hours.count, len(ids))))
+        return dict(zip(kinds, arrays_of(rows, ids, timeline.ends, float), strict=True))
+    series = dict.fromkeys(kinds, blank((timeline.count, len(ids))))
     for gauge, kind, data in select(database, "gauge_series", ("gauge_id", "kind", "data")):
         values = unpack(data, "<f8" if kind == "gauge_mm" else "<f4")
         if not series[kind].flags.writeable:
@@ -237,7 +237,7 @@ def _spans(database: sqlite3.Connection) -> tuple[SpanNote, ...]:
         notes.append(
             SpanNote(
                 span=Span(
-                    Hours(start, int((end - start) // (step_h * HOUR)), step_h), row["source"]
+                    Timeline(start, int((end - start) // (step_h * HOUR)), step_h), row["source"]
                 ),
                 product=row["product"],
                 method=row["method"],
@@ -249,11 +249,11 @@ def _spans(database: sqlite3.Connection) -> tuple[SpanNote, ...]:
     return tuple(notes)
 
 
-def _only_span(hours: Hours, radar: RadarInfo, method: str, gauges: GaugeRain) -> SpanNote:
+def _only_span(timeline: Timeline, radar: RadarInfo, method: str, gauges: GaugeRain) -> SpanNote:
     """Before format 4."""
-    source = RADAR if radar.is_radar else GAUGES if hours.step_h == 1 else DAILY
+    source = RADAR if radar.is_radar else GAUGES if timeline.step_h == 1 else DAILY
     product, count = radar.format * radar.is_radar, int(gauges.fitted.sum())
-    return SpanNote(span=Span(hours, source), product=product, method=method, gauges=count)
+    return SpanNote(span=Span(timeline, source), product=product, method=method, gauges=count)
 
 
 def _ground_m(database: sqlite3.Connection) -> np.ndarray | None:
@@ -263,7 +263,7 @@ def _ground_m(database: sqlite3.Connection) -> np.ndarray | None:
 
 
 def _basins(
-    database: sqlite3.Connection, mesh: Mesh, hours: Hours, kinds: tuple[str, ...], parts: int
+    database: sqlite3.Connection, mesh: Mesh, timeline: Timeline, kinds: tuple[str, ...], parts: int
 ) -> BasinRain:
     columns = ("basin", "geom", "area_km2", "qualitative_share", "outside_share", "mean_rate_mm_h")
     table = np.array(select(database, "basins", columns).fetchall(), object).reshape(
@@ -285,13 +285,13 @@ def _basins(
         if select(database, "basin_rain", ("fid",), f"WHERE {name} NOT NULL").fetchone()
     ]
     series = arrays_of(
-        select(database, "basin_rain", ("basin", "time_end", *names)), basins.names, hours.ends
+        select(database, "basin_rain", ("basin", "time_end", *names)), basins.names, timeline.ends
     )
     found = dict(zip(names, series, strict=True))
     if parts > 1:
-        ends = hours.start + hours.step // parts * np.arange(1, hours.count * parts + 1)
+        ends = timeline.start + timeline.step // parts * np.arange(1, timeline.count * parts + 1)
         rows = select(database, "basin_rain_fine", ("basin", "time_end", "rain_mm", "coverage"))
-        fine = arrays_of(rows, basins.names, ends).reshape(2, hours.count, parts, len(basins))
+        fine = arrays_of(rows, basins.names, ends).reshape(2, timeline.count, parts, len(basins))
         found["fine_mm"], found["fine_coverage"] = fine
     found |= zip(columns[2:], table[:, 2:].astype(float).T, strict=True)
     return BasinRain(basins=basins, **found)
@@ -333,16 +333,16 @@ def _validation(
         return None
     columns, steps = (
         ("gauge_id", "time_end", "estimate_mm", "low_mm", "high_mm"),
-        np.arange(gauges.hours.count),
+        np.arange(gauges.timeline.count),
     )
     if len(spans) > 1:
         times = select(database, "validation", ("time_end",), "GROUP BY time_end")
-        steps = np.searchsorted(gauges.hours.ends, [time_of(text) for (text,) in times])
+        steps = np.searchsorted(gauges.timeline.ends, [time_of(text) for (text,) in times])
     found = {
         method: arrays_of(
             select(database, "validation", columns, "WHERE method = ?", method),
             gauges.ids,
-            gauges.hours.ends[steps],
+            gauges.timeline.ends[steps],
         )
         for method in methods
     }
@@ -359,7 +359,7 @@ def _validation(
 def _fields(
     database: sqlite3.Connection,
     path: Path,
-    hours: Hours,
+    timeline: Timeline,
     spans: Sequence[SpanNote],
     mapper: Mapper,
     gauges: Gauges,
@@ -368,26 +368,28 @@ def _fields(
         database.execute("SELECT kind, count(*) FROM fields GROUP BY kind ORDER BY min(fid)")
     )
     unstored = [one.span for one in spans if not one.has_stored_maps]
-    if not unstored and ("rain" not in counts or set(counts.values()) != {hours.count}):
+    if not unstored and ("rain" not in counts or set(counts.values()) != {timeline.count}):
         raise ValueError("hourly fields are missing")
     own_kinds = ("rain", "filled", *["spread"] * (mapper.method == "kriging"))
     on_demand = OnDemand(mapper, partial(in_steps, gauges, notices=Notices()))
-    made = in_a_row([on_demand.of(span, own_kinds) for span in unstored], hours, mapper.mesh.size)
-    return StoredFields(tuple(counts) or ("rain",), partial(_stored_or_made, path, hours, made))
+    made = in_a_row(
+        [on_demand.of(span, own_kinds) for span in unstored], timeline, mapper.mesh.size
+    )
+    return StoredFields(tuple(counts) or ("rain",), partial(_stored_or_made, path, timeline, made))
 
 
 def _stored_or_made(
-    path: Path, hours: Hours, made: Maps, kind: str, rows: slice
+    path: Path, timeline: Timeline, made: Maps, kind: str, rows: slice
 ) -> Iterator[bytes]:
-    done, stop, _ = rows.indices(hours.count)
+    done, stop, _ = rows.indices(timeline.count)
     # Format 1's times sort after those of later formats.
-    first, last = (stored_times(hours.start + row * hours.step)[0] for row in (done, stop))
+    first, last = (stored_times(timeline.start + row * timeline.step)[0] for row in (done, stop))
     within = "WHERE kind = ? AND time_end > ? AND time_end <= ? ORDER BY time_end"
     with opened_result(path) as database:
         for end, data in select(
             database, "fields", ("time_end", "data"), within, kind, first, last
         ):
-            row = int((time_of(end) - hours.start) // hours.step) - 1
+            row = int((time_of(end) - timeline.start) // timeline.step) - 1
             if row > done:
                 yield from made(kind, slice(done, row))
             yield data

@@ -90,7 +90,7 @@ def rain_style(job: Job, lang: str) -> Style:
     if scale.column == "total_mm":
         partial = f'"coverage" > 0 AND "coverage" < {best!r}'
         rules.append(Rule(Text("hours missing").get(lang), partial, SOME_HOURS))
-        rules += [remark(common_gap(best, analysis.hours.length_h), lang)] * (best < WHOLE)
+        rules += [remark(common_gap(best, analysis.timeline.length_h), lang)] * (best < WHOLE)
     return [qml.by_rules(*rules)]
 
 

@@ -64,7 +64,7 @@ def write_places(path: Path, job: Job) -> None:
     total_mm, hours = _gauge_totals(gauges)
     about_gauges = {
         "total_mm": total_mm.round(6),
-        "coverage": hours / job.analysis.hours.count,
+        "coverage": hours / job.analysis.timeline.count,
         "estimate_total_mm": np.array(list(map(total, rain.estimate_mm.T)), float),
         "reason_en": [reason and reason.en for reason in reasons],
         "reason_ja": [reason and reason.ja for reason in reasons],
@@ -114,12 +114,12 @@ def _gauge_totals(gauges: Gauges) -> tuple[np.ndarray, np.ndarray]:
         days_mm = np.empty(0)
         if daily := gauges.daily:
             so_far = np.append(0, np.isfinite(rain_mm).cumsum())
-            last = (daily.ends - gauges.hours.start) // gauges.hours.step
-            has_hours = so_far[last] > so_far[last - 24 // gauges.hours.step_h]
+            last = (daily.ends - gauges.timeline.start) // gauges.timeline.step
+            has_hours = so_far[last] > so_far[last - 24 // gauges.timeline.step_h]
             days_mm = daily.rain_mm[~has_hours, gauge]
         total_mm[gauge] = total(np.append(rain_mm, days_mm))
         steps[gauge] = (
-            np.isfinite(rain_mm).sum() + np.isfinite(days_mm).sum() * 24 / gauges.hours.step_h
+            np.isfinite(rain_mm).sum() + np.isfinite(days_mm).sum() * 24 / gauges.timeline.step_h
         )
     return total_mm, steps
 
@@ -145,7 +145,7 @@ def _write_basin_series(database: sqlite3.Connection, analysis: Analysis) -> Non
     basins, names = analysis.basins, analysis.basins.basins.names
     columns = ", ".join(f"{name} REAL" for name in BASIN_SERIES)
     series = (getattr(basins, name) for name in BASIN_SERIES)
-    rows = _long_rows(names, utc_texts(analysis.hours.ends), *series)
+    rows = _long_rows(names, utc_texts(analysis.timeline.ends), *series)
     write_table(database, "basin_rain", f"basin TEXT, time_end DATETIME, {columns}", rows)
     if basins.parts > 1:
         write_table(
@@ -163,13 +163,13 @@ def gauge_series(rain: GaugeRain) -> dict[str, np.ndarray]:
 def _write_gauge_series(database: sqlite3.Connection, job: Job) -> None:
     analysis, gauges = job.analysis, job.analysis.gauges.gauges
     series, steps = gauge_series(analysis.gauges), np.flatnonzero(job.is_stored)
-    is_whole = len(steps) == analysis.hours.count
+    is_whole = len(steps) == analysis.timeline.count
     stored = (values if is_whole else values[steps] for values in series.values())
     write_table(
         database,
         "gauge_rain",
         "gauge_id TEXT, time_end DATETIME, " + ", ".join(f"{name} REAL" for name in series),
-        _long_rows(gauges.ids, utc_texts(analysis.hours.ends[steps]), *stored, needs=2),
+        _long_rows(gauges.ids, utc_texts(analysis.timeline.ends[steps]), *stored, needs=2),
     )
     if not all(note.has_stored_maps for note in analysis.spans):
         whole = (
@@ -207,7 +207,7 @@ def _write_maps(database: sqlite3.Connection, job: Job) -> None:
     fields = chain.from_iterable(
         zip(
             repeat(kind),
-            utc_texts(analysis.hours.part(rows).ends),
+            utc_texts(analysis.timeline.part(rows).ends),
             analysis.fields.packed(kind, rows),
         )
         for rows in starmap(slice, edges.tolist())
@@ -223,7 +223,7 @@ def _write_maps(database: sqlite3.Connection, job: Job) -> None:
 def _validation_rows(analysis: Analysis) -> Rows:
     gauges, validation = analysis.gauges.gauges, analysis.validation
     if validation:
-        times = utc_texts(analysis.hours.ends[validation.steps])
+        times = utc_texts(analysis.timeline.ends[validation.steps])
         for method, estimate_mm in validation.estimates_mm.items():
             bounds = (
                 (validation.low_mm, validation.high_mm)
@@ -236,10 +236,15 @@ def _validation_rows(analysis: Analysis) -> Rows:
 
 def _span_rows(analysis: Analysis) -> Rows:
     for note in analysis.spans:
-        hours = note.span.hours
+        timeline = note.span.timeline
         notes = json.dumps([text.to_json() for text in note.notes], ensure_ascii=False)
-        what = hours.step_h, note.span.source, note.product, note.method, note.gauges
-        yield *utc_texts(np.array([hours.start, hours.end])), *what, note.has_stored_maps, notes
+        what = timeline.step_h, note.span.source, note.product, note.method, note.gauges
+        yield (
+            *utc_texts(np.array([timeline.start, timeline.end])),
+            *what,
+            note.has_stored_maps,
+            notes,
+        )
 
 
 def _write_findings(database: sqlite3.Connection, job: Job) -> None:
@@ -326,9 +331,9 @@ def _metadata(analysis: Analysis) -> Rows:
         "study": plain_settings(vars(analysis.study)),
         "method": analysis.method,
         "period": {
-            "start": f"{analysis.hours.start}Z",
-            "hours": analysis.hours.count,
-            "step_h": analysis.hours.step_h,
+            "start": f"{analysis.timeline.start}Z",
+            "hours": analysis.timeline.count,
+            "step_h": analysis.timeline.step_h,
             "parts": analysis.basins.parts,
         },
         "mesh": analysis.mesh.to_json(),

@@ -1,1 +1,1 @@
-"""Hours, time zones, events, and scans on their way to hours."""
+"""The time axis, time zones, events, and scans on their way to hours."""

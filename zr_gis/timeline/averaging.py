@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..machine.columns import column_groups
-from .hours import SECOND, Hours
+from .axis import SECOND, Timeline
 from .scans import RadarSource, Scans
 
 LEAST_SHARE = 0.75 - 1e-6
@@ -27,17 +27,17 @@ class HourlyScans:
 
     @classmethod
     def read(
-        cls, source: RadarSource, hours: Hours, cells: np.ndarray | None, lag_s: int = 0
+        cls, source: RadarSource, timeline: Timeline, cells: np.ndarray | None, lag_s: int = 0
     ) -> "HourlyScans":
         """With the scans that `lagged(lag_s)` needs too."""
-        start, end = hours.start - max(lag_s, 0) * SECOND, hours.end - min(lag_s, 0) * SECOND
+        start, end = timeline.start - max(lag_s, 0) * SECOND, timeline.end - min(lag_s, 0) * SECOND
         first = max(int(np.searchsorted(source.starts, start, "right")) - 1, 0)
         first += int(source.starts[first] + source.durations_s[first] * SECOND <= start)
         stop = max(int(np.searchsorted(source.starts, end)), first)
-        start_s = (source.starts[first:stop] - hours.start).astype(int)
+        start_s = (source.starts[first:stop] - timeline.start).astype(int)
         end_s = start_s + source.durations_s[first:stop]
         scans = source.read(first, stop, cells)
-        return cls(scans, start_s, end_s, hours.count, span_s=3600 * hours.step_h)
+        return cls(scans, start_s, end_s, timeline.count, span_s=3600 * timeline.step_h)
 
     def lagged(self, lag_s: int) -> "HourlyScans":
         """Over hours that lie so much earlier."""

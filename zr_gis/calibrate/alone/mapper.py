@@ -72,7 +72,7 @@ class Mapper:
             heights_m=unknown if gauges.height_m is None else gauges.height_m,
             is_protected=named(gauges, self.kept, "--keep-gauges"),
             rain_mm=gauges.rain_mm,
-            step_h=gauges.hours.step_h,
+            step_h=gauges.timeline.step_h,
         ).of(used)
         screening, sound = screen(network), network
         if self.method != "kriging":

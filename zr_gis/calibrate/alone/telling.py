@@ -6,7 +6,7 @@ import numpy as np
 
 from ...messages.notices import Notices
 from ...messages.text import Text, about, sentences
-from ...timeline.hours import Hours, show_period
+from ...timeline.axis import Timeline, show_period
 from .kriged import Kriged
 from .pattern import Pattern
 from .relief import DemRelief, StationRelief
@@ -31,7 +31,7 @@ _POINTS = (
 
 
 def tell_what_was_learnt(
-    kriged: Kriged, dem: DemRelief | None, hours: Hours, tz: str, notices: Notices
+    kriged: Kriged, dem: DemRelief | None, timeline: Timeline, tz: str, notices: Notices
 ) -> None:
     learnt = [weather for weather in kriged.weathers if weather.wetness is not None]
     wettest = sorted(learnt, key=lambda one: -np.nansum(kriged.sites.rain_mm[one.spell.rows]))
@@ -43,7 +43,7 @@ def tell_what_was_learnt(
                 least=LEAST_GAUGES,
             )
         for weather in filter(wettest[:_MOST_TOLD].__contains__, learnt):
-            span = hours.part(weather.spell.rows)
+            span = timeline.part(weather.spell.rows)
             told = _of_storm(weather, kriged.relief is not None)
             notices.info(about(show_period(span.start, span.end, tz), told))
         if (more := len(learnt) - _MOST_TOLD) > 0:
@@ -61,10 +61,10 @@ def tell_what_was_learnt(
 
 
 def tell_downpours(
-    downpours: list[Downpour], names: list[str], hours: Hours, tz: str, notices: Notices
+    downpours: list[Downpour], names: list[str], timeline: Timeline, tz: str, notices: Notices
 ) -> None:
     for one in downpours[:_MOST_TOLD]:
-        span = hours.part(one.rows)
+        span = timeline.part(one.rows)
         notices.warn(
             "Gauge {name} had {rain_mm:.1f} mm in {period}, and no neighbour over {nearby:.1f} mm. "
             "It is kept; if its record is wrong, give --exclude-gauges.",

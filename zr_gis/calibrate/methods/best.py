@@ -128,7 +128,7 @@ def _by_daily_totals(pairs: Pairs, fitting: Fitting, notices: Notices) -> Calibr
     zone = pairs.mesh.quantitative[pairs.join.cells] | (fitting.fit_zone == "all")
     rain_mm = np.where((pairs.join.status == "daily") & zone, daily.rain_mm, np.nan)
     days = DailyTotals(daily.ends, rain_mm[:, pairs.inside])
-    factors = daily_factors(days, pairs.at.radar.rain_mm, pairs.gauges.hours)
+    factors = daily_factors(days, pairs.at.radar.rain_mm, pairs.gauges.timeline)
     if np.isnan(factors).all():
         return None
     span, left = f"{np.nanmin(factors):.2f}–{np.nanmax(factors):.2f}", int(np.isnan(factors).sum())

@@ -44,7 +44,7 @@ class Prescribed:
     ) -> tuple[np.ndarray, np.ndarray | float]:
         givers = np.setdiff1d(givers_of(pairs.gauges, pairs.join.status), pairs.inside[out])
         places = pairs.mesh.centres[pairs.cells[out]]
-        steps = np.arange(pairs.gauges.hours.count)
+        steps = np.arange(pairs.gauges.timeline.count)
         return self._weighted(pairs, givers).over(places)(steps).rain_mm, np.nan
 
     def _weighted(self, pairs: Pairs, givers: np.ndarray) -> Weighted:

@@ -13,7 +13,7 @@ from ...messages.notices import Notices
 from ...messages.text import some_of
 from ...result.analysis import Analysis
 from ...result.figures import SYNTHETIC
-from ...timeline.hours import SECOND, to_local
+from ...timeline.axis import SECOND, to_local
 from ...timeline.time_zones import time_zone
 
 
@@ -75,7 +75,7 @@ class ModelRain:
         return cls(
             names=analysis.basins.basins.names,
             rain_mm=analysis.basins.finest()[0],
-            clock=Clock.standard(analysis.hours.start, analysis.finest_step, analysis.study.tz),
+            clock=Clock.standard(analysis.timeline.start, analysis.finest_step, analysis.study.tz),
             maps=Maps.of(analysis, analysis.finest_fields),
             is_synthetic=analysis.radar.synthetic,
             even_parts=warn_of_even_parts(analysis, notices),
@@ -114,7 +114,7 @@ def warn_of_even_parts(analysis: Analysis, notices: Notices) -> str:
     periods = some_of(
         [
             f"{to_local(part.start, tz):%Y-%m-%d %H:%M} - {to_local(part.end, tz):%Y-%m-%d %H:%M}"
-            for part in (analysis.hours.part(slice(*pair)) for pair in edges)
+            for part in (analysis.timeline.part(slice(*pair)) for pair in edges)
         ]
     )
     notices.warn(

@@ -75,7 +75,7 @@ def _contents(maps: Maps, first: View) -> dict[str, Any]:
         "result": places.get(result.parent, result.as_posix()),
         "first_mode": first.mode,
         "crs": maps.mesh.map_crs.definition,
-        "wettest_hour": maps.wettest_hour,
+        "wettest_hour": maps.wettest_step,
         "name": result_name(maps.analysis).get(reader.lang),
         "method": method_name(maps.analysis).to_json(),
         "sources": {key: text.to_json() for key, text in source_names(maps.analysis).items()},

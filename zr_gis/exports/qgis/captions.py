@@ -5,7 +5,7 @@ import numpy as np
 from ...messages.text import Text
 from ...present.view import View as Reader
 from ...result.naming import format_name, method_name, source_names
-from ...timeline.hours import show_period, to_local
+from ...timeline.axis import show_period, to_local
 from ...views import View
 
 
@@ -28,7 +28,7 @@ def marked(reader: Reader, name: str) -> str:
 
 
 def what_is_shown(reader: Reader, view: View) -> str:
-    step_h = reader.hours.step_h
+    step_h = reader.timeline.step_h
     quantity = {
         "total": Text("Total rain"),
         "basins": Text("Basin totals"),
@@ -44,14 +44,14 @@ def what_is_shown(reader: Reader, view: View) -> str:
 
 
 def about_the_result(reader: Reader) -> str:
-    analysis, hours, t = reader.analysis, reader.hours, reader.t
+    analysis, timeline, t = reader.analysis, reader.timeline, reader.t
     data = t("Radar: {format}", format=format_name(analysis.radar.format, reader.lang))
     data = data if analysis.radar.is_radar else t("No radar")
     if count := int(np.isin(analysis.gauges.status, ("used", "partly_screened", "daily")).sum()):
         data += t("; {count} rain gauges", count=count)
     lines = (
         reader.synthetic_label,
-        t("Period: ") + short_period(hours.start, hours.end, reader.tz),
+        t("Period: ") + short_period(timeline.start, timeline.end, reader.tz),
         t("Method: ") + reader.say(method_name(analysis)),
         data,
         reader.say(analysis.verdict),

@@ -25,12 +25,14 @@ Field = tuple[np.ndarray, np.ndarray]
 def _hourly(analysis: Analysis, source: str, rows: slice) -> Iterator[np.ndarray]:
     if source == "difference":
         return map(np.subtract, *(_hourly(analysis, kind, rows) for kind in ("rain", "standard")))
-    return analysis.fields.hourly(source, rows)
+    return analysis.fields.by_step(source, rows)
 
 
 def _with_radar(analysis: Analysis, rows: slice) -> list[slice]:
     """Only these have a standard rain, and the others' maps may take long to make."""
-    spans = (one.span.rows_in(analysis.hours) for one in analysis.spans if one.span.source == RADAR)
+    spans = (
+        one.span.rows_in(analysis.timeline) for one in analysis.spans if one.span.source == RADAR
+    )
     parts = (slice(max(one.start, rows.start), min(one.stop, rows.stop)) for one in spans)
     return [part for part in parts if part.start < part.stop]
 
@@ -41,7 +43,7 @@ def _field(sums: np.ndarray, present: np.ndarray, hours: int) -> Field:
 
 def summed(analysis: Analysis, source: str, rows: slice, hours: int) -> Field:
     """`hours` is the period's true length, where it runs beyond the result's."""
-    if source == "rain" and rows.stop - rows.start == hours == analysis.hours.count:
+    if source == "rain" and rows.stop - rows.start == hours == analysis.timeline.count:
         return analysis.totals.total_mm, analysis.totals.coverage
     sums, present = np.zeros((2, analysis.mesh.size))
     for part in [rows] if source == "rain" else _with_radar(analysis, rows):

@@ -17,7 +17,7 @@ from ...present.view import View as Reader
 from ...result import qml, styles
 from ...result.container import write_layer
 from ...result.qml import Rule, element
-from ...timeline.hours import Hours
+from ...timeline.axis import Timeline
 from .captions import marked, short_period
 from .cells import outline
 from .fields import Field
@@ -52,16 +52,16 @@ def lacking(values: np.ndarray, coverage: np.ndarray) -> dict[str, np.ndarray]:
 class HourlyMarks:
     """Collects the marks of a timed view as its fields pass."""
 
-    def __init__(self, reader: Reader, hours: Hours, window_h: int) -> None:
-        self._hours = hours
+    def __init__(self, reader: Reader, timeline: Timeline, window_h: int) -> None:
+        self._hours = timeline
         self._reader, self._window_h, self._mesh = reader, window_h, reader.analysis.mesh
         self._whole = outline(self._mesh, np.ones(self._mesh.size, bool))
         self._latest: dict[str, tuple[np.ndarray, Mark]] = {}
         self.marks: list[Mark] = []
         outside = reader.t("outside the result's period")
-        if hours != reader.hours:
+        if timeline != reader.timeline:
             outside = reader.t("outside this layer's period")
-        for beyond in ((-_FOR_EVER_H, 0), (hours.count, _FOR_EVER_H)):
+        for beyond in ((-_FOR_EVER_H, 0), (timeline.count, _FOR_EVER_H)):
             self.marks += [Mark("no_data", self._whole, *beyond), self._time(*beyond, outside)]
 
     def _time(self, first: int, stop: int, caption: str) -> Mark:
@@ -72,9 +72,9 @@ class HourlyMarks:
         for hour, (end, (values, coverage)) in enumerate(
             zip(self._hours.ends, fields, strict=True)
         ):
-            caption = short_period(end - window_h * reader.hours.step, end, reader.tz)
+            caption = short_period(end - window_h * reader.timeline.step, end, reader.tz)
             if 0 < coverage.max() < WHOLE:
-                gap = styles.common_gap(coverage.max(), window_h * reader.hours.step_h)
+                gap = styles.common_gap(coverage.max(), window_h * reader.timeline.step_h)
                 caption += f" ({reader.say(gap)})"
             self.marks.append(self._time(hour, hour + 1, caption))
             for kind, chosen in lacking(values, coverage).items():
@@ -117,14 +117,14 @@ def rules_for(marks: list[Mark], lang: str, when: str = "TRUE") -> list[Rule]:
 
 
 def timed_style(
-    marks: list[Mark], hours: Hours, resting_hour: int, key: str, lang: str
+    marks: list[Mark], timeline: Timeline, resting_hour: int, key: str, lang: str
 ) -> tuple[styles.Style, int]:
     """Also how many rows of its legend say something. It picks its hour as the mesh layer does.
 
     It draws the colour `key` too, since the frames of an animation have no legend.
     """
-    start_s = int(hours.start.astype(int))
-    since_start = f"(epoch(@map_start_time) / 1000 - {start_s}) / {3600 * hours.step_h}"
+    start_s = int(timeline.start.astype(int))
+    since_start = f"(epoch(@map_start_time) / 1000 - {start_s}) / {3600 * timeline.step_h}"
     hour = f"if(@map_start_time IS NULL, {resting_hour}, {since_start})"
     when = f'"first_hour" <= {hour} AND {hour} < "stop_hour"'
     gaps, is_time = rules_for(marks, lang, when), f"\"kind\" = 'time' AND {when}"

@@ -51,18 +51,18 @@ class Maps:
     def __init__(self, reader: Reader, folder: Path, linked: bool) -> None:
         self.reader, self.folder, self.linked = reader, folder, linked
         self.analysis, self.mesh = reader.analysis, reader.analysis.mesh
-        self.is_long = self.analysis.hours.count > MOST_STEPS
+        self.is_long = self.analysis.timeline.count > MOST_STEPS
         (folder / LAYERS_FOLDER).mkdir(exist_ok=True)
 
     @cached_property
-    def wettest_hour(self) -> int:
-        return self.analysis.wettest_hour(slice(None))
+    def wettest_step(self) -> int:
+        return self.analysis.wettest_step(slice(None))
 
     @cached_property
     def usual_steps(self) -> range:
         """Those of a timed view that names none."""
         events = (range(one.rows.start, one.rows.stop) for one in self.reader.periods)
-        return stretch_about(self.wettest_hour, self.analysis.hours.count, events)
+        return stretch_about(self.wettest_step, self.analysis.timeline.count, events)
 
     def storm_views(self) -> list[View]:
         """Of a long record, which would take long to read again for each."""
@@ -86,10 +86,12 @@ class Maps:
             raise InputError("This result has only one kind of rain, so there is no other to show.")
         if view.mode == "basins" and not self.reader.names:
             raise InputError("This result has no basins.")
-        if not 1 <= view.window_h <= self.analysis.hours.count:
-            raise InputError("A sum can be of 1 to {count} hours.", count=self.analysis.hours.count)
+        if not 1 <= view.window_h <= self.analysis.timeline.count:
+            raise InputError(
+                "A sum can be of 1 to {count} hours.", count=self.analysis.timeline.count
+            )
         if view.steps:
-            (first, stop), count = view.steps, self.analysis.hours.count
+            (first, stop), count = view.steps, self.analysis.timeline.count
             if not 0 <= first < stop <= min(count, first + MOST_STEPS):
                 raise InputError(
                     "--steps must rise, lie from 0 to {count}, and span at most {most}.",
@@ -147,22 +149,22 @@ class Maps:
     def _timed(self, view: View, what: str, tables: Path) -> tuple[Layer, Layer]:
         analysis, reader = self.analysis, self.reader
         steps = range(*view.steps) if view.steps else self.usual_steps
-        hours = analysis.hours.part(rows := slice(steps.start, steps.stop))
-        faces = faces_of(self.mesh, hours.count, analysis.basins.basins.polygons)
+        timeline = analysis.timeline.part(rows := slice(steps.start, steps.stop))
+        faces = faces_of(self.mesh, timeline.count, analysis.basins.basins.polygons)
         file, marks = (
             f"{LAYERS_FOLDER}/{view.key}.nc",
-            gaps.HourlyMarks(reader, hours, view.window_h),
+            gaps.HourlyMarks(reader, timeline, view.window_h),
         )
         hourly = marks.passing(fields.running(analysis, view.source, view.window_h, rows))
         # Not `what`: QGIS takes some words in this name for the parts of a vector.
         dataset = reader.t("Rainfall")
-        write_ugrid(self.folder / file, analysis, hours, faces, dataset, hourly)
+        write_ugrid(self.folder / file, analysis, timeline, faces, dataset, hourly)
         gaps.write_marks(tables, marks.marks, self.mesh.map_crs.definition)
         classes = fields.classes_for(
-            view, analysis.totals.total_mm, reader.t("dry"), analysis.hours.step_h
+            view, analysis.totals.total_mm, reader.t("dry"), analysis.timeline.step_h
         )
-        start, end = (f"{time}Z" for time in (hours.start, hours.end))
-        resting = analysis.wettest_hour(rows) if view.steps else self.wettest_hour - steps.start
+        start, end = (f"{time}Z" for time in (timeline.start, timeline.end))
+        resting = analysis.wettest_step(rows) if view.steps else self.wettest_step - steps.start
         style = mesh_style(classes, dataset, start, end, resting)
         remarks = []
         if (days := analysis.basins.hour_of_day) is not None and (days[rows] >= 0).any():
@@ -173,15 +175,15 @@ class Maps:
                 reader.t("(means of {n} × {n} cells{where})", n=faces.block, where=where)
             )
         title = what
-        if hours != analysis.hours:
-            title += f"  {captions.short_period(hours.start, hours.end, reader.tz)}"
+        if timeline != analysis.timeline:
+            title += f"  {captions.short_period(timeline.start, timeline.end, reader.tz)}"
         rain = self._rain_layer(view, title, " ".join(remarks), classes, file=file, style=style)
         rain.facts |= {
             "title": title,
             "steps": [steps.start, steps.stop],
             "resting": steps.start + resting,
         }
-        over = gaps.timed_style(marks.marks, hours, resting, _key_of(classes), reader.lang)
+        over = gaps.timed_style(marks.marks, timeline, resting, _key_of(classes), reader.lang)
         return rain, self._gaps_layer(view, Text("Time and gaps"), *over)
 
     def _values(self, view: View, period: Period, source: str) -> fields.Field:
@@ -213,7 +215,7 @@ class Maps:
         ]
         rules = gaps.rules_for(marks, reader.lang)
         if 0 < coverage.max() < WHOLE:
-            gap = styles.common_gap(coverage.max(), period.length_h * reader.hours.step_h)
+            gap = styles.common_gap(coverage.max(), period.length_h * reader.timeline.step_h)
             gap = Text("every total is incomplete") if view.mode == "basins" else gap
             rules.append(styles.remark(gap, reader.lang))
             when += f" ({reader.say(gap)})"

@@ -8,7 +8,7 @@ import numpy as np
 from ...machine.paths import new_netcdf
 from ...result.analysis import Analysis
 from ...result.figures import SYNTHETIC
-from ...timeline.hours import Hours
+from ...timeline.axis import Timeline
 from .cells import Faces
 
 _FILL = -9999.0
@@ -20,14 +20,14 @@ _MOST_PLAIN_VALUES = 25_000_000
 def write_ugrid(
     path: Path,
     analysis: Analysis,
-    hours: Hours,
+    timeline: Timeline,
     faces: Faces,
     name: str,
     hourly: Iterable[np.ndarray],
 ) -> None:
     """QGIS shows the last step at or before the start of a range, so steps are hours' starts."""
     count, crs = len(faces.corners), analysis.mesh.map_crs.crs
-    is_plain = count * hours.count <= _MOST_PLAIN_VALUES and hours == analysis.hours
+    is_plain = count * timeline.count <= _MOST_PLAIN_VALUES and timeline == analysis.timeline
     with new_netcdf(path, "NETCDF3_64BIT_OFFSET" if is_plain else "NETCDF4_CLASSIC") as dataset:
         dataset.Conventions = "CF-1.8 UGRID-1.0"
         dataset.title = SYNTHETIC if analysis.radar.synthetic else "Rainfall, for QGIS"
@@ -51,7 +51,7 @@ def write_ugrid(
         corners = dataset.createVariable("corners", "i4", ("face", "corner"), fill_value=-1)
         corners.setncatts({"cf_role": "face_node_connectivity", "start_index": np.int32(0)})
         time = dataset.createVariable("time", "f8", ("time",))
-        time.units = f"hours since {str(hours.start).replace('T', ' ')}"
+        time.units = f"hours since {str(timeline.start).replace('T', ' ')}"
         time.comment = "UTC. Each step is the START of the last hour that its rain fell in."
         packing = {} if is_plain else {"zlib": True, "complevel": 1, "chunksizes": (1, count)}
         rain = dataset.createVariable("rain", "f4", ("time", "face"), fill_value=_FILL, **packing)
@@ -59,6 +59,6 @@ def write_ugrid(
         rain.long_name = name.encode()
         x[:], y[:], corners[:] = *faces.nodes.T, faces.corners
         # One more step, left empty, closes the last hour: QGIS shows nothing after the last step.
-        time[:] = hours.step_h * np.arange(hours.count + 1)
+        time[:] = timeline.step_h * np.arange(timeline.count + 1)
         for hour, values in enumerate(hourly):
             rain[hour] = np.nan_to_num(faces.values(values), nan=_FILL)

@@ -80,13 +80,13 @@ def _read(files: list[File], study: DesignStudy, context: Context) -> _Given:
             if notice.subject == "doubt":  # what puts the result in doubt does so to its design
                 context.notices.warn(about(results[0].name, notice.text))
         series = series or series_of(
-            observed.basins, observed.hours, observed.study.tz, study.duration_h
+            observed.basins, observed.timeline, observed.study.tz, study.duration_h
         )
-        if observed.hours.step_h > 1:
+        if observed.timeline.step_h > 1:
             context.notices.warn(
                 "The result is in fixed steps of {hours} h, whose maxima are lower than those of "
                 "hourly rain.",
-                hours=observed.hours.step_h,
+                hours=observed.timeline.step_h,
             )
     return _Given(series, observed, is_synthetic)
 

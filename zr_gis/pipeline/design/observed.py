@@ -35,14 +35,14 @@ def ranked_with_rarity(observed: Analysis, record: Record, notices: Notices) -> 
 def _ranked(
     observed: Analysis, basin: int, by_duration: dict[float, Analysed]
 ) -> list[RankedStorm]:
-    rain, hours = observed.basins, observed.hours
-    durations = [one for one in by_duration if not one % hours.step_h]
+    rain, timeline = observed.basins, observed.timeline
+    durations = [one for one in by_duration if not one % timeline.step_h]
     curves = {one: by_duration[one].frequency.curve for one in durations}
     ranked = []
-    for rank, storm in enumerate(ranked_storms(rain, hours, basin), 1):
-        spell = hours.within(storm.start, storm.end)
+    for rank, storm in enumerate(ranked_storms(rain, timeline, basin), 1):
+        spell = timeline.within(storm.start, storm.end)
         runs = {
-            one: run_of_storm(rain.rain_mm[:, basin], spell, int(one // hours.step_h))
+            one: run_of_storm(rain.rain_mm[:, basin], spell, int(one // timeline.step_h))
             for one in durations
         }
         # The wettest run of even parts is one of whole days, if it is as long as some.
@@ -68,9 +68,9 @@ def _ranked(
 def scaled_storms(
     observed: Analysis, record: Record, reference: str, study: DesignStudy, notices: Notices
 ) -> list[ScaledStorm]:
-    rain, hours = observed.basins, observed.hours
+    rain, timeline = observed.basins, observed.timeline
     planned = record[reference].get(study.duration_h)
-    if reference not in rain.basins.names or not planned or study.duration_h % hours.step_h:
+    if reference not in rain.basins.names or not planned or study.duration_h % timeline.step_h:
         notices.warn(
             "No storm is scaled: that needs {name} in the result, with annual maxima of {duration} "
             "in the result's whole steps. See --reference-basin and --duration.",
@@ -80,7 +80,7 @@ def scaled_storms(
         return []
     basin = rain.basins.names.index(reference)
     design_mm = study.climate_factor * planned.adopted_mm(study.plan_period_y)
-    target = Limit(basin, int(study.duration_h // hours.step_h), design_mm)
+    target = Limit(basin, int(study.duration_h // timeline.step_h), design_mm)
     limits = _short_time_limits(observed, record, target, study)
     if not limits and target.steps > 1:
         notices.warn(
@@ -90,12 +90,12 @@ def scaled_storms(
         )
     limits += _sub_basin_limits(observed, record, target, study)
     record_mm, scaled, peaks = rain.rain_mm[:, basin], list[ScaledStorm](), dict[int, int]()
-    events = find_events(record_mm[:, None], hours, rain.hour_of_day)
-    spells, by_days = [hours.within(one.start, one.end) for one in events], []
-    for rank, storm in enumerate(ranked_storms(rain, hours, basin, most=None), 1):
+    events = find_events(record_mm[:, None], timeline, rain.hour_of_day)
+    spells, by_days = [timeline.within(one.start, one.end) for one in events], []
+    for rank, storm in enumerate(ranked_storms(rain, timeline, basin, most=None), 1):
         if len(scaled) == RANKED_STORMS:
             break
-        own = hours.within(storm.start, storm.end)
+        own = timeline.within(storm.start, storm.end)
         run = run_of_storm(record_mm, own, target.steps)
         rows = _with_spells(run.rows, spells)
         if rain.is_by_days(rows):
@@ -109,8 +109,8 @@ def scaled_storms(
         scaled.append(
             ScaledStorm(
                 rank=rank,
-                start=hours.part(rows).start,
-                end=hours.part(rows).end,
+                start=timeline.part(rows).start,
+                end=timeline.part(rows).end,
                 coverage=min(storm.coverage, float(rain.coverage[rows, basin].mean())),
                 rows=rows,
                 scaling=scaling,
@@ -136,7 +136,10 @@ def _with_spells(run: slice, spells: list[slice]) -> slice:
 def _short_time_limits(
     observed: Analysis, record: Record, target: Limit, study: DesignStudy
 ) -> list[Limit]:
-    by_duration, step_h = record[observed.basins.basins.names[target.basin]], observed.hours.step_h
+    by_duration, step_h = (
+        record[observed.basins.basins.names[target.basin]],
+        observed.timeline.step_h,
+    )
     known = [hours for hours in by_duration if hours < study.duration_h and not hours % step_h]
     if not set(study.short_durations_h) <= set(known):
         raise InputError(
@@ -179,7 +182,7 @@ def _reasons(
                 "years",
                 name=observed.basins.basins.names[limit.basin],
                 rain=rain_mm,
-                duration=duration_name(limit.steps * observed.hours.step_h),
+                duration=duration_name(limit.steps * observed.timeline.step_h),
                 limit=limit.rain_mm,
                 years=study.short_time_limit if limit.basin == reference else study.sub_basin_limit,
             )

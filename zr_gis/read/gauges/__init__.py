@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...messages.text import Text, some_of
 from ...pair.gauges import Gauges
 from ...pair.record import GaugeRecord
-from ...timeline.hours import SECOND, Hours
+from ...timeline.axis import SECOND, Timeline
 from ..context import Context
 from ..files import File, leave_out
 from ..files.archives import plain_files
@@ -125,7 +125,7 @@ def period_of(found: list[Series]) -> Period:
 
 def to_gauges(found: list[Series], period: Period, phase_s: int, context: Context) -> Gauges:
     record = to_record(list(map(Stowed.of, found)), period, phase_s, context)
-    return replace(record.over(record.hours), daily=record.sites.daily)
+    return replace(record.over(record.timeline), daily=record.sites.daily)
 
 
 def to_record(stowed: list[Stowed], period: Period, phase_s: int, context: Context) -> GaugeRecord:
@@ -134,8 +134,8 @@ def to_record(stowed: list[Stowed], period: Period, phase_s: int, context: Conte
     for one in stowed:
         by_id[one.outline.id].append(one)
     sites = _placed([one.outline for one in stowed], period, context)
-    hours, columns = hourly_totals(list(by_id.values()), period, phase_s, context)
-    return GaugeRecord(replace(sites, daily=daily_totals(list(by_id.values()))), hours, columns)
+    timeline, columns = hourly_totals(list(by_id.values()), period, phase_s, context)
+    return GaugeRecord(replace(sites, daily=daily_totals(list(by_id.values()))), timeline, columns)
 
 
 def _placed(found: list[Series], period: Period, context: Context) -> Gauges:
@@ -164,8 +164,10 @@ def _placed(found: list[Series], period: Period, context: Context) -> Gauges:
             source=wide.source,
         )
     lon, lat = np.array(places, float).T
-    hours, rain_mm = Hours(period[0], 0), np.empty((0, len(by_id)))
-    return Gauges(tuple(by_id), tuple(names), lon, lat, hours, rain_mm, None, np.array(heights_m))
+    timeline, rain_mm = Timeline(period[0], 0), np.empty((0, len(by_id)))
+    return Gauges(
+        tuple(by_id), tuple(names), lon, lat, timeline, rain_mm, None, np.array(heights_m)
+    )
 
 
 def _sites(

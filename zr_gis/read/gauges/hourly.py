@@ -11,7 +11,7 @@ from ...machine.limits import MAX_GAUGE_HOURS
 from ...messages.text import some_of
 from ...pair.gauges import DailyTotals
 from ...pair.record import Packed, packed
-from ...timeline.hours import Hours
+from ...timeline.axis import Timeline
 from ..context import Context
 from .series import DAY_S, Series, Stowed
 from .steps import commonest_phase
@@ -22,28 +22,28 @@ def hourly_totals(
     period: tuple[np.datetime64, np.datetime64],
     usual_phase_s: int,
     context: Context,
-) -> tuple[Hours, tuple[Packed, ...]]:
+) -> tuple[Timeline, tuple[Packed, ...]]:
     """Hours that cover the period, and each gauge's total where all its intervals reported.
 
     The hours end `usual_phase_s` after the UTC hour unless the gauges' own intervals forbid it.
     """
     by_gauge = [[one for one in own if one.outline.span_s != DAY_S] for own in by_gauge]
-    hours = Hours(period[0], 0)
+    timeline = Timeline(period[0], 0)
     if any(by_gauge):
         every = (one.opened() for own in by_gauge for one in own)
-        hours = Hours.covering(*period, _phase(every, usual_phase_s))
-    if hours.count * len(by_gauge) > MAX_GAUGE_HOURS:
+        timeline = Timeline.covering(*period, _phase(every, usual_phase_s))
+    if timeline.count * len(by_gauge) > MAX_GAUGE_HOURS:
         raise InputError(
             "{count:,} gauges over {hours_count:,} hours pass the limit of {max_gauge_hours:,} "
             "values. Shorten the period with --start and --end.",
             count=len(by_gauge),
-            hours_count=hours.count,
+            hours_count=timeline.count,
             max_gauge_hours=MAX_GAUGE_HOURS,
         )
     faults = _Faults([], [], [])
-    columns = tuple(packed(_hours_of(own, hours, faults)) for own in by_gauge)
+    columns = tuple(packed(_hours_of(own, timeline, faults)) for own in by_gauge)
     _tell(*faults, context)
-    return hours, columns
+    return timeline, columns
 
 
 class _Faults(NamedTuple):
@@ -54,19 +54,19 @@ class _Faults(NamedTuple):
     clashing: list[str]
 
 
-def _hours_of(gauge: list[Stowed], hours: Hours, faults: _Faults) -> np.ndarray:
-    rain_mm = np.full(hours.count, np.nan)
+def _hours_of(gauge: list[Stowed], timeline: Timeline, faults: _Faults) -> np.ndarray:
+    rain_mm = np.full(timeline.count, np.nan)
     for series in map(Stowed.opened, gauge):
         span_s = series.span_s or 0
-        seconds = (series.ends - hours.start).astype(int)
-        present = (seconds > 0) & (seconds <= hours.count * 3600) & ~np.isnan(series.rain_mm)
+        seconds = (series.ends - timeline.start).astype(int)
+        present = (seconds > 0) & (seconds <= timeline.count * 3600) & ~np.isnan(series.rain_mm)
         aligned = seconds % span_s == 0
         if (present & ~aligned).any():
             faults.astray.append(series.id)
         present &= aligned
         hour = (seconds[present] - 1) // 3600
-        counts = np.bincount(hour, minlength=hours.count)
-        sums = np.bincount(hour, series.rain_mm[present], hours.count)
+        counts = np.bincount(hour, minlength=timeline.count)
+        sums = np.bincount(hour, series.rain_mm[present], timeline.count)
         whole = counts == 3600 // span_s
         if (counts[~whole] > 0).any():
             faults.incomplete.append(series.id)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...messages.text import some_of
-from ...timeline.hours import HOUR, SECOND, clock_phase_s, show_time, to_local
+from ...timeline.axis import HOUR, SECOND, clock_phase_s, show_time, to_local
 from ..context import Context
 from ..running import NOISE_MM, increase
 from .series import DAY_S, Series

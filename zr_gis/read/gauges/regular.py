@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...messages.text import some_of
-from ...timeline.hours import SECOND, show_time, to_minute
+from ...timeline.axis import SECOND, show_time, to_minute
 from ...timeline.time_zones import span_seconds
 from ..context import Context
 from .kinds import as_intervals, with_dry_intervals, with_kinds

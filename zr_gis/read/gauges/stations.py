@@ -14,7 +14,7 @@ import numpy as np
 from ...mesh.plane import GEOD
 from ...messages.notices import Notices
 from ...messages.text import Text, some_of
-from ...timeline.hours import HOUR
+from ...timeline.axis import HOUR
 from ..context import Context
 from ..files import File
 from ..files.encoding import encoding_of

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...messages.text import some_of
-from ...timeline.hours import SECOND, show_period, to_local
+from ...timeline.axis import SECOND, show_period, to_local
 from ...timeline.time_zones import span_seconds
 from ..context import Context
 from .series import DAY_S, Series

@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...mesh import Mesh
 from ...messages.text import Message, about
-from ...timeline.hours import to_minute
+from ...timeline.axis import to_minute
 from ...timeline.scans import Scans
 from ..files import File
 from ..files.netcdf import open_dataset

@@ -9,7 +9,7 @@ import numpy as np
 from ...machine.limits import MAX_SERIES_VALUES
 from ...mesh import MIYAMA, Mesh, PolarMesh, Site
 from ...messages.text import Text
-from ...timeline.hours import show_time
+from ...timeline.axis import show_time
 from ...timeline.scans import Scans
 from ...zr import MIYAMA_E0, z_of_counts
 from ..context import Context

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...mesh import GridMesh
 from ...messages.text import Message, Text, as_text
-from ...timeline.hours import SECOND
+from ...timeline.axis import SECOND
 from ..context import Context
 from ..running import NOISE_MM, daily_reset_hour, says_since, was_reset
 from .grid.base import GridFile

@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import InputError
 from ...mesh import Mesh
 from ...messages.text import Text, about
-from ...timeline.hours import show_time
+from ...timeline.axis import show_time
 from ...timeline.scans import RadarInfo, RadarSource, Scans
 from ..running import increase, was_reset
 from .base import RadarFile

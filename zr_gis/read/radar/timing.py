@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...messages.text import some_of
-from ...timeline.hours import SECOND, clock_phase_s, show_period, show_time, to_local, to_minute
+from ...timeline.axis import SECOND, clock_phase_s, show_period, show_time, to_local, to_minute
 from ...timeline.time_zones import span_seconds
 from ..context import Context
 from .base import NetCdfFile, RadarFile

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta, tzinfo
 import numpy as np
 
 from ...messages.text import Text, sentences
-from ...timeline.hours import to_utc
+from ...timeline.axis import to_utc
 from ...timeline.time_zones import time_zone
 from ..context import Context
 from ..times.dates import AmbiguousDateError, form_of, has_short_year, parse_moment

@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from ...errors import InputError
-from ...timeline.hours import to_utc
+from ...timeline.axis import to_utc
 from ...timeline.time_zones import time_zone
 from .zone_names import ABBREVIATION, OFFSET, UnknownZoneError, written_zone
 

@@ -12,7 +12,7 @@ from ...result.design import Design
 from ...result.durations import duration_name
 from ...study.design import DESIGN_SETTINGS
 from ...study.settings import SETTINGS
-from ...timeline.hours import to_local
+from ...timeline.axis import to_local
 
 
 class Reader:

@@ -192,7 +192,7 @@ def _scaled_storms(reader: Reader) -> list[Block]:
             start=f"{reader.local(one.start):%Y-%m-%d %H:%M}",
             ratio=one.scaling.ratio,
         )
-        rain_mm, step_min = observed.basins.rain_mm[one.rows, basin], 60 * observed.hours.step_h
+        rain_mm, step_min = observed.basins.rain_mm[one.rows, basin], 60 * observed.timeline.step_h
         drawn.append(
             charts.hyetograph(reader, title, rain_mm * one.scaling.factors, step_min, rain_mm)
         )

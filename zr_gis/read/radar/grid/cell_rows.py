@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ....mesh import GridMesh
-from ....timeline.hours import show_time
+from ....timeline.axis import show_time
 from ...context import Context
 from ...files import File
 from .base import GridFile, check_size

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....timeline.hours import to_utc
+from ....timeline.axis import to_utc
 from ...context import Context
 from ...files import File
 from ...files.netcdf import neighbours

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....errors import InputError
 from ....mesh import GridMesh
-from ....timeline.hours import HOUR, SECOND
+from ....timeline.axis import HOUR, SECOND
 from ...context import Context
 from ...files import File
 from ...files.grads_control import (

@@ -6,7 +6,7 @@ from datetime import UTC, tzinfo
 
 import pyproj
 
-from ....timeline.hours import HOUR
+from ....timeline.axis import HOUR
 from ...files import File
 from ...units import MM, RainUnit
 from ..base import Stamps

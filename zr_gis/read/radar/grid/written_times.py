@@ -6,7 +6,7 @@ import numpy as np
 
 from ....mesh import GridMesh
 from ....messages.text import Text
-from ....timeline.hours import HOUR, to_local
+from ....timeline.axis import HOUR, to_local
 from ....timeline.time_zones import time_zone
 from ...context import Context
 from ...files import File

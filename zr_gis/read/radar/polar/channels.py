@@ -8,7 +8,7 @@ import numpy as np
 
 from ....correct.chain import Moments
 from ....mesh.sweep import Sweep
-from ....timeline.hours import SECOND
+from ....timeline.axis import SECOND
 from ...files import File
 from .moments import Moment
 

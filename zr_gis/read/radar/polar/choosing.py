@@ -9,7 +9,7 @@ import numpy as np
 from ....machine.limits import MAX_SWEEP_BINS
 from ....mesh import PolarMesh, Site
 from ....messages.text import Text, sentences
-from ....timeline.hours import SECOND
+from ....timeline.axis import SECOND
 from ...context import Context
 from ...files import File
 from ..base import Stamps, not_rain

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....mesh import Site
 from ....mesh.sweep import Sweep
-from ....timeline.hours import to_utc
+from ....timeline.axis import to_utc
 from ...context import Context
 from ...files import File
 from ...files.netcdf import number_of, opened_hdf5, text_of

@@ -11,7 +11,7 @@ import numpy as np
 
 from ....mesh import Site
 from ....mesh.sweep import Sweep
-from ....timeline.hours import SECOND
+from ....timeline.axis import SECOND
 from ...context import Context
 from ...files import File
 from ..base import RadarFile, not_rain

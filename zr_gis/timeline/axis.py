@@ -13,10 +13,10 @@ DAY = 24 * HOUR
 
 
 @dataclass(frozen=True)
-class Hours:
-    """`count` consecutive hours from `start`, which need not be on the clock hour.
+class Timeline:
+    """`count` consecutive steps from `start`, which need not be on the clock hour.
 
-    >>> Hours(np.datetime64("2021-08-23T08:50:00"), 1).ends.tolist()
+    >>> Timeline(np.datetime64("2021-08-23T08:50:00"), 1).ends.tolist()
     [datetime.datetime(2021, 8, 23, 9, 50)]
     """
 
@@ -25,7 +25,7 @@ class Hours:
     step_h: int = 1  # more for daily gauges alone, and for daily or 3-hourly grids
 
     @classmethod
-    def covering(cls, start: np.datetime64, end: np.datetime64, phase_s: int) -> "Hours":
+    def covering(cls, start: np.datetime64, end: np.datetime64, phase_s: int) -> "Timeline":
         """The fewest hours that hold a period and begin `phase_s` after the UTC hour."""
         first = start - (start.astype(int) - phase_s) % 3600 * SECOND
         return cls(first, int(-((first - end) // HOUR)))
@@ -46,24 +46,24 @@ class Hours:
     def ends(self) -> np.ndarray:
         return self.start + np.arange(1, self.count + 1) * self.step
 
-    def part(self, rows: slice) -> "Hours":
+    def part(self, rows: slice) -> "Timeline":
         first, stop, _ = rows.indices(self.count)
-        return Hours(self.start + first * self.step, max(stop - first, 0), self.step_h)
+        return Timeline(self.start + first * self.step, max(stop - first, 0), self.step_h)
 
-    def widened(self, margin_h: int) -> "Hours":
+    def widened(self, margin_h: int) -> "Timeline":
         """By the hour, whatever these steps are."""
-        return Hours(self.start - margin_h * HOUR, self.length_h + 2 * margin_h)
+        return Timeline(self.start - margin_h * HOUR, self.length_h + 2 * margin_h)
 
     def within(self, start: np.datetime64, end: np.datetime64) -> slice:
-        """The hours that lie wholly between two times."""
+        """The steps that lie wholly between two times."""
         first = int(np.clip(-((self.start - start) // self.step), 0, self.count))
         return slice(first, int(np.clip((end - self.start) // self.step, first, self.count)))
 
     def whole_between(self, start: np.datetime64, end: np.datetime64) -> int:
-        """How many whole hours lie between two times, also beyond these."""
+        """How many whole steps lie between two times, also beyond these."""
         return int((end - self.start) // self.step + (self.start - start) // self.step)
 
-    def take(self, values: np.ndarray, theirs: "Hours") -> np.ndarray:
+    def take(self, values: np.ndarray, theirs: "Timeline") -> np.ndarray:
         """Rows that stand on the axis `theirs`, moved onto this one; NaN where they have none."""
         if (theirs.start - self.start) % HOUR:
             raise ValueError("the two axes do not share their hours")
@@ -89,20 +89,20 @@ def to_local(time: np.datetime64, tz: str) -> datetime:
     return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)).astimezone(time_zone(tz))
 
 
-def iso_times(hours: Hours, tz: str) -> list[str]:
+def iso_times(timeline: Timeline, tz: str) -> list[str]:
     """The steps' ends as `to_local(...).isoformat()` gives them, but fit for decades of them.
 
-    >>> iso_times(Hours(np.datetime64("2023-03-25T23:00:00"), 2), "Europe/Berlin")
+    >>> iso_times(Timeline(np.datetime64("2023-03-25T23:00:00"), 2), "Europe/Berlin")
     ['2023-03-26T01:00:00+01:00', '2023-03-26T03:00:00+02:00']
     """
-    first, last = (to_local(time, tz) for time in (hours.start + hours.step, hours.end))
+    first, last = (to_local(time, tz) for time in (timeline.start + timeline.step, timeline.end))
     offset = first.utcoffset() or timedelta(0)
     # No zone changes its clock and back within a week.
-    if hours.count > 1 and (hours.length_h > 168 or last.utcoffset() != offset):
-        halves = slice(hours.count // 2), slice(hours.count // 2, None)
-        return [time for half in halves for time in iso_times(hours.part(half), tz)]
+    if timeline.count > 1 and (timeline.length_h > 168 or last.utcoffset() != offset):
+        halves = slice(timeline.count // 2), slice(timeline.count // 2, None)
+        return [time for half in halves for time in iso_times(timeline.part(half), tz)]
     suffix = first.isoformat()[19:]
-    local = replace(hours, start=hours.start + int(offset.total_seconds()) * SECOND).ends
+    local = replace(timeline, start=timeline.start + int(offset.total_seconds()) * SECOND).ends
     return [time + suffix for time in np.datetime_as_string(local).tolist()]
 
 
