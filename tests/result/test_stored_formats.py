@@ -16,7 +16,7 @@ STORED = Path(__file__).parent / "stored"
 FORMAT_1 = STORED / "format_1"
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_result_opens_whole(version, tmp_path):
     result = STORED / f"format_{version}" / "result.gpkg"
     again = zr_gis.export(result, tmp_path, outputs="all")
