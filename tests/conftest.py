@@ -13,9 +13,11 @@ def data():
     return DATA
 
 
-@pytest.fixture(autouse=True)
-def english(monkeypatch):
-    monkeypatch.setenv("LC_ALL", "C.UTF-8")
+@pytest.fixture(scope="session", autouse=True)
+def english():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LC_ALL", "C.UTF-8")
+        yield
 
 
 @pytest.fixture(scope="session")

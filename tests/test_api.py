@@ -80,6 +80,6 @@ def test_the_polar_mesh_as_xarray_and_as_a_layer(tmp_path):
 
 
 def test_the_report_names_settings_by_their_labels(radar, tmp_path):
-    run(tmp_path, radar=radar, outputs="html", lang="ja")
+    run(tmp_path, radar=radar, zr=(300, 1.4), outputs="html", lang="ja")
     page = (tmp_path / "out/report.html").read_text("utf-8")
     assert "［元データの B,β］" in page and "--source-zr" not in page

@@ -26,7 +26,7 @@ from .blocks import Blocks
 from .helpers import Crew
 from .kept import Record
 
-_PASS = "gauges"
+_BLOCK_NAME = "gauges"
 _LEAST_BASIN_COVERAGE = 0.75
 
 
@@ -100,15 +100,15 @@ class AtGauges:
 
     def __init__(self, task: FirstPass, blocks: Blocks, crew: Crew, progress: Progress) -> None:
         self._work = partial(blocks.work, crew=crew, progress=progress)
-        self._work(_PASS, task, stage=Text("Reading the radar at the gauges"))
-        self._task, self._blocks, self._lags_read = task, blocks, {0: _PASS}
+        self._work(_BLOCK_NAME, task, stage=Text("Reading the radar at the gauges"))
+        self._task, self._blocks, self._lags_read = task, blocks, {0: _BLOCK_NAME}
         self.xy, self.picture = task.xy, task.picture
         self.is_finer_than_hours = task.source.info.step_s < 3600
         self.radar = self._joined(RadarAtGauges, slice(None))
 
     def _joined(self, kind: type[Record], columns: np.ndarray | slice) -> Record:
         gathered = Gathered[Record](self._task.timeline.count)
-        for rows, record in self._blocks.read(_PASS, kind):
+        for rows, record in self._blocks.read(_BLOCK_NAME, kind):
             gathered.put(rows, each_array(record, lambda values: values[..., columns]))
         return gathered.whole
 
@@ -124,20 +124,20 @@ class AtGauges:
     def samples(self, lag_s: int) -> Iterator[tuple[slice, Samples]]:
         """A lag costs a pass of its own."""
         if lag_s not in self._lags_read:
-            name = self._lags_read[lag_s] = f"{_PASS}{lag_s:+d}"
+            name = self._lags_read[lag_s] = f"{_BLOCK_NAME}{lag_s:+d}"
             stage = Text("Reading the radar over the gauges' hours")
             self._work(name, partial(self._task.lagged, lag_s), stage=stage)
         return self._blocks.read(self._lags_read[lag_s], Samples)
 
     def rates(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Block by block: the scans' starts and ends in seconds of the span, and their rates."""
-        for rows, block in self._blocks.read(_PASS, _GaugeScans):
+        for rows, block in self._blocks.read(_BLOCK_NAME, _GaugeScans):
             yield 3600 * rows.start + block.spans_s, STANDARD.rate_mm_h(block.z)
 
     def rain_mm(self, schedule: Schedule, gauges: np.ndarray) -> np.ndarray:
         """Equation (7) in some gauges' meshes, from the scans themselves."""
         parts = []
-        for rows, block in self._blocks.read(_PASS, _GaugeScans):
+        for rows, block in self._blocks.read(_BLOCK_NAME, _GaugeScans):
             (start_s, end_s), share = block.spans_s, block.share[:, gauges]
             scans = HourlyScans(Scans(block.z[:, gauges]), start_s, end_s, len(share))
             parts.append(whole_hours(scheduled_rate(scans, share, schedule, rows.start), share))
@@ -146,7 +146,7 @@ class AtGauges:
     def scans(self, gauge: int, period: slice) -> tuple[np.ndarray, np.ndarray]:
         """The times and Z of the single scans in one gauge's mesh."""
         seconds, z = [], []
-        for rows, block in self._blocks.read(_PASS, _GaugeScans, period):
+        for rows, block in self._blocks.read(_BLOCK_NAME, _GaugeScans, period):
             start_s = 3600 * rows.start + block.spans_s[0]
             first_s, stop_s = 3600 * max(period.start, rows.start), 3600 * period.stop
             wanted = (start_s >= first_s) & (start_s < stop_s)

@@ -21,7 +21,7 @@ from ..result.maps import packed_steps
 from .blocks import Blocks
 from .helpers import Crew
 
-PASS = "rain"
+BLOCK_NAME = "rain"
 _MOST_PROBLEMS_NAMED = 20
 
 
@@ -72,13 +72,13 @@ class RainPass:
         self, blocks: Blocks, crew: Crew, notices: Notices, progress: Progress
     ) -> tuple[Rain, np.ndarray]:
         """With the rain in the gauges' cells."""
-        blocks.work(PASS, self, crew, Text("Computing rainfall"), progress)
+        blocks.work(BLOCK_NAME, self, crew, Text("Computing rainfall"), progress)
         steps = blocks.rows[-1].stop
         basins, is_blank = Gathered[BasinSeries](steps), np.empty(steps, bool)
         at_gauges_mm = np.empty((steps, len(self.gauge_cells)), np.float32)
         sums = np.zeros((len(CellSums._fields), self.basin_shares.shape[1]))
         even_and_all_mm, problems, tallies = np.zeros(2), list[Text](), dict[str, np.ndarray]()
-        for rows, block in blocks.read(PASS, _Summary):
+        for rows, block in blocks.read(BLOCK_NAME, _Summary):
             basins.put(rows, block.basins)
             at_gauges_mm[rows], is_blank[rows] = block.at_gauges_mm, block.is_blank
             sums += block.sums
@@ -103,7 +103,7 @@ class RainPass:
 
 
 def kept_maps(blocks: Blocks, kind: str, rows: slice) -> Iterator[bytes]:
-    for own, maps in blocks.read(PASS, _Maps, rows):
+    for own, maps in blocks.read(BLOCK_NAME, _Maps, rows):
         yield from maps.by_kind[kind][max(rows.start - own.start, 0) : rows.stop - own.start]
 
 

@@ -19,7 +19,7 @@ from .gauges_alone import learn_from_gauges
 from .helpers import Crew
 from .kept import PART, save
 from .plan import Plan
-from .rain_pass import PASS, RainPass
+from .rain_pass import BLOCK_NAME, RainPass
 from .with_radar import learn_with_radar
 
 
@@ -76,5 +76,5 @@ def work_on(
     part = Part(learnt=learnt, rain=rain, in_cells=in_cells, notices=tuple(notices))
     save(folder / PART, part, compressed=len(plan.spans) > 1)
     for path in folder.iterdir():
-        if path.name != PART and not (task.keeps_maps and path.name.startswith(PASS)):
+        if path.name != PART and not (task.keeps_maps and path.name.startswith(BLOCK_NAME)):
             path.unlink()

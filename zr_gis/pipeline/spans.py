@@ -15,7 +15,7 @@ from ..study.outputs import Needs
 from .helpers import Crew, Helpers
 from .kept import PART, is_whole, load
 from .plan import Plan
-from .rain_pass import PASS
+from .rain_pass import BLOCK_NAME
 from .span import work_on
 
 _SPANS_FOR_A_WORKER = 2  # with fewer, a span's blocks are shared out instead
@@ -73,7 +73,7 @@ def _is_done(folder: Path) -> bool:
     if not is_whole(folder / PART):
         return False
     blocks = load(folder / PART, Part).rain.blocks
-    return all(is_whole(folder / f"{PASS}-{rows.start}.zip") for rows in blocks)
+    return all(is_whole(folder / f"{BLOCK_NAME}-{rows.start}.zip") for rows in blocks)
 
 
 def _forget_others(folders: list[Path], notices: Notices) -> None:
