@@ -52,13 +52,13 @@ class Joiner:
         self.sums = CellSums(*np.zeros((len(CellSums._fields), cells)))
         self.tallies: dict[str, np.ndarray] = {}
         self.is_blank = np.ones(timeline.count, bool)
-        self._hours, self._gauges = timeline, gauges
+        self._timeline, self._gauges = timeline, gauges
         self._basins = Gathered[BasinSeries](timeline.count)
         self._in_cells = Gathered[InCells](timeline.count, gauges)
         self._in_cells.put(slice(0), InCells.unknown((0, gauges)))
 
     def add(self, span: Span, part: Part) -> None:
-        rain, rows, parts = part.rain, span.rows_in(self._hours), span.parts_in(self._hours)
+        rain, rows, parts = part.rain, span.rows_in(self._timeline), span.parts_in(self._timeline)
         self._basins.put(rows, _in_even_parts(rain.basins, parts))
         if part.in_cells:
             self._in_cells.put(rows, _in_even_parts(part.in_cells, parts))
@@ -98,7 +98,7 @@ class Joiner:
     def errors(self) -> ErrorModel | None:
         """The spans' mean; None if one has rain without, or its days lie among hours."""
         wet = [one for one in self.spans if one.wettest_mm_h] or self.spans
-        models = [one.learnt.errors for one in wet if one.span.parts_in(self._hours) == 1]
+        models = [one.learnt.errors for one in wet if one.span.parts_in(self._timeline) == 1]
         if len(models) < len(wet) or not all(models):
             return None
         return ErrorModel(*np.mean([astuple(one) for one in models if one], axis=0).tolist())
@@ -153,7 +153,7 @@ class Joiner:
             low_mm=stacked([one.low_mm for one in parts]),
             high_mm=stacked([one.high_mm for one in parts]),
             steps=np.concatenate(
-                [span.rows_in(self._hours).start + one.steps for span, one in found]
+                [span.rows_in(self._timeline).start + one.steps for span, one in found]
             ),
             sums={
                 name: np.sum([widened(one.sums[name].T, 0).T for one in parts], axis=0)
