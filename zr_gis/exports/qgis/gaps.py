@@ -53,7 +53,7 @@ class HourlyMarks:
     """Collects the marks of a timed view as its fields pass."""
 
     def __init__(self, reader: Reader, timeline: Timeline, window_h: int) -> None:
-        self._hours = timeline
+        self._timeline = timeline
         self._reader, self._window_h, self._mesh = reader, window_h, reader.analysis.mesh
         self._whole = outline(self._mesh, np.ones(self._mesh.size, bool))
         self._latest: dict[str, tuple[np.ndarray, Mark]] = {}
@@ -70,7 +70,7 @@ class HourlyMarks:
     def passing(self, fields: Iterable[Field]) -> Iterator[np.ndarray]:
         reader, window_h = self._reader, self._window_h
         for hour, (end, (values, coverage)) in enumerate(
-            zip(self._hours.ends, fields, strict=True)
+            zip(self._timeline.ends, fields, strict=True)
         ):
             caption = short_period(end - window_h * reader.timeline.step, end, reader.tz)
             if 0 < coverage.max() < WHOLE:
