@@ -250,6 +250,31 @@ def test_a_long_file_read_in_parts_gives_the_same_files(kii, kii_months, tmp_pat
     assert same_files(kii_months, tmp_path)
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "is_cut"),
+    [
+        ("\n", "\r\n", True),
+        ("\n", "\r", False),
+        ("2022-08-01 14:00,", '"2022-08-01 14:00",', True),
+        ("2022-08-01 14:00,30", '2022-08-01 14:00,"30\n"', False),
+        ("2022-08-01 14:00,30,30,30", "2022-08-01 14:00,30,30", False),
+    ],
+)
+def test_a_long_file_is_cut_only_between_rows_that_stand_alone(
+    old, new, is_cut, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(long_tables, "_BYTES_AT_ONCE", 20_000)
+    loaded, load = [], long_tables.load_with_fixed_width
+    monkeypatch.setattr(
+        long_tables, "load_with_fixed_width", lambda *given: loaded.append(1) or load(*given)
+    )
+    path = table(tmp_path / "g.csv", "2022-05-01 01:00", "2022-09-01 00:00", "h", HOURS)
+    write_text(path, path.read_text().replace(old, new))
+    run(tmp_path / "out", gauges=path, **places(tmp_path))
+    assert (len(loaded) > 1) == is_cut
+    assert csv(tmp_path / "out", "basin_rain").rain_mm.sum() == pytest.approx(60, abs=0.01)
+
+
 def test_working_within_the_basins_alone_changes_no_number(kii, tmp_path, monkeypatch):
     august = kii | {"start": "2024-08-29 00:00", "end": "2024-09-02 00:00", "outputs": "gpkg"}
     whole = run(tmp_path / "whole", **august)

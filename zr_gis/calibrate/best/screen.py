@@ -112,10 +112,13 @@ def _lasting_fault(own: np.ndarray, radar_mm: np.ndarray, nearby_mm: np.ndarray)
     known = np.isfinite(own + radar_mm + nearby_mm)
     if (known & (own > 0)).sum() < LEAST_WET_STEPS:
         return None
-    shifted = agreements(own, np.array([radar_mm, nearby_mm]))
-    now, best = shifted[0], max(shifted, key=lambda by: shifted[by].sum())
-    if now.max() < 0.8 and (shifted[best] > np.maximum(now + 0.15, 0.6)).all():
-        return wrong_clock(best)
+    witnesses_mm = np.array([radar_mm, nearby_mm])
+    now = correlation(np.sqrt(own)[:, None], np.sqrt(witnesses_mm).T)
+    if now.max() < 0.8:
+        shifted = agreements(own, witnesses_mm)
+        best = max(shifted, key=lambda by: shifted[by].sum())
+        if (shifted[best] > np.maximum(now + 0.15, 0.6)).all():
+            return wrong_clock(best)
     if (
         now.max() < 0.15
         and (known & (np.minimum(radar_mm, nearby_mm) >= 0.5)).sum() >= LEAST_WET_STEPS

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
@@ -14,7 +13,9 @@ from ..tables import Table
 from .fixed_width import load_with_fixed_width
 
 _BYTES_AT_ONCE = 2_000_000
-_FIRST_CELL = re.compile(rb"[^,;\t\r\n]+[,;\t]")
+_NO_MARKS = bytes(set(range(256)) - set(b',;\t\n"'))
+# Its first cell is filled. Its year comes first, so that every part reads it alike.
+_ROW_WITH_A_TIME = re.compile(rb"^(?=[^,;\t\r\n]+[,;\t]).*?\d{4}[-/]\d\d?[-/]\d", re.MULTILINE)
 
 
 def load_in_parts(file: File, context: Context) -> Iterator[list[Table]]:
@@ -46,17 +47,16 @@ def _is_long_and_plain(file: File) -> bool:
     if file.path.stat().st_size < 2 * _BYTES_AT_ONCE or b"\0" in file.head():
         return False
     with file.path.open("rb") as stream:
-        titles, first = stream.readline(), stream.readline()
-        cells = [titles.count(mark) for mark in b",;\t"]
-        return _has_a_time(first) > _has_a_time(titles) and all(
-            _FIRST_CELL.match(row)
-            and _has_a_time(row)
-            and row.count(b'"') % 2 == 0
-            and [row.count(mark) for mark in b",;\t"] == cells
-            for row in chain([first], stream)
-        )
+        titles = stream.readline(_BYTES_AT_ONCE)
+        if _ROW_WITH_A_TIME.match(titles) or not titles.endswith(b"\n"):
+            return False
+        while rows := stream.read(_BYTES_AT_ONCE) + stream.readline():
+            rows = rows.removesuffix(b"\n") + b"\n"
+            if _marks(rows) != _marks(titles) * len(_ROW_WITH_A_TIME.findall(rows)):
+                return False
+    return True
 
 
-def _has_a_time(row: bytes) -> bool:
-    """With its year first, so that every part reads it alike."""
-    return bool(re.search(rb"\d{4}[-/]\d\d?[-/]\d\d?", row))
+def _marks(rows: bytes) -> bytes:
+    """What parts their cells and lines, and any quote that is left open."""
+    return rows.translate(None, _NO_MARKS).replace(b'""', b"")
