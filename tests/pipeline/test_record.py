@@ -239,12 +239,20 @@ def test_spans_on_dask_give_the_same_files(kii, kii_months, tmp_path):
     assert same_files(kii_months, tmp_path)
 
 
-def test_a_long_file_read_in_parts_gives_the_same_files(kii, kii_months, tmp_path, monkeypatch):
-    monkeypatch.setattr(long_tables, "_BYTES_AT_ONCE", 200_000)
+@pytest.fixture
+def loaded(monkeypatch):
+    """An entry for each table, or part of one, that is loaded."""
     loaded, load = [], long_tables.load_with_fixed_width
     monkeypatch.setattr(
         long_tables, "load_with_fixed_width", lambda *given: loaded.append(1) or load(*given)
     )
+    return loaded
+
+
+def test_a_long_file_read_in_parts_gives_the_same_files(
+    kii, kii_months, loaded, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(long_tables, "_BYTES_AT_ONCE", 200_000)
     run(tmp_path, **kii)
     assert len(loaded) > 3
     assert same_files(kii_months, tmp_path)
@@ -261,13 +269,9 @@ def test_a_long_file_read_in_parts_gives_the_same_files(kii, kii_months, tmp_pat
     ],
 )
 def test_a_long_file_is_cut_only_between_rows_that_stand_alone(
-    old, new, is_cut, tmp_path, monkeypatch
+    old, new, is_cut, loaded, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(long_tables, "_BYTES_AT_ONCE", 20_000)
-    loaded, load = [], long_tables.load_with_fixed_width
-    monkeypatch.setattr(
-        long_tables, "load_with_fixed_width", lambda *given: loaded.append(1) or load(*given)
-    )
     path = table(tmp_path / "g.csv", "2022-05-01 01:00", "2022-09-01 00:00", "h", HOURS)
     write_text(path, path.read_text().replace(old, new))
     run(tmp_path / "out", gauges=path, **places(tmp_path))

@@ -14,8 +14,9 @@ from .fixed_width import load_with_fixed_width
 
 _BYTES_AT_ONCE = 2_000_000
 _NO_MARKS = bytes(set(range(256)) - set(b',;\t\n"'))
-# Its first cell is filled. Its year comes first, so that every part reads it alike.
-_ROW_WITH_A_TIME = re.compile(rb"^(?=[^,;\t\r\n]+[,;\t]).*?\d{4}[-/]\d\d?[-/]\d", re.MULTILINE)
+_TIME = rb"\d{4}[-/]\d\d?[-/]\d"  # with its year first, so that every part reads it alike
+_FIRST_CELL = rb"[^,;\t\r\n]+[,;\t]"
+_ROW_WITH_A_TIME = re.compile(rb"^(?=%b).*?%b" % (_FIRST_CELL, _TIME), re.MULTILINE)
 
 
 def load_in_parts(file: File, context: Context) -> Iterator[list[Table]]:
@@ -48,7 +49,7 @@ def _is_long_and_plain(file: File) -> bool:
         return False
     with file.path.open("rb") as stream:
         titles = stream.readline(_BYTES_AT_ONCE)
-        if _ROW_WITH_A_TIME.match(titles) or not titles.endswith(b"\n"):
+        if re.search(_TIME, titles) or titles.count(b'"') % 2 or not titles.endswith(b"\n"):
             return False
         while rows := stream.read(_BYTES_AT_ONCE) + stream.readline():
             rows = rows.removesuffix(b"\n") + b"\n"
